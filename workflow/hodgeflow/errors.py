@@ -1,0 +1,53 @@
+"""What hodgeflow raises and warns of."""
+
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+
+class InputError(ValueError):
+    """A fault that the user can mend, told as where it is, its cause and its remedy."""
+
+    def __init__(self, source: object, cause: str, remedy: str) -> None:
+        super().__init__(str(source), cause, remedy)
+        self.source, self.cause, self.remedy = str(source), cause, remedy
+
+    def __str__(self) -> str:
+        return f"{self.source}: {self.cause}. {self.remedy}."
+
+
+class HodgeflowWarning(UserWarning):
+    """Something that did not stop the analysis but belongs beside its results."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, HodgeflowWarning, stacklevel=3)
+
+
+@contextmanager
+def collect_warnings() -> Iterator[list[str]]:
+    """Gather each distinct :class:`HodgeflowWarning` of a block instead of showing it."""
+    messages: list[str] = []
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", HodgeflowWarning)
+        show = warnings.showwarning
+
+        def keep(message: Warning | str, category: type[Warning], *rest: object) -> None:
+            if not issubclass(category, HodgeflowWarning):
+                show(message, category, *rest)  # type: ignore[arg-type]
+            elif str(message) not in messages:
+                messages.append(str(message))
+
+        warnings.showwarning = keep  # type: ignore[assignment]
+        yield messages
+
+
+def listing(items: Iterable[object], most: int = 8) -> str:
+    """The first few items for a message.
+
+    >>> listing("abcde", most=2)
+    'a, b and 3 more'
+    """
+    names = [str(item) for item in items]
+    rest = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + rest

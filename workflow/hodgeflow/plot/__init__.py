@@ -1,0 +1,1 @@
+"""Figures. This package draws; it never computes a result."""

@@ -1,0 +1,1 @@
+"""Signals on a complex: making, decomposing and summarising them."""

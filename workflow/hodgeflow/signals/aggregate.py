@@ -1,0 +1,63 @@
+"""Means of an oriented signal over groups of nodes, such as brain networks."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from hodgeflow.arrays import Floats, Ints, parity
+from hodgeflow.signals.decomposition import apply
+from hodgeflow.topology.complex import SimplicialComplex
+
+
+@dataclass(frozen=True)
+class Aggregate:
+    groups: list[tuple[Hashable, ...]]
+    """The single groups, pairs or triplets that hold at least one simplex."""
+    counts: Ints
+    """How many simplices each holds."""
+    values: Floats
+    """The mean over each, on the last axis."""
+
+
+def aggregate(
+    K: SimplicialComplex,
+    signal: ArrayLike,
+    groups: Sequence[Hashable | None],
+    order: int = 1,
+    group_order: Sequence[Hashable] | None = None,
+) -> Aggregate:
+    """Average over the simplices that span the same groups, minding their orientation.
+
+    ``groups`` names each node's group, or is None for a node in none. Groups are ordered by
+    ``group_order``, else by first appearance. Each simplex is signed by the parity of the
+    permutation that sorts its groups. One that repeats a group has no orientation among groups
+    and is left out.
+
+    >>> K = SimplicialComplex([(0, 1), (1, 2)])
+    >>> result = aggregate(K, [1.0, -3.0], ["a", "b", "a"])
+    >>> result.groups, result.values.tolist()
+    ([('a', 'b')], [2.0])
+    """
+    values = K.check_signal(signal, order)
+    if len(groups) != K.size(0):
+        raise ValueError(f"groups has {len(groups)} entries for {K.size(0)} nodes")
+    present = dict.fromkeys(group for group in groups if group is not None and group == group)
+    names = list(present if group_order is None else group_order)
+    if len(set(names)) != len(names) or not set(present) <= set(names):
+        raise ValueError(f"group_order must name each of {list(present)} once")
+    number = {name: i for i, name in enumerate(names)}
+    members = np.array([number.get(group, -1) for group in groups])[K.simplices(order)]
+    signs = parity(members) * (members >= 0).all(axis=1)
+    used = np.flatnonzero(signs)
+    spans, span, counts = np.unique(
+        np.sort(members[used], axis=1), axis=0, return_inverse=True, return_counts=True
+    )
+    span = span.ravel()
+    means = sparse.csr_array(
+        (signs[used] / counts[span], (span, used)), shape=(len(spans), K.size(order))
+    )
+    labels = [tuple(names[i] for i in row) for row in spans.tolist()]
+    return Aggregate(labels, counts, apply(means, values))

@@ -1,0 +1,129 @@
+"""The one-sample sign-flip test of the mean across subjects."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hodgeflow.arrays import Floats, blocks, finite, whole
+from hodgeflow.stats.corrections import CORRECTIONS, bonferroni, fdr
+
+# A flipped statistic this close to the observed one equals it but for rounding. Columns have unit
+# norm, so the tolerance is relative.
+_TIE = 1e-11
+
+
+@dataclass(frozen=True)
+class SignFlip:
+    """One entry a test in each array. All p-values are two-sided."""
+
+    mean: Floats
+    se: Floats
+    z: Floats
+    """The mean over its standard deviation under the null. At most √n in size; no t statistic."""
+    p: Floats
+    p_bonferroni: Floats
+    p_maxt: Floats
+    p_fdr: Floats
+    exact: bool
+    """Whether every flip was enumerated."""
+    tests: int
+    """How many tests the corrections count: the columns that are not all zero."""
+
+
+def sign_flip(values: ArrayLike, permutations: int = 20000, seed: int = 0) -> SignFlip:
+    """Test whether each column of ``values`` (subjects × tests) is symmetric about zero.
+
+    One flip a subject serves all columns. All 2ⁿ flips are enumerated when they are no more than
+    ``permutations``; otherwise p = (b + 1)/(B + 1). The null's mean (0) and standard deviation
+    (√Σx²/n) are known exactly, so z carries no sampling noise. Max-T compares each |z| with the
+    largest of every flip, which orders the flips as |t| does. A column of zeros cannot be
+    rejected: it gets p = 1 and does not count in any correction.
+
+    >>> sign_flip([[1.0], [2.0], [3.0]]).p.tolist()
+    [0.25]
+    """
+    data = finite(values, "values")
+    if data.ndim == 1:
+        data = data[:, None]
+    if data.ndim != 2 or len(data) == 0:
+        raise ValueError(f"values must be (subjects, tests), not of shape {data.shape}")
+    subjects = len(data)
+    exact = 2**subjects <= whole(permutations, "permutations", 1)
+    flips = _all_flips(subjects) if exact else _random_flips(subjects, permutations, seed)
+
+    live = data.any(axis=0)
+    unit = data[:, live] / np.abs(data[:, live]).max(axis=0)
+    unit /= np.linalg.norm(unit, axis=0)
+    z = np.zeros(data.shape[1])
+    z[live] = unit.sum(axis=0)
+    bar = np.abs(z[live]) - _TIE
+    reached, largest = _count(flips, unit, bar)
+    reached_by_largest = len(flips) - np.searchsorted(np.sort(largest), bar)
+    observed = 0 if exact else 1  # enumeration already holds the unflipped data
+
+    p, p_bonferroni, p_maxt, p_fdr = np.ones((4, data.shape[1]))
+    p[live] = (reached + observed) / (len(flips) + observed)
+    p_maxt[live] = (reached_by_largest + observed) / (len(flips) + observed)
+    p_bonferroni[live], p_fdr[live] = bonferroni(p[live]), fdr(p[live])
+    spread = data.std(axis=0, ddof=1) if subjects > 1 else np.full(data.shape[1], np.nan)
+    se = spread / math.sqrt(subjects)
+    return SignFlip(
+        data.mean(axis=0), se, z, p, p_bonferroni, p_maxt, p_fdr, exact, int(live.sum())
+    )
+
+
+def _all_flips(subjects: int) -> np.ndarray:
+    """Those that keep the last subject: the others mirror them and have the same size."""
+    return ((np.arange(2 ** (subjects - 1))[:, None] >> np.arange(subjects)) & 1).astype(bool)
+
+
+def _random_flips(subjects: int, draws: int, seed: int) -> np.ndarray:
+    return np.random.default_rng(seed).integers(0, 2, (draws, subjects), dtype=bool)
+
+
+def _count(flips: np.ndarray, unit: Floats, bar: Floats) -> tuple[np.ndarray, Floats]:
+    """How many flips reach each test's bar, and each flip's largest statistic."""
+    reached, largest = np.zeros(len(bar), dtype=np.int64), np.zeros(len(flips))
+    for draws in blocks(len(flips), 255):  # so that a block's counts fit in a byte
+        signs = 1.0 - 2.0 * flips[draws]
+        for tests in blocks(len(bar), 1024):
+            null = signs @ unit[:, tests]
+            np.abs(null, out=null)
+            reached[tests] += (null >= bar[tests]).view(np.uint8).sum(axis=0, dtype=np.uint8)
+            np.maximum(largest[draws], null.max(axis=1), out=largest[draws])
+    return reached, largest
+
+
+def why_unreachable(
+    subjects: int, tests: int, permutations: int, alpha: float, correction: str
+) -> str | None:
+    """Why no test can be significant whatever the data, and what would suffice; else None.
+
+    The smallest two-sided p is 2/2ⁿ, and random draws cannot give less than 1/(B + 1).
+    Bonferroni needs that to reach alpha/tests; max-T and FDR, at best, alpha itself.
+
+    >>> why_unreachable(12, 100, 20000, 0.05, "bonferroni") is None
+    True
+    """
+    factor = max(tests, 1) if correction == "bonferroni" else 1
+    subjects_needed = math.ceil(math.log2(2 * factor / alpha) - 1e-12)
+    draws_needed = math.ceil(factor / alpha - 1e-9) - 1
+    needs = []
+    if subjects < subjects_needed:
+        needs.append(f"{subjects_needed} subjects")
+    if permutations < draws_needed:
+        needs.append(f"{draws_needed:,} permutations")
+    if not needs:
+        return None
+    smallest = 2.0 ** (1 - subjects)
+    if 2**subjects > permutations:
+        smallest = max(smallest, 1 / (permutations + 1))
+    other = ", or the max-T or FDR correction" if factor > 1 and smallest <= alpha else ""
+    return (
+        f"Significance is impossible at alpha {alpha:g} under {CORRECTIONS[correction]} over "
+        f"{tests} test{'s' * (tests != 1)}: with {subjects} subject{'s' * (subjects != 1)} and "
+        f"{permutations:,} permutations the smallest p is {smallest:.2g}. "
+        f"It would take at least {' and '.join(needs)}{other}."
+    )

@@ -1,0 +1,1 @@
+"""Complexes, ways to build them, and their operators."""
