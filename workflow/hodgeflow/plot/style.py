@@ -1,0 +1,203 @@
+"""What all figures share: type, colours, panel letters, the footer and saving.
+
+Build a figure inside :func:`style`, which also serves as a decorator. No text is then read as
+mathtext, so a name with ``$`` or ``_`` is shown as typed.
+
+>>> with style():
+...     figure = new_figure(2.0)
+...     panel(figure.subplots(), "a", "Costs in $ and $")
+...     footer(figure, ["One subject is no cohort."])
+>>> figure.get_supxlabel()
+'One subject is no cohort.'
+"""
+
+import textwrap
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import matplotlib.style
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.colors import LinearSegmentedColormap, Normalize
+from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
+from matplotlib.textpath import text_to_path
+from matplotlib.ticker import NullFormatter, StrMethodFormatter
+from numpy.typing import ArrayLike
+
+WIDTH = 7.2
+"""Inches: two journal columns."""
+SMALL = 6.0
+"""Points: the size of tick labels and notes."""
+INK, MUTED, FAINT = "#222222", "#666666", "#cfcfcf"
+KIND_COLOURS = {"gradient": "#0072b2", "curl": "#d55e00", "harmonic": "#009e73"}
+DIVERGING = LinearSegmentedColormap.from_list(
+    "leads_follows", ["#123f7d", "#4f9ac9", "#f0f0f0", "#e07856", "#8c0d25"], N=255
+)
+"""For values on regions. Blue is negative (leads) and red positive (follows)."""
+FLOW_MAP = LinearSegmentedColormap.from_list(
+    "flow", ["#3b1a70", "#8a77bd", "#e4e4e4", "#eb9a2d", "#8a3f05"], N=255
+)
+"""For values on edges and triangles. Zero is grey, so that it differs from no edge."""
+HEAVY = 2000
+"""A layer of more shapes than this is saved as pixels, even in a PDF."""
+
+_YEO = {
+    "Vis": "#781286",
+    "SomMot": "#4682b4",
+    "DorsAttn": "#00760e",
+    "SalVentAttn": "#c43afa",
+    "Limbic": "#c3dc87",  # darker than the atlas's cream, which vanishes on white
+    "Cont": "#e69422",
+    "Default": "#cd3e4e",
+    "Subcortical": "#8c7b6b",
+}
+_UNDATED: dict[str, dict[str, Any]] = {
+    ".png": {"Software": None},
+    ".pdf": {"CreationDate": None, "Creator": None, "Producer": None},
+    ".svg": {"Date": None, "Creator": None},
+}
+RC: dict[Any, Any] = {
+    "font.family": "DejaVu Sans",  # ships with matplotlib, so every machine draws the same
+    "font.size": 7,
+    "text.parse_math": False,
+    "text.color": INK,
+    "axes.titlesize": 7.5,
+    "axes.labelsize": 7,
+    "axes.linewidth": 0.6,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.formatter.useoffset": False,
+    "lines.linewidth": 1.0,
+    "lines.markersize": 3.5,
+    "legend.fontsize": 6.5,
+    "legend.frameon": False,
+    **{f"{axis}tick.labelsize": SMALL for axis in "xy"},
+    **{f"{axis}tick.major.size": 2.5 for axis in "xy"},
+    **{f"{axis}tick.major.width": 0.6 for axis in "xy"},
+    "savefig.dpi": 300,
+    "pdf.fonttype": 42,  # journals refuse Type 3
+    "svg.hashsalt": "hodgeflow",
+}
+
+
+@contextmanager
+def style() -> Iterator[None]:
+    """The project's settings in place of the user's, for the length of a block or a call."""
+    with matplotlib.style.context(["default", RC]):
+        yield
+
+
+def new_figure(height: float, width: float = WIDTH) -> Figure:
+    """A figure that lays itself out and that pyplot knows nothing of. Sizes are in inches."""
+    figure = Figure((width, height), layout="constrained")
+    FigureCanvasAgg(figure)
+    return figure
+
+
+def panel(ax: Axes, letter: str, title: str = "") -> None:
+    """Head a panel with its bold letter and a title."""
+    ax.set_title(letter, loc="left", fontweight="bold", fontsize=9)
+    heading = ax.annotate(
+        title, (0, 1), (11, 6), xycoords="axes fraction", textcoords="offset points", fontsize=7.5
+    )
+    heading.set_in_layout(False)  # it may run on over the next axes of the same panel
+
+
+def blank(ax: Axes, message: str = "") -> None:
+    """Strip the axes bare, and say why there is nothing to draw."""
+    ax.set(xticks=[], yticks=[])
+    ax.spines[:].set_visible(False)
+    ax.patch.set_visible(False)
+    if message:
+        ax.text(0.5, 0.5, message, transform=ax.transAxes, ha="center", va="center", color=MUTED)
+
+
+def footer(figure: Figure, sentences: Iterable[str]) -> None:
+    """Print notes under the figure, each on its own line, and grow it to make room. Call once."""
+    width, height = figure.get_size_inches()
+    lines = [line for text in sentences for line in wrap(text, width - 0.25)]
+    if lines:
+        figure.supxlabel("\n".join(lines), x=0.01, ha="left", fontsize=SMALL, parse_math=False)
+        figure.set_size_inches(width, height + len(lines) * SMALL * 1.25 / 72)
+
+
+def wrap(text: str, inches: float, size: float = SMALL) -> list[str]:
+    """The lines of ``text``, none wider than ``inches`` at ``size`` points."""
+    font = FontProperties(family="DejaVu Sans", size=size)
+    measure = text_to_path.get_text_width_height_descent
+    columns = max(int(inches * 72 / (0.5 * size)), 1)
+    while True:
+        lines = textwrap.wrap(text, columns)
+        if columns == 1 or all(measure(line, font, False)[0] <= inches * 72 for line in lines):
+            return lines
+        columns = max(int(columns * 0.95), 1)
+
+
+def shorten(name: object, most: int = 28) -> str:
+    """A name that fits beside an axis. Its ends are kept, since they tell names apart.
+
+    >>> shorten("7Networks_LH_Default_PFC_12", 15)
+    '7Networ…_PFC_12'
+    """
+    text, keep = " ".join(str(name).splitlines()), (most - 1) // 2
+    return text if len(text) <= most else f"{text[:keep]}…{text[-keep:]}"
+
+
+def plain_log_ticks(axis: Axis) -> None:
+    """Label a logarithmic axis 0.1, 1, 10: matplotlib's own labels need mathtext, which is off."""
+    axis.set_major_formatter(StrMethodFormatter("{x:g}"))
+    axis.set_minor_formatter(NullFormatter())
+
+
+def symmetric_norm(values: ArrayLike) -> Normalize:
+    """A colour scale with zero in the middle that covers the finite ``values``.
+
+    >>> float(symmetric_norm([-2.0, 1.0, float("nan")]).vmax)
+    2.0
+    """
+    size = np.abs(np.asarray(values, dtype=float))
+    limit = float(size[np.isfinite(size)].max(initial=0.0)) or 1.0
+    return Normalize(-limit, limit)
+
+
+def network_colours(networks: Sequence[str]) -> dict[str, str]:
+    """A colour a network; the customary ones for the seven of Yeo et al. (2011).
+
+    >>> network_colours(["Vis"])
+    {'Vis': '#781286'}
+    """
+    if set(networks) <= set(_YEO):
+        return {name: _YEO[name] for name in networks}
+    import seaborn
+
+    palette = seaborn.color_palette("colorblind" if len(networks) <= 10 else "husl", len(networks))
+    return dict(zip(networks, palette.as_hex(), strict=True))
+
+
+@style()
+def save_figure(figure: Figure, paths: str | PathLike | Iterable[str | PathLike]) -> None:
+    """Write the figure to each path, as PNG, PDF or SVG by its extension.
+
+    The files hold no date, so the same figure gives the same bytes. The layout is settled once and
+    then frozen, so all formats agree.
+    """
+    files = [Path(paths)] if isinstance(paths, str | PathLike) else [Path(path) for path in paths]
+    for file in files:
+        if file.suffix.lower() not in _UNDATED:
+            raise ValueError(f"{file}: a figure's name must end in one of {', '.join(_UNDATED)}")
+    if figure.get_layout_engine() is not None:
+        figure.draw_without_rendering()
+        figure.set_layout_engine(None)
+    for ax in figure.axes:
+        for layer in ax.collections:
+            if max(len(layer.get_paths()), np.shape(layer.get_offsets())[0]) > HEAVY:
+                layer.set_rasterized(True)
+    for file in files:
+        file.parent.mkdir(parents=True, exist_ok=True)
+        figure.savefig(file, metadata=_UNDATED[file.suffix.lower()])
