@@ -16,6 +16,32 @@ class InputError(ValueError):
         return f"{self.source}: {self.cause}. {self.remedy}."
 
 
+class InputErrors(InputError):
+    """Several faults at once. It has the first one's source, cause and remedy."""
+
+    def __init__(self, errors: list[InputError]) -> None:
+        super().__init__(errors[0].source, errors[0].cause, errors[0].remedy)
+        self.errors = errors
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.errors))
+
+
+def raise_all(errors: Iterable[InputError]) -> None:
+    """Raise the faults together, if there are any."""
+    if found := list(errors):
+        raise found[0] if len(found) == 1 else InputErrors(found)
+
+
+@contextmanager
+def collect_errors(errors: list[InputError]) -> Iterator[None]:
+    """Add a block's faults to ``errors`` and go on, so that the user learns of all at once."""
+    try:
+        yield
+    except InputError as error:
+        errors.extend(error.errors if isinstance(error, InputErrors) else [error])
+
+
 class HodgeflowWarning(UserWarning):
     """Something that did not stop the analysis but belongs beside its results."""
 
