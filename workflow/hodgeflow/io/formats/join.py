@@ -1,0 +1,165 @@
+"""Which of a file's regions is which row of the regions table."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Hashable, Sequence
+
+import numpy as np
+import pandas as pd
+
+from hodgeflow.arrays import Ints
+from hodgeflow.errors import InputError, listing, warn
+from hodgeflow.io.formats.numerals import is_whole
+from hodgeflow.io.limits import check_region_count
+
+_HASH = re.compile(r"_hash-[0-9A-Za-z+]+$")
+_AUTOMATIC = re.compile(r"(|V|X|Var|Column ?)(0|[1-9]\d*)")
+
+
+def canonical(name: str, prefix: bool = False) -> str:
+    """A name in Unicode NFC, without XCP-D's hash and, unless kept, the ``7Networks_`` prefix.
+
+    >>> canonical("7Networks_LH_Vis_1_hash-3f2a")
+    'LH_Vis_1'
+    """
+    name = _HASH.sub("", unicodedata.normalize("NFC", name))
+    return name if prefix else name.removeprefix("7Networks_")
+
+
+def known_names(regions: pd.DataFrame | None) -> set[str]:
+    return set() if regions is None else set(regions["name"])
+
+
+def is_automatic(labels: Sequence[str]) -> bool:
+    """Whether labels only count positions, as pandas, R and MATLAB do for unnamed columns.
+
+    >>> is_automatic(["V1", "V2", "V3"]), is_automatic(["V1", "V2", "MT"])
+    (True, False)
+    """
+    first = _AUTOMATIC.fullmatch(labels[0])
+    if not first or first[2] not in ("0", "1"):
+        return False
+    return all(label == f"{first[1]}{i}" for i, label in enumerate(labels, int(first[2])))
+
+
+def join(
+    size: int,
+    labels: Sequence[str] | None,
+    ids: Sequence[int] | None,
+    regions: pd.DataFrame | None,
+    subset: bool,
+    source: object,
+) -> tuple[Ints, list[str] | None]:
+    """The position in the file of each region, and the regions' names if the file has names.
+
+    ``labels`` are a header's cells, which may be names, atlas labels or mere positions; ``ids``
+    are known to be atlas labels.
+    """
+    check_region_count(size, source)
+    wanted = [] if regions is None else regions["name"].tolist()
+    if labels is not None and not (wanted and set(wanted) <= set(labels)):
+        if is_automatic(labels):
+            if labels[0] == "1" and regions is not None and _indexed(regions):
+                ids = range(1, size + 1) if regions["index"].between(1, size).all() else None
+            labels = None
+        elif regions is not None and all(map(is_whole, labels)) and _indexed(regions):
+            labels, ids = None, [int(label) for label in labels]
+    if labels is not None:
+        names = [canonical(label, prefix=True) for label in labels]
+        if "" in names:
+            raise InputError(
+                source, f"its region {names.index('') + 1} has no name", "Name every region"
+            )
+        _check_distinct(names, source)
+        if regions is None:
+            return np.arange(size), names
+        ours, theirs = [canonical(name) for name in wanted], [canonical(name) for name in names]
+        if len(set(ours)) < len(ours) or len(set(theirs)) < len(theirs):
+            ours, theirs = [canonical(name, prefix=True) for name in wanted], names
+        return match(theirs, ours, subset, source, "names"), wanted
+    if regions is None:
+        return np.arange(size), None
+    if ids is not None and _indexed(regions):
+        _check_distinct(ids, source)
+        return match(list(ids), regions["index"].tolist(), subset, source, "labels"), None
+    return _by_position(size, regions, subset, source), None
+
+
+def match(
+    theirs: Sequence[Hashable], ours: Sequence[Hashable], subset: bool, source: object, what: str
+) -> Ints:
+    """Where each of the table's keys is among the file's; any difference is told in full."""
+    position = {key: i for i, key in enumerate(theirs)}
+    listed = set(ours)
+    absent = [key for key in ours if key not in position]
+    extra = [key for key in theirs if key not in listed]
+    if absent or (extra and not subset):
+        sides = [
+            f"only in the {side}: {listing(keys)}"
+            for side, keys in (("file", extra), ("table", absent))
+            if keys
+        ]
+        remedy = f"Use the table of this file's atlas, or correct the {what}"
+        if not absent:
+            remedy = "Add them to the table, or set data.subset: true to leave them out"
+        elif what == "labels" and 0 in absent:
+            remedy = "Label 0 is background: if the table counts from 0, add 1 to its index"
+        raise InputError(
+            source,
+            f"its {len(theirs)} region {what} differ from the {len(ours)} of the regions table "
+            f"({'; '.join(sides)})",
+            remedy,
+        )
+    return np.array([position[key] for key in ours], dtype=np.intp)
+
+
+def _indexed(regions: pd.DataFrame) -> bool:
+    return "index" in regions and bool(regions["index"].notna().all())
+
+
+def _check_distinct(keys: Sequence[Hashable], source: object) -> None:
+    if twice := [key for key, count in Counter(keys).items() if count > 1]:
+        raise InputError(
+            source, f"several of its regions are named {listing(twice)}", "Give each its own name"
+        )
+
+
+def _by_position(size: int, regions: pd.DataFrame, subset: bool, source: object) -> Ints:
+    index = regions["index"].to_numpy(dtype=np.intp) if _indexed(regions) else None
+    if size == len(regions):
+        if index is not None and (np.diff(index) < 0).any():
+            warn(
+                "The regions table is not in the order of its index. Files without region names "
+                "are taken to follow its rows; sort the table if they follow the index."
+            )
+        return np.arange(size)
+    # Only a table that starts at 1 rules out counting from 0, and only a file that ends at the
+    # table's last label or a table without gaps rules out rows that skip unused labels.
+    if subset and index is not None and index.min() >= 1 and index.max() <= size:
+        if index.max() == size or index.max() == len(index):
+            warn(
+                f"Files without region names have {size} regions; the {len(index)} of the regions "
+                "table are taken from them by its index, with the first as 1."
+            )
+            return index - 1
+    remedy = "Use the table of this file's atlas"
+    if size == len(regions) + 1:
+        remedy += "; if the first is background (tck2connectome -keep_unassigned), remove it"
+    if size > len(regions):
+        remedy += (
+            ". To keep some regions, set data.subset: true and give the file region names, or the "
+            "table an index that runs 1, 2, 3, … or ends at the file's last region"
+        )
+    raise InputError(
+        source,
+        f"it has {size} regions without names, but the regions table has {len(regions)}",
+        remedy,
+    )
+
+
+def column_names(names: list[str] | None, regions: pd.DataFrame | None, size: int) -> list[str]:
+    """What to call the regions: by the table, else by the file, else 1 to N."""
+    if regions is not None:
+        return regions["name"].tolist()
+    return names or [str(i + 1) for i in range(size)]

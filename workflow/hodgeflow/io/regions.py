@@ -1,0 +1,233 @@
+"""The regions table, from a plain or BIDS table, a lookup table or a list of names."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hodgeflow.errors import InputError, listing, warn
+from hodgeflow.io.formats.delimited import Lines, filled, read_lines, samples, split
+from hodgeflow.io.formats.join import canonical
+from hodgeflow.io.formats.numerals import MISSING, is_number, is_whole, parse_number
+from hodgeflow.io.limits import check_region_count
+from hodgeflow.io.tables import read_table
+from hodgeflow.io.text import PathLike, read_text
+
+COLUMNS = ("name", "index", "network", "hemisphere", "x", "y", "z")
+
+# The headers that each column may have, the preferred first.
+_HEADERS = {
+    "name": (
+        *("name", "label", "roi_name", "region_name", "label_name", "parcel_name"),
+        *("region", "roi", "parcel", "node", "names", "labels", "regions"),
+    ),
+    "index": ("index", "roi_label", "id", "label_id", "roi_id", "region_id"),
+    "network": ("network", "network_label", "network_name"),
+    "hemisphere": ("hemisphere", "hemi"),
+    "x": ("x", "mni_x", "x_mni"),
+    "y": ("y", "mni_y", "y_mni"),
+    "z": ("z", "mni_z", "z_mni"),
+}
+_EXPECTED = (*(name for names in _HEADERS.values() for name in names), "r", "a", "s")
+_SCHAEFER = re.compile(r"(\d+Networks_)?([LR])H_([A-Za-z]+)(?:_\w+)?_\d+")
+_YEO = re.compile(
+    r"(Vis|SomMot|DorsAttn|SalVentAttn|Limbic|Cont|Default|TempPar)([A-C]|Cent|Peri)?"
+)
+_BACKGROUND = re.compile(
+    r"background|unknown|\?\?\?|none|clear label|.*medial_?wall", re.IGNORECASE
+)
+_SIDES = {"l": "L", "lh": "L", "left": "L", "r": "R", "rh": "R", "right": "R"}
+
+
+def read_regions(path: PathLike) -> pd.DataFrame:
+    """A row a region, in matrix order: name, index, network, hemisphere, x, y, z."""
+    columns = _own_table(path) or _with_header(path) or _without_header(read_lines(path), path)
+    return regions_table(columns, path)
+
+
+def regions_table(columns: Mapping[str, Sequence[Any]], source: object) -> pd.DataFrame:
+    """The checked table from those of its columns that a source has."""
+    names = list(columns["name"])
+    check_region_count(len(names), source)
+    cells = {key: [str(c) for c in columns.get(key, [""] * len(names))] for key in COLUMNS}
+    numbers = {key: _numbers(cells[key], key, names, source) for key in ("index", "x", "y", "z")}
+    networks = [None if cell.lower() in ("", "n/a") else cell for cell in cells["network"]]
+    sides = [_SIDES.get(cell.lower()) for cell in cells["hemisphere"]]
+    parsed = [_schaefer(name) for name in names]
+    if "network" not in columns:
+        networks = [network for _, network in parsed]
+    if "hemisphere" not in columns:
+        sides = [side for side, _ in parsed]
+    table = pd.DataFrame(
+        {
+            "name": pd.Series(names, dtype=str),
+            "index": pd.Series(numbers["index"], dtype="Int64"),
+            "network": pd.Series(networks, dtype="string").astype(object).where(pd.notna, None),
+            "hemisphere": pd.Series(sides, dtype=object),
+            **{axis: np.array(numbers[axis]) for axis in "xyz"},
+        }
+    )
+    table = _drop_background(table, source)
+    _check(table, source)
+    return table
+
+
+def _own_table(path: PathLike) -> dict[str, list[str]] | None:
+    """The seven columns as hodgeflow writes them, where no name is taken for a comment."""
+    header, *texts = read_text(path).rstrip("\n").split("\n")
+    if header != "\t".join(COLUMNS):
+        return None
+    try:
+        rows = list(csv.reader((text + "\n" for text in texts), delimiter="\t", strict=True))
+    except csv.Error:
+        return None
+    if not rows or any(len(row) != 7 or not all(c and c == c.strip() for c in row) for row in rows):
+        return None
+    return {key: [row[j] for row in rows] for j, key in enumerate(COLUMNS)}
+
+
+def _with_header(path: PathLike) -> dict[str, list[str]] | None:
+    lines = read_lines(path)
+    known = {name.replace("_", "") for name in _EXPECTED if len(name) > 1}
+    if not any(
+        all(not is_whole(cell) for cell in row.cells)
+        and (hits := sum(re.sub(r"[\s_.-]", "", c.lower()) in known for c in row.cells))
+        and (separator != " " or 2 * hits > len(row.cells) or {"x", "y", "z"} <= set(row.cells))
+        for separator, rows in samples(lines, 30)
+        for row in rows
+    ):
+        return None
+    table = read_table(path, _EXPECTED)
+    found = {key: [name for name in names if name in table] for key, names in _HEADERS.items()}
+    # "label" is a name in some tables and a number in others.
+    numbered = [name for name in found["name"] if all(map(is_whole, table[name]))]
+    if "name" not in table and len(numbered) < len(found["name"]):
+        found["name"] = [name for name in found["name"] if name not in numbered]
+    found["index"] += [name for name in numbered if name != found["name"][0]]
+    if not found["name"] and "" in table:
+        found["name"] = [""]
+    if not found["x"] and all(axis in table for axis in "ras"):
+        found |= {"x": ["r"], "y": ["a"], "z": ["s"]}
+    if not found["name"]:
+        raise InputError(
+            path,
+            f"it has no column of region names, only {listing(table.columns)}",
+            "Head that column with name",
+        )
+    return {key: table[names[0]].tolist() for key, names in found.items() if names}
+
+
+def _without_header(lines: Lines, source: object) -> dict[str, list[str]]:
+    """A lookup table (a number, a name, perhaps colours) or names alone."""
+    texts = [line.text.strip() for line in lines.content]
+    colours = [text.split() for text in texts[1::2]]
+    if len(texts) % 2 == 0 and all(len(c) == 5 and all(map(is_whole, c)) for c in colours):
+        return {"name": texts[::2], "index": [c[0] for c in colours]}  # Connectome Workbench
+    for separator, sample in samples(lines, 100):
+        numbered = [_is_entry(row.cells) for row in sample]
+        if 2 * sum(numbered) <= len(numbered):
+            continue
+        rows = [row for row in split(lines.content, separator, source) if any(row.cells)]
+        rows = rows[next(i for i, row in enumerate(rows) if _is_entry(row.cells)) :]
+        if odd := [row.line for row in rows if not _is_entry(row.cells)]:
+            raise InputError(
+                source,
+                f"line {odd[0]} does not start with a number and a name, as the others do",
+                "Correct it, or start it with #",
+            )
+        names = [row.cells[1] for row in rows]
+        if separator == " ":
+            # A name may have spaces; the columns of numbers that every row ends with are not in it.
+            tail = min(_trailing_numbers(row.cells[2:]) for row in rows)
+            whole = [" ".join(row.cells[1 : len(row.cells) - tail]) for row in rows]
+            if tail == 1 and len(set(whole)) < len(whole):
+                whole = [" ".join(row.cells[1:]) for row in rows]
+            names = whole
+        return {"name": names, "index": [row.cells[0] for row in rows]}
+    for separator, sample in samples(lines, 100):
+        if len(lines.content) == 1 and filled(sample[0].cells) > 1:
+            return {"name": [cell for cell in sample[0].cells if cell]}
+        widths = {filled(row.cells) for row in sample}
+        if separator != " " and min(widths) > 1 and (separator != "," or min(widths) > 2):
+            raise InputError(
+                source,
+                f"it has several columns but no header that hodgeflow knows; line "
+                f"{sample[0].line} has {listing(sample[0].cells)}",
+                "Head the columns with name and, as needed, index, network, hemisphere, x, y, z",
+            )
+    cells = [row.cells for row in split(lines.content, "\t", source)]
+    return {"name": [name for row in cells if (name := " ".join(row).strip(" ,;"))]}
+
+
+def _is_entry(cells: Sequence[str]) -> bool:
+    return len(cells) > 1 and is_whole(cells[0]) and bool(cells[1])
+
+
+def _trailing_numbers(cells: Sequence[str]) -> int:
+    return next((i for i, cell in enumerate(reversed(cells)) if not is_number(cell)), len(cells))
+
+
+def _schaefer(name: str) -> tuple[str | None, str | None]:
+    """The hemisphere and network in a Schaefer parcel's name.
+
+    >>> _schaefer("17Networks_RH_DefaultB_PFCd_1"), _schaefer("LH_Hippocampus_1")
+    (('R', 'DefaultB'), (None, None))
+    """
+    match = _SCHAEFER.fullmatch(canonical(name, prefix=True))
+    return (
+        (match[2], match[3]) if match and (match[1] or _YEO.fullmatch(match[3])) else (None, None)
+    )
+
+
+def _numbers(
+    cells: Sequence[str], column: str, names: Sequence[str], source: object
+) -> list[float]:
+    values = []
+    for name, cell in zip(names, cells, strict=True):
+        try:
+            value = parse_number(cell)
+        except ValueError:
+            value = np.inf
+        whole = cell.lower() in MISSING or (value.is_integer() and 0 <= value < 2**53)
+        if np.isinf(value) or (column == "index" and not whole):
+            kind = "a whole number, 0 or more" if column == "index" else "a number"
+            raise InputError(
+                source, f"the {column} of region {name!r} is {cell!r}", f"Write {kind}, or n/a"
+            )
+        values.append(value)
+    return values
+
+
+def _drop_background(table: pd.DataFrame, source: object) -> pd.DataFrame:
+    """Drop the row that is named as background and has index 0 or, with no index, comes first."""
+    zero = table["index"].eq(0).fillna(table.index.to_series() == 0).astype(bool)
+    background = zero & table["name"].map(
+        lambda name: not name or bool(_BACKGROUND.fullmatch(name))
+    ).astype(bool)
+    background &= table["index"].notna() | table["name"].str.lower().isin(["background", "???"])
+    for name in table["name"][background]:
+        warn(f"{source}: dropped the background row {name!r} (index 0), which is not a region.")
+    return table[~background].reset_index(drop=True)
+
+
+def _check(table: pd.DataFrame, source: object) -> None:
+    if table.empty:
+        raise InputError(source, "it lists no regions", "Give a row a region, in matrix order")
+    if unnamed := [i + 1 for i, name in enumerate(table["name"]) if not name]:
+        raise InputError(source, f"region {listing(unnamed)} has no name", "Name every region")
+    for column, values in (
+        ("name", [canonical(name, prefix=True) for name in table["name"]]),
+        ("index", table["index"].dropna().tolist()),
+    ):
+        if twice := [value for value, count in Counter(values).items() if count > 1]:
+            raise InputError(
+                source,
+                f"several regions have the {column} {listing(twice)}",
+                f"Give each region its own {column}",
+            )
+    if (table["network"] == "NA").any():
+        warn(f"{source}: NA is taken as a network's name. Write n/a for a region with no network.")

@@ -1,0 +1,116 @@
+"""Tables as people save them: text in :func:`read_table`, numbers in :func:`read_numbers`."""
+
+import re
+from collections import Counter
+from collections.abc import Collection, Sequence
+
+import pandas as pd
+
+from hodgeflow.errors import InputError, listing
+from hodgeflow.io.formats.delimited import Lines, Row, filled, read_lines, samples, split
+from hodgeflow.io.formats.grid import UNNAMED, read_grid
+from hodgeflow.io.formats.numerals import is_whole, parse_number
+from hodgeflow.io.text import PathLike
+
+__all__ = ["parse_number", "read_numbers", "read_table"]
+
+
+def read_table(path: PathLike, expect: Collection[str] = ()) -> pd.DataFrame:
+    """A table with a header, every cell as text and ``""`` where it is empty.
+
+    The lower-case names in ``expect`` help to find the header, and a column that matches one but
+    for case, spaces and underscores takes its spelling. ``attrs["lines"]`` has each row's line.
+    """
+    lines = read_lines(path)
+    spelling = {_key(name): name for name in expect}
+    separator, start = _find_header(lines, spelling)
+    content = [line for line in lines.content if line.number >= start]
+    content = [line for line in lines.comments if line.number == start] + content
+    top, *rows = split(content, separator, path)
+    rows = [row for row in rows if any(row.cells) and row.cells != top.cells]
+    header = top.cells[: filled(top.cells)]
+    quoted = {line.number for line in content if line.text.startswith('"')}
+    if _lacks_corner(header, rows, quoted):
+        header = ["", *header]
+    for row in rows:
+        if filled(row.cells) > len(header) or (separator == " " and len(row.cells) < len(header)):
+            raise InputError(
+                path,
+                f"line {row.line} has {filled(row.cells)} cells, but the header on line {start} "
+                f"has {len(header)}",
+                "Give each row a cell a column, in quotes if it holds the separator",
+            )
+    cells = [(row.cells + [""] * len(header))[: len(header)] for row in rows]
+    # An unnamed column is dropped if it is empty or only numbers the rows.
+    keep = [
+        j
+        for j, name in enumerate(header)
+        if not UNNAMED.fullmatch(name) or any(r[j] and (j or not is_whole(r[j])) for r in cells)
+    ]
+    names = [header[j] for j in keep]
+    names = [n if spelling.get(_key(n)) in names else spelling.get(_key(n), n) for n in names]
+    _check_distinct(names, path)
+    table = pd.DataFrame([[row[j] for j in keep] for row in cells], columns=names, dtype=str)
+    table.attrs["lines"] = [row.line for row in rows]
+    return table
+
+
+def read_numbers(path: PathLike) -> pd.DataFrame:
+    """A table of numbers, a row a line, with NaN for n/a. Without a header, columns count from 0."""
+    matrix = read_grid(path, regions=False)
+    names = matrix.columns
+    if names == [str(j) for j in range(matrix.values.shape[1])]:
+        names = None
+    _check_distinct(names or [], path)
+    return pd.DataFrame(matrix.values, columns=names)
+
+
+def _key(name: str) -> str:
+    return re.sub(r"[\s_.-]", "", name.casefold())
+
+
+def _find_header(lines: Lines, known: Collection[str]) -> tuple[str, int]:
+    """The separator and line that give the most known names, then the most rows of that length."""
+    first = lines.content[0].number
+    commented = [line for line in lines.comments if line.number < first][-1:]
+    best, choice = (-1, 0.0), (lines.separators[0], first)
+    for separator, rows in samples(lines._replace(content=commented + lines.content), 100):
+        for position, row in enumerate(rows[:30]):
+            keys = [_key(cell) for cell in row.cells if cell]
+            hits = len({key for key in keys if key in known})
+            below = rows[position + 1 :]
+            fit = sum(_fits(row, other) for other in below) / max(len(below), 1)
+            if row.line < first and (hits < 2 or fit < 1):
+                continue
+            if separator == " " and below and fit < 0.5 and 2 * hits <= len(keys):
+                continue  # a title with a known word in it
+            if not hits:
+                # Any row fits those below it, so the first that fits most of them is the header.
+                fit = 0.25 if len(keys) == 1 else 0.5 * (fit > 0.5) + 0.1 * (fit == 1 > position)
+            if (hits, fit) > best:
+                best, choice = (hits, fit), (separator, row.line)
+    return choice
+
+
+def _fits(header: Row, row: Row) -> bool:
+    width = filled(header.cells)
+    numbered = len(row.cells) == width + 1 and is_whole(row.cells[0])
+    return numbered or filled(row.cells) <= width <= len(row.cells)
+
+
+def _lacks_corner(header: Sequence[str], rows: Sequence[Row], quoted: Collection[int]) -> bool:
+    """Whether each row starts with a row name that the header has no cell for, as R writes."""
+    first = [row.cells[0] for row in rows]
+    return (
+        all(len(row.cells) > len(header) for row in rows)
+        and max((filled(row.cells) for row in rows), default=0) == len(header) + 1
+        and len(set(first)) == len(first)
+        and (first == [str(i + 1) for i in range(len(rows))] or all(r.line in quoted for r in rows))
+    )
+
+
+def _check_distinct(names: Sequence[str], source: object) -> None:
+    if twice := [repr(name) for name, count in Counter(names).items() if count > 1]:
+        raise InputError(
+            source, f"several columns are named {listing(twice)}", "Give each column its own name"
+        )
