@@ -16,6 +16,8 @@ from .signals.spectrum import eigenbasis as eigenbasis
 from .stats.sign_flip import sign_flip as sign_flip
 from .topology.clique import clique_complex as clique_complex
 from .topology.complex import SimplicialComplex as SimplicialComplex
+from .topology.filling import fill_triangles as fill_triangles
+from .topology.filling import top_triangles as top_triangles
 from .topology.threshold import threshold as threshold
 
 __version__: str
