@@ -9,6 +9,7 @@ from scipy import sparse
 
 from hodgeflow.arrays import Floats, Ints, parity
 from hodgeflow.signals.decomposition import apply
+from hodgeflow.signals.edges import Unoriented
 from hodgeflow.topology.complex import SimplicialComplex
 
 
@@ -24,7 +25,7 @@ class Aggregate:
 
 def aggregate(
     K: SimplicialComplex,
-    signal: ArrayLike,
+    signal: ArrayLike | Unoriented,
     groups: Sequence[Hashable | None],
     order: int = 1,
     group_order: Sequence[Hashable] | None = None,
@@ -34,14 +35,14 @@ def aggregate(
     ``groups`` names each node's group, or is None for a node in none. Groups are ordered by
     ``group_order``, else by first appearance. Each simplex is signed by the parity of the
     permutation that sorts its groups. One that repeats a group has no orientation among groups
-    and is left out.
+    and is left out. An :class:`Unoriented` signal takes no signs, and keeps those simplices.
 
     >>> K = SimplicialComplex([(0, 1), (1, 2)])
     >>> result = aggregate(K, [1.0, -3.0], ["a", "b", "a"])
     >>> result.groups, result.values.tolist()
     ([('a', 'b')], [2.0])
     """
-    values = K.check_signal(signal, order)
+    values = K.check_signal(signal.values if isinstance(signal, Unoriented) else signal, order)
     if len(groups) != K.size(0):
         raise ValueError(f"groups has {len(groups)} entries for {K.size(0)} nodes")
     present = dict.fromkeys(group for group in groups if group is not None and group == group)
@@ -50,7 +51,8 @@ def aggregate(
         raise ValueError(f"group_order must name each of {list(present)} once")
     number = {name: i for i, name in enumerate(names)}
     members = np.array([number.get(group, -1) for group in groups])[K.simplices(order)]
-    signs = parity(members) * (members >= 0).all(axis=1)
+    signs = np.ones(len(members)) if isinstance(signal, Unoriented) else parity(members)
+    signs = signs * (members >= 0).all(axis=1)
     used = np.flatnonzero(signs)
     spans, span, counts = np.unique(
         np.sort(members[used], axis=1), axis=0, return_inverse=True, return_counts=True

@@ -34,7 +34,7 @@ class SimplicialComplex:
     def __init__(
         self, simplices: Iterable[Iterable[Hashable]], nodes: Iterable[Hashable] | None = None
     ) -> None:
-        given = [_as_tuple(simplex) for simplex in simplices]
+        given = [as_tuple(simplex) for simplex in simplices]
         if nodes is None:
             try:
                 nodes = sorted({node for simplex in given for node in simplex})  # type: ignore[type-var]
@@ -66,7 +66,7 @@ class SimplicialComplex:
         return K
 
     def _set_nodes(self, nodes: Iterable[Hashable]) -> None:
-        self.nodes: tuple[Hashable, ...] = _as_tuple(nodes)
+        self.nodes: tuple[Hashable, ...] = as_tuple(nodes)
         self._number = {node: number for number, node in enumerate(self.nodes)}
         if len(self._number) != len(self.nodes):
             raise ValueError("nodes holds a label twice")
@@ -86,7 +86,7 @@ class SimplicialComplex:
             raise ValueError(f"{simplex} names {error}, which is not a node") from None
 
     def __repr__(self) -> str:
-        return f"SimplicialComplex(shape={self.shape})"
+        return f"{type(self).__name__}(shape={self.shape})"
 
     def __getstate__(self) -> dict[str, Any]:
         return {**self.__dict__, "_cache": {}}  # factorisations cannot be pickled
@@ -115,6 +115,9 @@ class SimplicialComplex:
         """The simplices as tuples of node labels."""
         return [tuple(self.nodes[i] for i in row) for row in self.simplices(order).tolist()]
 
+    def order_of(self, cell: tuple[Hashable, ...]) -> int:
+        return len(cell) - 1
+
     def find(self, rows: Ints) -> Ints:
         """The position of each row of increasing node numbers among the simplices; -1 if absent."""
         order = rows.shape[1] - 1
@@ -137,7 +140,7 @@ class SimplicialComplex:
 
     def locate(self, simplices: Iterable[Iterable[Hashable]]) -> tuple[Ints, Ints]:
         """Each labelled simplex's position, and its sign: -1 if given against the orientation."""
-        given = [_as_tuple(simplex) for simplex in simplices]
+        given = [as_tuple(simplex) for simplex in simplices]
         if len({len(simplex) for simplex in given}) != 1:
             raise ValueError("give one or more simplices, all of one order")
         rows = np.array([self._numbers(simplex) for simplex in given], dtype=np.intp)
@@ -157,7 +160,7 @@ class SimplicialComplex:
         positions, signs = self.locate(values)
         if len(np.unique(positions)) != len(positions):
             raise ValueError("a simplex is given twice, in different node orders")
-        signal = np.zeros(self.size(len(next(iter(values))) - 1))
+        signal = np.zeros(self.size(self.order_of(next(iter(values)))))
         signal[positions] = signs * finite(list(values.values()), "values")
         return signal
 
@@ -224,7 +227,7 @@ class SimplicialComplex:
         return self.size(order) - self.rank(order) - self.rank(order + 1)
 
 
-def _as_tuple(nodes: Iterable[Hashable]) -> tuple[Hashable, ...]:
+def as_tuple(nodes: Iterable[Hashable]) -> tuple[Hashable, ...]:
     if isinstance(nodes, str):
         raise ValueError(f"give nodes in a tuple or list, not as the string {nodes!r}")
     return tuple(nodes.tolist() if isinstance(nodes, np.ndarray) else nodes)

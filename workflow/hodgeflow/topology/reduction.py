@@ -65,7 +65,8 @@ def _propagate(boundary: sparse.csc_array, forest: Ints) -> tuple[Ints, Ints, In
     unknown[forest] = False
     free = np.flatnonzero(unknown & (degree == 0)).tolist()
     unknown[free] = False
-    members = boundary.indices.reshape(boundary.shape[1], -1 if boundary.nnz else 0)
+    members = _members(boundary)
+    unknown = np.append(unknown, False)  # the padding of _members
     missing = unknown[members].sum(axis=1)
     # Starting from the busiest faces keeps the chains short and the free variables few.
     busiest = iter(np.argsort(-degree, kind="stable").tolist())
@@ -97,6 +98,14 @@ def _propagate(boundary: sparse.csc_array, forest: Ints) -> tuple[Ints, Ints, In
         ready = touched[missing[touched] == 1]
         nearly.append(touched[missing[touched] == 2])
     return np.concatenate(faces), np.concatenate(simplices), np.array(free, dtype=np.intp)
+
+
+def _members(boundary: sparse.csc_array) -> Ints:
+    """Each column's faces as a row, padded for small polygons with a face past the last."""
+    sizes = np.diff(boundary.indptr)
+    members = np.full((len(sizes), sizes.max(initial=0)), boundary.shape[0])
+    members[np.arange(members.shape[1]) < sizes[:, None]] = boundary.indices
+    return members
 
 
 def _extend(

@@ -1,0 +1,64 @@
+"""Relatives of the lead-lag flow: its determinant at any order, and the lead matrix.
+
+Each takes one unbroken run, (time, N).
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hodgeflow.arrays import Floats, blocks, finite, whole
+from hodgeflow.topology.complex import SimplicialComplex
+
+
+def lead_lag_volume(
+    K: SimplicialComplex, series: ArrayLike, order: int = 2, lag: int = 1
+) -> Floats:
+    """For each simplex, the determinant of its nodes (columns) at k + 1 frames ``lag`` apart (rows).
+
+    Frames run from earlier to later, so order 1 is :func:`lead_lag`, and activity that visits
+    first, second and third in turn is positive. The shape is (time − k · lag, simplices). Unlike
+    the flow, the signal on triangles changes sign when the series does.
+
+    >>> lead_lag_volume(SimplicialComplex([(0, 1, 2)]), np.eye(3)).tolist()
+    [[1.0]]
+    """
+    values, simplices = K.check_signal(series, 0, "series"), K.simplices(order)
+    span = order * whole(lag, "lag", 1)
+    if values.ndim != 2 or len(values) <= span:
+        raise ValueError(
+            f"series must be (time, nodes) with over {span} frames, not {values.shape}"
+        )
+    windows = values[np.arange(len(values) - span)[:, None] + lag * np.arange(order + 1)]
+    volume = np.empty((len(windows), len(simplices)))
+    for block in blocks(len(simplices), (1 << 18) // len(windows)):
+        volume[:, block] = np.linalg.det(windows[:, :, simplices[block]].swapaxes(1, 2))
+    return volume
+
+
+def lead_matrix(series: ArrayLike) -> Floats:
+    """M_ij = ½ ∫ x_i dx_j − x_j dx_i: the signed area that the path (x_i, x_j) sweeps about 0.
+
+    It is half the sum of the lead-lag flow over time, for every pair; positive when i leads j.
+
+    >>> lead_matrix([[0, 0], [1, 0], [1, 1], [0, 1], [0, 0]]).tolist()
+    [[0.0, 1.0], [-1.0, 0.0]]
+    """
+    values = finite(series, "series")
+    if values.ndim != 2 or len(values) < 2:
+        raise ValueError(f"series must be (time, nodes) with 2 or more frames, not {values.shape}")
+    swept = values[:-1].T @ np.diff(values, axis=0)
+    return (swept - swept.T) / 2
+
+
+def cyclic_phases(series: ArrayLike) -> Floats:
+    """Each node's delay behind node 0 in the dominant cycle, in radians from −π to π.
+
+    These are the angles of the lead matrix's leading eigenvector. Sorted, they give the order in
+    which a wave reaches the nodes. The angles themselves are exact only for phases spread evenly
+    around the cycle.
+    """
+    matrix = lead_matrix(series)
+    if not matrix.any():
+        raise ValueError("no node leads another in series, so there is no cycle")
+    leading = np.linalg.eigh(1j * matrix)[1][:, 0]
+    return np.angle(leading * leading[0].conjugate())

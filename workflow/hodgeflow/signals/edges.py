@@ -1,0 +1,97 @@
+"""Edge signals from node signals and from matrices, with and without an orientation."""
+
+from dataclasses import dataclass
+from typing import NoReturn
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hodgeflow.arrays import Floats, finite
+from hodgeflow.signals.decomposition import gradient
+from hodgeflow.topology.complex import SimplicialComplex
+
+
+@dataclass(frozen=True)
+class Unoriented:
+    """An edge signal with e_ij = e_ji, which is no flow and refuses to act as an array.
+
+    Its divergence or curl would change with the numbering of the nodes. Treat ``values`` as a node
+    signal on :func:`line_graph`, or pass the whole to :func:`aggregate`.
+    """
+
+    values: Floats
+
+    def __array__(self, *args: object, **kwargs: object) -> NoReturn:
+        raise ValueError(
+            "this signal has no orientation (e_ij = e_ji), so it is not a flow: "
+            "use its .values as a node signal on line_graph(K)"
+        )
+
+
+def differences(K: SimplicialComplex, series: ArrayLike) -> Floats:
+    """e_ij = x_i − x_j, which runs from high to low and has no curl. It is minus :func:`gradient`.
+
+    >>> differences(SimplicialComplex([(0, 1)]), [4.0, 1.0]).tolist()
+    [3.0]
+    """
+    return -gradient(K, series)
+
+
+def products(K: SimplicialComplex, series: ArrayLike) -> Unoriented:
+    """e_ij = x_i x_j, the co-fluctuation or edge time series.
+
+    >>> products(SimplicialComplex([(0, 1)]), [4.0, -2.0]).values.tolist()
+    [-8.0]
+    """
+    values = K.check_signal(series, 0, "series")
+    tail, head = K.simplices(1).T
+    return Unoriented(values[..., tail] * values[..., head])
+
+
+def phase_coherence(K: SimplicialComplex, series: ArrayLike) -> Unoriented:
+    """e_ij = cos(φ_i − φ_j), with φ the Hilbert phase of a narrow-band series (time, N)."""
+    return Unoriented(np.cos(_phase_differences(K, series)))
+
+
+def phase_lead(K: SimplicialComplex, series: ArrayLike) -> Floats:
+    """e_ij = sin(φ_i − φ_j): a flow, unlike the cosine, and positive when i leads j."""
+    return np.sin(_phase_differences(K, series))
+
+
+def flow_from_matrix(K: SimplicialComplex, matrix: ArrayLike) -> Floats:
+    """The flow on K's edges from an antisymmetric matrix (..., N, N) of flows from row to column.
+
+    >>> flow_from_matrix(SimplicialComplex([(0, 1)]), [[0, 2], [-2, 0]]).tolist()
+    [2.0]
+    """
+    values = finite(matrix, "matrix")
+    if values.shape[-2:] != (K.size(0), K.size(0)):
+        raise ValueError(f"matrix has shape {values.shape} for a complex of {K.size(0)} nodes")
+    tail, head = K.simplices(1).T
+    forward, backward = values[..., tail, head], values[..., head, tail]
+    if (np.abs(forward + backward) > 1e-6 * np.abs(forward).max(initial=0)).any():
+        raise ValueError(
+            "matrix is not antisymmetric, so it is not a flow: "
+            "for amounts sent each way, pass the net flow M - M.T"
+        )
+    return (forward - backward) / 2
+
+
+def flow_to_matrix(K: SimplicialComplex, flow: ArrayLike) -> Floats:
+    """The antisymmetric matrix (..., N, N) of flows from row to column, zero off the edges."""
+    values = K.check_signal(flow, 1, "flow")
+    matrix = np.zeros((*values.shape[:-1], K.size(0), K.size(0)))
+    tail, head = K.simplices(1).T
+    matrix[..., tail, head], matrix[..., head, tail] = values, -values
+    return matrix
+
+
+def _phase_differences(K: SimplicialComplex, series: ArrayLike) -> Floats:
+    from scipy.signal import hilbert
+
+    values = K.check_signal(series, 0, "series")
+    if values.ndim != 2 or len(values) < 3:
+        raise ValueError(f"series must be (time, nodes) with 3 or more frames, not {values.shape}")
+    if (constant := np.ptp(values, axis=0) == 0).any():
+        raise ValueError(f"node {K.nodes[constant.argmax()]!r} is constant, so it has no phase")
+    return differences(K, np.angle(hilbert(values - values.mean(axis=0), axis=0)))

@@ -1,0 +1,115 @@
+"""The topological Fourier transform, and wavelets built on it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from hodgeflow.arrays import Floats, finite, whole
+from hodgeflow.signals.decomposition import apply
+from hodgeflow.signals.spectrum import KINDS, Eigenbasis
+from hodgeflow.topology.complex import SimplicialComplex
+
+
+def fourier(basis: Eigenbasis, signal: ArrayLike) -> Floats:
+    """Uᵀx: a coefficient for each mode of ``basis``, on the last axis.
+
+    >>> from hodgeflow import eigenbasis
+    >>> basis = eigenbasis(SimplicialComplex([(0, 1), (1, 2), (0, 2)]))
+    >>> (fourier(basis, [1.0, -1.0, 1.0]) ** 2).round(9).tolist(), basis.kinds.tolist()
+    ([3.0, 0.0, 0.0], ['harmonic', 'gradient', 'gradient'])
+    """
+    return _checked(signal, len(basis.vectors), "signal") @ basis.vectors
+
+
+def inverse_fourier(basis: Eigenbasis, coefficients: ArrayLike) -> Floats:
+    """U x̃: the signal with these coefficients."""
+    require_complete(basis)
+    return _checked(coefficients, len(basis.values), "coefficients") @ basis.vectors.T
+
+
+def spectral_filter(basis: Eigenbasis, signal: ArrayLike, response: ArrayLike) -> Floats:
+    """U diag(response) Uᵀx, with a gain for each mode."""
+    gains = _checked(response, len(basis.values), "response")
+    return inverse_fourier(basis, gains * fourier(basis, signal))
+
+
+def variation(K: SimplicialComplex, signal: ArrayLike, order: int = 1) -> Floats:
+    """xᵀ L_k x = ‖divergence‖² + ‖curl‖². For a mode, that is its frequency.
+
+    >>> float(variation(SimplicialComplex([(0, 1, 2)]), [1.0, -1.0, 1.0]))
+    9.0
+    """
+    values = K.check_signal(signal, order)
+    down, up = apply(K.boundary(order), values), apply(K.boundary(order + 1).T, values)
+    return np.square(down).sum(axis=-1) + np.square(up).sum(axis=-1)
+
+
+@dataclass(frozen=True)
+class Hodgelets:
+    """Wavelets that each belong to one simplex, one kind of mode and one band of frequencies."""
+
+    basis: Eigenbasis
+    kinds: NDArray[np.str_]
+    """The kind of each band."""
+    centres: Floats
+    """The frequency at which each band peaks."""
+    responses: Floats
+    """Bands × modes. The squares sum to 1 over the bands, so the transform keeps energy."""
+
+    def transform(self, signal: ArrayLike) -> Floats:
+        """Coefficients (..., bands, simplices). Those of a unit impulse are its wavelets."""
+        spectrum = fourier(self.basis, signal)[..., None, :]
+        return inverse_fourier(self.basis, self.responses * spectrum)
+
+    def inverse(self, coefficients: ArrayLike) -> Floats:
+        spectra = fourier(self.basis, coefficients)
+        if spectra.shape[-2:] != self.responses.shape:
+            raise ValueError(f"coefficients must end in the shape {self.responses.shape}")
+        return inverse_fourier(self.basis, (self.responses * spectra).sum(axis=-2))
+
+
+def hodgelets(basis: Eigenbasis, scales: int = 4) -> Hodgelets:
+    """A tight frame of Hodgelets, after Roddenberry, Frantzen, Schaub and Segarra 2022.
+
+    The gradient and the curl spectrum are each covered by ``scales`` cosine windows, evenly spaced
+    in log frequency. A kind with one frequency, as the harmonic is, has one band.
+    """
+    require_complete(basis)
+    whole(scales, "scales", 1)
+    kinds: list[str] = []
+    centres, responses = [], []
+    for kind in KINDS:
+        modes = basis.kinds == kind
+        if not modes.any():
+            continue
+        values = basis.values[modes]
+        if scales == 1 or np.ptp(values) <= 1e-9 * values.max():
+            peaks, position = values.mean(keepdims=True), np.zeros(len(values))
+        else:
+            peaks = np.geomspace(values.min(), values.max(), scales)
+            position = np.log(values / peaks[0]) / np.log(peaks[1] / peaks[0])
+        offset = position - np.arange(len(peaks))[:, None]
+        windows = np.zeros((len(peaks), len(modes)))
+        windows[:, modes] = np.cos(np.pi / 2 * offset) * (np.abs(offset) < 1)
+        kinds += [kind] * len(peaks)
+        centres.append(peaks)
+        responses.append(windows)
+    if not kinds:
+        raise ValueError("basis has no modes: the complex has no simplices of that order")
+    return Hodgelets(basis, np.array(kinds), np.concatenate(centres), np.vstack(responses))
+
+
+def require_complete(basis: Eigenbasis) -> None:
+    if not basis.complete:
+        raise ValueError(
+            "basis lacks the middle of the curl spectrum: "
+            "compute all modes with a large curl_ends, or filter by shifts"
+        )
+
+
+def _checked(values: ArrayLike, size: int, name: str) -> Floats:
+    array = finite(values, name)
+    if array.shape[-1:] != (size,):
+        raise ValueError(f"{name} has shape {array.shape}, but its last axis must have {size}")
+    return array

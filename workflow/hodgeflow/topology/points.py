@@ -1,0 +1,126 @@
+"""Complexes from points in space. Node i is row i of ``points``, an array (N, dimensions)."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+from scipy.spatial import Delaunay, KDTree, QhullError
+
+from hodgeflow.arrays import Floats, finite, whole
+from hodgeflow.topology.clique import clique_complex
+from hodgeflow.topology.complex import SimplicialComplex
+
+_SLACK = 1 + 1e-9  # on a regular grid, rounding must not decide which equal lengths count
+
+
+def rips_complex(points: ArrayLike, distance: float, max_order: int = 2) -> SimplicialComplex:
+    """Vietoris–Rips: every set of points that lie pairwise within ``distance``.
+
+    >>> rips_complex([[0, 0], [1, 0], [1, 1], [0, 1]], distance=1).betti(1)
+    1
+    """
+    cloud = check_points(points)
+    pairs = KDTree(cloud).query_pairs(_length(distance, "distance"), output_type="ndarray")
+    upper = sparse.coo_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(len(cloud),) * 2)
+    return clique_complex(upper + upper.T, max_order)
+
+
+def cech_complex(points: ArrayLike, radius: float, max_order: int = 2) -> SimplicialComplex:
+    """Čech: every set of points whose balls of ``radius`` have a point in common.
+
+    >>> corners = np.eye(3)  # their circle has radius 0.816
+    >>> cech_complex(corners, 0.8).shape, cech_complex(corners, 0.82).shape
+    ((3, 3), (3, 3, 1))
+    """
+    cloud, limit = check_points(points), _length(radius, "radius")
+    K = rips_complex(cloud, 2 * radius, max_order)
+    higher, kept = [K.simplices(1)], np.ones(K.size(1), dtype=bool)
+    for order in range(2, len(K.shape)):
+        corners = cloud[K.simplices(order)]
+        # The smallest enclosing ball is a face's, or else the circumscribed one. The weighted
+        # spread of the corners equals its radius in the second case and is below it in the first.
+        weights = _circumcentre_weights(corners).clip(min=0)
+        weights /= weights.sum(axis=1, keepdims=True)
+        spread = (weights * _squared_distances(corners, weights)).sum(axis=1)
+        kept = (abs(K.boundary(order)).T @ ~kept == 0) & (spread <= limit**2)
+        higher.append(K.simplices(order)[kept])
+    return SimplicialComplex.from_sorted(K.nodes, higher)
+
+
+def delaunay_complex(points: ArrayLike, max_order: int | None = None) -> SimplicialComplex:
+    """The Delaunay triangulation: triangles in the plane, tetrahedra in space.
+
+    >>> delaunay_complex([[0, 0], [2, 0], [1, 2], [1, 1]]).shape
+    (4, 6, 3)
+    """
+    cloud = check_points(points)
+    try:
+        triangulation = Delaunay(cloud - cloud.mean(axis=0))
+    except (QhullError, ValueError):
+        raise ValueError(
+            "points must span two or more dimensions and all that they have columns for: "
+            "give points in a plane as two columns"
+        ) from None
+    if len(triangulation.coplanar):
+        point, _, nearest = triangulation.coplanar[0]
+        raise ValueError(f"points {nearest} and {point} coincide or nearly so: remove one")
+    return _skeleton(SimplicialComplex(triangulation.simplices, range(len(cloud))), max_order)
+
+
+def alpha_complex(
+    points: ArrayLike, radius: float, max_order: int | None = None
+) -> SimplicialComplex:
+    """The Delaunay simplices with an empty circumscribed ball of at most ``radius``.
+
+    It has the holes of the Čech complex of that radius, with far fewer simplices.
+
+    >>> alpha_complex([[0, 0], [1, 0], [1, 1], [0, 1]], radius=0.6).shape
+    (4, 4)
+    """
+    cloud, limit = check_points(points), _length(radius, "radius")
+    K, tree = delaunay_complex(cloud), KDTree(cloud)
+    small = []
+    for order in range(1, len(K.shape)):
+        corners = cloud[K.simplices(order)]
+        weights = _circumcentre_weights(corners)
+        radii = np.sqrt(_squared_distances(corners, weights).max(axis=1))
+        nearest = tree.query(np.einsum("sc,scd->sd", weights, corners))[0]
+        small += K.simplices(order)[(radii <= limit) & (radii <= nearest * _SLACK)].tolist()
+    return _skeleton(SimplicialComplex(small, K.nodes), max_order)
+
+
+def check_points(points: ArrayLike, K: SimplicialComplex | None = None) -> Floats:
+    """``points`` as an array with a row a point, and one for each node of ``K`` if given."""
+    cloud = finite(points, "points")
+    if cloud.ndim != 2 or cloud.size == 0:
+        raise ValueError(f"points must be (points, dimensions), not of shape {cloud.shape}")
+    if K is not None and len(cloud) != K.size(0):
+        raise ValueError(f"points has {len(cloud)} rows for {K.size(0)} nodes")
+    return cloud
+
+
+def _length(value: float, name: str) -> float:
+    if not value >= 0:
+        raise ValueError(f"{name} must be zero or more, not {value}")
+    return value * _SLACK
+
+
+def _skeleton(K: SimplicialComplex, max_order: int | None) -> SimplicialComplex:
+    if max_order is None:
+        return K
+    orders = range(1, whole(max_order, "max_order", 0) + 1)
+    return SimplicialComplex.from_sorted(K.nodes, [K.simplices(order) for order in orders])
+
+
+def _circumcentre_weights(corners: Floats) -> Floats:
+    """Barycentric coordinates of the point that is equally far from a simplex's corners."""
+    sides = corners[:, 1:] - corners[:, :1]
+    gram = sides @ sides.swapaxes(1, 2)
+    half = np.square(sides).sum(axis=2, keepdims=True) / 2
+    rest = (np.linalg.pinv(gram, rcond=1e-13, hermitian=True) @ half)[..., 0]
+    return np.column_stack([1 - rest.sum(axis=1), rest])
+
+
+def _squared_distances(corners: Floats, weights: Floats) -> Floats:
+    """From each corner to the corners' weighted mean."""
+    relative = corners - corners[:, :1]
+    return np.square(relative - weights[:, None] @ relative).sum(axis=2)
