@@ -1,0 +1,76 @@
+"""Error rates and power of every test, by seeded simulation. docs/inference.md holds the results.
+
+    python benchmarks/calibration.py [NAME ...] [--scale 0.1]
+
+NAME is an experiment of tests/experiments.py. A line gives, for each p-value, the share of the
+simulated studies with p ≤ 0.05, and for anything else its mean.
+"""
+
+import argparse
+import sys
+from pathlib import Path
+from typing import Any
+
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+import experiments
+
+UNEVEN = {"weak": 4, "anticorrelated": 3}
+SCENARIOS: dict[str, list[tuple[int, dict[str, Any]]]] = {
+    "curl_share": [
+        (600, {}),
+        (300, {"runs": 2, "frames": 200, "censored": 0.2}),
+        (300, {"regress_global": True, "tr": 2.0}),
+        (20, {"subjects": 200}),
+        (20, {"subjects": 200, "censored": 0.2}),
+        (100, {"circulation": 1.0}),
+        (100, {"spread": 1.0}),
+    ],
+    "reproducible": [
+        (1000, {}),
+        (1000, {"runs": 2, "frames": 200, "censored": 0.2}),
+        (100, {"spread": 0.5}),
+        (100, {"circulation": 0.5}),
+    ],
+    "delays": [
+        (400, {}),
+        (400, {"spread": 0.5}),
+        (400, {"spread": 1.5}),
+        (400, {"spread": 1.5, **UNEVEN}),
+        (400, {"spread": 1.0, "tr": 2.5, "frames": 200}),
+        (400, {"spread": 1.0, "runs": 2, "censored": 0.2}),
+        (40, {"spread": 1.5, "subjects": 200, **UNEVEN}),
+        (40, {"spread": 1.0, "subjects": 200, "censored": 0.2}),
+        (100, {"spread": 1.0, "regress_global": True}),
+        (100, {"spread": 1.0, "circulation": 0.5}),
+    ],
+    "model": [
+        (4000, {}),
+        (4000, {"confounded": True}),
+        (4000, {"families": True}),
+        (4000, {"uneven": True}),
+        (1000, {"effect": 1.0}),
+        (1000, {"effect": 1.0, "confounded": True}),
+    ],
+    "paired": [(4000, {}), (4000, {"families": True}), (1000, {"effect": 0.7})],
+    "motion": [(4000, {}), (1000, {"effect": 0.6})],
+    "anatomy": [(300, {}), (50, {"matters": True})],
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description="Error rates and power, by seeded simulation.")
+    parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(SCENARIOS))
+    parser.add_argument("--scale", type=float, default=1, help="multiplies the numbers of studies")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.names) - set(SCENARIOS):
+        parser.error(f"no experiment is called {', '.join(sorted(unknown))}")
+    for name in arguments.names or SCENARIOS:
+        for full, settings in SCENARIOS[name]:
+            count = max(round(full * arguments.scale), 1)
+            found = experiments.repeat(getattr(experiments, name), count, **settings)
+            results = ", ".join(f"{key} {value:.4f}" for key, value in found.items())
+            print(f"{name} {settings} × {count}: {results}", flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,178 @@
+"""Each region's latency in seconds, and the flow that no latencies explain.
+
+Let r be an edge's correlation as a function of the lag in frames, and shift its two regions by
+d = τ_target − τ_source. The shifted series have the mean flow f = r(d + 1) − r(d − 1), and their
+frame-to-frame differences have the covariance c = 2r(d) − r(d + 1) − r(d − 1). A small delay δ that
+is still left gives f ≈ 2cδ, so a Hodge potential with weights w,
+
+    (B1 diag(w c) B1ᵀ) δτ = B1 (w f) / 2,
+
+improves τ. One such step from τ = 0 overstates large delays, since f/c grows like a tangent.
+Repeating it until nothing is left does not, whatever the spectra. The flow that then remains is
+noise if the regions differ by delays alone, and is as likely to have one sign as the other.
+
+The weights are the group's c, since one subject's are too noisy where coupling is weak. The fit
+ends where B1 (w f) = 0, so a subject's own strength of coupling does not scale its latencies.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import linalg, sparse
+from scipy.sparse.csgraph import connected_components
+
+from hodgeflow.arrays import Bools, Floats, whole
+from hodgeflow.signals.cross_correlation import (
+    MARGIN,
+    CrossCorrelation,
+    cross_correlation,
+    interpolate,
+)
+from hodgeflow.signals.frames import check_tr, kept_frames
+from hodgeflow.topology.complex import SimplicialComplex
+
+LONGEST_DELAY = 8.0
+"""Seconds between the two ends of an edge; at most 80 frames."""
+COUPLED_Z = 3.5
+"""An edge is coupled when its aligned correlation is this many standard errors from zero."""
+_MOST_STEPS = 40
+_SETTLED = 1e-4  # frames
+
+
+@dataclass(frozen=True)
+class Template:
+    """What a group tells each subject's fit: where to start, and how to weigh the edges."""
+
+    frames: Floats
+    weights: Floats
+
+
+@dataclass(frozen=True)
+class Latency:
+    seconds: Floats
+    """A value a region, positive for late, with mean zero; NaN where too weakly coupled."""
+    residual: Floats
+    """The mean flow after each region is shifted by its latency; 0 where an end has none."""
+
+
+def edge_correlations(
+    K: SimplicialComplex,
+    series: ArrayLike,
+    tr: float,
+    lag: int = 1,
+    *,
+    keep: ArrayLike | None = None,
+    runs: ArrayLike | None = None,
+) -> CrossCorrelation | None:
+    """One subject's correlations at every lag that a fit needs; None if the runs are too short."""
+    values = K.check_signal(series, 0, "series")
+    if values.ndim != 2:
+        raise ValueError(f"series must be (time, nodes), not of shape {values.shape}")
+    most = math.ceil(_reach(tr)) + whole(lag, "lag", 1) + MARGIN
+    return cross_correlation(K, values, most, kept_frames(keep, len(values)), runs)
+
+
+def template(K: SimplicialComplex, table: Floats, tr: float) -> Template:
+    """Fit the mean over subjects of ``edge_correlations(...).table``.
+
+    The fit starts from the lags at which the edges peak, so that a long delay is not mistaken for
+    a short one between anticorrelated regions.
+    """
+    reach, centre = _reach(tr), table.shape[1] // 2
+    most = math.ceil(reach / 2)
+    size = np.abs(table[:, centre - most : centre + most + 1])
+    trust = size.max(axis=1) ** 4
+    start = _potential(K, trust, trust * (size.argmax(axis=1) - most))
+    frames = _align(K, table, start, None, np.zeros(K.size(1)), reach)
+    before, aligned, after = interpolate(table, _delays(K, frames, reach), (-1, 0, 1))
+    return Template(frames, 2 * aligned - before - after)
+
+
+def latency(
+    K: SimplicialComplex,
+    series: ArrayLike,
+    tr: float,
+    lag: int = 1,
+    *,
+    keep: ArrayLike | None = None,
+    runs: ArrayLike | None = None,
+    group: Template | None = None,
+) -> Latency:
+    """Fit one subject's latencies to z-scored series. ``lag`` is that of the residual flow only.
+
+    Without a ``group`` the subject is its own template, which is much less stable. Latencies are
+    relative, so only the largest set of regions that coupled edges join gets any.
+
+    >>> time = np.arange(500.0)[:, None] - [0.0, 1.5]
+    >>> series = sum(np.sin(time * speed) for speed in np.linspace(0.1, 0.6, 12))
+    >>> latency(SimplicialComplex([(0, 1)]), series, tr=1.0).seconds.round(2).tolist()
+    [-0.75, 0.75]
+    """
+    seconds, reach = np.full(K.size(0), np.nan), _reach(tr)
+    correlation = edge_correlations(K, series, tr, lag, keep=keep, runs=runs)
+    if correlation is None:
+        return Latency(seconds, np.zeros(K.size(1)))
+    group = group or template(K, correlation.table, tr)
+    least = np.tanh(COUPLED_Z * correlation.error)
+    frames = _align(K, correlation.table, group.frames, group.weights, least, reach)
+    delays = _delays(K, frames, reach)
+    backward, aligned, forward = interpolate(correlation.table, delays, (-lag, 0, lag))
+    within = np.abs(delays) < reach
+    timed = _largest_component(K, within & (np.sign(group.weights) * aligned > least))
+    if timed.any():
+        seconds[timed] = (frames[timed] - frames[timed].mean()) * tr
+    usable = within & timed[K.simplices(1)].all(axis=1)
+    return Latency(seconds, np.where(usable, forward - backward, 0.0))
+
+
+def _reach(tr: float) -> float:
+    return min(LONGEST_DELAY / check_tr(tr), 80.0)
+
+
+def _delays(K: SimplicialComplex, frames: Floats, reach: float) -> Floats:
+    return (K.boundary(1).T @ frames).clip(-reach, reach)
+
+
+def _align(
+    K: SimplicialComplex,
+    table: Floats,
+    frames: Floats,
+    weights: Floats | None,
+    least: Floats,
+    reach: float,
+) -> Floats:
+    """Step until the edges whose correlation exceeds ``least`` have settled."""
+    for _ in range(_MOST_STEPS):
+        before, aligned, after = interpolate(table, _delays(K, frames, reach), (-1, 0, 1))
+        coupling = 2 * aligned - before - after
+        w = coupling if weights is None else weights
+        # The floor keeps a step finite where a subject's coupling is weak. It moves no solution.
+        step = _potential(K, np.maximum(w * coupling, w * w / 4), w * (after - before) / 2)
+        frames = frames + step.clip(-reach / 8, reach / 8)
+        if np.abs(K.boundary(1).T @ step)[np.abs(aligned) > least].max(initial=0) < _SETTLED:
+            break
+    return frames
+
+
+def _potential(K: SimplicialComplex, weights: Floats, flow: Floats) -> Floats:
+    """Solve B1 diag(weights) B1ᵀ τ = B1 flow; a slight ridge settles each component's constant."""
+    tail, head = K.simplices(1).T
+    laplacian = np.zeros((K.size(0), K.size(0)))
+    laplacian[tail, head] = laplacian[head, tail] = -weights
+    degree = -laplacian.sum(axis=1)
+    np.fill_diagonal(laplacian, degree + (1e-9 * degree.max() or 1.0))
+    factor = linalg.cho_factor(laplacian.T, overwrite_a=True, check_finite=False)
+    return linalg.cho_solve(factor, K.boundary(1) @ flow, check_finite=False)
+
+
+def _largest_component(K: SimplicialComplex, edges: Bools) -> Bools:
+    """The nodes of the largest component of these edges; of equals, the one with most edges."""
+    tail, head = K.simplices(1)[edges].T
+    if len(tail) == 0:
+        return np.zeros(K.size(0), dtype=bool)
+    graph = sparse.coo_array((np.ones(len(tail)), (tail, head)), shape=(K.size(0),) * 2)
+    count, labels = connected_components(graph, directed=False)
+    order = np.lexsort([np.bincount(labels[tail], minlength=count), np.bincount(labels)])
+    return labels == order[-1]

@@ -1,0 +1,56 @@
+"""Maps of who is early and who is late: latencies on one axis, the potential, the lead matrix."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hodgeflow.arrays import Floats
+from hodgeflow.signals.decomposition import divergence
+from hodgeflow.signals.lead_lag import steps
+from hodgeflow.topology.complex import SimplicialComplex
+from hodgeflow.topology.subspaces import laplacian_pseudoinverse
+
+
+def common_zero(seconds: ArrayLike) -> Floats:
+    """Put the subjects' latencies (subjects × regions, NaN for none) on one time axis.
+
+    A region that has a latency in no more than half of the subjects has none in any. Subjects lack
+    different regions, so each is then shifted to fit the group's map, whose mean is zero.
+
+    >>> common_zero([[-1, 0, 1], [-1, 0, 1], [-0.5, 0.5, np.nan]]).round(6)[2].tolist()
+    [-1.0, 0.0, nan]
+    """
+    values = np.array(seconds, dtype=np.float64)
+    timed = ~np.isnan(values).all(axis=1)
+    values[:, 2 * np.isfinite(values).sum(axis=0) <= timed.sum()] = np.nan
+    known = np.isfinite(values)
+    if not known.any():
+        return values
+    filled, seen = np.where(known, values, 0), known.astype(np.float64)
+    share = seen / seen.sum(axis=1, keepdims=True).clip(1)
+    # Least squares for latency = region + subject, with the subjects' terms eliminated.
+    centred = filled - seen * np.vecdot(share, filled)[:, None]
+    normal = np.diag(seen.sum(axis=0)) - seen.T @ share
+    regions = np.linalg.lstsq(normal, centred.sum(axis=0), rcond=1e-10)[0]
+    return values - np.vecdot(share, filled - regions)[:, None]
+
+
+def potential(K: SimplicialComplex, flow: ArrayLike) -> Floats:
+    """The plain Hodge potential L0⁺ B1 flow, whose differences are the flow's gradient part.
+
+    >>> potential(SimplicialComplex([(0, 1)]), [2.0]).round(9).tolist()
+    [-1.0, 1.0]
+    """
+    return divergence(K, flow) @ laplacian_pseudoinverse(K)
+
+
+def lead_matrix(
+    K: SimplicialComplex, series: ArrayLike, lag: int = 1, pairs: ArrayLike | None = None
+) -> Floats:
+    """The mean flow between every two regions, joined or not; positive where the row leads.
+
+    >>> lead_matrix(SimplicialComplex([(0,), (1,)]), [[1, 0], [0, 1]]).tolist()
+    [[0.0, 1.0], [-1.0, 0.0]]
+    """
+    x, delta = steps(K, series, lag, pairs)
+    products = x @ delta.T / x.shape[1]
+    return products - products.T

@@ -1,0 +1,43 @@
+"""The energy of the mean flow, without the noise that its square would include."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hodgeflow.arrays import Floats, blocks
+from hodgeflow.signals.decomposition import decompose
+from hodgeflow.topology.complex import SimplicialComplex
+
+PARTS = ("gradient", "curl", "harmonic")
+
+
+def reproducible_energy(K: SimplicialComplex, first: ArrayLike, second: ArrayLike) -> Floats:
+    """⟨P first, P second⟩ for the gradient, curl and harmonic projections P, on the last axis.
+
+    Given two estimates of one flow with independent errors, its expectation is ‖P flow‖², whereas
+    ‖P first‖² adds the error's energy. It can be negative.
+
+    >>> K = SimplicialComplex([(0, 1, 2)])
+    >>> reproducible_energy(K, [3.0, 0.0, 0.0], [1.0, -1.0, 1.0]).round(9).tolist()
+    [0.0, 3.0, 0.0]
+    """
+    one, other = decompose(K, first), decompose(K, second)
+    if one.gradient.shape != other.gradient.shape:
+        raise ValueError(f"the flows differ in shape: {one.gradient.shape}, {other.gradient.shape}")
+    products = [np.vecdot(getattr(one, part), getattr(other, part)) for part in PARTS]
+    return np.stack(products, axis=-1) * _present(K) + 0.0
+
+
+def part_products(K: SimplicialComplex, flows: ArrayLike) -> Floats:
+    """⟨P f_s, P f_t⟩ for every two of ``flows`` (subjects × E): parts × subjects × subjects."""
+    values = K.check_signal(flows, 1, "flows")
+    products = np.empty((len(PARTS), len(values), len(values)))
+    for block in blocks(len(values), 64):
+        parts = decompose(K, values[block])
+        for i, part in enumerate(PARTS):
+            products[i, block] = getattr(parts, part) @ values.T
+    return (products + products.transpose(0, 2, 1)) / 2 * _present(K)[:, None, None]
+
+
+def _present(K: SimplicialComplex) -> Floats:
+    """0 for a part that the complex lacks, whose rounding errors must not be tested."""
+    return np.sign([K.rank(1), K.rank(2), K.betti(1)]).astype(np.float64)
