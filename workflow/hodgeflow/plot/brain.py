@@ -49,7 +49,7 @@ def plot_brain_flow(
     colour: str = INK,
     most: int = MOST_ARROWS,
 ) -> Axes:
-    """An arrow an edge, as wide as its flow is large.
+    """An arrow an edge, the wider the larger its flow.
 
     It runs from the edge's first region to its second if the flow is positive, and back if it is
     negative. Of more than ``most`` arrows the strongest are drawn, and the axes say so.
@@ -163,8 +163,8 @@ def draw_arrows(
     area = float(np.clip(250 / max(len(points), 1), 0.5, 3))
     ax.scatter(points[:, 0], points[:, 1], s=area, color="#8a8a8a", linewidths=0, zorder=2)
     colours = np.repeat(to_rgba_array(colour), len(shown), axis=0)
-    colours[:, 3] = 0.45 + 0.5 * size[shown]
-    shapes = list(_arrow_shapes(tails[shown], tips[shown], 2.2 * size[shown]))
+    colours[:, 3] = 0.4 + 0.55 * size[shown]
+    shapes = list(_arrow_shapes(tails[shown], tips[shown], 0.3 + 2.1 * size[shown]))
     arrows = PolyCollection(shapes, facecolors=colours, linewidths=0, zorder=3, gid="arrows")
     ax.add_collection(arrows, autolim=False)
 

@@ -1,6 +1,7 @@
 """What the figures of the case study share: the regions' places and networks, and tested means."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pandas as pd
@@ -8,7 +9,7 @@ from matplotlib.axes import Axes
 
 from hodgeflow.arrays import Bools, Floats, Ints
 from hodgeflow.errors import listing
-from hodgeflow.plot.style import INK, SMALL
+from hodgeflow.plot.style import INK, SMALL, shorten
 
 # A generous box round the MNI152 brain, in millimetres.
 _BRAIN = np.array([[-80, -115, -80], [80, 80, 90]])
@@ -47,6 +48,24 @@ def memberships(regions: pd.DataFrame, networks: Sequence[str]) -> Ints:
     column = regions.reindex(columns=["network"])["network"]
     none = len(networks)
     return np.array([none if pd.isna(name) else place.get(str(name), none) for name in column])
+
+
+def short_names(names: Iterable[object], most: int = 28) -> list[str]:
+    """Names that fit beside an axis and can still be told apart.
+
+    >>> short_names(["Frontoparietal A network", "Frontoparietal B network", "Visual"], 15)
+    ['…tal A network', '…tal B network', 'Visual']
+    """
+    full = [str(name) for name in names]
+    labels = {name: shorten(name, most) for name in full}
+    for label, uses in Counter(labels.values()).items():
+        if uses > 1:
+            alike = [name for name in labels if labels[name] == label]
+            same = [len(set(letters)) == 1 for letters in zip(*alike, strict=False)]
+            start = max([*same, False].index(False) - 4, 0)
+            labels |= {name: "…" + shorten(name[start:], most - 1) for name in alike}
+    taken = Counter(labels.values())
+    return [labels[name] if taken[labels[name]] == 1 else name for name in full]
 
 
 def significant(table: pd.DataFrame) -> Bools:

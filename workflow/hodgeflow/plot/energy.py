@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
+from hodgeflow.plot.case_study import short_names
 from hodgeflow.plot.style import (
     FAINT,
     KIND_COLOURS,
@@ -15,7 +16,6 @@ from hodgeflow.plot.style import (
     footer,
     new_figure,
     panel,
-    shorten,
     style,
 )
 
@@ -42,7 +42,7 @@ def energy_figure(energy_table: pd.DataFrame, caveats: Sequence[str] = ()) -> Fi
     panel(left, "a", "Energy by subject")
     panel(right, "b", "Curl share")
     for ax in (left, right):
-        if ax.get_legend_handles_labels()[0]:
+        if len(ax.get_legend_handles_labels()[0]) > 1:
             ax.legend(
                 loc="lower right",
                 bbox_to_anchor=(1, 1),
@@ -83,7 +83,7 @@ def _stack(ax: Axes, table: pd.DataFrame, named: bool) -> None:
     ax.set(xlim=(0, 1), ylim=(len(table) + 0.5, 0.5), xlabel="Share of all energy")
     ax.xaxis.set_major_formatter(PercentFormatter(1))
     if named:
-        ax.set_yticks(rank, [shorten(name) for name in table["subject"]], parse_math=False)
+        ax.set_yticks(rank, short_names(table["subject"]), parse_math=False)
         ax.tick_params(axis="y", length=0)
     ax.set_ylabel("Subject" if named else f"{len(table):,} subjects, ranked by curl share")
 

@@ -11,7 +11,14 @@ from matplotlib.patches import Rectangle
 from matplotlib.ticker import MaxNLocator
 
 from hodgeflow.arrays import Floats, Ints
-from hodgeflow.plot.case_study import bars, memberships, rows_of, significant, strongest
+from hodgeflow.plot.case_study import (
+    bars,
+    memberships,
+    rows_of,
+    short_names,
+    significant,
+    strongest,
+)
 from hodgeflow.plot.style import (
     FAINT,
     FLOW_MAP,
@@ -23,12 +30,11 @@ from hodgeflow.plot.style import (
     network_colours,
     new_figure,
     panel,
-    shorten,
     style,
 )
 
 MOST_NETWORKS = 24
-MOST_TRIPLETS = 20
+MOST_TRIPLETS = 30
 
 
 @style()
@@ -46,9 +52,9 @@ def flows_figure(
     to its column, and the mirrored cell above is positive when the curl part flows the same way.
     """
     rows = max(min(len(networks_table), MOST_NETWORKS), min(len(triplets_table), MOST_TRIPLETS))
-    lower = 0.9 + 0.115 * max(rows, 4) if rows else 0.0
-    figure = new_figure(4.9 + lower)
-    grid = figure.add_gridspec(2, 1, height_ratios=[4.9, lower]) if rows else None
+    lower = 0.65 + 0.1 * max(rows, 8) if rows else 0.0
+    figure = new_figure(4.6 + lower)
+    grid = figure.add_gridspec(2, 1, height_ratios=[4.6, lower]) if rows else None
     top = figure.add_subfigure(grid[0]) if grid else figure
     colours = network_colours(networks)
     notes = _matrix(top.add_subplot(), regions, colours, edges_table)
@@ -120,7 +126,7 @@ def _network_strips(ax: Axes, member: Ints, colours: dict[str, str]) -> list[str
     """A coloured band along two sides of the matrix, named down the left."""
     count, band = len(member), 0.018
     groups, sizes = np.unique(member, return_counts=True)
-    names, fills = [*colours, "(no network)"], [*colours.values(), FAINT]
+    names, fills = short_names([*colours, "(no network)"]), [*colours.values(), FAINT]
     starts = np.cumsum(sizes) - sizes + 0.5
     ax.set(xticks=[], yticks=[])
     for group, start, size in zip(groups, starts, sizes, strict=True):
@@ -137,7 +143,7 @@ def _network_strips(ax: Axes, member: Ints, colours: dict[str, str]) -> list[str
     centres = starts + sizes / 2
     for group, centre, y in zip(groups, centres, _spread(centres, count), strict=True):
         ax.annotate(
-            shorten(names[group]),
+            names[group],
             (-band, centre),
             (-0.05, y),
             xycoords=ax.get_yaxis_transform(),
@@ -155,7 +161,7 @@ def _spread(centres: Floats, count: int) -> Floats:
     """The nearest places to ``centres`` that leave a line of text between labels."""
     from scipy.optimize import isotonic_regression
 
-    steps = 0.025 * count * np.arange(len(centres))
+    steps = 0.026 * count * np.arange(len(centres))
     return np.clip(isotonic_regression(centres - steps).x, 0.5, count + 0.5 - steps[-1]) + steps
 
 
@@ -167,26 +173,27 @@ def _divergence(ax: Axes, table: pd.DataFrame, colours: dict[str, str]) -> list[
     shown = strongest(table, MOST_NETWORKS)
     names = shown["network"].tolist()
     fills = [colours.get(name, FAINT) for name in names]
-    labels = [shorten(name, 22) for name in names]
+    labels = short_names(names, 22)
     bars(ax, labels, shown["mean"], fills, significant(shown), 3 * shown["se"], slots=4)
     ax.set_xlabel("← leads     Divergence     follows →")
     return _selection("b", shown, table, "networks")
 
 
 def _curl(ax: Axes, table: pd.DataFrame) -> list[str]:
-    panel(ax, "c", "Curl by triplet of networks")
+    panel(ax, "c", "Curl by triplet")
     if table.empty:
         blank(ax, "Left out: no triangle\njoins three different networks.")
         return []
     shown = strongest(table, MOST_TRIPLETS).sort_values("mean", ascending=False, kind="stable")
+    names = short_names(shown[["first", "second", "third"]].to_numpy().ravel(), 17)
     labels = [
-        " → ".join(shorten(name, 17) for name in names) + f" ({triangles:,})"
-        for *names, triangles in shown[["first", "second", "third", "triangles"]].to_numpy()
+        " → ".join(names[3 * row : 3 * row + 3]) + f" ({triangles:,})"
+        for row, triangles in enumerate(shown["triangles"])
     ]
     fills = FLOW_MAP(np.where(shown["mean"] < 0, 0.25, 0.75))
     bars(ax, labels, shown["mean"], fills, significant(shown), 3 * shown["se"], slots=4)
     ax.set_xlabel("← against     Curl     along →")
-    reading = "c: positive curl circulates along the label's arrows; in brackets, its triangles."
+    reading = "c: positive curl circulates along a label's arrows. Brackets count the triangles."
     return [reading, *_selection("c", shown, table, "triplets")]
 
 

@@ -98,7 +98,7 @@ def eigenmodes_figure(
     _spectrum(figure.add_subplot(grid[3, 2:]), values, kinds, omitted)
 
     notes.append(
-        "Arrows point along the flow, and their width is its size within each mode. A gradient "
+        "Arrows point along the flow, and are wider where it is larger within a mode. A gradient "
         "mode flows from blue (negative) to red (positive) in the graph mode beside it. The sign "
         "of a whole mode is arbitrary, as is the choice among modes that share an eigenvalue."
     )
@@ -122,7 +122,7 @@ def _flow(
         return
     for ax, view in zip(axes, _VIEWS, strict=True):
         plot_brain_flow(xyz, edges, flow, ax, view, colour=colour)
-    axes[1].set_xlabel("")  # both views hold the same arrows
+    axes[0].set_xlabel("")  # both views hold the same arrows
 
 
 def _potential(axes: Sequence[Axes], xyz: Floats | None, values: Floats) -> None:
@@ -139,12 +139,15 @@ def _potential(axes: Sequence[Axes], xyz: Floats | None, values: Floats) -> None
 def _spectrum(ax: Axes, values: Floats, kinds: np.ndarray, omitted: int) -> None:
     """Each kind in its own stretch, with a gap for the curl modes that were not computed."""
     rank = np.arange(1, len(values) + 1)
+    ax.xaxis.set_major_locator(MaxNLocator(5, integer=True))
     if omitted:
         curl = np.flatnonzero(kinds == "curl")
         gap = len(values) - len(curl) // 2
-        rank[gap:] += omitted
-        ax.axvspan(gap + 0.5, gap + omitted + 0.5, color=FAINT, alpha=0.4, linewidth=0)
-        ax.text(gap + omitted / 2, values.max() / 8, "not computed", ha="center")
+        width = len(values) // 2 + 1  # true to scale, it would squeeze out all the rest
+        rank[gap:] += width
+        ax.axvspan(gap + 0.5, gap + width + 0.5, ymax=0.85, color=FAINT, alpha=0.4, linewidth=0)
+        ax.text(gap + width / 2, values.max() / 2, f"{omitted:,} not\ncomputed", ha="center")
+        ax.set_xticks([1, gap, rank[-1]], ["1", f"{gap:,}", f"{len(values) + omitted:,}"])
     for kind in ("harmonic", "gradient", "curl"):
         own = kinds == kind
         total = own.sum() + (omitted if kind == "curl" else 0)
@@ -152,7 +155,6 @@ def _spectrum(ax: Axes, values: Floats, kinds: np.ndarray, omitted: int) -> None
         area = 5 if len(values) > 50 else 14
         ax.scatter(rank[own], values[own], area, colour, linewidths=0, label=label)
     ax.set(xlabel="Mode", ylabel="Eigenvalue λ")
-    ax.xaxis.set_major_locator(MaxNLocator(5, integer=True))
     top = values.max(initial=1.0)
     ax.set_ylim(-0.05 * top, 1.25 * top)
     ax.legend(loc="upper center", ncols=3, borderaxespad=0, handletextpad=0, columnspacing=0.4)

@@ -12,14 +12,13 @@ from matplotlib.ticker import MaxNLocator
 
 from hodgeflow.arrays import Bools, Floats, Ints
 from hodgeflow.plot.brain import draw_values, plot_brain_values
-from hodgeflow.plot.case_study import bars, locate, memberships, rows_of, significant
+from hodgeflow.plot.case_study import bars, locate, memberships, rows_of, short_names, significant
 from hodgeflow.plot.style import (
     DIVERGING,
     INK,
     footer,
     new_figure,
     panel,
-    shorten,
     style,
     symmetric_norm,
 )
@@ -49,7 +48,10 @@ def regions_figure(
     maps = [("All regions, unthresholded", z)]
     if passed.any():
         maps.append((f"Significant regions ({test})", np.where(passed, z, np.nan)))
-        verdict = f"Significant ({test}): {passed.sum():,} of {len(rows):,} regions, ringed or *."
+        verdict = (
+            f"Significant ({test}): {passed.sum():,} of {len(rows):,} regions, "
+            "marked by a black ring or a star."
+        )
     else:
         verdict = f"No region is significant ({test})."
 
@@ -77,12 +79,12 @@ def regions_figure(
         left.invert_yaxis()
         panel(left, next(letters), "All regions")
     left.axvline(0, color=INK, linewidth=0.6)
-    limit = 1.18 * np.abs([norm.vmin, norm.vmax]).max()
+    limit = 1.18 * (norm.vmax or 1.0)
     left.set(xlabel=_AXIS, xlim=(-limit, limit))
     left.locator_params(axis="x", nbins=4)
     panel(right, next(letters), _by_name(right, regions_table, norm))
 
-    meaning = "z is the mean divergence over its SD under sign flips: at most √subjects, and no t."
+    meaning = "z is the mean divergence over its SD under sign flips; it is no t statistic."
     footer(figure, [verdict, *caveats, *notes, meaning])
     return figure
 
@@ -99,12 +101,12 @@ def _brains(
     for row, (letter, title, values) in zip(axes, maps, strict=True):
         for ax, view in zip(row, views, strict=True):
             plot_brain_values(xyz, values, ax, view, norm=norm, marked=passed)
-        panel(row[0], letter, title)
-        row[0].set_anchor("N")
-        for ax in row[1:]:
             ax.set_anchor("N")
+        panel(row[0], letter, title)
     colours = ScalarMappable(norm, DIVERGING)
-    part.colorbar(colours, ax=axes, location="bottom", shrink=0.35, aspect=30, label=_AXIS)
+    part.colorbar(
+        colours, ax=axes, location="bottom", shrink=0.35, aspect=30, label=_AXIS, panchor=False
+    )
 
 
 def _by_network(
@@ -113,8 +115,8 @@ def _by_network(
     groups, row = np.unique(member, return_inverse=True)
     scatter = 0.5 * ((np.arange(len(z)) * 0.618034) % 1 - 0.5)  # even, and the same every time
     draw_values(ax, np.column_stack([z, row + scatter]), z, norm=norm, marked=passed)
-    names = [*networks, "(no network)"]
-    ax.set_yticks(range(len(groups)), [shorten(names[i]) for i in groups], parse_math=False)
+    names = short_names([*networks, "(no network)"])
+    ax.set_yticks(range(len(groups)), [names[i] for i in groups], parse_math=False)
     ax.set_ylim(len(groups) - 0.4, -0.6)
     ax.tick_params(axis="y", length=0)
     ax.spines["left"].set_visible(False)
@@ -128,7 +130,7 @@ def _by_name(ax: Axes, table: pd.DataFrame, norm: Normalize) -> str:
     if len(ranked) > MOST_NAMED:
         ranked = pd.concat([ranked.head(half), ranked.tail(half)])
         title = f"The {half} lowest and {half} highest"
-    labels = [shorten(name, 32) for name in ranked["region"]]
+    labels = short_names(ranked["region"], 32)
     fills = DIVERGING(norm(ranked["z"].to_numpy(dtype=float)))
     bars(ax, labels, ranked["z"], fills, significant(ranked), slots=6)
     ax.set_xlabel(_AXIS)

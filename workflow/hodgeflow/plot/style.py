@@ -66,6 +66,7 @@ RC: dict[Any, Any] = {
     "font.family": "DejaVu Sans",  # ships with matplotlib, so every machine draws the same
     "font.size": 7,
     "text.parse_math": False,
+    "text.hinting": "no_hinting",  # text then has one width at every resolution
     "text.color": INK,
     "axes.titlesize": 7.5,
     "axes.labelsize": 7,
@@ -176,7 +177,9 @@ def network_colours(networks: Sequence[str]) -> dict[str, str]:
         return {name: _YEO[name] for name in networks}
     import seaborn
 
-    palette = seaborn.color_palette("colorblind" if len(networks) <= 10 else "husl", len(networks))
+    count = len(networks)
+    scheme = "colorblind" if count <= 10 else "tab20" if count <= 20 else "husl"
+    palette = seaborn.color_palette(scheme, count)
     return dict(zip(networks, palette.as_hex(), strict=True))
 
 
