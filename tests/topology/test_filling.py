@@ -5,7 +5,7 @@ import pytest
 
 import hodgeflow as hf
 import literal
-from synthetic import random_graph, spatial_connectome
+from synthetic import spatial_connectome
 
 WEIGHTS, _ = spatial_connectome(20)
 ADJACENCY = literal.strongest(WEIGHTS, 0.4)
@@ -53,7 +53,7 @@ def test_ties_are_all_kept_with_a_warning():
 @pytest.mark.parametrize("scale", [1e-9, 1, 1e9])
 def test_planted_triangles_are_recovered_from_noisy_flows(scale):
     rng = np.random.default_rng(1)
-    adjacency = random_graph(30, 0.2, 3)
+    adjacency = hf.neighbours(hf.regular_mesh(6, 5)[0], 0, "up")
     full = hf.clique_complex(adjacency)
     assert full.betti(2) == 0  # so no open clique is a sum of planted ones
     planted = hf.top_triangles(full, rng.random(full.size(2)), round(full.size(2) / 2))

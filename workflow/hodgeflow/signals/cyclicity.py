@@ -13,7 +13,7 @@ from hodgeflow.topology.complex import SimplicialComplex
 def lead_lag_volume(
     K: SimplicialComplex, series: ArrayLike, order: int = 2, lag: int = 1
 ) -> Floats:
-    """For each simplex, the determinant of its nodes (columns) at k + 1 frames ``lag`` apart (rows).
+    """Each simplex's determinant of its nodes (columns) at k + 1 frames ``lag`` apart (rows).
 
     Frames run from earlier to later, so order 1 is :func:`lead_lag`, and activity that visits
     first, second and third in turn is positive. The shape is (time − k · lag, simplices). Unlike

@@ -98,7 +98,8 @@ def chebyshev_filter(
         if lowest < 0 or (top and lowest >= top):
             raise ValueError(f"lowest must lie between 0 and {top:.4g}, not {lowest}")
         band = (lowest, top or lowest + 1)
-        series.append(_fit(mapdomain(points, (-1, 1), band), band, wanted, harmonic, degree))
+        frequencies = band[0] + (band[1] - band[0]) * (points + 1) / 2
+        series.append(_fit(frequencies, band, wanted, harmonic, degree))
     return Filter(K, order, harmonic, *series)
 
 
@@ -173,7 +174,13 @@ def _fit(
     gains = finite(wanted(frequencies) if callable(wanted) else wanted, "a response")
     target = np.broadcast_to(gains, frequencies.shape) - finite(harmonic, "harmonic")
     design = frequencies[:, None] * chebvander(mapdomain(frequencies, band, (-1, 1)), degree - 1)
-    return Chebyshev(np.linalg.lstsq(design, target, rcond=1e-12)[0], domain=band).trim()
+    coefficients = np.linalg.lstsq(design, target, rcond=1e-12)[0]
+    size = np.abs(coefficients).max()
+    series = Chebyshev(coefficients, domain=band).trim(1e-13 * size)
+    with np.errstate(over="ignore", invalid="ignore"):
+        if not abs(series(0)) <= 1e16 * size:
+            raise ValueError("rounding would swamp this filter: use a smaller degree or lowest")
+    return series
 
 
 def _largest_frequency(factor: sparse.sparray) -> float:
@@ -188,16 +195,18 @@ def _largest_frequency(factor: sparse.sparray) -> float:
 
 
 def _shift_and_sum(factor: sparse.sparray, series: Chebyshev, columns: Floats) -> Floats:
-    """L q(L) x for L = F Fᵀ, by Clenshaw's recurrence."""
+    """L q(L) x for L = F Fᵀ, by Clenshaw's recurrence.
+
+    Taken as F q(FᵀF) Fᵀ x, it keeps the kernel out of q, which may be huge at frequency 0.
+    """
     if factor.nnz == 0 or not series.coef.any():
         return np.zeros_like(columns)
     offset, scale = series.mapparms()
-
-    def shift(x: Floats) -> Floats:
-        return factor @ (factor.T @ x)
-
-    current, previous = np.zeros_like(columns), np.zeros_like(columns)
+    transposed = factor.T
+    start = transposed @ columns
+    current, previous = np.zeros_like(start), np.zeros_like(start)
     for power in range(series.degree(), -1, -1):
-        mapped = (2 if power else 1) * (offset * current + scale * shift(current))
-        current, previous = series.coef[power] * columns + mapped - previous, current
-    return shift(current)
+        shifted = offset * current + scale * (transposed @ (factor @ current))
+        summed = series.coef[power] * start + (2 if power else 1) * shifted - previous
+        current, previous = summed, current
+    return factor @ current

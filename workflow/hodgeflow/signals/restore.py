@@ -17,7 +17,9 @@ from hodgeflow.topology.complex import SimplicialComplex
 def denoise(
     K: SimplicialComplex, signal: ArrayLike, down: float = 1.0, up: float = 1.0, order: int = 1
 ) -> Floats:
-    """(I + down · L_down + up · L_up)⁻¹ y, the x with least ‖x − y‖² + down ‖div x‖² + up ‖curl x‖².
+    """The x with least ‖x − y‖² + down ‖div x‖² + up ‖curl x‖².
+
+    That is the low-pass filter (I + down · L_down + up · L_up)⁻¹ y.
 
     >>> denoise(SimplicialComplex([(0, 1, 2)]), [4.0, -4.0, 4.0]).round(9).tolist()
     [1.0, -1.0, 1.0]

@@ -1,6 +1,7 @@
 """From and to NetworkX, which is needed only here."""
 
-from typing import TYPE_CHECKING
+from importlib import import_module
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,11 +11,8 @@ from hodgeflow.arrays import Floats, finite
 from hodgeflow.topology.clique import clique_complex
 from hodgeflow.topology.complex import SimplicialComplex
 
-if TYPE_CHECKING:
-    import networkx
 
-
-def from_networkx(graph: "networkx.Graph", max_order: int = 2) -> SimplicialComplex:
+def from_networkx(graph: Any, max_order: int = 2) -> SimplicialComplex:
     """The clique complex of a graph, with its nodes in the graph's order.
 
     Directions, weights, repeated edges and self-loops play no part.
@@ -27,9 +25,7 @@ def from_networkx(graph: "networkx.Graph", max_order: int = 2) -> SimplicialComp
     return clique_complex(links + links.T, max_order, nodes=number)
 
 
-def flow_from_networkx(
-    K: SimplicialComplex, graph: "networkx.DiGraph", attribute: str = "flow"
-) -> Floats:
+def flow_from_networkx(K: SimplicialComplex, graph: Any, attribute: str = "flow") -> Floats:
     """The net flow on K's edges: arcs between two nodes add up, each signed by its direction."""
     if not graph.is_directed():
         raise ValueError("an undirected graph does not say which way a value flows: use a DiGraph")
@@ -43,10 +39,10 @@ def flow_from_networkx(
     return flow
 
 
-def to_networkx(K: SimplicialComplex, flow: ArrayLike | None = None) -> "networkx.DiGraph":
-    """K's nodes, and an arc along each edge's orientation that carries ``flow`` if given."""
+def to_networkx(K: SimplicialComplex, flow: ArrayLike | None = None) -> Any:
+    """A DiGraph with K's nodes, and an arc along each edge's orientation that carries ``flow`` if given."""
     try:
-        import networkx
+        networkx = import_module("networkx")
     except ImportError:
         raise ImportError("to_networkx needs NetworkX: pip install networkx") from None
 
