@@ -1,7 +1,15 @@
 from .errors import HodgeflowWarning as HodgeflowWarning
 from .errors import InputError as InputError
 from .io.connectome import read_connectome as read_connectome
+from .io.currency import example_quotes as example_quotes
+from .io.currency import read_quotes as read_quotes
 from .io.timeseries import read_timeseries as read_timeseries
+from .plot.brain import plot_brain_flow as plot_brain_flow
+from .plot.brain import plot_brain_values as plot_brain_values
+from .plot.complexes import plot_complex as plot_complex
+from .plot.complexes import plot_whitney as plot_whitney
+from .plot.spectra import plot_matrix as plot_matrix
+from .plot.spectra import plot_spectrum as plot_spectrum
 from .signals.aggregate import aggregate as aggregate
 from .signals.clean import clean as clean
 from .signals.cyclicity import cyclic_phases as cyclic_phases
