@@ -23,6 +23,9 @@ class InputErrors(InputError):
         super().__init__(errors[0].source, errors[0].cause, errors[0].remedy)
         self.errors = errors
 
+    def __reduce__(self) -> tuple[type, tuple[list[InputError]]]:
+        return InputErrors, (self.errors,)
+
     def __str__(self) -> str:
         return "\n".join(map(str, self.errors))
 

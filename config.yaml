@@ -1,0 +1,67 @@
+# The defaults. A study's own file names only what differs: see docs/config.md.
+# Relative paths count from the working directory.
+output: results
+example: null             # hcp-aal2 or hcp-schaefer100; with no data, hcp-aal2 runs
+
+data:
+  timeseries: null        # pattern with {subject} and, if needed, {session}, {run} and *
+  connectome: null        # pattern with {subject}, or one group file
+  samples: null           # instead of the patterns, a table with a row a run
+  regions: null           # table with a row a region, in matrix order
+  tr: null                # seconds; else from the samples table, a JSON sidecar or a header
+  subset: false           # true: leave out named regions that the regions table lacks
+  participants: null      # table: subject or participant_id, then covariates
+  atlas: null             # label image or dlabel, for time series that are images
+  networks: null          # the networks' order; else as they first appear
+  confounds: null         # pattern; fMRIPrep's and XCP-D's files are found without it
+  censor: null            # pattern of 0/1 masks; XCP-D's are found without it
+  censor_polarity: null   # what a 1 in a mask means, keep or drop, where the format does not say
+  orientation: null       # time_by_regions or regions_by_time, where the shape does not say
+  timeseries_variable: null   # which array to read from a file that holds several
+  connectome_variable: null
+
+preprocess:               # per run, in this order; z-scoring always comes last
+  detrend: true
+  global_signal: keep     # or regress
+  band: [0.01, 0.1]       # Hz; null for data already filtered
+  refilter: false         # true: filter even where a sidecar says that it was done
+  confounds: null         # paper, or a list of columns
+  max_displacement: null  # mm; frames with a larger framewise displacement are censored
+  min_frames: 30          # a run needs this many usable frames,
+  min_kept: 0.25          # and this share of its frames
+
+exclude:
+  subjects: []
+  short_runs: stop        # or drop
+  bad_regions: stop       # where one is missing or constant: or drop_region, drop_run
+
+complex:
+  density: 0.1            # the share of all pairs that become edges
+  triangles: clique       # or none, strongest, signal
+  fraction: 0.5           # the share of the cliques that strongest and signal fill
+
+signal:
+  lag: 1                  # frames
+  across_runs: false      # true also pairs a run's last frame with the next run's first
+
+inference:
+  permutations: 20000
+  correction: bonferroni  # decides `significant`; or maxt, fdr
+  alpha: 0.05
+  seed: 0
+
+surrogates:
+  count: 10               # a subject, for the curl share's null
+
+models: {}                # group questions: see docs/inference.md
+
+sensitivity:              # one setting changes at a time
+  densities: [0.05, 0.1, 0.15, 0.2]
+  bands: [[0.01, 0.1], [0.01, 0.04], [0.04, 0.1]]
+  lags: [1, 2, 3]
+  global_signal: [keep, regress]
+  rewirings: 20
+
+execution:
+  batch_size: 32          # the most subjects in one job; never changes a result
+  keep_cleaned: null      # keep the cleaned runs on disk; null: unless they pass about 2 GB

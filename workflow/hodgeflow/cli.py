@@ -1,0 +1,92 @@
+"""The hodgeflow command."""
+
+import argparse
+import hashlib
+import json
+import os
+import re
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from hodgeflow import __version__
+from hodgeflow.bundle import SNAKEFILE
+from hodgeflow.errors import InputError
+
+_SETS_CORES = re.compile(r"-[cje]|--(cores|jobs|executor|profile|workflow-profile)(=|$)")
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    try:
+        if words[:1] == ["run"] and words[1:] not in (["-h"], ["--help"]):
+            command = snakemake_command(words[1:])
+            os.execv(command[0], command)
+        options = _parser().parse_args(words)
+        if options.command == "check":
+            from hodgeflow.study.check import report_check
+
+            return report_check(options.config)
+        from hodgeflow.study.starter import write_starter
+
+        write_starter(options.folders, options.output)
+    except InputError as error:
+        print(f"hodgeflow stopped:\n{error}", file=sys.stderr)
+        return 1
+    return 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="hodgeflow", description="Which brain regions lead, follow and circulate activity."
+    )
+    parser.add_argument("--version", action="version", version=f"hodgeflow {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True)
+    init = commands.add_parser("init", help="write a config from folders of derivatives")
+    init.add_argument("folders", nargs="+", metavar="DERIVATIVES")
+    init.add_argument("-o", "--output", default="study.yaml", help="default: %(default)s")
+    check = commands.add_parser("check", help="read every input and list every problem")
+    check.add_argument("config", metavar="study.yaml")
+    run = commands.add_parser(
+        "run",
+        help="run the workflow; with no config, on the example cohort",
+        epilog="Targets: all (default), tables, figures, report, sensitivity, paper, edge_signals.",
+    )
+    run.add_argument("config", nargs="?", metavar="study.yaml")
+    run.add_argument("options", nargs="*", help="targets and Snakemake's options")
+    return parser
+
+
+def snakemake_command(words: list[str]) -> list[str]:
+    command = [sys.executable, "-P", "-m", "snakemake", f"--snakefile={SNAKEFILE}"]
+    configs = [i for i, word in enumerate(words) if re.search(r"\.ya?ml$", word, re.IGNORECASE)]
+    # Elsewhere than first, a YAML file may be the value of an option.
+    position = next((i for i in configs if not any(w[:1] == "-" for w in words[:i])), None)
+    if position is None and configs and re.fullmatch(r"-[a-z]*\d*|\d+|all", words[configs[0] - 1]):
+        position = configs[0]
+    if position is not None:
+        command.append(f"--configfile={_readable(words[position])}")
+        words = words[:position] + words[position + 1 :]
+    if not any(_SETS_CORES.match(word) for word in words):
+        command.append("--cores=all")
+    return command + words
+
+
+def _readable(path: str) -> str:
+    """The config, or a plain copy if Snakemake would stumble over how it was saved."""
+    import yaml
+
+    from hodgeflow.io.config import read_config, resolve_config
+
+    config = read_config(path)
+    try:
+        if yaml.safe_load(Path(path).read_text(encoding="utf-8")) == config:
+            return path
+    except (yaml.YAMLError, UnicodeError):
+        pass
+    resolve_config(config, path)  # so that errors name the user's own file
+    text = json.dumps(config, default=str)
+    copy = Path(".snakemake", "configs", f"{hashlib.sha256(text.encode()).hexdigest()[:16]}.json")
+    copy.parent.mkdir(parents=True, exist_ok=True)
+    copy.write_text(text, encoding="ascii")
+    return str(copy)

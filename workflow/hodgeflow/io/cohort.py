@@ -1,0 +1,215 @@
+"""Every way to name a study's inputs becomes one list of runs."""
+
+import re
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from hodgeflow.errors import InputError, collect_errors, listing, raise_all, warn
+from hodgeflow.io import bids, patterns
+from hodgeflow.io.examples import EXAMPLES
+
+
+@dataclass
+class RunFiles:
+    subject: str
+    timeseries: str
+    session: str = ""
+    run: str = ""
+    connectome: str | None = None
+    confounds: str | None = None
+    censor: str | None = None
+    tr: float | None = None
+    sidecars: list[str] = field(default_factory=list)
+
+    @property
+    def functional(self) -> list[str]:
+        """Every file that the cleaned run depends on."""
+        return [p for p in (self.timeseries, self.confounds, self.censor, *self.sidecars) if p]
+
+
+def find_runs(config: Mapping[str, Any], errors: list[InputError] | None = None) -> list[RunFiles]:
+    """The runs, by subject. Given ``errors``, a faulty run is listed there and left out."""
+    if config["example"]:
+        return _without(_example_runs(config["example"]), config["exclude"]["subjects"])
+    data, faults = config["data"], [] if errors is None else errors
+    if data["samples"]:
+        from hodgeflow.io.samples import read_samples  # loads pandas
+
+        listed = [RunFiles(**row) for row in read_samples(data["samples"], faults)]
+    else:
+        listed = _matched_runs(data["timeseries"])
+    subjects = defaultdict(list)
+    for run in _without(listed, config["exclude"]["subjects"]):
+        subjects[run.subject].append(run)
+    runs, completer = [], _Completer(data)
+    for subject in sorted(subjects, key=patterns.natural):
+        with collect_errors(faults):
+            for run in _distinct(subjects[subject], by_pattern=not data["samples"]):
+                with collect_errors(faults):
+                    runs.append(completer.complete(run))
+    faults.extend(_shared_files(runs))
+    if errors is None:
+        raise_all(faults)
+    return runs
+
+
+def _example_runs(name: str) -> list[RunFiles]:
+    example = EXAMPLES[name]
+    return [
+        RunFiles(
+            subject,
+            str(example.folder / example.timeseries.format(subject=subject, run=run)),
+            run=run,
+            connectome=str(example.folder / example.connectome.format(subject=subject)),
+        )
+        for subject in example.subjects
+        for run in example.runs
+    ]
+
+
+def _matched_runs(pattern: str) -> list[RunFiles]:
+    if "subject" not in patterns.fields(pattern, "data.timeseries"):
+        remedy = "Put {subject} where the subject's name stands, or list the runs in data.samples"
+        raise InputError(pattern, "data.timeseries has no {subject}", remedy)
+    found = patterns.match(pattern, "data.timeseries")
+    if not found:
+        cause = f"no file matches data.timeseries ({patterns.why_no_match(pattern)})"
+        raise InputError(pattern, cause, "Correct the pattern, or let `hodgeflow init` write it")
+    runs = []
+    for path, values in found.items():
+        if re.search(r"_(ses|task|acq|dir|run)-", values["subject"]):
+            raise InputError(
+                path,
+                f"{{subject}} matches {values['subject']}, so runs would count as subjects",
+                "Add {session}, {run} or * to data.timeseries",
+            )
+        named = bids.entities(path)
+        session, run = values.get("session", named.get("ses", "")), values.get("run", "")
+        runs.append(RunFiles(values["subject"], path, session, run))
+    return sorted(runs, key=lambda r: [*map(patterns.natural, (r.session, r.run, r.timeseries))])
+
+
+def _without(runs: list[RunFiles], excluded: list[str]) -> list[RunFiles]:
+    subjects = dict.fromkeys(run.subject for run in runs)
+    if unknown := [subject for subject in excluded if subject not in subjects]:
+        cause = f"there is no subject {listing(unknown)}"
+        raise InputError("exclude.subjects", cause, f"Name some of {listing(subjects)}")
+    if excluded and set(excluded) == set(subjects):
+        raise InputError("exclude.subjects", "it names every subject", "Keep at least one")
+    return [run for run in runs if run.subject not in excluded]
+
+
+def _distinct(runs: list[RunFiles], by_pattern: bool) -> list[RunFiles]:
+    """One subject's runs, with no scan twice and a label for each."""
+    files: dict[Path, RunFiles] = {}
+    joined = bids.concatenated(run.timeseries for run in runs)
+    for run in runs:
+        first = files.get(Path(run.timeseries).resolve())
+        if run.timeseries in joined:
+            warn(f"{run.timeseries}: Left out, because it joins runs that are read on their own.")
+        elif first:
+            warn(f"{run.timeseries}: Counted once, because it is the same file as another run.")
+        else:
+            files[Path(run.timeseries).resolve()] = run
+    runs = list(files.values())
+    scans: dict[object, RunFiles] = {}
+    for run in runs:
+        scan = bids.acquisition(run.timeseries)
+        twin = scans.setdefault(scan, run)
+        if by_pattern and twin is not run and scan[0] and scan[2]:  # BIDS names have sub and task
+            raise InputError(
+                run.timeseries,
+                f"it holds the same scan as {twin.timeseries}",
+                "Narrow data.timeseries to one atlas, space and format",
+            )
+    if by_pattern and not any(run.run for run in runs):
+        tasks = {bids.entities(run.timeseries).get("task") for run in runs}
+        if len(tasks) > 1:
+            raise InputError(
+                runs[0].timeseries,
+                f"the * in data.timeseries mixes the tasks {listing(sorted(map(str, tasks)))}",
+                "Name one task in the pattern, or use {run} there to pool them",
+            )
+    for session in dict.fromkeys(run.session for run in runs):
+        _label([run for run in runs if run.session == session], by_pattern)
+    return runs
+
+
+def _label(runs: list[RunFiles], by_pattern: bool) -> None:
+    """Keep given labels; else take the names' run- entities, or count."""
+    given = [run.run for run in runs if run.run]
+    if len(set(given)) < len(given):
+        twins = [run for run in runs if run.run and given.count(run.run) > 1]
+        scans = {bids.acquisition(run.timeseries) for run in twins}
+        if len(scans) < len(twins):
+            raise InputError(
+                twins[0].timeseries,
+                f"{listing(r.timeseries for r in twins[1:])} has the same subject, session and run",
+                "Narrow data.timeseries" if by_pattern else "Give each row its own run",
+            )
+    named = [bids.entities(run.timeseries).get("run", "") for run in runs]
+    unique = all(named) and len(set(named)) == len(named)
+    for number, (run, name) in enumerate(zip(runs, named, strict=True), 1):
+        run.run = run.run or (name if unique else str(number))
+
+
+class _Completer:
+    """Gives a run its connectome, confounds, mask and sidecars."""
+
+    def __init__(self, data: Mapping[str, Any]) -> None:
+        self._patterns = {k: data[k] for k in ("connectome", "confounds", "censor") if data[k]}
+        self._folders = bids.Folders()
+        self._files: dict[str, dict[str | None, dict[str, dict[str, str]]]] = {}
+        for setting, pattern in self._patterns.items():
+            self._files[setting] = defaultdict(dict)
+            for path, values in patterns.match(pattern, f"data.{setting}").items():
+                self._files[setting][values.get("subject")][path] = values
+
+    def complete(self, run: RunFiles) -> RunFiles:
+        for setting in self._patterns:
+            setattr(run, setting, getattr(run, setting) or self._matching(run, setting))
+        if not run.connectome:
+            remedy = "Set data.connectome, or fill the samples table's connectome column"
+            raise InputError(run.timeseries, "this run has no connectome", remedy)
+        beside = self._folders.companions(run.timeseries)
+        run.sidecars = beside.sidecars
+        run.censor = run.censor or bids.only(beside.outliers, run.timeseries, "censor")
+        run.confounds = run.confounds or bids.only(beside.motion, run.timeseries, "confounds")
+        remedy = "Correct its path, or fetch it if it is a link to data not yet downloaded"
+        raise_all(
+            InputError(path, "there is no such file", remedy)
+            for path in (run.connectome, *run.functional)
+            if not Path(path).is_file()
+        )
+        return run
+
+    def _matching(self, run: RunFiles, setting: str) -> str | None:
+        values = {name: getattr(run, name) for name in patterns.FIELDS}
+        candidates = self._files[setting].get(run.subject) or self._files[setting].get(None, {})
+        files = [path for path, found in candidates.items() if found.items() <= values.items()]
+        if len(files) > 1 and setting != "connectome":
+            scan = bids.acquisition(run.timeseries)
+            files = [path for path in files if bids.acquisition(path) == scan] or files
+        if not files:
+            raise InputError(
+                patterns.fill(self._patterns[setting], values),
+                f"no such file matches data.{setting}",
+                "Correct the pattern, add the file, or list its subject in exclude.subjects",
+            )
+        return bids.only(files, run.timeseries, setting)
+
+
+def _shared_files(runs: list[RunFiles]) -> list[InputError]:
+    owners: dict[Path, str] = {}
+    return [
+        InputError(
+            run.timeseries,
+            f"subjects {owner} and {run.subject} both have this file, which would count twice",
+            "Give each subject their own time series",
+        )
+        for run in runs
+        if (owner := owners.setdefault(Path(run.timeseries).resolve(), run.subject)) != run.subject
+    ]

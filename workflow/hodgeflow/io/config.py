@@ -1,0 +1,185 @@
+"""Reading a study's config, merging it over the defaults and validating it."""
+
+import math
+import re
+from collections.abc import Iterator, Mapping
+from difflib import get_close_matches
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import yaml
+from jsonschema import Draft202012Validator
+
+from hodgeflow.bundle import ROOT
+from hodgeflow.errors import InputError, raise_all
+from hodgeflow.io.text import read_text
+
+Config = dict[str, Any]
+UNDECIDED = "TODO"
+"""What `hodgeflow init` writes where only the user can decide."""
+_WORDS = {"true": True, "false": False, "null": None, "none": None, "~": None}
+_PATHS = "timeseries connectome samples regions participants atlas confounds censor"
+
+
+class _Loader(yaml.SafeLoader):
+    """Refuses a key given twice, of which YAML would silently keep the last."""
+
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
+        seen = set()
+        for key, _ in node.value:
+            if isinstance(key, yaml.ScalarNode):
+                if key.value in seen:
+                    problem = f"the key {key.value} is given twice"
+                    raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
+                seen.add(key.value)
+        return super().construct_mapping(node, deep)
+
+
+def read_config(path: str | Path) -> Config:
+    """A config file as written. Tabs and no-break spaces around its keys count as spaces."""
+    text = read_text(path)
+    text = re.sub(r"(?m)^\s*```\w*\s*$", "", text)
+    text = re.sub(r"(?m)^[ \t\xa0]+", lambda m: " " * len(m[0].expandtabs(8)), text)
+    text = re.sub(r"(?m)^( *[\w-]+)[ \t\xa0]*:[ \t\xa0]+", r"\1: ", text)
+    text = re.sub(r"(?m)[\t\xa0][ \t\xa0]*(#.*)?$", "", text)
+    text = re.sub(r"(?m)^( *[\w-]+: )[“”‘’](.*?)[“”‘’]( *(#.*)?)$", r"\1'\2'\3", text)
+    try:
+        config = yaml.load(text, _Loader)
+    except (yaml.YAMLError, ValueError, RecursionError) as error:
+        mark = getattr(error, "problem_mark", None)
+        where = f"line {mark.line + 1}" if mark else "it"
+        raise InputError(
+            path,
+            f"{where} is not valid YAML ({getattr(error, 'problem', None) or error})",
+            "Give each key once, indent evenly, and put patterns in single quotes",
+        ) from None
+    if not isinstance(config, dict):
+        cause = "it holds no settings" if config is None else "it is not a list of `key: value`"
+        raise InputError(path, cause, "`hodgeflow init FOLDER` writes a config to start from")
+    return config
+
+
+def resolve_config(given: Mapping[str, Any], source: object = "the config") -> Config:
+    """Every setting: ``given`` over the defaults, valid and of the right type."""
+    defaults = yaml.safe_load((ROOT / "config.yaml").read_text(encoding="utf-8"))
+    config = _coerce(merge(defaults, given), schema())
+    raise_all(InputError(source, *fault) for fault in dict.fromkeys(_schema_faults(config)))
+    raise_all(InputError(source, *fault) for fault in _joint_faults(config))
+    data = config["data"]
+    if not (data["timeseries"] or data["samples"] or config["example"]):
+        config["example"] = "hcp-aal2"
+    for holder, key in [(config, "output"), *((data, key) for key in _PATHS.split())]:
+        if holder[key] and holder[key].startswith("~/"):
+            holder[key] = str(Path(holder[key]).expanduser())
+    return config
+
+
+@cache
+def schema() -> Config:
+    main, more = (
+        yaml.safe_load((ROOT / f"workflow/schemas/{name}.schema.yaml").read_text(encoding="utf-8"))
+        for name in ("config", "inference")
+    )
+    return merge(main, more)
+
+
+def merge(base: Mapping[str, Any], over: Mapping[str, Any]) -> Config:
+    """Deeply. An empty section changes nothing.
+
+    >>> merge({"a": {"b": 1, "c": 2}, "d": {"e": 3}}, {"a": {"c": None}, "d": None})
+    {'a': {'b': 1, 'c': None}, 'd': {'e': 3}}
+    """
+    merged = dict(base)
+    for key, value in over.items():
+        if isinstance(merged.get(key), Mapping) and (value is None or isinstance(value, Mapping)):
+            value = merge(merged[key], value or {})
+        merged[key] = value
+    return merged
+
+
+def _coerce(value: Any, rule: Any) -> Any:
+    """Read text as what the schema wants: Snakemake hands over nested --config values as text."""
+    if not isinstance(rule, dict):
+        return value
+    if isinstance(value, Mapping):
+        known, other = rule.get("properties", {}), rule.get("additionalProperties")
+        return {key: _coerce(item, known.get(key, other)) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_coerce(item, rule.get("items")) for item in value]
+    types = rule.get("type", [])
+    if isinstance(value, str):
+        word = value.strip().lower()
+        if word in rule.get("enum", []):
+            return word
+        if word in _WORDS:
+            nullable = "null" in types or None in rule.get("enum", [])
+            if nullable if _WORDS[word] is None else "boolean" in types:
+                return _WORDS[word]
+        if "string" not in types and ("number" in types or "integer" in types):
+            try:
+                value = int(word) if word.isdecimal() else float(word)
+            except ValueError:
+                return value
+    if isinstance(value, float):
+        if not math.isfinite(value):
+            return str(value)  # NaN would pass every bound
+        if "integer" in types and value.is_integer():
+            return int(value)
+    return value
+
+
+def _schema_faults(config: Config) -> Iterator[tuple[str, str]]:
+    for error in Draft202012Validator(schema()).iter_errors(config):
+        path = [key for key in error.absolute_path if isinstance(key, str)]
+        rule: Any = error.schema
+        if error.validator == "additionalProperties":
+            for key in error.instance:
+                if key not in rule["properties"]:
+                    name = ".".join([*path, str(key)])
+                    yield f"{name} is not a setting", _suggest(path, str(key), rule["properties"])
+            continue
+        value: Any = config
+        rule = schema()
+        for key in path:
+            value = value.get(key) if isinstance(value, dict) else value
+            rule = rule.get("properties", {}).get(key) or rule.get("additionalProperties") or rule
+        wanted = rule.get("description", f"a section of settings ({error.message})")
+        yield f"{'.'.join(path)} is {'empty' if value is None else repr(value)}", f"Give {wanted}"
+
+
+def _suggest(path: list[str], key: str, siblings: Mapping[str, Any]) -> str:
+    everywhere = {
+        name: f"{section}.{name}"
+        for section, rule in schema()["properties"].items()
+        for name in rule.get("properties", {})
+    }
+    beside = {name: ".".join([*path, name]) for name in siblings}
+    word = key.lower().rsplit(".", 1)[-1]
+    for names, cutoff in ((beside, 0.75), (everywhere, 0.75), (beside, 0.0)):
+        if nearest := get_close_matches(word, names, 1, cutoff):
+            return f"The nearest is {names[nearest[0]]}"
+    return "Remove it"
+
+
+def _joint_faults(config: Config) -> Iterator[tuple[str, str]]:
+    data, band = config["data"], config["preprocess"]["band"]
+    for key in (key for key, value in data.items() if value == UNDECIDED):
+        yield f"data.{key} is still {UNDECIDED}", "Decide it: the comments above it say what fits"
+    own = data["timeseries"] or data["samples"]
+    if data["timeseries"] and data["samples"]:
+        yield "data.timeseries and data.samples are both set", "Keep one of them"
+    if own and config["example"]:
+        yield "example and data are both set", "Remove example to analyse your own data"
+    if data["timeseries"] and not data["connectome"]:
+        yield "data.connectome is not set", "Give a pattern with {subject}, or one group file"
+    stray = [
+        key for key, value in data.items() if value and key not in ("participants", "networks")
+    ]
+    if stray and not own:
+        yield (
+            f"data.{stray[0]} is set, but no time series are named",
+            "Set data.timeseries or data.samples, or remove it to run the example",
+        )
+    if band and band[0] >= band[1]:
+        yield f"preprocess.band is {band}", "Give the lower frequency first"

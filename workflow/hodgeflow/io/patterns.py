@@ -1,0 +1,75 @@
+"""Path patterns with {subject}, {session}, {run} and *."""
+
+import glob
+import os
+import re
+from collections.abc import Mapping
+from pathlib import Path
+
+from hodgeflow.errors import InputError
+
+FIELDS = ("subject", "session", "run")
+_TOKEN = re.compile(r"(\{\w*\}|\*+)")
+
+
+def fields(pattern: str, setting: str) -> set[str]:
+    names = {token[1:-1] for token in _TOKEN.findall(pattern) if token[0] == "{"}
+    if unknown := sorted(names - set(FIELDS)):
+        raise InputError(
+            pattern,
+            f"{setting} has the unknown field {{{unknown[0]}}}",
+            "Use {subject}, {session} and {run}, and * for any other part that varies",
+        )
+    return names
+
+
+def match(pattern: str, setting: str) -> dict[str, dict[str, str]]:
+    """Each file that fits, with its fields' values. Only fields and * are special."""
+    fields(pattern, setting)
+    wildcard, expression, seen = "", "", set()
+    for i, part in enumerate(_TOKEN.split(str(Path(pattern)))):
+        if i % 2 == 0:
+            wildcard += glob.escape(part)
+            expression += re.escape(part)
+            continue
+        wildcard += "*"
+        if part[0] == "*":
+            expression += "[^/]*?"
+        else:
+            name = part[1:-1]
+            expression += f"(?P={name})" if name in seen else f"(?P<{name}>[^/]+?)"
+            seen.add(name)
+    # A BIDS label runs to the next underscore, so a * after it must not eat into it.
+    expression = re.sub(r"(\(\?P<\w+>)\[\^/\]\+\?\)(?=\[\^/\])", r"\1[^/_]+)", expression)
+    fits = re.compile(expression).fullmatch
+    return {
+        path: found.groupdict()
+        for path in sorted(glob.glob(wildcard))  # noqa: PTH207
+        if (found := fits(path)) and not os.path.isdir(path)  # noqa: PTH112
+    }
+
+
+def fill(pattern: str, values: Mapping[str, str]) -> str:
+    """The pattern with the fields that ``values`` has filled in.
+
+    >>> fill("{subject}/{run}.tsv", {"subject": "007", "run": ""})
+    '007/{run}.tsv'
+    """
+    return _TOKEN.sub(lambda token: values.get(token[0][1:-1]) or token[0], pattern)
+
+
+def why_no_match(pattern: str) -> str:
+    """Where along the path the matches end."""
+    parts = Path(pattern).parts
+    for depth in range(len(parts) - 1, 0, -1):
+        pieces = _TOKEN.split(str(Path(*parts[:depth])))[::2]
+        for folder in sorted(glob.glob("*".join(map(glob.escape, pieces)) + "/")):  # noqa: PTH207
+            held = sorted(entry.name for entry in Path(folder).iterdir())[:3]
+            return f"{folder} holds {', '.join(held) or 'nothing'}, for example"
+    return f"relative paths count from {Path.cwd()}"
+
+
+def natural(text: str) -> tuple[list[str | int], str]:
+    """A sort key that puts run 2 before run 10."""
+    parts = re.split(r"([0-9]+)", text)
+    return [int(part) if i % 2 else part for i, part in enumerate(parts)], text

@@ -1,0 +1,145 @@
+"""Reading a run with everything that belongs to it, on the scan's own time axis."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hodgeflow.arrays import Bools, Floats, Ints
+from hodgeflow.errors import InputError, warn
+from hodgeflow.io import confounds
+from hodgeflow.io.censoring import read_mask, stored_frames
+from hodgeflow.io.cohort import RunFiles
+from hodgeflow.io.sidecars import Sidecar, choose_tr, read_sidecars
+from hodgeflow.io.timeseries import load_series
+
+
+@dataclass(frozen=True)
+class Run:
+    files: RunFiles
+    values: Floats
+    """Frames × regions. Frames that were deleted upstream are back, as NaN."""
+    keep: Bools
+    regressors: Floats | None
+    displacement: Floats | None
+    tr: float
+    tr_source: str
+    stated_tr: float
+    """The TR that the run has without the config's."""
+    orientation: str
+    names: list[str] | None
+    """The regions' names, if the file gave them."""
+    upstream: Sidecar
+
+
+def load_runs(
+    files: RunFiles, regions: pd.DataFrame | None, count: int | None, settings: Mapping[str, Any]
+) -> list[Run]:
+    """The file's run, or its several runs if it marks seams.
+
+    ``settings`` holds the config's ``data`` and ``preprocess`` keys.
+    """
+    series = load_series(
+        files.timeseries,
+        regions,
+        subset=settings["subset"],
+        variable=settings["timeseries_variable"],
+        orientation=settings["orientation"],
+        atlas=settings["atlas"],
+        count=count,
+    )
+    sidecar = read_sidecars(files.sidecars)
+    tr, source = choose_tr(files.timeseries, settings["tr"], files.tr, sidecar, series.header_tr)
+    keep = stored = np.ones(len(series.values), dtype=bool)
+    if files.censor:
+        keep = read_mask(files.censor, settings["censor_polarity"])
+        stored = stored_frames(keep, len(series.values), files.censor, files.timeseries)
+    values = _spread(series.values, stored)
+    regressors, displacement, usable = _confounds(files, stored, settings)
+    keep = keep & usable
+    blank = keep & (np.isnan(values).all(axis=1) | ~values.any(axis=1))
+    if blank.any() and not blank[keep].all():
+        warn(f"{files.timeseries}: Frames that are missing or zero in every region are censored.")
+        keep = keep & ~blank
+    run = Run(
+        files,
+        values,
+        keep,
+        regressors,
+        displacement,
+        tr,
+        source,
+        files.tr or sidecar.tr or tr,
+        series.orientation,
+        series.names,
+        sidecar,
+    )
+    return [run] if series.segments is None else _split(run, series.segments, stored)
+
+
+def _spread(rows: Floats, stored: Bools) -> Floats:
+    if stored.all():
+        return rows
+    spread = np.full((len(stored), *rows.shape[1:]), np.nan)
+    spread[stored] = rows
+    return spread
+
+
+def _confounds(
+    files: RunFiles, stored: Bools, settings: Mapping[str, Any]
+) -> tuple[Floats | None, Floats | None, Bools]:
+    """The regressors, the displacement, and the frames that the table lets through."""
+    wanted, limit, path = settings["confounds"], settings["max_displacement"], files.confounds
+    if not path:
+        if wanted or limit:
+            raise InputError(
+                files.timeseries,
+                f"preprocess.{'confounds' if wanted else 'max_displacement'} is set, "
+                "but this run has no confounds table",
+                "Name the tables with data.confounds or the samples table's confounds column",
+            )
+        return None, None, stored
+    table = confounds.read_confounds(path)
+    if len(table) not in (len(stored), stored.sum()):
+        raise InputError(
+            path,
+            f"it has {len(table)} rows, but {files.timeseries} has {len(stored)} frames",
+            "Give this run's table; if frames were deleted, give their mask as data.censor",
+        )
+    rows = np.ones_like(stored) if len(table) == len(stored) else stored
+    usable = stored & (_spread(confounds.steady_state(table).astype(float), rows) == 1)
+    displacement = confounds.displacement(table)
+    if displacement is not None:
+        displacement = _spread(displacement, rows)
+        usable &= ~(displacement > (limit or np.inf))
+    elif limit:
+        cause = "it has neither framewise_displacement nor the six motion columns"
+        raise InputError(path, cause, "Add them, or remove preprocess.max_displacement")
+    if not wanted:
+        if "white_matter" in table.columns and "desc-preproc" in files.timeseries:
+            warn(
+                "fMRIPrep does not denoise, and preprocess.confounds is not set: consider `paper`."
+            )
+        return None, displacement, usable
+    return _spread(confounds.select(table, wanted, path), rows), displacement, usable
+
+
+def _split(run: Run, segments: Ints, stored: Bools) -> list[Run]:
+    seams = np.flatnonzero(stored)[np.flatnonzero(np.diff(segments)) + 1].tolist()
+    if not seams:
+        return [run]
+    parts = [slice(*ends) for ends in pairwise([0, *seams, len(stored)])]
+    return [
+        replace(
+            run,
+            files=replace(run.files, run=f"{run.files.run}.{number}"),
+            values=run.values[part],
+            keep=run.keep[part],
+            regressors=None if run.regressors is None else run.regressors[part],
+            displacement=None if run.displacement is None else run.displacement[part],
+        )
+        for number, part in enumerate(parts, 1)
+    ]

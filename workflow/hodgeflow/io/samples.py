@@ -1,0 +1,63 @@
+"""The samples table: a row a run."""
+
+import math
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any
+
+from hodgeflow.errors import InputError, collect_errors, listing
+from hodgeflow.io.tables import parse_number, read_table
+
+_FILES = ("timeseries", "connectome", "confounds", "censor")
+COLUMNS = ("subject", "session", "run", "tr", *_FILES)
+
+
+def read_samples(path: str, errors: list[InputError]) -> list[dict[str, Any]]:
+    """The filled cells of each row. Faulty rows go to ``errors``."""
+    table = read_table(path, expect=(*COLUMNS, "participant_id"))
+    if "subject" not in table.columns:
+        table = table.rename(columns={"participant_id": "subject"})
+    if lacking := [name for name in ("subject", "timeseries") if name not in table.columns]:
+        cause = f"it has no column {lacking[0]}, only {listing(table.columns)}"
+        raise InputError(path, cause, f"Name its columns among {', '.join(COLUMNS)}")
+    absent = [name for name in COLUMNS if name not in table.columns]
+    for column in table.columns.difference(list(COLUMNS)):
+        # A misspelt `censor` would silently go unused.
+        if meant := get_close_matches(str(column).lower(), absent, 1, 0.8):
+            remedy = f"Rename it {meant[0]}, or something unlike that if it is not to be used"
+            raise InputError(path, f"the column {column} is not known", remedy)
+    if table.empty:
+        raise InputError(path, "it lists no run", "Add a row for each run")
+    rows = []
+    for number, cells in enumerate(table.to_dict("records"), 1):
+        with collect_errors(errors):
+            rows.append(_row(path, number, cells))
+    return rows
+
+
+def _row(path: str, number: int, cells: dict[str, str]) -> dict[str, Any]:
+    row: dict[str, Any] = {}
+    for name in COLUMNS:
+        cell = cells.get(name, "").strip()
+        if cell.lower() not in (("", "n/a") if name == "subject" else ("", "n/a", "na", "nan")):
+            row[name] = cell
+        elif name in ("subject", "timeseries"):
+            raise InputError(path, f"row {number} has no {name}", "Fill it in or remove the row")
+    if "tr" in row:
+        try:
+            row["tr"] = parse_number(row["tr"])
+        except ValueError:
+            row["tr"] = math.nan
+        if not 0 < row["tr"] <= 20:
+            cause = f"row {number} has the tr {cells['tr']}"
+            raise InputError(path, cause, "Give it in seconds, such as 0.72")
+    for name in row.keys() & set(_FILES):
+        file = Path(row[name]).expanduser() if row[name].startswith("~/") else Path(row[name])
+        if not file.exists() and (Path(path).parent / file).exists():
+            raise InputError(
+                path,
+                f"row {number} names {file}, which lies beside the table but not in {Path.cwd()}",
+                "Relative paths count from the working directory: run from there, or change them",
+            )
+        row[name] = str(file)
+    return row

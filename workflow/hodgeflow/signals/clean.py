@@ -1,0 +1,133 @@
+"""Cleaning one run: detrend, global signal, band-pass, confounds, z-score."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import signal
+
+from hodgeflow.arrays import Bools, Floats, finite
+
+FILTER_PADDING = 15
+"""Frames that the two-way filter reflects at each end. A run must be longer."""
+
+
+class NothingLeftError(ValueError):
+    """Cleaning removed all variance of the regions at the positions ``regions``."""
+
+    def __init__(self, regions: list[int]) -> None:
+        super().__init__(f"cleaning leaves no variance in the regions at positions {regions}")
+        self.regions = regions
+
+
+def clean(
+    series: ArrayLike,
+    tr: float,
+    *,
+    detrend: int = 1,
+    global_signal: bool = False,
+    band: Sequence[float | None] | None = (0.01, 0.1),
+    confounds: ArrayLike | None = None,
+    keep: ArrayLike | None = None,
+) -> Floats:
+    """A run (time × regions) cleaned and z-scored, with its standard deviation over n.
+
+    ``detrend`` is the degree of the polynomial removed, and ``global_signal`` regresses out the
+    mean over regions. ``band`` is in Hz, for a second-order Butterworth filter run both ways;
+    either edge may be None. Confounds are detrended and filtered like the data and then
+    regressed out, so the result is in band and orthogonal to them.
+
+    Frames where ``keep`` is false enter no fit and no mean, and their values are never read. They
+    come back linearly interpolated, and as zeros before the first and after the last kept frame.
+
+    >>> x = clean(np.random.default_rng(0).normal(size=(200, 3)), tr=1.0)
+    >>> x.std(axis=0).round(9).tolist()
+    [1.0, 1.0, 1.0]
+    """
+    data = np.asarray(series)
+    kept = np.ones(len(data), dtype=bool) if keep is None else np.asarray(keep, dtype=bool)
+    if data.ndim != 2 or kept.shape != data.shape[:1] or kept.sum() < 3:
+        raise ValueError("series must be (time, regions), with 3 or more frames kept by keep")
+    sections = _sections(tr, *(band or (None, None)))
+    frames = np.flatnonzero(kept)
+    span = slice(frames[0], frames[-1] + 1)
+    kept = kept[span]
+    trends = _span(np.vander(np.linspace(-1, 1, len(kept))[kept], int(detrend) + 1).T)
+
+    x = _rows(data[frames], "series")  # regions × kept frames from here on
+    scale = np.abs(x).max(axis=1)
+    _remove(x, trends)
+    if global_signal:
+        mean = x.mean(axis=0, keepdims=True)
+        if np.abs(mean).max() > 1e-10 * np.median(scale):  # else it is gone already
+            _remove(x, _span(mean))
+    x = _filter(x, kept, sections)
+    x -= x.mean(axis=1, keepdims=True)
+    if confounds is not None:
+        given = np.asarray(confounds)
+        if len(given) != len(data):
+            raise ValueError(f"confounds has {len(given)} frames, but series has {len(data)}")
+        nuisance = _rows(given.reshape(len(given), -1)[frames], "confounds")
+        size = np.abs(nuisance).max(axis=1)
+        _remove(nuisance, trends)
+        nuisance = _filter(nuisance, kept, sections)
+        nuisance -= nuisance.mean(axis=1, keepdims=True)
+        _remove(x, _span(nuisance[nuisance.std(axis=1) > 1e-10 * size]))
+    spread = np.sqrt(np.einsum("ij,ij->i", x, x) / len(frames))
+    if (flat := spread <= 1e-10 * scale).any():
+        raise NothingLeftError(np.flatnonzero(flat).tolist())
+    x /= spread[:, None]
+    cleaned = np.zeros(data.shape[::-1])
+    cleaned[:, span] = _interpolate(x, kept)
+    return cleaned.T
+
+
+@lru_cache
+def _sections(tr: float, low: float | None, high: float | None) -> Floats | None:
+    edges = [edge for edge in (low, high) if edge is not None]
+    if not edges:
+        return None
+    if not (tr > 0 and 0 < edges[0] <= edges[-1] < 0.5 / tr and low != high):
+        raise ValueError(f"band must rise from above 0 to below 1/(2·tr) Hz, not be {edges}")
+    kind = "bandpass" if low and high else "highpass" if low else "lowpass"
+    return signal.butter(2, np.squeeze(edges), kind, fs=1 / tr, output="sos")
+
+
+def _rows(columns: ArrayLike, name: str) -> Floats:
+    return np.array(finite(columns, name).T, order="C")
+
+
+def _span(rows: Floats) -> Floats:
+    """Orthonormal rows with the same span."""
+    if len(rows) == 0:
+        return rows
+    unit = rows / np.linalg.norm(rows, axis=1, keepdims=True)
+    _, sizes, basis = np.linalg.svd(unit, full_matrices=False)
+    return basis[sizes > 1e-10 * sizes[0]]
+
+
+def _remove(x: Floats, basis: Floats) -> None:
+    x -= (x @ basis.T) @ basis
+
+
+def _filter(x: Floats, kept: Bools, sections: Floats | None) -> Floats:
+    if sections is None:
+        return x
+    if len(kept) <= FILTER_PADDING:
+        raise ValueError(f"filtering needs more than {FILTER_PADDING} frames, not {len(kept)}")
+    filtered = signal.sosfiltfilt(sections, _interpolate(x, kept))
+    return np.ascontiguousarray(filtered) if kept.all() else filtered.compress(kept, axis=1)
+
+
+def _interpolate(x: Floats, kept: Bools) -> Floats:
+    """From values at the kept frames, among them the first and last, to all frames."""
+    if kept.all():
+        return x
+    known, gaps = np.flatnonzero(kept), np.flatnonzero(~kept)
+    after = np.searchsorted(known, gaps)
+    share = (gaps - known[after - 1]) / (known[after] - known[after - 1])
+    whole = np.empty((len(x), len(kept)))
+    whole[:, known] = x
+    whole[:, gaps] = x[:, after - 1] * (1 - share) + x[:, after] * share
+    return whole

@@ -1,0 +1,1 @@
+"""The analysis of a cohort, stage by stage: from the readers' arrays to result tables."""

@@ -1,0 +1,154 @@
+"""From a subject's files to one cleaned series, with a quality record for each run."""
+
+import hashlib
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from hodgeflow.arrays import Floats
+from hodgeflow.errors import InputError, collect_errors, listing, warn
+from hodgeflow.io.cohort import RunFiles
+from hodgeflow.io.runs import Run, load_runs
+from hodgeflow.io.store import Regions
+from hodgeflow.progress import progress
+from hodgeflow.study import screening
+
+Batch = Mapping[str, list[dict[str, Any]]]
+"""Each subject's runs, as the fields of :class:`RunFiles`."""
+
+
+class Cleaner:
+    """Goes through a batch, gathering every fault and a record of every run.
+
+    ``settings`` holds the config's ``data``, ``preprocess`` and ``exclude`` keys.
+    """
+
+    def __init__(self, regions: Regions, settings: Mapping[str, Any]) -> None:
+        self.regions, self.settings = regions, settings
+        self.errors: list[InputError] = []
+        self.records: list[dict[str, Any]] = []
+        self._table = regions.for_reading()
+
+    def read(self, batch: Batch) -> Iterator[tuple[str, list[Run]]]:
+        for subject in progress(batch, "subjects"):
+            runs = []
+            for files in batch[subject]:
+                with collect_errors(self.errors):
+                    count = self.regions.count
+                    runs += load_runs(RunFiles(**files), self._table, count, self.settings)
+            yield subject, runs
+
+    def bad_regions(self, runs: list[Run]) -> list[tuple[str, str]]:
+        """Each region missing or constant in a run long enough to be used, with the reason."""
+        return [
+            (name, f"{state} in {run.files.timeseries}")
+            for run in runs
+            if not screening.too_short(run, self.settings)
+            for name, state in screening.bad_regions(run, self.regions).items()
+        ]
+
+    def drop(self, bad: list[tuple[str, str]]) -> None:
+        self.regions = replace(self.regions, dropped=self.regions.dropped | dict(bad))
+
+    def screen(self, runs: list[Run]) -> list[Run]:
+        """The runs to use."""
+        usable = []
+        for run in runs:
+            with collect_errors(self.errors):
+                reason = screening.reason_to_drop(run, self.regions, self.settings)
+                self.records.append(self._record(run, reason))
+                if not reason:
+                    usable.append(run)
+        with collect_errors(self.errors):
+            screening.require_no_overlap(usable)
+        return usable
+
+    def cleaned(self, batch: Batch) -> Iterator[tuple[str, dict[str, Any]]]:
+        """Each subject that has a usable run, with the runs end to end.
+
+        ``series`` is frames × regions; ``keep`` and ``runs`` (numbered from 0) have an entry a
+        frame; ``sessions`` has one a run; ``tr`` is in seconds.
+        """
+        for subject, runs in self.read(batch):
+            runs, series = self.screen(runs), []
+            for run in runs:
+                with collect_errors(self.errors):
+                    series.append(self._clean(run).T)
+            if runs and not self.errors:
+                yield subject, {"series": np.hstack(series).T, **joined_frames(runs)}
+
+    def _clean(self, run: Run) -> Floats:
+        from hodgeflow.signals.clean import NothingLeftError, clean  # slow to import
+
+        settings = self.settings
+        try:
+            return clean(
+                run.values[:, self.regions.used] if self.regions.dropped else run.values,
+                run.tr,
+                detrend=2 if settings["confounds"] == "paper" else int(settings["detrend"]),
+                global_signal=self._regresses_global(run),
+                band=screening.band_to_apply(run, settings),
+                confounds=run.regressors,
+                keep=run.keep,
+            )
+        except NothingLeftError as error:
+            names = self.regions.column("name")
+            raise InputError(
+                run.files.timeseries,
+                f"cleaning leaves nothing of region {listing(names[i] for i in error.regions)}",
+                "Check that it is a time series, and not an index column or a confound",
+            ) from None
+
+    def _regresses_global(self, run: Run) -> bool:
+        return self.settings["global_signal"] == "regress" and not run.upstream.global_regressed
+
+    def _record(self, run: Run, reason: str | None) -> dict[str, Any]:
+        band = screening.band_to_apply(run, self.settings)
+        upstream = run.upstream
+        if upstream.filtering:
+            again = self.settings["refilter"] and any(band)
+            how = "and filtered again, as asked" if again else "which is not repeated"
+            warn(f"The data were already filtered ({upstream.filtering}), {how}.")
+        if upstream.global_regressed:
+            warn(
+                f"The global signal was regressed out upstream ({upstream.nuisance}), which is not "
+                "repeated. It raises the curl share, so do not compare that with the paper's."
+            )
+        motion = np.zeros(0) if run.displacement is None else run.displacement
+        motion = motion[np.isfinite(motion)]
+        return {
+            "subject": run.files.subject,
+            "session": run.files.session or None,
+            "run": run.files.run,
+            "timeseries": run.files.timeseries,
+            "tr": run.tr,
+            "tr_source": run.tr_source,
+            "orientation": run.orientation,
+            "frames": len(run.keep),
+            "frames_kept": int(run.keep.sum()),
+            "mean_fd": float(motion.mean()) if len(motion) else None,
+            "max_fd": float(motion.max()) if len(motion) else None,
+            "upstream_filter": upstream.filtering,
+            "upstream_nuisance": upstream.nuisance,
+            "upstream_global_signal": upstream.global_regressed,
+            "high_pass": band[0],
+            "low_pass": band[1],
+            "confounds": 0 if run.regressors is None else run.regressors.shape[1],
+            "excluded": reason,
+            # For checks across the cohort; not in the table.
+            "stated_tr": run.stated_tr,
+            "named": run.names is not None and self._table is not None,
+            "names": run.names if self._table is None else None,
+            "digest": hashlib.sha256(run.values[run.keep][:20].tobytes()).hexdigest(),
+        }
+
+
+def joined_frames(runs: list[Run]) -> dict[str, Any]:
+    return {
+        "keep": np.concatenate([run.keep for run in runs]),
+        "runs": np.repeat(np.arange(len(runs)), [len(run.keep) for run in runs]),
+        "sessions": [run.files.session for run in runs],
+        "tr": runs[0].tr,
+    }

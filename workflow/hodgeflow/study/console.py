@@ -1,0 +1,42 @@
+"""What a run prints when it ends."""
+
+import sys
+import textwrap
+from collections.abc import Iterable
+from pathlib import Path
+
+from hodgeflow.io.results import read_json
+
+_MOST_ERRORS = 20
+
+
+def show(heading: str, items: Iterable[str]) -> None:
+    wrap = textwrap.TextWrapper(
+        100, "  - ", "    ", break_long_words=False, break_on_hyphens=False
+    ).fill
+    if lines := [wrap(item) for item in items]:
+        print(f"\n{heading}", *lines, sep="\n", file=sys.stderr)
+
+
+def show_summary(output: str, since: float) -> None:
+    """The findings, unless this run left them as they were."""
+    path = Path(output, "summary.json")
+    if path.exists() and path.stat().st_mtime >= since:
+        summary = read_json(path)
+        show("Warnings", summary["warnings"])
+        show("Findings", [line for lines in summary["findings"].values() for line in lines])
+    print(f"\nThe results are in {Path(output).absolute()}", file=sys.stderr)
+
+
+def show_failures(output: str, since: float, marker: str) -> None:
+    """Repeat the failed jobs' messages, which Snakemake's own have pushed out of sight."""
+    messages = []
+    for log in sorted(Path(output).glob("**/logs/**/*.log")):
+        if log.stat().st_mtime >= since:
+            messages += log.read_text(encoding="utf-8").partition(f"{marker}\n")[2].splitlines()
+    messages = list(dict.fromkeys(messages))
+    if len(messages) > _MOST_ERRORS:
+        more = f"{len(messages) - _MOST_ERRORS} more: `hodgeflow check` lists every problem."
+        messages[_MOST_ERRORS:] = [more]
+    if messages:
+        print(f"\n{marker}", *messages, sep="\n  ", file=sys.stderr)

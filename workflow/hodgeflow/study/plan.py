@@ -1,0 +1,143 @@
+"""What a study consists of, known before anything is computed: settings, runs and batches."""
+
+import hashlib
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from hodgeflow.errors import InputError, collect_warnings, raise_all
+from hodgeflow.io.cohort import RunFiles, find_runs
+from hodgeflow.io.config import Config, merge, resolve_config
+from hodgeflow.io.examples import EXAMPLES
+from hodgeflow.study import variants
+
+_READING = ("tr", "subset", "atlas", "orientation", "timeseries_variable", "censor_polarity")
+_KEPT_BYTES = 2**30  # of inputs, which may double when cleaned
+
+
+class Plan:
+    """Given ``errors``, faulty runs are listed there and left out; else they raise."""
+
+    def __init__(
+        self,
+        given: Mapping[str, Any],
+        source: object = "the config",
+        errors: list[InputError] | None = None,
+    ) -> None:
+        self.config = resolve_config(given, source)
+        self.example = EXAMPLES.get(self.config["example"])
+        data = self.config["data"]
+        if self.example:
+            data.update(regions=str(self.example.regions), tr=self.example.tr)
+        raise_all(
+            InputError(data[key], f"data.{key} is not a file", "Correct the path in the config")
+            for key in ("regions", "atlas", "participants")
+            if data[key] and not Path(data[key]).is_file()
+        )
+        with collect_warnings() as self.notes:
+            self.runs = find_runs(self.config, errors)
+        self.subjects: dict[str, list[RunFiles]] = {}
+        for run in self.runs:
+            self.subjects.setdefault(run.subject, []).append(run)
+        self.batches = batches(list(self.subjects), self.config["execution"]["batch_size"])
+
+    def settings(self, variant: str = "") -> Config:
+        return merge(self.config, variants.changes(variant))
+
+    def shared(self, variant: str, *sections: str) -> str:
+        """The variant whose files serve a stage that depends on these sections of the config."""
+        settings = self.settings(variant)
+        return variant if any(settings[name] != self.config[name] for name in sections) else ""
+
+    def cleaning(self, variant: str = "") -> Config:
+        """All settings that reading and cleaning a run depend on."""
+        settings = self.settings(variant)
+        return (
+            {key: settings["data"][key] for key in _READING}
+            | settings["preprocess"]
+            | {key: settings["exclude"][key] for key in ("short_runs", "bad_regions")}
+        )
+
+    def batch(self, name: str) -> dict[str, list[dict[str, Any]]]:
+        """Each of its subjects' runs, as plain values."""
+        return {
+            subject: [vars(run) | {"connectome": None} for run in self.subjects[subject]]
+            for subject in self.batches[name]
+        }
+
+    def functional(self, batch: str) -> list[str]:
+        runs = [run for subject in self.batches[batch] for run in self.subjects[subject]]
+        return list(dict.fromkeys(path for run in runs for path in run.functional))
+
+    def files(self, *keys: str) -> list[str]:
+        """Those among the ``data`` keys that are set."""
+        return [self.config["data"][key] for key in keys if self.config["data"][key]]
+
+    @cached_property
+    def connectomes(self) -> dict[str, float]:
+        """Each file's share of the group mean. Every subject counts once, however many runs."""
+        shares: dict[str, float] = defaultdict(float)
+        for runs in self.subjects.values():
+            own = dict.fromkeys(str(run.connectome) for run in runs)
+            for path in own:
+                shares[path] += 1 / len(own)
+        total = sum(shares.values())
+        return {path: share / total for path, share in shares.items()}
+
+    def fingerprint(self, paths: Iterable[str]) -> str:
+        """Changes whenever a file does, even if it is swapped for an older one."""
+        digest = hashlib.sha256()
+        for path in map(Path, paths):
+            if not (self.example and path.is_relative_to(self.example.folder)):
+                status = path.stat()
+                digest.update(
+                    f"{status.st_size} {status.st_mtime_ns} {status.st_ctime_ns};".encode()
+                )
+        return digest.hexdigest()[:16]
+
+    @cached_property
+    def keep_cleaned(self) -> bool:
+        wanted = self.config["execution"]["keep_cleaned"]
+        if wanted is not None or self.example or self.config["data"]["atlas"]:
+            return wanted is not False
+        return sum(Path(run.timeseries).stat().st_size for run in self.runs) <= _KEPT_BYTES
+
+    @cached_property
+    def region_count(self) -> int:
+        """An estimate, for sizing jobs. A faulty file is left for its job to report."""
+        from hodgeflow.io.connectome import load_connectome
+        from hodgeflow.io.regions import read_regions
+
+        data = self.config["data"]
+        with suppress(InputError), collect_warnings():
+            if data["regions"]:
+                return len(read_regions(data["regions"]))
+            first = next(iter(self.connectomes))
+            return len(load_connectome(first, variable=data["connectome_variable"]).values)
+        return 400
+
+
+def batches(subjects: list[str], size: int) -> dict[str, list[str]]:
+    """Groups of at most ``size``, halved by the bits of each name's hash.
+
+    A new subject therefore changes only the batch that it falls into.
+
+    >>> batches(["a", "b", "c"], 3)
+    {'b': ['a', 'b', 'c']}
+    """
+    code = {s: hashlib.sha256(s.encode(errors="surrogateescape")).digest() for s in subjects}
+    done, waiting = {}, [("b", subjects)]
+    while waiting:
+        name, members = waiting.pop()
+        if len(members) > size:
+            byte, bit = divmod(len(name) - 1, 8)
+            for half in (1, 0):
+                waiting.append(
+                    (f"{name}{half}", [s for s in members if code[s][byte] >> bit & 1 == half])
+                )
+        elif members:
+            done[name] = members
+    return done

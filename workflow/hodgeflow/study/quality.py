@@ -1,0 +1,103 @@
+"""Checks across the cohort's runs, the quality table and the list of exclusions."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from hodgeflow.errors import InputError, listing, warn
+from hodgeflow.io.sidecars import LONGEST_TR, same_tr
+from hodgeflow.io.store import Regions
+from hodgeflow.study.structure import require_one_order
+
+Record = dict[str, Any]
+QUALITY = {
+    "subject": "The subject",
+    "session": "The session",
+    "run": "The run",
+    "timeseries": "The file read",
+    "tr": "The repetition time, in seconds",
+    "tr_source": "Where it came from: config, table, sidecar or header",
+    "orientation": "How the file is laid out: time_by_regions or regions_by_time",
+    "frames": "Frames in the scan, censored ones included",
+    "frames_kept": "Frames not censored",
+    "pairs": "Pairs of frames in the flow",
+    "mean_fd": "Mean framewise displacement over all frames, in mm",
+    "max_fd": "Largest framewise displacement, in mm",
+    "upstream_filter": "The filter that a sidecar says was applied before",
+    "upstream_nuisance": "The nuisance model that a sidecar says was applied before",
+    "upstream_global_signal": "Whether that model held the global signal",
+    "high_pass": "The lower edge filtered here, in Hz",
+    "low_pass": "The upper edge filtered here, in Hz",
+    "confounds": "How many confounds were regressed out here",
+    "structure_function": "Of the run's correlations with the group connectome's ranks, r",
+    "structure_function_z": "Its z among all shuffles of the regions",
+    "excluded": "Why the run was left out",
+}
+EXCLUDED = {
+    "kind": "subject, run or region",
+    "name": "The subject, the run's file or the region",
+    "reason": "Why it was left out",
+}
+_CHANCE_Z = 2.33  # one-sided 1%
+
+
+def check_cohort(records: list[Record]) -> None:
+    """What no single run can show: mixed TRs or orders, copies, uneven treatment."""
+    used = [record for record in records if not record["excluded"]]
+    if not used:
+        cause = f"every run is excluded, this one because {records[0]['excluded']}"
+        raise InputError(records[0]["timeseries"], cause, "Check the data and the minimums")
+    for key in ("tr", "stated_tr"):
+        stated = [record for record in used if 0 < record[key] <= LONGEST_TR]
+        for record in stated:
+            if not same_tr(record[key], stated[0][key]):
+                raise InputError(
+                    record["timeseries"],
+                    f"its TR is {record[key]:g} s, but that of {stated[0]['timeseries']} is "
+                    f"{stated[0][key]:g} s, and the flow scales with the TR",
+                    "Analyse each TR on its own, or correct a wrong one",
+                )
+    require_one_order({r["timeseries"]: r["names"] for r in used if r["names"]})
+    copies = defaultdict(list)
+    for record in used:
+        copies[record["digest"]].append(record["timeseries"])
+    for paths in copies.values():
+        if len(paths) > 1:
+            warn(f"{paths[0]}: It begins with the same data as {listing(paths[1:], 3)}: a copy?")
+    if len({(r["upstream_filter"], r["upstream_nuisance"]) for r in used}) > 1:
+        warn("The runs were not all cleaned alike upstream: see cohort/quality.tsv.")
+
+
+def quality_table(
+    records: list[Record], by_run: Mapping[str, Any], connectome_named: bool
+) -> pd.DataFrame:
+    """``by_run`` has, for each subject, a row for each run used: pairs, correlation and z."""
+    rows = {subject: iter(values.tolist()) for subject, values in by_run.items()}
+    for record in records:
+        pairs, r, z = (0, None, None) if record["excluded"] else next(rows[record["subject"]])
+        record.update(pairs=int(pairs), structure_function=r, structure_function_z=z)
+        if z is not None and z < _CHANCE_Z and not (record["named"] and connectome_named):
+            warn(
+                f"{record['timeseries']}: Structure and function correlate no better than under "
+                "shuffled regions. Check that connectome and time series have the same order."
+            )
+    return pd.DataFrame(records)[list(QUALITY)]
+
+
+def excluded_table(records: list[Record], regions: Regions, by_config: list[str]) -> pd.DataFrame:
+    runs = [["run", r["timeseries"], r["excluded"]] for r in records if r["excluded"]]
+    kept = set(subjects(records))
+    lost = [s for s in dict.fromkeys(r["subject"] for r in records) if s not in kept]
+    if runs:
+        warn(f"{len(runs)} of {len(records)} runs are left out: see cohort/excluded.tsv.")
+    rows = [["subject", subject, "listed in exclude.subjects"] for subject in by_config]
+    rows += [["subject", subject, "no usable run"] for subject in lost]
+    rows += runs + [["region", name, reason] for name, reason in regions.dropped.items()]
+    return pd.DataFrame(rows, columns=list(EXCLUDED))
+
+
+def subjects(records: list[Record]) -> list[str]:
+    """Those with a run in the analysis."""
+    return list(dict.fromkeys(record["subject"] for record in records if not record["excluded"]))

@@ -1,0 +1,81 @@
+"""Fixing the cohort's regions, once."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from hodgeflow.errors import InputError, listing, warn
+from hodgeflow.io.connectome import load_connectome
+from hodgeflow.io.regions import read_regions
+from hodgeflow.io.store import Regions
+
+COLUMNS = {
+    "name": "The region's name in all results",
+    "index": "Its label in the atlas",
+    "network": "The network that it belongs to",
+    "hemisphere": "L or R",
+    "x": "Left to right, mm",
+    "y": "Posterior to anterior, mm",
+    "z": "Inferior to superior, mm",
+    "label": "Its name in the input files, where they give one",
+}
+
+
+def find_regions(data: Mapping[str, Any], connectome: str) -> Regions:
+    """From the regions table and the atlas, or else numbered as in ``connectome``."""
+    table = read_regions(data["regions"]) if data["regions"] else None
+    if data["atlas"]:
+        from hodgeflow.io.atlas import regions_from_atlas
+
+        table = regions_from_atlas(data["atlas"], table, subset=data["subset"])
+    if table is None:
+        first = load_connectome(connectome, variable=data["connectome_variable"])
+        labels = first.names
+        table = pd.DataFrame({"name": [str(i + 1) for i in range(len(first.values))]})
+        if labels:
+            warn(
+                "Without data.regions the regions are numbered; cohort/regions.tsv has their names."
+            )
+    else:
+        labels = list(table["name"])
+    table = table.reindex(columns=list(COLUMNS)[:-1]).astype(object)
+    columns = {
+        name: [None if pd.isna(cell) else cell for cell in table[name].tolist()] for name in table
+    }
+    return Regions(columns, labels, {}, _networks(columns["network"], data))
+
+
+def _networks(membership: list[str | None], data: Mapping[str, Any]) -> list[str]:
+    present = [name for name in dict.fromkeys(membership) if name is not None]
+    if data["networks"] is None:
+        return present
+    order = [str(name) for name in data["networks"]]
+    if sorted(order) != sorted(present):
+        raise InputError(
+            data["regions"] or "data.networks",
+            f"data.networks lists {listing(order, 20)}, "
+            f"but the regions' networks are {listing(present, 20) or 'not given'}",
+            "List each network once, spelt as in the regions table",
+        )
+    return order
+
+
+def without(regions: Regions, bad: Iterable[tuple[str, str]]) -> Regions:
+    """The regions less the ``bad`` ones, each given with a reason, and less emptied networks."""
+    reasons = dict(sorted(bad, reverse=True))
+    dropped = {name: reasons[name] for name in regions.columns["name"] if name in reasons}
+    if not dropped:
+        return regions
+    fewer = replace(regions, dropped=dropped)
+    if len(fewer.used) < 3:
+        cause = f"it would drop all but {len(fewer.used)} regions ({next(iter(dropped.values()))})"
+        raise InputError("exclude.bad_regions", cause, "Use drop_run, or exclude.subjects")
+    warn(f"Left out for the whole cohort, being missing or constant in a run: {listing(dropped)}.")
+    return replace(fewer, networks=[n for n in regions.networks if n in fewer.column("network")])
+
+
+def regions_table(regions: Regions) -> pd.DataFrame:
+    labels = regions.labels and [regions.labels[i] for i in regions.used]
+    return regions.table().assign(label=labels)

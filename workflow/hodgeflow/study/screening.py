@@ -1,0 +1,98 @@
+"""Whether a run can be used, and what the config allows to be done if not."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from hodgeflow.errors import InputError, listing, warn
+from hodgeflow.io.runs import Run
+from hodgeflow.io.store import Regions
+
+_SHORTEST_FILTERED = 16
+
+
+def band_to_apply(run: Run, settings: Mapping[str, Any]) -> list[float | None]:
+    """The config's band, less each edge that was filtered upstream."""
+    low, high = settings["band"] or (None, None)
+    if not settings["refilter"]:
+        low, high = None if run.upstream.high_pass else low, None if run.upstream.low_pass else high
+    if max(low or 0, high or 0) >= 0.5 / run.tr:
+        raise InputError(
+            run.files.timeseries,
+            f"preprocess.band {settings['band']} reaches the Nyquist frequency, "
+            f"{0.5 / run.tr:.4g} Hz at a TR of {run.tr:g} s",
+            "Lower the band, or correct the TR",
+        )
+    return [low, high]
+
+
+def too_short(run: Run, settings: Mapping[str, Any]) -> str | None:
+    kept, frames = int(run.keep.sum()), len(run.keep)
+    has = f"it has {kept} usable frames" + f" of {frames}" * (kept < frames)
+    if kept < settings["min_frames"]:
+        return f"{has}, too few for preprocess.min_frames ({settings['min_frames']})"
+    if kept < settings["min_kept"] * frames:
+        return f"{has}, too few for preprocess.min_kept ({settings['min_kept']:g})"
+    if kept < _SHORTEST_FILTERED and any(band_to_apply(run, settings)):
+        return f"{has}, too few for the filter ({_SHORTEST_FILTERED})"
+    return None
+
+
+def bad_regions(run: Run, regions: Regions) -> dict[str, str]:
+    """Among the regions used, each that is missing or constant in the kept frames."""
+    values = run.values if run.keep.all() else run.values[run.keep]
+    high, low = values.max(axis=0), values.min(axis=0)
+    missing = ~(np.isfinite(high) & np.isfinite(low))
+    names = regions.columns["name"]
+    return {
+        names[i]: "missing" if missing[i] else "constant"
+        for i in np.flatnonzero(missing | (high == low))
+        if names[i] not in regions.dropped
+    }
+
+
+def reason_to_drop(run: Run, regions: Regions, settings: Mapping[str, Any]) -> str | None:
+    """Why the run is left out, or None. An unusable run that may not be left out is an error."""
+    path = run.files.timeseries
+    if cause := too_short(run, settings):
+        if settings["short_runs"] == "drop":
+            return cause
+        remedy = "Set exclude.short_runs to drop to leave such runs out, or lower the minimum"
+        raise InputError(path, cause, remedy)
+    if bad := bad_regions(run, regions):
+        cause = listing(f"region {name} is {state}" for name, state in bad.items())
+        if settings["bad_regions"] == "drop_run":
+            return cause
+        raise InputError(
+            path, cause, "Mend it, or set exclude.bad_regions to drop_region or drop_run"
+        )
+    low, high = band_to_apply(run, settings)
+    freedom = 2 * run.keep.sum() * run.tr * ((high or 0.5 / run.tr) - (low or 0))
+    if run.regressors is not None and run.regressors.shape[1] >= freedom:
+        cause = (
+            f"{run.regressors.shape[1]} confounds use up the {freedom:.0f} degrees of freedom "
+            "that its usable frames have within the band"
+        )
+        if settings["short_runs"] == "drop":
+            return cause
+        raise InputError(path, cause, "Use fewer confounds, or set exclude.short_runs to drop")
+    if low and len(run.keep) * run.tr < 1 / low:
+        warn(f"{path}: The run is shorter than one period of the band's lower edge.")
+    return None
+
+
+def require_no_overlap(runs: list[Run]) -> None:
+    """A file that joins or copies others of its subject holds their very frames."""
+    for part in runs:
+        opening = part.values[part.keep][:2]
+        for whole in runs:
+            if whole is part or whole.values.shape[1] != opening.shape[1] or len(opening) < 2:
+                continue
+            rows = whole.values[np.isin(whole.values[:, 0], opening[:, 0])]
+            if all((rows == frame).all(axis=1).any() for frame in opening):
+                raise InputError(
+                    whole.files.timeseries,
+                    f"it repeats frames of {part.files.timeseries}, which would count twice",
+                    "Leave the copy or the concatenated file out of the pattern or table",
+                )

@@ -1,0 +1,117 @@
+"""From the subjects' connectomes to the group mean, the complex and their tables."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hodgeflow.arrays import Floats
+from hodgeflow.errors import InputError, collect_errors, raise_all, warn
+from hodgeflow.io.connectome import load_connectome
+from hodgeflow.io.limits import check_complex_size
+from hodgeflow.io.store import Regions
+from hodgeflow.progress import progress
+from hodgeflow.topology.clique import clique_complex
+from hodgeflow.topology.complex import SimplicialComplex
+from hodgeflow.topology.threshold import threshold
+
+EDGES = {
+    "source": "The edge's region of lower index",
+    "target": "The edge's region of higher index",
+    "weight": "The group mean of the structural connectomes",
+}
+TRIANGLES = {
+    "first": "The triangle's region of lowest index",
+    "second": "Its second region",
+    "third": "Its region of highest index",
+}
+
+
+def group_connectome(
+    shares: Mapping[str, float], regions: Regions, data: Mapping[str, Any]
+) -> tuple[Floats, bool]:
+    """The mean of the files, each with its share, and whether all were joined by name."""
+    table, mean = regions.for_reading(), np.zeros((regions.count, regions.count))
+    errors: list[InputError] = []
+    totals, orders, named = {}, {}, True
+    for path in progress(shares, "connectomes"):
+        with collect_errors(errors):
+            connectome = load_connectome(
+                path, table, subset=data["subset"], variable=data["connectome_variable"]
+            )
+            if len(connectome.values) != regions.count:
+                cause = f"it has {len(connectome.values)} regions, but others have {regions.count}"
+                raise InputError(path, cause, "Give every subject the same atlas")
+            mean += shares[path] * connectome.values
+            totals[path] = connectome.values.sum()
+            named &= connectome.names is not None
+            if table is None and connectome.names:
+                orders[path] = connectome.names
+    raise_all(errors)
+    require_one_order(orders)
+    usual = np.median(list(totals.values()))
+    for path, total in totals.items():
+        if not usual / 10 <= total <= usual * 10:
+            warn(f"{path}: Its weights are ten times off the cohort's: is it the same measure?")
+    return mean[np.ix_(regions.used, regions.used)], named and table is not None
+
+
+def require_one_order(orders: Mapping[str, list[str]]) -> None:
+    """Files that name their regions must agree, where nothing says which order is right."""
+    first = next(iter(orders), "")
+    for path, names in orders.items():
+        if names != orders[first]:
+            raise InputError(
+                path,
+                f"its regions differ in name or order from those of {first}",
+                "Give data.regions, with the regions in the connectome's order",
+            )
+
+
+def build_graph(connectome: Floats, names: list[str], density: float) -> np.ndarray:
+    if round(density * len(names) * (len(names) - 1) / 2) == 0 or not connectome.any():
+        cause = f"{density:g} leaves no edge among {len(names)} regions"
+        raise InputError("complex.density", cause, "Raise it, and check the connectomes")
+    adjacency = threshold(pd.DataFrame(connectome, columns=names), density)
+    check_complex_size(adjacency, "complex.density")
+    return adjacency
+
+
+def build_complex(
+    connectome: Floats,
+    names: list[str],
+    settings: Mapping[str, Any],
+    flows_on: Callable[[SimplicialComplex], Floats],
+) -> SimplicialComplex:
+    """By the config's ``complex`` section. ``flows_on`` a graph serve the filling by signal."""
+    adjacency = build_graph(connectome, names, settings["density"])
+    if settings["triangles"] == "clique":
+        return clique_complex(adjacency, nodes=names)
+    from hodgeflow.topology.filling import fill_triangles
+
+    flows = None
+    if settings["triangles"] == "signal":
+        flows = flows_on(clique_complex(adjacency, 1))
+        warn(
+            "The triangles are those around which the subjects' mean flows have least curl, so "
+            "curl is small by construction and its tests are not independent of that choice."
+        )
+    return fill_triangles(
+        adjacency,
+        settings["triangles"],
+        weights=connectome,
+        fraction=settings["fraction"],
+        flows=flows,
+        nodes=names,
+    )
+
+
+def summary(K: SimplicialComplex) -> dict[str, int]:
+    sizes = dict(zip(("nodes", "edges", "triangles"), map(K.size, range(3)), strict=True))
+    return sizes | {"gradient": K.rank(1), "curl": K.rank(2), "harmonic": K.betti(1)}
+
+
+def simplex_table(K: SimplicialComplex, order: int) -> pd.DataFrame:
+    columns = list(EDGES)[:2] if order == 1 else list(TRIANGLES)
+    return pd.DataFrame(np.array(K.nodes, dtype=object)[K.simplices(order)], columns=columns)

@@ -1,0 +1,1 @@
+# Group questions: the models of the config.

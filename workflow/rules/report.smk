@@ -1,0 +1,1 @@
+# The report, the methods text, maps and provenance.

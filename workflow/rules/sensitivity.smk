@@ -1,0 +1,1 @@
+# The same analysis with one setting changed at a time.

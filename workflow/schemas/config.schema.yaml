@@ -1,0 +1,153 @@
+# Each description says what a right value is: it becomes the remedy of an error.
+# inference.schema.yaml adds the sections surrogates, models and sensitivity.
+$schema: https://json-schema.org/draft/2020-12/schema
+type: object
+additionalProperties: false
+properties:
+  output:
+    description: a folder, without { or } in its name
+    type: string
+    pattern: "^[^{}]+$"
+  example:
+    description: hcp-aal2, hcp-schaefer100 or null
+    enum: [hcp-aal2, hcp-schaefer100, null]
+  data:
+    type: object
+    additionalProperties: false
+    properties:
+      timeseries: &pattern
+        description: one path pattern in quotes, such as "data/sub-{subject}.tsv"
+        type: [string, "null"]
+        minLength: 1
+      connectome: *pattern
+      samples: &path
+        description: the path of one file
+        type: [string, "null"]
+        minLength: 1
+      regions: *path
+      tr:
+        description: the repetition time in seconds (not milliseconds), such as 0.72
+        type: [number, "null"]
+        exclusiveMinimum: 0
+        maximum: 20
+      subset: &flag
+        description: true or false
+        type: boolean
+      participants: *path
+      atlas: *path
+      networks:
+        description: a list of network names, each once
+        type: [array, "null"]
+        items: {type: [string, integer]}
+        uniqueItems: true
+      confounds: *pattern
+      censor: *pattern
+      censor_polarity:
+        description: keep or drop, whichever a 1 in the masks means
+        enum: [keep, drop, null]
+      orientation:
+        description: time_by_regions or regions_by_time
+        enum: [time_by_regions, regions_by_time, null]
+      timeseries_variable: &variable
+        description: the name of an array in the file
+        type: [string, "null"]
+      connectome_variable: *variable
+  preprocess:
+    type: object
+    additionalProperties: false
+    properties:
+      detrend: *flag
+      global_signal:
+        description: keep or regress
+        enum: [keep, regress]
+      band:
+        description: two frequencies in Hz, such as [0.01, 0.1], or null for no filter
+        type: [array, "null"]
+        items: {type: number, exclusiveMinimum: 0}
+        minItems: 2
+        maxItems: 2
+      refilter: *flag
+      confounds:
+        description: paper, a list of column names, or null
+        type: [string, array, "null"]
+        pattern: ^paper$
+        items: {type: [string, integer]}
+        uniqueItems: true
+      max_displacement:
+        description: millimetres above 0, such as 0.5, or null
+        type: [number, "null"]
+        exclusiveMinimum: 0
+      min_frames:
+        description: a whole number of at least 3
+        type: integer
+        minimum: 3
+      min_kept:
+        description: a share from 0 to 1
+        type: number
+        minimum: 0
+        maximum: 1
+  exclude:
+    type: object
+    additionalProperties: false
+    properties:
+      subjects:
+        description: a list of subjects, each in quotes so that "007" stays 007
+        type: array
+        items: {type: string}
+      short_runs:
+        description: stop or drop
+        enum: [stop, drop]
+      bad_regions:
+        description: stop, drop_region or drop_run
+        enum: [stop, drop_region, drop_run]
+  complex:
+    type: object
+    additionalProperties: false
+    properties:
+      density: &share
+        description: a share above 0 and at most 1 (0.1 is 10%)
+        type: number
+        exclusiveMinimum: 0
+        maximum: 1
+      triangles:
+        description: clique, none, strongest or signal
+        enum: [clique, none, strongest, signal]
+      fraction: *share
+  signal:
+    type: object
+    additionalProperties: false
+    properties:
+      lag: &count
+        description: a whole number of at least 1
+        type: integer
+        minimum: 1
+      across_runs: *flag
+  inference:
+    type: object
+    additionalProperties: false
+    properties:
+      permutations:
+        description: a whole number from 1 to 10,000,000
+        type: integer
+        minimum: 1
+        maximum: 10000000
+      correction:
+        description: bonferroni, maxt or fdr
+        enum: [bonferroni, maxt, fdr]
+      alpha:
+        description: a level between 0 and 1, such as 0.05
+        type: number
+        exclusiveMinimum: 0
+        exclusiveMaximum: 1
+      seed:
+        description: a whole number of at least 0
+        type: integer
+        minimum: 0
+  execution:
+    type: object
+    additionalProperties: false
+    properties:
+      batch_size: *count
+      keep_cleaned:
+        description: true, false or null
+        type: [boolean, "null"]

@@ -1,0 +1,23 @@
+"""Check the cohort as a whole, and tabulate its runs and what was left out."""
+
+import numpy as np
+from hodgeflow_job import job
+
+from hodgeflow.io.patterns import natural
+from hodgeflow.io.results import read_json, write_json, write_table
+from hodgeflow.io.store import Regions, read_batch
+from hodgeflow.study import quality
+
+with job() as snakemake:
+    files, output = snakemake.input, snakemake.output
+    records = [record for path in files.records for record in read_json(path)]
+    records.sort(key=lambda record: natural(record["subject"]))
+    quality.check_cohort(records)
+    by_run = {s: a["by_run"] for path in files.flows for s, a in read_batch(path, "by_run")}
+    named = bool(np.load(files.connectome)["named"])
+    write_table(output.quality, quality.quality_table(records, by_run, named), quality.QUALITY)
+    by_config = snakemake.params.exclude["subjects"]
+    excluded = quality.excluded_table(records, Regions.read(files.regions), by_config)
+    write_table(output.excluded, excluded, quality.EXCLUDED)
+    tr = next(record["tr"] for record in records if not record["excluded"])
+    write_json(output.cohort, {"subjects": quality.subjects(records), "tr": tr})

@@ -1,0 +1,16 @@
+"""Gather every stage's warnings, and put the findings into sentences."""
+
+from hodgeflow_job import job
+
+from hodgeflow.io.results import read_json, read_result, write_json
+from hodgeflow.study.findings import condense, main_findings
+
+with job() as snakemake:
+    files = snakemake.input
+    tables = {n: read_result(files[n]) for n in ("energy", "regions", "networks", "triplets")}
+    findings = main_findings(read_json(files.complex), tables, snakemake.params.inference)
+    for path in files.findings:
+        for topic, sentences in read_json(path).items():
+            findings.setdefault(topic, []).extend(sentences)
+    notes = snakemake.params.notes + [note for path in files.notes for note in read_json(path)]
+    write_json(snakemake.output[0], {"warnings": condense(notes), "findings": findings})
