@@ -1,5 +1,6 @@
 """A structural connectome from any supported file, symmetric and in the regions' order."""
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
@@ -11,7 +12,14 @@ from hodgeflow.arrays import Floats
 from hodgeflow.errors import InputError, listing, warn
 from hodgeflow.io.formats import tractography, variables
 from hodgeflow.io.formats.grid import read_grid
-from hodgeflow.io.formats.join import column_names, is_automatic, join, known_names
+from hodgeflow.io.formats.join import (
+    canonical,
+    column_names,
+    is_automatic,
+    is_indexed,
+    join,
+    known_names,
+)
 from hodgeflow.io.formats.matrix import Matrix
 from hodgeflow.io.regions import read_regions
 from hodgeflow.io.text import PathLike, reading, suffix
@@ -36,18 +44,22 @@ def load_connectome(
     """Read a connectome. A triangular A becomes A + Aᵀ, an asymmetric one (A + Aᵀ)/2."""
     matrix = _read(path, regions, variable)
     values, labels = _square(matrix, path)
-    order, names = join(len(values), labels, matrix.ids, regions, subset, path)
     np.fill_diagonal(values, 0)
-    # Judged before reordering, which would scatter a triangle.
+    ids = matrix.ids
+    if labels is None and ids is None and _has_gaps(values, regions):
+        ids, subset = list(range(1, len(values) + 1)), True
+    order, names = join(len(values), labels, ids, regions, subset, path)
     below = np.tri(len(values), k=-1, dtype=bool)
-    halves = [half for half in (below, below.T) if not np.nan_to_num(values[half]).any()]
-    if len(halves) == 1:
-        values[halves[0]] = 0
+    for half in (below, below.T):
+        if np.isnan(values[half]).all():  # a triangle whose other half is left empty
+            values[half] = 0
+    # No pair in both directions: a triangle, even if its regions have since been reordered.
+    triangular = not ((values > 0) & (values.T > 0)).any()
     values = values[np.ix_(order, order)]
     told = column_names(names, regions, len(values))
     _check_weights(values, told, path)
     form: Form = "symmetric"
-    if len(halves) == 1:
+    if triangular:
         form, values = "triangular", values + values.T
     else:
         if np.abs(values - values.T).max() > 1e-6 * values.max():
@@ -76,6 +88,8 @@ def read_connectome(
 def _read(path: PathLike, regions: pd.DataFrame | None, variable: str | None) -> Matrix:
     if Path(path).name == "fdt_network_matrix_lengths":
         raise InputError(path, "it holds tract lengths, not strengths", "Use fdt_network_matrix")
+    if re.search(r"mean_?length", Path(path).name, re.IGNORECASE):
+        warn(f"{path}: by its name it holds tract lengths; the longest tracts would become edges.")
     if suffix(path) in variables.SUFFIXES:
         arrays = variables.read_variables(path)
         with reading(path, "a connectome"):
@@ -97,8 +111,11 @@ def _square(matrix: Matrix, source: object) -> tuple[Floats, list[str] | None]:
             f"it is {values.shape[0]} × {values.shape[1]}, not a square matrix of regions",
             "Check that it is a whole connectome, with a row and a column for each region",
         )
-    if rows is None or columns is None or rows == columns:
+    if rows is None or columns is None:
         return values, columns or rows
+    rows, columns = ([canonical(name, prefix=True) for name in side] for side in (rows, columns))
+    if rows == columns:
+        return values, columns
     if sorted(rows) == sorted(columns) and len(set(rows)) == len(rows):
         position = {name: i for i, name in enumerate(rows)}
         return values[[position[name] for name in columns]], columns
@@ -111,6 +128,16 @@ def _square(matrix: Matrix, source: object) -> tuple[Floats, list[str] | None]:
         f"only columns: {listing(sorted(set(columns) - set(rows))) or 'none'})",
         "Name both alike; in R, read tables with check.names = FALSE",
     )
+
+
+def _has_gaps(values: Floats, regions: pd.DataFrame | None) -> bool:
+    """Whether there is a row for each label up to the largest, empty if unused, as in MRtrix."""
+    if regions is None or not is_indexed(regions) or regions["index"].min() < 1:
+        return False
+    if not len(regions) < len(values) == regions["index"].max():
+        return False
+    unused = np.setdiff1d(np.arange(len(values)), regions["index"].to_numpy(dtype=int) - 1)
+    return not values[unused].any() and not values[:, unused].any()
 
 
 def _check_weights(values: Floats, names: list[str], source: object) -> None:

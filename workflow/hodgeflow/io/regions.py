@@ -4,17 +4,19 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from hodgeflow.errors import InputError, listing, warn
-from hodgeflow.io.formats.delimited import Lines, filled, read_lines, samples, split
+from hodgeflow.io.formats.delimited import Lines, read_lines, samples
 from hodgeflow.io.formats.join import canonical
-from hodgeflow.io.formats.numerals import MISSING, is_number, is_whole, parse_number
+from hodgeflow.io.formats.lookup import read_lookup
+from hodgeflow.io.formats.numerals import MISSING, is_whole, parse_number
 from hodgeflow.io.limits import check_region_count
-from hodgeflow.io.tables import read_table
+from hodgeflow.io.tables import header_key, read_table
 from hodgeflow.io.text import PathLike, read_text
 
 COLUMNS = ("name", "index", "network", "hemisphere", "x", "y", "z")
@@ -38,14 +40,16 @@ _YEO = re.compile(
     r"(Vis|SomMot|DorsAttn|SalVentAttn|Limbic|Cont|Default|TempPar)([A-C]|Cent|Peri)?"
 )
 _BACKGROUND = re.compile(
-    r"background|unknown|\?\?\?|none|clear label|.*medial_?wall", re.IGNORECASE
+    r"|.*background.*|bk?g|unknown|\?+|none|null|n/a|0|outside|unlabell?ed|unassigned|clear label"
+    r"|.*medial[_ ]?wall",
+    re.IGNORECASE,
 )
 _SIDES = {"l": "L", "lh": "L", "left": "L", "r": "R", "rh": "R", "right": "R"}
 
 
 def read_regions(path: PathLike) -> pd.DataFrame:
     """A row a region, in matrix order: name, index, network, hemisphere, x, y, z."""
-    columns = _own_table(path) or _with_header(path) or _without_header(read_lines(path), path)
+    columns = _own_table(path) or _with_header(path) or read_lookup(path)
     return regions_table(columns, path)
 
 
@@ -66,7 +70,7 @@ def regions_table(columns: Mapping[str, Sequence[Any]], source: object) -> pd.Da
         {
             "name": pd.Series(names, dtype=str),
             "index": pd.Series(numbers["index"], dtype="Int64"),
-            "network": pd.Series(networks, dtype="string").astype(object).where(pd.notna, None),
+            "network": pd.Series(networks, dtype=object),
             "hemisphere": pd.Series(sides, dtype=object),
             **{axis: np.array(numbers[axis]) for axis in "xyz"},
         }
@@ -92,16 +96,31 @@ def _own_table(path: PathLike) -> dict[str, list[str]] | None:
 
 def _with_header(path: PathLike) -> dict[str, list[str]] | None:
     lines = read_lines(path)
-    known = {name.replace("_", "") for name in _EXPECTED if len(name) > 1}
-    if not any(
-        all(not is_whole(cell) for cell in row.cells)
-        and (hits := sum(re.sub(r"[\s_.-]", "", c.lower()) in known for c in row.cells))
-        and (separator != " " or 2 * hits > len(row.cells) or {"x", "y", "z"} <= set(row.cells))
-        for separator, rows in samples(lines, 30)
-        for row in rows
-    ):
-        return None
-    table = read_table(path, _EXPECTED)
+    if _has_header(lines):
+        return _named_columns(read_table(path, _EXPECTED), path)
+    # A comment above a lookup table may be its header, or only look like one.
+    comments = [line for line in lines.comments if line.number < lines.content[0].number]
+    if _has_header(lines._replace(content=comments[-1:])):
+        with suppress(InputError):
+            table = read_table(path, _EXPECTED)
+            if len(table) == len(lines.content):
+                return _named_columns(table, path)
+    return None
+
+
+def _has_header(lines: Lines) -> bool:
+    known = {header_key(name) for name in _EXPECTED if len(name) > 1}
+    for separator, rows in samples(lines, 30):
+        for row in rows:
+            keys = [header_key(cell) for cell in row.cells]
+            hits = sum(key in known for key in keys)
+            prose = separator == " " and 2 * hits <= len(keys) and not set("xyz") <= set(keys)
+            if hits and not prose and not any(map(is_whole, keys)):
+                return True
+    return False
+
+
+def _named_columns(table: pd.DataFrame, path: PathLike) -> dict[str, list[str]]:
     found = {key: [name for name in names if name in table] for key, names in _HEADERS.items()}
     # "label" is a name in some tables and a number in others.
     numbered = [name for name in found["name"] if all(map(is_whole, table[name]))]
@@ -119,56 +138,6 @@ def _with_header(path: PathLike) -> dict[str, list[str]] | None:
             "Head that column with name",
         )
     return {key: table[names[0]].tolist() for key, names in found.items() if names}
-
-
-def _without_header(lines: Lines, source: object) -> dict[str, list[str]]:
-    """A lookup table (a number, a name, perhaps colours) or names alone."""
-    texts = [line.text.strip() for line in lines.content]
-    colours = [text.split() for text in texts[1::2]]
-    if len(texts) % 2 == 0 and all(len(c) == 5 and all(map(is_whole, c)) for c in colours):
-        return {"name": texts[::2], "index": [c[0] for c in colours]}  # Connectome Workbench
-    for separator, sample in samples(lines, 100):
-        numbered = [_is_entry(row.cells) for row in sample]
-        if 2 * sum(numbered) <= len(numbered):
-            continue
-        rows = [row for row in split(lines.content, separator, source) if any(row.cells)]
-        rows = rows[next(i for i, row in enumerate(rows) if _is_entry(row.cells)) :]
-        if odd := [row.line for row in rows if not _is_entry(row.cells)]:
-            raise InputError(
-                source,
-                f"line {odd[0]} does not start with a number and a name, as the others do",
-                "Correct it, or start it with #",
-            )
-        names = [row.cells[1] for row in rows]
-        if separator == " ":
-            # A name may have spaces; the columns of numbers that every row ends with are not in it.
-            tail = min(_trailing_numbers(row.cells[2:]) for row in rows)
-            whole = [" ".join(row.cells[1 : len(row.cells) - tail]) for row in rows]
-            if tail == 1 and len(set(whole)) < len(whole):
-                whole = [" ".join(row.cells[1:]) for row in rows]
-            names = whole
-        return {"name": names, "index": [row.cells[0] for row in rows]}
-    for separator, sample in samples(lines, 100):
-        if len(lines.content) == 1 and filled(sample[0].cells) > 1:
-            return {"name": [cell for cell in sample[0].cells if cell]}
-        widths = {filled(row.cells) for row in sample}
-        if separator != " " and min(widths) > 1 and (separator != "," or min(widths) > 2):
-            raise InputError(
-                source,
-                f"it has several columns but no header that hodgeflow knows; line "
-                f"{sample[0].line} has {listing(sample[0].cells)}",
-                "Head the columns with name and, as needed, index, network, hemisphere, x, y, z",
-            )
-    cells = [row.cells for row in split(lines.content, "\t", source)]
-    return {"name": [name for row in cells if (name := " ".join(row).strip(" ,;"))]}
-
-
-def _is_entry(cells: Sequence[str]) -> bool:
-    return len(cells) > 1 and is_whole(cells[0]) and bool(cells[1])
-
-
-def _trailing_numbers(cells: Sequence[str]) -> int:
-    return next((i for i, cell in enumerate(reversed(cells)) if not is_number(cell)), len(cells))
 
 
 def _schaefer(name: str) -> tuple[str | None, str | None]:
@@ -204,13 +173,14 @@ def _numbers(
 
 def _drop_background(table: pd.DataFrame, source: object) -> pd.DataFrame:
     """Drop the row that is named as background and has index 0 or, with no index, comes first."""
-    zero = table["index"].eq(0).fillna(table.index.to_series() == 0).astype(bool)
-    background = zero & table["name"].map(
-        lambda name: not name or bool(_BACKGROUND.fullmatch(name))
-    ).astype(bool)
-    background &= table["index"].notna() | table["name"].str.lower().isin(["background", "???"])
+    names = table["name"].str.lower()
+    leading = (
+        table["index"].isna() & (table.index == 0) & names.isin(["background", "unknown", "???"])
+    )
+    zero = table["index"].eq(0).fillna(False).astype(bool)
+    background = leading | (zero & names.map(_BACKGROUND.fullmatch).notna())
     for name in table["name"][background]:
-        warn(f"{source}: dropped the background row {name!r} (index 0), which is not a region.")
+        warn(f"{source}: dropped the background row {name!r}, which is not a region.")
     return table[~background].reset_index(drop=True)
 
 
@@ -229,5 +199,9 @@ def _check(table: pd.DataFrame, source: object) -> None:
                 f"several regions have the {column} {listing(twice)}",
                 f"Give each region its own {column}",
             )
-    if (table["network"] == "NA").any():
+    networks = table["network"].dropna().unique().tolist()
+    spellings = Counter(map(header_key, networks))
+    if alike := [network for network in networks if spellings[header_key(network)] > 1]:
+        warn(f"{source}: {listing(alike)} are spelled differently, so they are separate networks.")
+    if "NA" in networks:
         warn(f"{source}: NA is taken as a network's name. Write n/a for a region with no network.")

@@ -8,7 +8,8 @@ import pandas as pd
 
 from hodgeflow.errors import InputError, listing
 from hodgeflow.io.formats.delimited import Lines, Row, filled, read_lines, samples, split
-from hodgeflow.io.formats.grid import UNNAMED, read_grid
+from hodgeflow.io.formats.grid import read_grid
+from hodgeflow.io.formats.labels import UNNAMED
 from hodgeflow.io.formats.numerals import is_whole, parse_number
 from hodgeflow.io.text import PathLike
 
@@ -22,7 +23,7 @@ def read_table(path: PathLike, expect: Collection[str] = ()) -> pd.DataFrame:
     for case, spaces and underscores takes its spelling. ``attrs["lines"]`` has each row's line.
     """
     lines = read_lines(path)
-    spelling = {_key(name): name for name in expect}
+    spelling = {header_key(name): name for name in expect}
     separator, start = _find_header(lines, spelling)
     content = [line for line in lines.content if line.number >= start]
     content = [line for line in lines.comments if line.number == start] + content
@@ -48,7 +49,9 @@ def read_table(path: PathLike, expect: Collection[str] = ()) -> pd.DataFrame:
         if not UNNAMED.fullmatch(name) or any(r[j] and (j or not is_whole(r[j])) for r in cells)
     ]
     names = [header[j] for j in keep]
-    names = [n if spelling.get(_key(n)) in names else spelling.get(_key(n), n) for n in names]
+    names = [
+        n if spelling.get(header_key(n)) in names else spelling.get(header_key(n), n) for n in names
+    ]
     _check_distinct(names, path)
     table = pd.DataFrame([[row[j] for j in keep] for row in cells], columns=names, dtype=str)
     table.attrs["lines"] = [row.line for row in rows]
@@ -56,7 +59,7 @@ def read_table(path: PathLike, expect: Collection[str] = ()) -> pd.DataFrame:
 
 
 def read_numbers(path: PathLike) -> pd.DataFrame:
-    """A table of numbers, a row a line, with NaN for n/a. Without a header, columns count from 0."""
+    """A table of numbers, a row a line, with NaN for n/a. Unnamed columns count from 0."""
     matrix = read_grid(path, regions=False)
     names = matrix.columns
     if names == [str(j) for j in range(matrix.values.shape[1])]:
@@ -65,7 +68,8 @@ def read_numbers(path: PathLike) -> pd.DataFrame:
     return pd.DataFrame(matrix.values, columns=names)
 
 
-def _key(name: str) -> str:
+def header_key(name: str) -> str:
+    """A header without its case, spaces and punctuation between words."""
     return re.sub(r"[\s_.-]", "", name.casefold())
 
 
@@ -76,7 +80,7 @@ def _find_header(lines: Lines, known: Collection[str]) -> tuple[str, int]:
     best, choice = (-1, 0.0), (lines.separators[0], first)
     for separator, rows in samples(lines._replace(content=commented + lines.content), 100):
         for position, row in enumerate(rows[:30]):
-            keys = [_key(cell) for cell in row.cells if cell]
+            keys = [header_key(cell) for cell in row.cells if cell]
             hits = len({key for key in keys if key in known})
             below = rows[position + 1 :]
             fit = sum(_fits(row, other) for other in below) / max(len(below), 1)

@@ -1,5 +1,6 @@
 """A run's region time series from any supported file, in the regions' order."""
 
+import re
 from dataclasses import dataclass, replace
 from typing import cast, get_args
 
@@ -17,6 +18,7 @@ from hodgeflow.io.regions import read_regions
 from hodgeflow.io.text import PathLike, suffix
 
 _DECLARE = "Set data.orientation to time_by_regions or regions_by_time"
+_FRAME = re.compile(r"(t|tr|tp|time|timepoint|frame|vol|volume|scan)[ _]?\d+", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -155,9 +157,8 @@ def _orient(
         return matrix.orientation
     known = {canonical(name) for name in known_names(regions)}
     across, down = (_naming(labels, known) for labels in (matrix.columns, matrix.rows))
-    named: Orientation = "time_by_regions" if across > down else "regions_by_time"
-    if across != down and (max(across, down) == 2 or not (declared or expected)):
-        return named
+    if across != down and (max(across, down) == 2 or not declared):
+        return "time_by_regions" if across > down else "regions_by_time"
     height, width = matrix.values.shape
     shape = f"it is {height} × {width}"
     if declared:
@@ -169,12 +170,10 @@ def _orient(
                 "Correct or remove data.orientation",
             )
         return declared
-    if height != width and expected in (height, width):
-        # Under subset, a run may happen to have as many frames as the table has regions.
-        if not (subset and across == down and height == expected < width and matrix.ids is None):
-            return "time_by_regions" if width == expected else "regions_by_time"
-    if across != down:
-        return named
+    # With a subset, a run may happen to have as many frames as the table has regions.
+    clear = max(height, width) > 2 * expected if subset and expected else height != width
+    if clear and expected in (height, width):
+        return "time_by_regions" if width == expected else "regions_by_time"
     if height == width:
         raise InputError(source, f"{shape}, square, so either side may be time", _DECLARE)
     if expected is None:
@@ -186,23 +185,22 @@ def _orient(
             )
         warn(f"{source}: with no region names or table, its {height} rows are taken as time.")
         return "time_by_regions"
-    if subset and min(height, width) < expected < max(height, width):
-        return "time_by_regions" if width > height else "regions_by_time"
     if subset and min(height, width) >= expected:
         raise InputError(source, f"{shape}, and with data.subset either side may be time", _DECLARE)
     raise InputError(
         source,
         f"{shape}, but {expected} regions are expected",
-        "Use one atlas for the time series, the connectome and the regions table",
+        "Use one atlas for the time series, the connectome and the regions table; to keep some "
+        "regions of a file without names, set data.subset and data.orientation",
     )
 
 
 def _naming(labels: list[str] | None, known: set[str]) -> int:
-    """2 for labels that are names in the table, 1 for other names, 0 for none or mere numbers."""
+    """2 for labels that are names in the table, 1 for other names, 0 for none, numbers or times."""
     if labels is None:
         return 0
     keys = {canonical(label) for label in labels}
-    if is_automatic(labels) or all(map(is_number, labels)):
+    if is_automatic(labels) or all(is_number(key) or _FRAME.fullmatch(key) for key in keys):
         return 2 * (keys == known)
     return 2 if keys & known else 1
 

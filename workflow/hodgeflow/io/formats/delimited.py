@@ -11,7 +11,7 @@ from hodgeflow.io.text import PathLike, read_text
 # In order of preference. A space stands for any run of white space.
 SEPARATORS = ("\t", ";", "|", ",", " ")
 
-_COMMENT = re.compile(r'\s*(?:"?#(?!N/A|NUM!|DIV/0|VALUE!|REF!|NAME\?|NULL!)|%\s|%%|//\s)')
+_COMMENT = re.compile(r'\s*(?:"?#(?!N/A|NUM!|DIV/0|VALUE!|REF!|NAME\?|NULL!)|%\s|%%|//\s|```)')
 _WORD = re.compile(r'"(?:[^"]|"")*"(?!\S)|\S+')
 _WRAPPED = re.compile(r"""="([^"]*)"|'([^']*)'""")
 

@@ -58,13 +58,8 @@ def join(
     """
     check_region_count(size, source)
     wanted = [] if regions is None else regions["name"].tolist()
-    if labels is not None and not (wanted and set(wanted) <= set(labels)):
-        if is_automatic(labels):
-            if labels[0] == "1" and regions is not None and _indexed(regions):
-                ids = range(1, size + 1) if regions["index"].between(1, size).all() else None
-            labels = None
-        elif regions is not None and all(map(is_whole, labels)) and _indexed(regions):
-            labels, ids = None, [int(label) for label in labels]
+    if labels is not None:
+        labels, ids = _interpret(labels, ids, regions, source)
     if labels is not None:
         names = [canonical(label, prefix=True) for label in labels]
         if "" in names:
@@ -80,7 +75,7 @@ def join(
         return match(theirs, ours, subset, source, "names"), wanted
     if regions is None:
         return np.arange(size), None
-    if ids is not None and _indexed(regions):
+    if ids is not None and is_indexed(regions):
         _check_distinct(ids, source)
         return match(list(ids), regions["index"].tolist(), subset, source, "labels"), None
     return _by_position(size, regions, subset, source), None
@@ -114,7 +109,36 @@ def match(
     return np.array([position[key] for key in ours], dtype=np.intp)
 
 
-def _indexed(regions: pd.DataFrame) -> bool:
+def _interpret(
+    labels: Sequence[str], ids: Sequence[int] | None, regions: pd.DataFrame | None, source: object
+) -> tuple[Sequence[str] | None, Sequence[int] | None]:
+    """Tell names from atlas labels and from positions."""
+    if regions is None:
+        return None if is_automatic(labels) else labels, ids
+    wanted, found = known_names(regions), set(labels)
+    # Regions named 1, 2, 5 are among the positions 0, 1, 2, …, yet are not those positions.
+    if wanted == found or (wanted < found and not (labels[0] == "0" and is_automatic(labels))):
+        return labels, ids
+    if is_automatic(labels):
+        if (
+            labels[0] != "1"
+            or not is_indexed(regions)
+            or not regions["index"].between(1, len(labels)).all()
+        ):
+            return None, ids
+        if len(regions) == len(labels) and not regions["index"].is_monotonic_increasing:
+            warn(
+                f"{source}: its regions 1, 2, 3, … are matched to the table's index, not its rows."
+            )
+    elif not all(map(is_whole, labels)):
+        return labels, ids
+    numbers = [int(label) for label in labels]
+    if is_indexed(regions):
+        return None, numbers
+    return (None if numbers == sorted(set(numbers)) and not wanted & found else labels), ids
+
+
+def is_indexed(regions: pd.DataFrame) -> bool:
     return "index" in regions and bool(regions["index"].notna().all())
 
 
@@ -126,7 +150,7 @@ def _check_distinct(keys: Sequence[Hashable], source: object) -> None:
 
 
 def _by_position(size: int, regions: pd.DataFrame, subset: bool, source: object) -> Ints:
-    index = regions["index"].to_numpy(dtype=np.intp) if _indexed(regions) else None
+    index = regions["index"].to_numpy(dtype=np.intp) if is_indexed(regions) else None
     if size == len(regions):
         if index is not None and (np.diff(index) < 0).any():
             warn(
@@ -134,15 +158,19 @@ def _by_position(size: int, regions: pd.DataFrame, subset: bool, source: object)
                 "are taken to follow its rows; sort the table if they follow the index."
             )
         return np.arange(size)
-    # Only a table that starts at 1 rules out counting from 0, and only a file that ends at the
-    # table's last label or a table without gaps rules out rows that skip unused labels.
-    if subset and index is not None and index.min() >= 1 and index.max() <= size:
-        if index.max() == size or index.max() == len(index):
-            warn(
-                f"Files without region names have {size} regions; the {len(index)} of the regions "
-                "table are taken from them by its index, with the first as 1."
-            )
-            return index - 1
+    # The index gives positions if it ends at the file's last region or has no gaps, so that no
+    # unused label can have been skipped. One region more may be a first row of background.
+    if (
+        subset
+        and index is not None
+        and index.min() >= 1
+        and (index.max() == size or index.max() == len(index) < size - 1)
+    ):
+        warn(
+            f"Files without region names have {size} regions; the {len(index)} of the regions "
+            "table are taken from them by its index, with the first as 1."
+        )
+        return index - 1
     remedy = "Use the table of this file's atlas"
     if size == len(regions) + 1:
         remedy += "; if the first is background (tck2connectome -keep_unassigned), remove it"

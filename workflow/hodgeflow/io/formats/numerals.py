@@ -20,6 +20,7 @@ _GROUPED = re.compile(
 )
 # Either a thousand and more, or a number with three decimals.
 _EITHER = re.compile(r"[+\-−–]?[1-9]\d{0,2}[.,]\d{3}")
+_POINTED = re.compile(r"[+\-−–]?[1-9]\d{0,2}(\.\d{3})+")
 
 
 def parse_number(text: str) -> float:
@@ -53,6 +54,13 @@ def is_whole(cell: str) -> bool:
     return cell.isascii() and cell.isdigit() and len(cell) < 16
 
 
+def may_be_grouped(rows: Sequence[Sequence[str]]) -> bool:
+    """Whether there are numbers like 1.234 beside whole ones, and no other decimals."""
+    cells = [cell.strip() for row in rows for cell in row]
+    pointed = [cell for cell in cells if "." in cell]
+    return 0 < len(pointed) < len(cells) and all(map(_POINTED.fullmatch, pointed))
+
+
 def parse_rows(rows: Sequence[Row], source: object, skip: int = 0) -> Floats:
     """Rows of equal length as numbers, leaving out the first ``skip`` cells of each."""
     values = np.empty((len(rows), len(rows[0].cells) - skip))
@@ -63,12 +71,12 @@ def parse_rows(rows: Sequence[Row], source: object, skip: int = 0) -> Floats:
         comma = "," in joined
         commas |= comma
         try:
-            if "_" in joined:  # which float() would skip
+            if "_" in joined or not joined.isascii():  # float() would take 1_0 for 10
                 raise ValueError
             out[:] = list(map(float, [c.replace(",", ".") for c in cells] if comma else cells))
         except ValueError:
             out[:] = [_cell(row, column, source) for column in range(skip, len(row.cells))]
-    if commas or all(_EITHER.fullmatch(c) or "." not in c for c in rows[0].cells[skip:]):
+    if commas or may_be_grouped([row.cells[skip:] for row in rows[:20]]):
         _settle_thousands(values, rows, source, skip)
     return values
 
@@ -109,7 +117,7 @@ def _settle_thousands(values: Floats, rows: Sequence[Row], source: object, skip:
                 values[i, j] = parse_number(rows[i].cells[skip + j].replace(mark, ""))
             continue
         # Counts, some under and some over a thousand, are the usual way to be misread.
-        counts = whole > 0 if mark == "," else whole >= 10 and len(places) >= 10
+        counts = whole > 0 and (mark == "," or len(places) > 2)
         if counts or other in decimal or mark in grouping or (mark == "," and doubtful["."]):
             i, j = places[0]
             cell = rows[i].cells[skip + j]

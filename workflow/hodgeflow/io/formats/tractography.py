@@ -26,7 +26,7 @@ def from_variables(variables: Mapping[str, Any], variable: str | None, path: Pat
         keys = [f"{prefix}{short}_connectivity" for prefix in ("atlas_", "")]
         variable = next((key for key in keys if key in variables), variable)
     key = choose(variables, variable, lambda shape: shape[0] == shape[1], path, _KEY)
-    if variable is None and "length" in key.lower():
+    if variable is None and re.search(r"length|^len$", key, re.IGNORECASE):
         raise InputError(
             path,
             f"its only matrix, {key}, seems to hold tract lengths, not strengths",

@@ -12,7 +12,7 @@ from typing import IO, Any
 
 import numpy as np
 
-from hodgeflow.errors import InputError
+from hodgeflow.errors import InputError, listing, warn
 from hodgeflow.io.limits import check_bytes
 from hodgeflow.io.text import PathLike, read_bytes, reading, suffix
 
@@ -49,11 +49,13 @@ def strings(value: Any) -> list[str] | None:
 
 def region_names(variables: Mapping[str, Any], size: int, source: object) -> list[str] | None:
     """The names that a file keeps beside a matrix of ``size`` regions."""
-    found = {
-        key: names
-        for key, value in variables.items()
-        if _NAMES.fullmatch(key) and (names := strings(value)) and len(names) == size
-    }
+    texts = {key: strings(value) for key, value in variables.items() if _NAMES.fullmatch(key)}
+    if unread := [key for key, names in texts.items() if names is None]:
+        warn(
+            f"{source}: {listing(unread)} is not plain text, so it does not name the regions. "
+            "In MATLAB, save names with cellstr."
+        )
+    found = {key: names for key, names in texts.items() if names and len(names) == size}
     if len({tuple(names) for names in found.values()}) > 1:
         raise InputError(
             source, f"{' and '.join(found)} name its regions differently", "Keep one of them"
@@ -153,7 +155,9 @@ def _matlab_hdf5(content: bytes, source: object) -> dict[str, Any]:
             from scipy.sparse import csc_array
 
             shape = (int(node.attrs["MATLAB_sparse"]), len(node["jc"]) - 1)
-            parts = [value(node[key]) if key in node else [] for key in ("data", "ir", "jc")]
+            parts: list[Any] = [
+                value(node[key]) if key in node else [] for key in ("data", "ir", "jc")
+            ]
             return _dense(csc_array(tuple(map(np.ravel, parts)), shape=shape), source)
         if isinstance(node, h5py.Group):
             return None
