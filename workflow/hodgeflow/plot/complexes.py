@@ -61,10 +61,10 @@ def plot_complex(
     if flow is not None:
         values = _single(K, flow, 1, "flow")
         full = largest or np.abs(values).max(initial=0) or 1
-        _draw_arrows(ax, segments, values / full, colour, size)
+        _draw_arrows(ax, segments, values / full, colour, size**0.5)
         if labels:
             for (tail, head), value in zip(segments, values, strict=True):
-                _write(ax, (tail + head) / 2, _number(value), _outward(tail, head, xy))
+                _write(ax, (tail + head) / 2, _number(value, values), _outward(tail, head, xy))
     dots = ax.scatter(
         xy[:, 0],
         xy[:, 1],
@@ -84,7 +84,12 @@ def plot_complex(
         inks = ["white" if abs(shade - 0.5) > 0.3 else INK for shade in shades]
         if labels:
             for place, value in zip(xy, values, strict=True):
-                _write(ax, place, _number(value), (0, 12 if place[1] >= xy[:, 1].mean() else -12))
+                _write(
+                    ax,
+                    place,
+                    _number(value, values),
+                    (0, 12 if place[1] >= xy[:, 1].mean() else -12),
+                )
     if labels:
         for place, name, ink in zip(xy, K.nodes, inks, strict=True):
             if len(str(name)) <= 2:
@@ -177,13 +182,13 @@ def _draw_faces(
         return
     areas = [np.linalg.det(np.stack([s, np.roll(s, -1, axis=0)], axis=1)).sum() for s in shapes]
     turning = values * np.sign(areas)
-    layer.set_facecolor(FLOW_MAP(0.5 + 0.3 * turning / (np.abs(values).max() or 1)).tolist())
+    layer.set_facecolor(FLOW_MAP(0.5 + 0.2 * turning / (np.abs(values).max() or 1)).tolist())
     if labels:
         for shape, value, turn in zip(shapes, values, turning, strict=True):
             x, y = shape.mean(axis=0)
             mark = "↺" if turn > 0 else "↻" if turn < 0 else ""
             ax.text(x, y, mark, ha="center", va="center", size=13)
-            _write(ax, shape.mean(axis=0), _number(value), (0, -9))
+            _write(ax, shape.mean(axis=0), _number(value, values), (0, -11))
 
 
 def _draw_arrows(ax: Axes, segments: Floats, flow: Floats, colour: str, size: float) -> None:
@@ -208,9 +213,9 @@ def _outward(tail: Floats, head: Floats, xy: Floats) -> tuple[float, float]:
     return x, y
 
 
-def _number(value: float) -> str:
-    text = f"{value:.2f}" if 0.005 <= abs(value) < 1000 else f"{value:.2g}"
-    return "0" if abs(value) < 1e-12 else text.replace("-", "−")
+def _number(value: float, among: Floats) -> str:
+    text = f"{value:.2f}" if 0.1 <= abs(value) < 1000 else f"{value:.2g}"
+    return "0" if abs(value) <= 1e-12 * np.abs(among).max() else text.replace("-", "−")
 
 
 def _write(ax: Axes, place: Floats, text: str, offset: tuple[float, float]) -> Text:

@@ -20,9 +20,8 @@ def oriented_figure(example: OrientedExample) -> Figure:
     figure = new_figure(5.3)
     top, bottom = figure.subfigures(2, 1, height_ratios=[1, 2])
     oriented, first, second = top.subplots(1, 3, width_ratios=[1, 1, 0.6])
-    plot_complex(K, points, oriented, flow=np.ones(K.size(1)), faces=np.ones(K.size(2)), largest=4)
-    for name, (x, y) in zip(K.nodes, points, strict=True):
-        oriented.annotate(str(name), (x, y), (-8, -3 if x == 0 else 5), textcoords="offset points")
+    plot_complex(K, points, oriented, flow=np.ones(K.size(1)), largest=4)
+    plot_complex(K, points, oriented, labels=True)
     # The triangle 1 → 2 → 3 is marked by the way it turns on the page.
     turn = np.linalg.det(points[K.simplices(2)[0, 1:]] - points[K.simplices(2)[0, 0]])
     x, y = points[K.simplices(2)[0]].mean(axis=0)
@@ -32,7 +31,7 @@ def oriented_figure(example: OrientedExample) -> Figure:
     plot_matrix(K.boundary(1), names[0], names[1], first).set_xlabel("B₁: nodes × edges")
     plot_matrix(K.boundary(2), names[1], names[2], second).set_xlabel("B₂: edges × triangles")
 
-    axes = bottom.subplot_mosaic("bcd\n.ef")
+    axes = bottom.subplot_mosaic("bcd\nbef")
     largest = float(np.abs(example.flow).max())
     for letter, title, flow, colour in (
         ("b", "Edge signal x", example.flow, INK),
@@ -47,7 +46,7 @@ def oriented_figure(example: OrientedExample) -> Figure:
     panel(axes["c"], "c", "Divergence B₁x: inflow − outflow")
     plot_complex(K, points, axes["e"], faces=example.curl, labels=True)
     panel(axes["e"], "e", "Curl B₂ᵀx")
-    for ax in axes.values():
+    for ax in (oriented, *axes.values()):
         ax.set(xlim=(-0.55, 3.25), ylim=(-0.4, 2.1))
     footer(
         figure,
@@ -63,8 +62,8 @@ def oriented_figure(example: OrientedExample) -> Figure:
 @style()
 def mesh_figure(full: MeshModes, holed: MeshModes) -> Figure:
     """Figure 3."""
-    figure = new_figure(6.9)
-    top, bottom = figure.subfigures(2, 1, height_ratios=[2.35, 1])
+    figure = new_figure(6.2)
+    top, bottom = figure.subfigures(2, 1, height_ratios=[2.1, 1])
     grid, basis = top.subplots(3, 4), full.basis
     rows = {
         "L₁ up (curl)": np.flatnonzero(basis.kinds == "curl"),
