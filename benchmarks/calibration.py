@@ -23,6 +23,7 @@ SCENARIOS: dict[str, list[tuple[int, dict[str, Any]]]] = {
         (20, {"subjects": 200}),
         (20, {"subjects": 200, "censored": 0.2}),
         (100, {"circulation": 1.0}),
+        (100, {"circulation": 3.0}),
         (100, {"spread": 1.0}),
     ],
     "reproducible": [
@@ -30,6 +31,7 @@ SCENARIOS: dict[str, list[tuple[int, dict[str, Any]]]] = {
         (1000, {"runs": 2, "frames": 200, "censored": 0.2}),
         (100, {"spread": 0.5}),
         (100, {"circulation": 0.5}),
+        (100, {"circulation": 1.0, "frames": 1200}),
     ],
     "delays": [
         (400, {}),
@@ -40,7 +42,7 @@ SCENARIOS: dict[str, list[tuple[int, dict[str, Any]]]] = {
         (400, {"spread": 1.0, "runs": 2, "censored": 0.2}),
         (40, {"spread": 1.5, "subjects": 200, **UNEVEN}),
         (40, {"spread": 1.0, "subjects": 200, "censored": 0.2}),
-        (100, {"spread": 1.0, "regress_global": True}),
+        (100, {"spread": 1.0, "regress_global": True, "frames": 1200}),
         (100, {"spread": 1.0, "circulation": 0.5}),
     ],
     "model": [
@@ -48,6 +50,7 @@ SCENARIOS: dict[str, list[tuple[int, dict[str, Any]]]] = {
         (4000, {"confounded": True}),
         (4000, {"families": True}),
         (4000, {"uneven": True}),
+        (4000, {"uneven": True, "equal": False}),
         (1000, {"effect": 1.0}),
         (1000, {"effect": 1.0, "confounded": True}),
     ],

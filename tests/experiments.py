@@ -73,7 +73,7 @@ def delays(rng, tr=1.0, **study):
     """The test of circulation beyond delays, beside a test of curl that ignores them."""
     K, planted, data = cohort(rng, tr=tr, **study)
     tables = [edge_correlations(K, x, tr, keep=keep, runs=runs).table for x, keep, runs in data]
-    group = template(K, np.mean(tables, axis=0), tr)
+    group = template(K, np.mean(tables, axis=0), len(data), tr)
     fits = [latency(K, x, tr, keep=keep, runs=runs, group=group) for x, keep, runs in data]
     left = np.array([fit.residual for fit in fits])
     flows = [hf.mean_lead_lag(K, x, 1, hf.frame_pairs(keep, 1, runs)) for x, keep, runs in data]
@@ -90,7 +90,7 @@ def delays(rng, tr=1.0, **study):
     return found | {"r": np.corrcoef(*pair)[0, 1], "slope": np.polyfit(*pair, 1)[0]}
 
 
-def model(rng, effect=0.0, confounded=False, families=False, uneven=False, tests=10):
+def model(rng, effect=0.0, confounded=False, families=False, uneven=False, equal=True, tests=10):
     """Two groups of 20 with skewed noise; ``uneven`` makes them 30 and a noisier 10."""
     group = (np.arange(40) >= (30 if uneven else 20)).astype(float)
     noise = (rng.gamma(4, 0.5, (40, tests)) - 2) * (1 + uneven * group[:, None])
@@ -101,7 +101,7 @@ def model(rng, effect=0.0, confounded=False, families=False, uneven=False, tests
         values += age[:, None]
     if families:
         values = 0.6 * values + 0.8 * rng.normal(size=(20, tests))[family]
-    result = linear_model(values, group, age, family, DRAWS, seed(rng))
+    result = linear_model(values, group, age, family, DRAWS, seed(rng), equal_variance=equal)
     found = _summary(result, effect * (0.6 if families else 1))
     if confounded or families:
         found["p if ignored"] = linear_model(values, group, None, None, DRAWS, seed(rng)).p[0]
@@ -124,13 +124,14 @@ def motion(rng, effect=0.0, tests=10):
 
 
 def anatomy(rng, matters=False):
-    """The gradient's part of the energy on a graph, among that on 20 rewirings of it."""
+    """The energy on a graph and its gradient share, among those on 20 rewirings of it."""
     K, _, [(x, _, _)] = cohort(rng, subjects=1)
     K = K if matters else hf.clique_complex(rewire(K, rng))
     graphs = [K, *(hf.clique_complex(rewire(K, rng)) for _ in range(20))]
     energies = [hf.lead_lag_energy(graph, x) for graph in graphs]
     shares = [e.gradient / (e.gradient + e.curl + e.harmonic) for e in energies]
-    return {"p": rank_p(shares[0], shares[1:])}
+    totals = [e.gradient + e.curl + e.harmonic for e in energies]
+    return {"p gradient": rank_p(shares[0], shares[1:]), "p energy": rank_p(totals[0], totals[1:])}
 
 
 def _summary(result, truth):

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import signal
 
 import hodgeflow as hf
+import literal
 from synthetic import spatial_connectome
 
 
@@ -29,7 +30,7 @@ def brain(regions=20, density=0.3, seed=0, weak=0, anticorrelated=0):
     mixing[:, regions - anticorrelated :] *= -1
     noise = rng.uniform(0.2, 0.8, regions)
     noise[:weak] = np.geomspace(1.5, 6, weak)
-    K = hf.clique_complex(hf.threshold(weights, density))
+    K = hf.clique_complex(literal.strongest(weights, density))
     return Brain(K, mixing, noise, rng.uniform(0, 0.7, regions))
 
 

@@ -35,8 +35,11 @@ from hodgeflow.topology.complex import SimplicialComplex
 
 LONGEST_DELAY = 8.0
 """Seconds between the two ends of an edge; at most 80 frames."""
-COUPLED_Z = 3.5
-"""An edge is coupled when its aligned correlation is this many standard errors from zero."""
+COUPLED_Z = 2.0
+"""An edge is coupled in a subject when its aligned correlation, there and in the group, lies this
+many of the subject's standard errors from zero, on the same side."""
+GROUP_Z = 3.5
+"""The group's must also lie this many of its own from zero, which matters up to three subjects."""
 _MOST_STEPS = 40
 _SETTLED = 1e-4  # frames
 
@@ -47,6 +50,9 @@ class Template:
 
     frames: Floats
     weights: Floats
+    correlation: Floats
+    """On each edge once aligned."""
+    subjects: int
 
 
 @dataclass(frozen=True)
@@ -74,8 +80,8 @@ def edge_correlations(
     return cross_correlation(K, values, most, kept_frames(keep, len(values)), runs)
 
 
-def template(K: SimplicialComplex, table: Floats, tr: float) -> Template:
-    """Fit the mean over subjects of ``edge_correlations(...).table``.
+def template(K: SimplicialComplex, table: Floats, subjects: int, tr: float) -> Template:
+    """Fit the mean over ``subjects`` of ``edge_correlations(...).table``.
 
     The fit starts from the lags at which the edges peak, so that a long delay is not mistaken for
     a short one between anticorrelated regions.
@@ -87,7 +93,7 @@ def template(K: SimplicialComplex, table: Floats, tr: float) -> Template:
     start = _potential(K, trust, trust * (size.argmax(axis=1) - most))
     frames = _align(K, table, start, None, np.zeros(K.size(1)), reach)
     before, aligned, after = interpolate(table, _delays(K, frames, reach), (-1, 0, 1))
-    return Template(frames, 2 * aligned - before - after)
+    return Template(frames, 2 * aligned - before - after, aligned, subjects)
 
 
 def latency(
@@ -105,7 +111,7 @@ def latency(
     Without a ``group`` the subject is its own template, which is much less stable. Latencies are
     relative, so only the largest set of regions that coupled edges join gets any.
 
-    >>> time = np.arange(500.0)[:, None] - [0.0, 1.5]
+    >>> time = np.arange(5000.0)[:, None] - [0.0, 1.5]
     >>> series = sum(np.sin(time * speed) for speed in np.linspace(0.1, 0.6, 12))
     >>> latency(SimplicialComplex([(0, 1)]), series, tr=1.0).seconds.round(2).tolist()
     [-0.75, 0.75]
@@ -114,13 +120,17 @@ def latency(
     correlation = edge_correlations(K, series, tr, lag, keep=keep, runs=runs)
     if correlation is None:
         return Latency(seconds, np.zeros(K.size(1)))
-    group = group or template(K, correlation.table, tr)
+    group = group or template(K, correlation.table, 1, tr)
     least = np.tanh(COUPLED_Z * correlation.error)
     frames = _align(K, correlation.table, group.frames, group.weights, least, reach)
     delays = _delays(K, frames, reach)
     backward, aligned, forward = interpolate(correlation.table, delays, (-lag, 0, lag))
     within = np.abs(delays) < reach
-    timed = _largest_component(K, within & (np.sign(group.weights) * aligned > least))
+    bar = np.tanh(max(COUPLED_Z, GROUP_Z / math.sqrt(group.subjects)) * correlation.error)
+    coupled = (np.abs(group.correlation) > bar) & (np.sign(group.correlation) * aligned > least)
+    # A delay far from the group's is more likely another peak of a slow oscillation.
+    near = np.abs(delays - _delays(K, group.frames, reach)) < reach / 2
+    timed = _largest_component(K, within & coupled & near)
     if timed.any():
         seconds[timed] = (frames[timed] - frames[timed].mean()) * tr
     usable = within & timed[K.simplices(1)].all(axis=1)

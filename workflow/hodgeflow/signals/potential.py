@@ -16,8 +16,8 @@ def common_zero(seconds: ArrayLike) -> Floats:
     A region that has a latency in no more than half of the subjects has none in any. Subjects lack
     different regions, so each is then shifted to fit the group's map, whose mean is zero.
 
-    >>> common_zero([[-1, 0, 1], [-1, 0, 1], [-0.5, 0.5, np.nan]]).round(6)[2].tolist()
-    [-1.0, 0.0, nan]
+    >>> common_zero([[-3, 1, 2], [-3, 1, 2], [-2, 2, np.nan]]).round(6)[2].tolist()
+    [-3.0, 1.0, nan]
     """
     values = np.array(seconds, dtype=np.float64)
     timed = ~np.isnan(values).all(axis=1)

@@ -4,6 +4,9 @@ Freedman and Lane's method: rearrange the residuals of y on the nuisance Z, and 
 again. With those residuals e scaled to unit length, x made orthogonal to Z likewise, and Q an
 orthonormal basis of Z, a rearrangement P has the partial correlation xᵀPe / √(1 − ‖QᵀPe‖²), which
 orders the rearrangements as t does. So only the design is rearranged, never the data.
+
+That t assumes one variance for all subjects. Where a small group is the noisier one it rejects too
+often, and the studentised xᵀPe / √Σ x²(Pe)² (DiCiccio and Romano 2017) is the better statistic.
 """
 
 from collections.abc import Callable, Iterator
@@ -31,12 +34,12 @@ class LinearModel:
 
     estimate: Floats
     se: Floats
-    """Ordinary; given blocks, cluster-robust (CR2)."""
+    """Ordinary; robust (CR2) given blocks or unequal variances."""
     ci_low: Floats
     ci_high: Floats
     """The 95% interval from Student's t, for each test on its own."""
     t: Floats
-    """The ordinary t, which the permutations compare."""
+    """The ordinary t."""
     d: Floats
     """The estimate over the residual standard deviation: Cohen's d for two groups or pairs."""
     r: Floats
@@ -60,6 +63,8 @@ def linear_model(
     blocks: ArrayLike | None = None,
     permutations: int = 20000,
     seed: int = 0,
+    *,
+    equal_variance: bool = True,
 ) -> LinearModel:
     """Test the slope of each column of ``values`` on ``predictor`` (0 and 1 for two groups).
 
@@ -75,10 +80,10 @@ def linear_model(
     if x.ndim != 1:
         raise ValueError(f"predictor must hold one number a subject, not have shape {x.shape}")
     nuisance = np.column_stack([np.ones(len(x)), _centred(covariates, len(x))])
-    design = _Design(x - x.mean(), nuisance, blocks)
+    design = _Design(x - x.mean(), nuisance, blocks, equal_variance)
     most = whole(permutations, "permutations", 1)
     orders, exact = exchange.shuffles(np.column_stack([x, nuisance]), design.family, most, seed)
-    moving = np.delete(design.basis, 0, axis=0)  # no shuffle moves the intercept
+    moving = design.basis[1 if equal_variance else -1 :]  # no shuffle moves the intercept
     return _test(values, design, lambda draws: moving[:, orders[draws]], len(orders), exact)
 
 
@@ -118,7 +123,10 @@ def _centred(covariates: ArrayLike | None, subjects: int) -> Floats:
 class _Design:
     """An orthonormal basis of the model, a row a term, with the tested term last."""
 
-    def __init__(self, x: Floats, nuisance: Floats, blocks: ArrayLike | None) -> None:
+    def __init__(
+        self, x: Floats, nuisance: Floats, blocks: ArrayLike | None, equal_variance: bool = True
+    ) -> None:
+        self.equal_variance = equal_variance
         terms = np.column_stack([nuisance, x])
         self.subjects, self.freedom = len(x), len(x) - terms.shape[1]
         if self.freedom < 1:
@@ -136,10 +144,13 @@ class _Design:
             raise ValueError(f"blocks must hold {len(x)} labels, not have shape {labels.shape}")
         self.family: Ints = np.unique(labels, return_inverse=True)[1]
         families = int(self.family.max()) + 1
-        self.clusters = self._clusters(families) if 1 < families < len(x) else None
-        self.interval_freedom = self.freedom
-        if self.clusters is not None:
-            self.interval_freedom = min(self.freedom, families - 1)
+        robust = families > 1 and (families < len(x) or not equal_variance)
+        self.clusters = self._clusters(families) if robust else None
+        self.interval_freedom = float(self.freedom)
+        if self.clusters is not None:  # by Satterthwaite's approximation
+            left = self.clusters.toarray() - (self.clusters @ q) @ q.T
+            gram = left @ left.T
+            self.interval_freedom = max(np.trace(gram) ** 2 / (np.square(gram).sum() or 1), 1.0)
 
     def _clusters(self, families: int) -> sparse.csr_array:
         """Row g holds (I − H_gg)^(−½) x_g: Bell and McCaffrey's correction for fitted residuals."""
@@ -174,23 +185,26 @@ def _test(
     values: Values, design: _Design, rearranged: Callable[[slice], Floats], draws: int, exact: bool
 ) -> LinearModel:
     """``rearranged`` gives the basis for some draws as terms × draws × subjects."""
-    largest, fitted, counts, lives = np.zeros(draws), [], [], []
+    statistic = _squared_correlations if design.equal_variance else _squared_studentised
+    largest, fitted, counts, lives, bars = np.zeros(draws), [], [], [], []
     for block in _column_blocks(values, design.subjects):
         unit, effects = design.fit(block)
-        bar, reached = effects[-1] ** 2 - _TIE, np.zeros(block.shape[1], dtype=np.int64)
+        bar = statistic(design.basis[-1:, None], unit)[0] - _TIE
+        reached = np.zeros(len(bar), dtype=np.int64)
         for some in arrays.blocks(draws, 255):  # so that a block's counts fit in a byte
-            null = _squared_correlations(rearranged(some), unit)
+            null = statistic(rearranged(some), unit)
             reached += (null >= bar).view(np.uint8).sum(axis=0, dtype=np.uint8)
             np.maximum(largest[some], null.max(axis=1), out=largest[some])
         fitted.append(effects)
         counts.append(reached)
+        bars.append(bar)
         lives.append(unit.any(axis=0))
     if not fitted:
         raise ValueError("values has no column to test")
     (estimate, se, t, d, r), live = np.hstack(fitted), np.concatenate(lives)
     observed = 0 if exact else 1  # enumeration already holds the data as they are
     p = (np.concatenate(counts) + observed) / (draws + observed)
-    p_maxt = (draws - np.searchsorted(np.sort(largest), r**2 - _TIE) + observed) / (
+    p_maxt = (draws - np.searchsorted(np.sort(largest), np.concatenate(bars)) + observed) / (
         draws + observed
     )
     p_bonferroni, p_fdr = np.ones((2, len(p)))
@@ -216,6 +230,10 @@ def _squared_correlations(basis: Floats, unit: Floats) -> Floats:
     if len(squares) > 1:
         squares[-1] /= np.maximum(1 - squares[:-1].sum(axis=0), _TIE)
     return squares[-1]
+
+
+def _squared_studentised(basis: Floats, unit: Floats) -> Floats:
+    return np.square(basis[-1] @ unit) / np.maximum(np.square(basis[-1]) @ np.square(unit), 1e-20)
 
 
 def _column_blocks(values: Values, subjects: int) -> Iterator[Floats]:

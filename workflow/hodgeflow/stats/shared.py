@@ -22,7 +22,7 @@ class SharedEnergy:
 
 
 def shared_energy(products: ArrayLike, permutations: int = 20000, seed: int = 0) -> SharedEnergy:
-    """From ``products[s, t]`` = ⟨f_s, f_t⟩, estimate ‖E f‖² and test it by flipping subjects' signs.
+    """From ``products[s, t]`` = ⟨f_s, f_t⟩, estimate ‖E f‖² and test it by sign flips.
 
     The null is that each subject's f is as likely as −f. The energy grows with the size of the mean
     pattern in any direction, so this is the two-sided sign-flip test with ‖mean‖ as its statistic.

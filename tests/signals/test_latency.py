@@ -1,0 +1,95 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+import experiments
+import hodgeflow as hf
+import literal
+import simulate
+from hodgeflow.signals.latency import edge_correlations, latency, template
+from hodgeflow.signals.potential import common_zero, lead_matrix, potential
+from synthetic import delayed_copies
+
+K = simulate.brain().K
+PLANTED = np.random.default_rng(1).permutation(np.linspace(-1, 1, 20))
+
+
+def fit(cohort, tr=1.0):
+    table = np.mean([edge_correlations(K, x, tr).table for x in cohort], axis=0)
+    group = template(K, table, len(cohort), tr)
+    return common_zero([latency(K, x, tr, group=group).seconds for x in cohort])
+
+
+@pytest.mark.parametrize("tr", [0.72, 2.0])
+@pytest.mark.parametrize("size", [0.2, 1.0, 2.5])
+def test_planted_latencies_come_back_in_seconds_without_bias(tr, size):
+    # Noise of 0.2 blurs a latency by 0.04 s in any method, too much for the smallest size.
+    found = latency(K, delayed_copies(size * PLANTED, 1200, tr, 0.2 * min(size, 1)), tr).seconds
+    assert np.corrcoef(PLANTED, found)[0, 1] > 0.97
+    assert np.polyfit(size * PLANTED, found, 1)[0] == pytest.approx(1, abs=0.025)
+
+
+def test_weaker_coupling_does_not_shrink_a_subjects_latencies():
+    noises = [0.2] * 6 + [1.0] * 6
+    found = fit([delayed_copies(PLANTED, 1200, noise=n, seed=s) for s, n in enumerate(noises)])
+    assert np.polyfit(PLANTED, found[6:].mean(axis=0), 1)[0] == pytest.approx(1, abs=0.07)
+
+
+def test_an_uncoupled_region_has_no_latency_and_an_anticorrelated_one_keeps_its_own():
+    cohort = [delayed_copies(PLANTED, seed=seed) for seed in range(6)]
+    for seed, x in enumerate(cohort):
+        x[:, 3] = delayed_copies([0], seed=100 + seed)[:, 0]
+        x[:, 5] *= -1
+    found = fit(cohort)
+    assert np.isnan(found[:, 3]).all()
+    others = np.delete(PLANTED, 3)
+    assert_allclose(np.delete(found, 3, axis=1).mean(axis=0), others - others.mean(), atol=0.06)
+
+
+def test_censored_frames_and_seams_play_no_part():
+    rng = np.random.default_rng(0)
+    x, keep, runs = delayed_copies(PLANTED), simulate.censoring(rng, 600), np.arange(600) // 300
+    plain = latency(K, x, 1.0, keep=keep, runs=runs)
+    spoiled = np.roll(np.where(keep[:, None], x, 50), 300, axis=0)
+    swapped = latency(K, spoiled, 1.0, keep=np.roll(keep, 300), runs=runs)
+    assert_allclose(swapped.seconds, plain.seconds, atol=1e-6)
+    assert_allclose(plain.seconds, PLANTED, atol=0.15)
+
+
+def test_the_order_of_the_regions_does_not_matter():
+    order, x = np.random.default_rng(0).permutation(20), delayed_copies(PLANTED, noise=0.8)
+    shuffled = hf.clique_complex(K.laplacian(0).toarray()[np.ix_(order, order)])
+    assert_allclose(
+        latency(shuffled, x[:, order], 1.0).seconds, latency(K, x, 1.0).seconds[order], atol=1e-6
+    )
+
+
+def test_too_little_data_or_a_separate_component_gives_no_latency():
+    assert np.isnan(latency(K, delayed_copies(PLANTED)[:10], 1.0).seconds).all()
+    apart = hf.SimplicialComplex([(0, 1), (2, 3, 4), (5,)])
+    found = latency(apart, delayed_copies([0, 0, -1, 0, 1, 0]), 1.0).seconds
+    assert_allclose(found, [np.nan, np.nan, -1, 0, 1, np.nan], atol=0.1)
+    with pytest.raises(ValueError, match="positive number of seconds"):
+        latency(K, delayed_copies(PLANTED), 0)
+
+
+def test_delays_alone_make_curl_but_no_circulation_beyond_delays():
+    found = experiments.repeat(experiments.delays, 40, spread=1.5, weak=4, anticorrelated=3)
+    assert found["p plain curl"] > 0.9
+    assert found["p"] <= 0.15
+    assert found["r"] > 0.97 and found["slope"] == pytest.approx(1, abs=0.03)
+
+
+def test_circulation_is_detected_among_delays():
+    assert experiments.repeat(experiments.delays, 5, spread=1.0, circulation=0.7)["p"] == 1
+
+
+def test_potential_and_lead_matrix_match_their_definitions():
+    x = delayed_copies(PLANTED, 100)
+    edges = K.simplices(1)
+    flow = literal.lead_lag(edges, x, 2).mean(axis=0)
+    assert_allclose(potential(K, flow), np.linalg.lstsq(K.boundary(1).toarray().T, flow)[0])
+    every = [(i, j) for i in range(20) for j in range(20)]
+    matrix = lead_matrix(K, x, 2)
+    assert_allclose(matrix.ravel(), literal.lead_lag(every, x, 2).mean(axis=0), atol=1e-12)
+    assert_array_equal(matrix, -matrix.T)
