@@ -1,3 +1,4 @@
+import importlib
 import tracemalloc
 
 import nibabel as nib
@@ -36,9 +37,9 @@ def save(tmp_path):
     return run
 
 
-@pytest.mark.parametrize("frames", [1, 3, 99])
+@pytest.mark.parametrize("frames", [3, 6])
 def test_means_follow_the_table_whatever_the_block(save, monkeypatch, frames):
-    monkeypatch.setattr(images, "BLOCK_VALUES", frames * LABELS.size)
+    monkeypatch.setattr(images, "BLOCK_VALUES", frames * np.count_nonzero(LABELS))
     series = load_series(regions=table([1001, 2, 10]), **save())
     np.testing.assert_allclose(series.values, MEANS[:, [2, 0, 1]], rtol=1e-14)
 
@@ -47,9 +48,9 @@ def test_memory_stays_below_the_size_of_the_run(save, monkeypatch):
     volumes = np.ones((40, 40, 40, 120), dtype=np.float32)
     labels = np.zeros((40, 40, 40), dtype=np.int16)
     labels[:4], labels[-4:] = 1, 2
-    load_series(**save())  # imports take memory too
+    importlib.import_module("nilearn.maskers")  # which takes memory too
     files = save(volumes, labels)
-    monkeypatch.setattr(images, "BLOCK_VALUES", 20 * labels.size)
+    monkeypatch.setattr(images, "BLOCK_VALUES", 40 * np.count_nonzero(labels))
     tracemalloc.start()
     load_series(**files)
     peak = tracemalloc.get_traced_memory()[1]

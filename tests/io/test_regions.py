@@ -22,14 +22,14 @@ def read(tmp_path):
 @pytest.mark.parametrize(
     ("text", "names", "index"),
     [
-        ("Left Thalamus\nInsula, anterior\n007\nNA\n", ["Left Thalamus", "Insula, anterior", "007", "NA"], None),
+        ("Left a\nInsula, front\n007\nNA\n", ["Left a", "Insula, front", "007", "NA"], None),
         ("Region 1\nRegion 2\n", ["Region 1", "Region 2"], None),
         ("a,b,c\n", ["a", "b", "c"], None),
         ("'a'\n'b c'\n", ["a", "b c"], None),
         ("Name\nLeft Thalamus\nb\n", ["Left Thalamus", "b"], None),
         ("1 Precentral_L 2001\n2 Precentral_R 2002\n", ["Precentral_L", "Precentral_R"], [1, 2]),
         ("4 Area 4\n6 Area 6\n", ["Area 4", "Area 6"], [4, 6]),
-        ("10\tThalamus   0 118 14 0\n11\tCaudate  122 186 220 0\n", ["Thalamus", "Caudate"], [10, 11]),
+        ("10\ta   0 118 14 0\n11\tb  122 186 220 0\n", ["a", "b"], [10, 11]),
         ("1 0.47 0.07 0.52 a\n2 0.47 0.07 0.53 b\n", ["a", "b"], [1, 2]),
         ('1 255 0 0 1 1 1 "Left a"\n2 0 255 0 1 1 1 "b"\n', ["Left a", "b"], [1, 2]),
         ("# ID Label R G B A\n1 a 1 2 3 0\n2 b 1 2 3 0\n", ["a", "b"], [1, 2]),

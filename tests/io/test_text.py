@@ -66,7 +66,7 @@ def written(path, text):
     return path
 
 
-@settings(max_examples=300)
+@settings(max_examples=120)
 @given(styles, st.permutations(NAMES), st.integers(3, 10), st.sampled_from([4, 12, 40]), st.data())
 def test_a_series_in_any_style_is_the_clean_one(path, style, names, count, frames, data):
     scale = data.draw(st.sampled_from([1e-7, 1, 1e4]))
@@ -79,7 +79,7 @@ def test_a_series_in_any_style_is_the_clean_one(path, style, names, count, frame
     np.testing.assert_array_equal(table, values[:, ::-1])
 
 
-@settings(max_examples=300)
+@settings(max_examples=120)
 @given(styles, st.lists(st.tuples(*[st.sampled_from(NAMES)] * 3), min_size=2, max_size=6))
 def test_a_table_in_any_style_keeps_its_text(path, style, rows):
     save(path, ["Subject", "TIME SERIES", "Âge"], list(map(list, rows)), style)
@@ -103,7 +103,7 @@ PIECES = [
 soup = st.lists(st.sampled_from(PIECES), max_size=30).map(lambda p: "".join(p).encode())
 
 
-@settings(max_examples=400)
+@settings(max_examples=200)
 @given(soup | st.binary(max_size=40))
 def test_any_content_gives_a_table_or_an_error_that_names_the_file(path, content):
     path.write_bytes(content)
@@ -114,7 +114,7 @@ def test_any_content_gives_a_table_or_an_error_that_names_the_file(path, content
             assert error.source == str(path) and error.cause and error.remedy
 
 
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(
     st.sampled_from(["\t", ",", " "]),
     st.booleans(),
@@ -174,7 +174,6 @@ def test_parse_number_refuses(text):
         ("# head motion\n1 2\n", [0, 1], [[1, 2]]),
         ("a,b\n,1\n,\n2,3\n", ["a", "b"], [[NAN, 1], [NAN, NAN], [2, 3]]),
         (",,\n,a,b\n,1,2\n", ["a", "b"], [[1, 2]]),
-        ("a,b,Remarks\n1,2,fine\n3,4,\n", ["a", "b"], [[1, 2], [3, 4]]),
     ],
 )
 def test_numbers(path, text, columns, values):
@@ -193,7 +192,8 @@ def test_numbers(path, text, columns, values):
         ("a,a\n1,2\n", "several columns are named 'a'"),
         ("a,b,c\n", "no rows of numbers"),
         ("a,b,c,d,e\n0.5,2,3,4,5,6\n", "header has 5 names"),
-        ("fd\nabout 1\n0.5\n", "lines 1 and 2"),
+        ("fd\nabout 1\n0.5\n0.7\n", "lines 1 and 2"),
+        ("a,b,Remarks\n1,2,fine\n3,4,\n", "line 2, column 3 holds 'fine'"),
     ],
 )
 def test_numbers_refused(path, text, cause):

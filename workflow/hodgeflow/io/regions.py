@@ -114,8 +114,8 @@ def _has_header(lines: Lines) -> bool:
         for row in rows:
             keys = [header_key(cell) for cell in row.cells]
             hits = sum(key in known for key in keys)
-            prose = separator == " " and 2 * hits <= len(keys) and not set("xyz") <= set(keys)
-            if hits and not prose and not any(map(is_whole, keys)):
+            prose = separator == " " and 2 * hits <= len(keys)
+            if ((hits and not prose) or set("xyz") <= set(keys)) and not any(map(is_whole, keys)):
                 return True
     return False
 

@@ -9,7 +9,7 @@ import pandas as pd
 from hodgeflow.errors import InputError, listing
 from hodgeflow.io.formats.delimited import Lines, Row, filled, read_lines, samples, split
 from hodgeflow.io.formats.grid import read_grid
-from hodgeflow.io.formats.labels import UNNAMED
+from hodgeflow.io.formats.labels import UNNAMED, counts
 from hodgeflow.io.formats.numerals import is_whole, parse_number
 from hodgeflow.io.text import PathLike
 
@@ -77,11 +77,12 @@ def _find_header(lines: Lines, known: Collection[str]) -> tuple[str, int]:
     """The separator and line that give the most known names, then the most rows of that length."""
     first = lines.content[0].number
     commented = [line for line in lines.comments if line.number < first][-1:]
-    best, choice = (-1, 0.0), (lines.separators[0], first)
+    best, choice = (-1.0, 0.0), (lines.separators[0], first)
     for separator, rows in samples(lines._replace(content=commented + lines.content), 100):
         for position, row in enumerate(rows[:30]):
             keys = [header_key(cell) for cell in row.cells if cell]
-            hits = len({key for key in keys if key in known})
+            # A single letter, like x, says little.
+            hits = sum(1 if len(key) > 1 else 0.3 for key in set(keys) if key in known)
             below = rows[position + 1 :]
             fit = sum(_fits(row, other) for other in below) / max(len(below), 1)
             if row.line < first and (hits < 2 or fit < 1):
@@ -109,7 +110,7 @@ def _lacks_corner(header: Sequence[str], rows: Sequence[Row], quoted: Collection
         all(len(row.cells) > len(header) for row in rows)
         and max((filled(row.cells) for row in rows), default=0) == len(header) + 1
         and len(set(first)) == len(first)
-        and (first == [str(i + 1) for i in range(len(rows))] or all(r.line in quoted for r in rows))
+        and (counts(first) or all(r.line in quoted for r in rows))
     )
 
 

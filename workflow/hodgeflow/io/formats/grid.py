@@ -1,6 +1,5 @@
 """Delimited text as a matrix of numbers, with its header and its column of row labels."""
 
-import re
 from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import replace
@@ -11,7 +10,7 @@ from hodgeflow.errors import InputError, listing, warn
 from hodgeflow.io.formats import labels
 from hodgeflow.io.formats.delimited import Lines, Row, filled, read_lines, samples, split
 from hodgeflow.io.formats.matrix import Matrix
-from hodgeflow.io.formats.numerals import is_number, is_whole, may_be_grouped, parse_rows
+from hodgeflow.io.formats.numerals import is_whole, may_be_grouped, parse_rows
 from hodgeflow.io.text import PathLike
 
 _HEAD = 24  # lines that show how a long, plain file is laid out
@@ -66,8 +65,6 @@ def _read(lines: Lines, layout: labels.Layout) -> Matrix:
     if header is None and labels.starts_with_numbering(body, layout):
         header, body = body[0].cells, body[1:]
     labelled = labels.has_row_labels(header, body, layout)
-    if header:
-        header, body = _without_notes(header, body, int(labelled), layout)
     if not labelled and not layout.square and layout.width > 1:
         gaps = [row for row in blank if body[0].line < row.line < body[-1].line]
         body = _with_empty_rows(body, gaps, layout.source) if gaps else body
@@ -128,32 +125,7 @@ def _rectangle(
     header = header and labels.fit_header(header[: filled(header)], body, source)
     used = [any(row.cells[j] for row in body) for j in range(width)]
     keep = [j for j in range(width) if used[j] or (header[j] if header else any(used[:j]))]
-    return _columns(header, body, keep) if keep else (header, body)
-
-
-def _without_notes(
-    header: list[str], body: list[Row], first: int, layout: labels.Layout
-) -> tuple[list[str] | None, list[Row]]:
-    """Leave out a named column of words alone, such as remarks."""
-
-    def is_note(j: int) -> bool:
-        cells = [row.cells[j] for row in body if row.cells[j]]
-        if not cells or is_number(cells[0]) or set(cells) & set(header):
-            return False
-        # Numbers with a slip or a unit, and spreadsheet errors, are faults rather than remarks.
-        return not any(is_number(cell) or re.match(r"#|\W*\d", cell) for cell in cells)
-
-    notes = [j for j in range(first, len(header)) if header[j] not in layout.known and is_note(j)]
-    if not notes or len(notes) == len(header) - first:
-        return header, body
-    warn(f"{layout.source}: left out the column of text {listing(header[j] for j in notes)}.")
-    return _columns(header, body, [j for j in range(len(header)) if j not in notes])
-
-
-def _columns(
-    header: list[str] | None, body: list[Row], keep: Sequence[int]
-) -> tuple[list[str] | None, list[Row]]:
-    if len(keep) == len(body[0].cells):
+    if len(keep) in (0, width):
         return header, body
     rows = [Row(row.line, [row.cells[j] for j in keep]) for row in body]
     return header and [header[j] for j in keep], rows

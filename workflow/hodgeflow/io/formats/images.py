@@ -112,6 +112,7 @@ def _positions(atlas: Atlas) -> Ints:
 def _voxel_means(image: Any, atlas: Atlas, path: PathLike) -> tuple[Floats, bool]:
     """The means, and whether any labelled voxel was not finite."""
     from nilearn.image import resample_img
+    from nilearn.image.resampling import BoundingBoxError
     from nilearn.maskers import NiftiLabelsMasker
 
     grid, frames = image.shape[:3], image.shape[3]
@@ -119,7 +120,10 @@ def _voxel_means(image: Any, atlas: Atlas, path: PathLike) -> tuple[Floats, bool
     labels = _positions(atlas).astype(np.int32)
     if labels.shape != grid or not np.allclose(np.asarray(atlas.affine), image.affine, atol=1e-4):
         source = nib.Nifti1Image(labels, atlas.affine)
-        labels = np.asarray(resample_img(source, image.affine, grid, "nearest").dataobj)
+        try:
+            labels = np.asarray(resample_img(source, image.affine, grid, "nearest").dataobj)
+        except BoundingBoxError:  # the two do not overlap
+            labels = np.zeros(grid, dtype=np.int32)
     present = np.unique(labels[labels > 0]) - 1
     values = np.full((frames, len(atlas.ids)), np.nan)
     if not len(present):
@@ -142,9 +146,8 @@ def _voxel_means(image: Any, atlas: Atlas, path: PathLike) -> tuple[Floats, bool
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         masker.fit()
-        for block in blocks(frames, BLOCK_VALUES // labels.size):
-            volumes = image.dataobj[..., block].reshape(labels.size, -1, order="F")
-            voxels = volumes[inside].astype(np.float64)
+        for block in blocks(frames, BLOCK_VALUES // len(inside)):
+            voxels = _read_voxels(image, inside, block)
             finite = np.isfinite(voxels)
             means = masker.transform(column(np.where(finite, voxels, 0)))
             if not finite.all():
@@ -152,6 +155,14 @@ def _voxel_means(image: Any, atlas: Atlas, path: PathLike) -> tuple[Floats, bool
                 means = _ratio(means, masker.transform(column(finite.astype(np.float64))))
             values[block, present] = means
     return values, gaps
+
+
+def _read_voxels(image: Any, inside: Ints, frames: slice) -> Floats:
+    """Some voxels of some frames, read a volume at a time and in the order of the file."""
+    voxels = np.empty((len(inside), frames.stop - frames.start), order="F")
+    for out, frame in zip(voxels.T, range(frames.start, frames.stop), strict=True):
+        out[:] = image.dataobj[..., frame].ravel(order="F")[inside]
+    return voxels
 
 
 def _grayordinate_means(

@@ -50,7 +50,8 @@ def split_header(
             layout.source, "it holds no rows of numbers", "Check that this is the right file"
         )
     above, body = rows[:start], rows[start:]
-    return _written(above, body[0], layout) or _misfit(lines, body[0], layout), body
+    width = max(filled(body[0].cells), min(filled(body[-1].cells), len(body[0].cells)))
+    return _written(above, body[0], width, layout) or _misfit(lines, body[0], width, layout), body
 
 
 def fit_header(header: list[str], body: Sequence[Row], source: object) -> list[str] | None:
@@ -110,6 +111,8 @@ def has_row_labels(header: list[str] | None, body: Sequence[Row], layout: Layout
 def _starts_data(rows: Sequence[Row], position: int, layout: Layout) -> bool:
     row = rows[position].cells
     cells = [cell for cell in row if cell]
+    if position and cells and row[0] in rows[position - 1].cells[1:] and not is_number(row[0]):
+        return all(map(is_number, row[1:]))  # a connectome's first row, however empty
     if not is_data(row):
         return False
     if position + 1 == len(rows):
@@ -124,8 +127,7 @@ def _starts_data(rows: Sequence[Row], position: int, layout: Layout) -> bool:
     return 2 * len(cells) > layout.width + 1 or len(cells) == len(row) == layout.width
 
 
-def _written(above: Sequence[Row], first: Row, layout: Layout) -> list[str] | None:
-    width = filled(first.cells)
+def _written(above: Sequence[Row], first: Row, width: int, layout: Layout) -> list[str] | None:
     headers = []
     for row in above:
         cells = [cell for cell in row.cells if cell]
@@ -155,10 +157,9 @@ def _written(above: Sequence[Row], first: Row, layout: Layout) -> list[str] | No
     return (exact or close)[-1].cells if exact or close else None
 
 
-def _misfit(lines: Lines, first: Row, layout: Layout) -> list[str] | None:
+def _misfit(lines: Lines, first: Row, width: int, layout: Layout) -> list[str] | None:
     """A header in a comment, as ``numpy.savetxt`` writes it, or with another separator."""
     above = sorted(line for line in lines.comments + lines.content if line.number < first.line)
-    width = filled(first.cells)
     if above and above[-1].number == first.line - 1 and not above[-1].text.count('"') % 2:
         for separator in (layout.separator, *SEPARATORS):
             cells = split(above[-1:], separator, layout.source)[0].cells

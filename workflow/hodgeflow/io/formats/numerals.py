@@ -89,7 +89,7 @@ def _cell(row: Row, column: int, source: object) -> float:
         raise InputError(
             source,
             f"line {row.line}, column {column + 1} holds {cell[:40]!r}, which is not a number",
-            "Correct it, or write n/a for a missing value",
+            "Correct it, write n/a for a missing value, or remove a column of text",
         ) from None
 
 
