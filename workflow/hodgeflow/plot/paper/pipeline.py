@@ -1,7 +1,5 @@
 """Figure 5: the pipeline, with a study's own matrices."""
 
-from dataclasses import dataclass
-
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -23,22 +21,13 @@ from hodgeflow.plot.style import (
     style,
     symmetric_norm,
 )
+from hodgeflow.signals.illustrations import Excerpt
 from hodgeflow.topology.complex import SimplicialComplex
-
-
-@dataclass(frozen=True)
-class Excerpt:
-    """The start of one run, frames on the first axis. Frames that are not used hold NaN."""
-
-    name: str
-    series: Floats
-    flow: Floats
-    divergence: Floats
 
 
 @style()
 def pipeline_figure(
-    K: SimplicialComplex, regions: pd.DataFrame, connectome: Floats, run: Excerpt
+    K: SimplicialComplex, regions: pd.DataFrame, connectome: Floats, run: Excerpt, subject: str
 ) -> Figure:
     """From the group's connectome to its boundary matrices, and from a run to its divergence."""
     figure = new_figure(5.6)
@@ -86,8 +75,8 @@ def pipeline_figure(
         ).set_in_layout(False)
     explained = (
         "In d and e, purple is −1 and orange is 1. Panels f to h show "
-        f"{len(run.series):,} frames of {shorten(run.name, 60)}; their colours end at the 99th "
-        "percentile of size, and frames that are not used are white."
+        f"{len(run.series):,} frames of subject {shorten(subject, 60)}; their colours end "
+        "at the 99th percentile of size, and frames that are not used are white."
     )
     footer(figure, [explained, *notes])
     return figure
