@@ -3,11 +3,14 @@ import pandas as pd
 import pytest
 
 import hodgeflow as hf
+import literal
 from hodgeflow.io.cortex import left_cortex
 from hodgeflow.plot.paper.concepts import area_figure, mesh_figure, oriented_figure
+from hodgeflow.plot.paper.pipeline import pipeline_figure
 from hodgeflow.plot.paper.simplices import draw_brain_complex
 from hodgeflow.plot.style import new_figure
-from hodgeflow.signals.illustrations import mesh_modes, oriented_example, signed_areas
+from hodgeflow.signals.illustrations import excerpt, mesh_modes, oriented_example, signed_areas
+from synthetic import spatial_connectome
 
 TRIANGLE = hf.SimplicialComplex([(0, 1, 2)])
 CORNERS = np.array([[0, 0], [1, 0], [0, 1]])
@@ -116,3 +119,24 @@ def test_the_brain_complex_shows_one_hemisphere_or_a_circle(x, nodes, faces):
     assert len(layer(ax, "nodes").get_offsets()) == nodes
     assert len(layer(ax, "faces").get_paths()) == faces
     assert any("circle" in note for note in notes) == (nodes == 4)
+
+
+def test_figure_5_shows_the_matrices_of_the_study():
+    connectome, series = spatial_connectome(8)[0], np.random.default_rng(0).normal(size=(20, 8))
+    adjacency = literal.strongest(connectome, 0.6)
+    K, regions = hf.clique_complex(adjacency), pd.DataFrame({"name": list("abcdefgh")})
+    shown = excerpt(K, series, 2, np.arange(3, 18))
+    figure = pipeline_figure(K, regions, connectome, shown, "$1$")
+    axes = {ax.get_title("left"): ax for ax in figure.axes}
+    a, b, f, g, h = (axes[letter].images[0].get_array().filled(np.nan) for letter in "abfgh")
+    B1, B2 = literal.boundaries(adjacency)
+    flow = literal.lead_lag(K.labels(1), series[3:], 2).T
+    np.testing.assert_allclose(np.nan_to_num(10**a), connectome)
+    np.testing.assert_array_equal(b, adjacency)
+    np.testing.assert_array_equal(f, series[3:].T)
+    np.testing.assert_allclose(g[:, :-2], flow)
+    np.testing.assert_allclose(h[:, :-2], B1 @ flow)
+    for letter, matrix in (("d", B1), ("e", B2)):
+        for dots, sign in zip(axes[letter].collections, (-1, 1), strict=True):
+            drawn = sorted((dots.get_offsets()[:, ::-1] - 1).tolist())
+            assert drawn == np.argwhere(matrix == sign).tolist()

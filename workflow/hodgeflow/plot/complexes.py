@@ -56,7 +56,8 @@ def plot_complex(
     size = min(1.0, 4.5 / np.sqrt(K.size(0)))
     _draw_faces(ax, K, xy, None if faces is None else _single(K, faces, 2, "faces"), labels)
     segments = xy[K.simplices(1)]
-    shade, width = (MUTED, size) if flow is None else ("#bbbbbb", 0.5 * size)
+    thin = min(size, 5 / np.sqrt(len(segments) or 1))
+    shade, width = (MUTED, thin) if flow is None else ("#bbbbbb", 0.5 * thin)
     ax.add_collection(LineCollection(list(segments), colors=shade, linewidths=width, zorder=1))
     if flow is not None:
         values = _single(K, flow, 1, "flow")

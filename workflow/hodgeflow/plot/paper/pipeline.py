@@ -93,7 +93,7 @@ def _image(
 ) -> None:
     height, width = values.shape
     extent = (0.5, width + 0.5, height + 0.5, 0.5)
-    image = ax.imshow(values, colours, norm, aspect="auto", extent=extent)
+    image = ax.imshow(values, colours, norm, aspect="auto", extent=extent, interpolation="nearest")
     ax.set(xlabel=columns, ylabel=rows)
     ax.locator_params(integer=True, nbins=5)
     if scale is not None:

@@ -60,7 +60,7 @@ def simplices_figure(
     _surface(left, *cortex)
     left.set_xlabel("a mesh of the cortical surface")
     notes = draw_brain_complex(right, K, regions, "left")
-    right.set_xlabel(f"the complex of this study's connectome\n{counts(K)}")
+    right.set_xlabel(f"the complex of this study's connectome\n{counts(K)} in all")
     footer(figure, notes)
     return figure
 
@@ -94,6 +94,8 @@ def draw_brain_complex(
     higher = [number[rows[seen[rows].all(axis=1)]] for rows in map(K.simplices, (1, 2))]
     plot_complex(SimplicialComplex.from_sorted(range(seen.sum()), higher), xy[seen], ax)
     ax.set(**limits)
+    if view == "left":
+        notes.append("Only the left hemisphere is drawn.")
     return notes
 
 
