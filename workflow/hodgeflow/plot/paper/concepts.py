@@ -18,7 +18,7 @@ def oriented_figure(example: OrientedExample) -> Figure:
     """Figure 2."""
     K, points, parts = example.K, example.points, example.parts
     figure = new_figure(5.3)
-    top, bottom = figure.subfigures(2, 1, height_ratios=[1, 2])
+    top, bottom = figure.subfigures(2, 1, squeeze=False, height_ratios=[1, 2]).flat
     oriented, first, second = top.subplots(1, 3, width_ratios=[1, 1, 0.6])
     plot_complex(K, points, oriented, flow=np.ones(K.size(1)), largest=4)
     plot_complex(K, points, oriented, labels=True)
@@ -63,7 +63,7 @@ def oriented_figure(example: OrientedExample) -> Figure:
 def mesh_figure(full: MeshModes, holed: MeshModes) -> Figure:
     """Figure 3."""
     figure = new_figure(6.2)
-    top, bottom = figure.subfigures(2, 1, height_ratios=[2.1, 1])
+    top, bottom = figure.subfigures(2, 1, squeeze=False, height_ratios=[2.1, 1]).flat
     grid, basis = top.subplots(3, 4), full.basis
     rows = {
         "L₁ up (curl)": np.flatnonzero(basis.kinds == "curl"),

@@ -31,7 +31,9 @@ def pipeline_figure(
 ) -> Figure:
     """From the group's connectome to its boundary matrices, and from a run to its divergence."""
     figure = new_figure(5.6)
-    domain, operators, signal = figure.subfigures(3, 1, height_ratios=[1.25, 0.9, 1.05])
+    domain, operators, signal = figure.subfigures(
+        3, 1, squeeze=False, height_ratios=[1.25, 0.9, 1.05]
+    ).flat
 
     weights, graph, brain = domain.subplots(1, 3, width_ratios=[1.15, 1, 1])
     logs = np.log10(np.where(connectome > 0, connectome, np.nan))

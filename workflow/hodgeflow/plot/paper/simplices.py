@@ -17,7 +17,7 @@ from hodgeflow.plot.style import MUTED, blank, footer, new_figure, panel, style
 from hodgeflow.topology.complex import SimplicialComplex
 from hodgeflow.topology.meshes import regular_mesh
 
-_SIMPLICES = {
+_SIMPLICES: dict[str, list[list[float]]] = {
     "node": [[0.5, 0.45]],
     "edge": [[0, 0.2], [1, 0.7]],
     "triangle": [[0, 0], [1, 0], [0.5, 0.87]],
@@ -32,7 +32,9 @@ def simplices_figure(
 ) -> Figure:
     """``K`` and ``regions`` are the study's; ``cortex`` is a left hemisphere's points and faces."""
     figure = new_figure(6.6)
-    bare, closed, kinds, brains = figure.subfigures(4, 1, height_ratios=[1, 1.15, 1.25, 2.1])
+    bare, closed, kinds, brains = figure.subfigures(
+        4, 1, squeeze=False, height_ratios=[1, 1.15, 1.25, 2.1]
+    ).flat
     rows = zip(bare.subplots(1, 4), closed.subplots(1, 4), _SIMPLICES.items(), strict=True)
     for order, (above, below, (name, corners)) in enumerate(rows):
         _simplex(above, np.array(corners))
@@ -45,7 +47,15 @@ def simplices_figure(
     panel(bare.axes[0], "a", "Simplices")
     panel(closed.axes[0], "b", "With all their faces, they are simplicial complexes")
 
-    places = [[0, 0], [0.2, 1.1], [1, 0.5], [1.4, 1.4], [2.3, 1.1], [2, 0.1], [3, 0.3]]
+    places: list[list[float]] = [
+        [0, 0],
+        [0.2, 1.1],
+        [1, 0.5],
+        [1.4, 1.4],
+        [2.3, 1.1],
+        [2, 0.1],
+        [3, 0.3],
+    ]
     cells = [(0, 1, 2), (1, 2, 3), (3, 4), (2, 5), (4, 5, 6)]
     graph = SimplicialComplex(pair for cell in cells for pair in combinations(cell, 2))
     first, second, third = kinds.subplots(1, 3)
@@ -89,7 +99,7 @@ def draw_brain_complex(
         return ["The regions are drawn on a circle, for lack of coordinates (x, y, z)."]
     plot_brain_flow(xyz, [], [], ax, view)
     limits = {"xlim": ax.get_xlim(), "ylim": ax.get_ylim()}
-    seen = ~np.isnan(xy).any(axis=1)
+    seen = ~np.isnan(xy[:, 0])
     number = np.cumsum(seen) - 1
     higher = [number[rows[seen[rows].all(axis=1)]] for rows in map(K.simplices, (1, 2))]
     plot_complex(SimplicialComplex.from_sorted(range(seen.sum()), higher), xy[seen], ax)
