@@ -110,6 +110,7 @@ def test_its_own_table_reads_back_unchanged(read):
         ("index,name\n1,a\n2,\n", "region 2 has no name"),
         ("index,network\n1,Vis\n", "no column of region names"),
         ("name,x\n", "no regions"),
+        ('["a", "b"]\n', "XML or JSON"),
         ("a,Vis\nb,Cont\n", "no known header"),
         ("a 1 2 3\nb 4 5 6\n", "no known header"),
         ("1 a\n2 b\nc\n4 d\n", "line 3"),

@@ -15,6 +15,8 @@ def read_lookup(path: PathLike) -> dict[str, list[str]]:
     """The names, and the indices if the file has them."""
     lines = read_lines(path)
     texts = [line.text.strip() for line in lines.content]
+    if texts[0].startswith(("<?xml", '["', '{"')) or texts[0] in ("[", "{"):
+        raise InputError(path, "it is XML or JSON", "Give a table, or a list with a name a line")
     colours = [text.split() for text in texts[1::2]]
     if len(texts) % 2 == 0 and all(len(c) == 5 and all(map(is_whole, c)) for c in colours):
         return {"name": texts[::2], "index": [c[0] for c in colours]}  # Connectome Workbench
