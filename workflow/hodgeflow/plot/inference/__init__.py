@@ -1,0 +1,1 @@
+"""The figures of nulls, latencies, reliability, dynamics, models and sensitivity."""

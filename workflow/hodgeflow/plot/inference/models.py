@@ -1,0 +1,51 @@
+"""A model's clearest effects in each measure."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from hodgeflow.plot.case_study import significant
+from hodgeflow.plot.inference.parts import name_rows
+from hodgeflow.plot.style import INK, blank, footer, new_figure, panel, shorten, style
+
+MOST_ROWS = 10
+
+
+@style()
+def model_figure(
+    tables: Mapping[str, pd.DataFrame], contrast: str, test: str, caveats: Sequence[str] = ()
+) -> Figure:
+    """A panel for each of ``tables``, whose rows are named by the column ``name``."""
+    rows = (len(tables) + 1) // 2
+    figure = new_figure(2.1 * rows)
+    axes = figure.subplots(rows, min(len(tables), 2), squeeze=False).ravel()
+    for ax, letter, (title, table) in zip(axes, "abcdef", tables.items(), strict=False):
+        if table.empty:
+            blank(ax, "There are none")
+        else:
+            _forest(ax, table)
+        count = f": {significant(table).sum():,} of {len(table):,}" * (len(table) > 1)
+        panel(ax, letter, f"{title.capitalize()}{count}")
+    for ax in axes[len(tables) :]:
+        blank(ax)
+    meaning = (
+        f"Effect: {contrast}. Filled dots are significant ({test}) and are counted in the titles. "
+        f"Up to {MOST_ROWS} rows with the largest |t| are shown, so their effects are overstated; "
+        "lines are uncorrected 95% intervals."
+    )
+    footer(figure, [meaning, *caveats])
+    return figure
+
+
+def _forest(ax: Axes, table: pd.DataFrame) -> None:
+    clearest = np.lexsort((-table["t"].abs(), ~significant(table)))[:MOST_ROWS]
+    shown = table.iloc[clearest].sort_values("estimate")
+    rows, faces = np.arange(len(shown)), np.where(significant(shown), INK, "white")
+    ax.hlines(rows, shown["ci_low"], shown["ci_high"], color=INK, linewidth=0.8)
+    ax.scatter(shown["estimate"], rows, 16, faces, edgecolors=INK, linewidths=0.8, zorder=3)
+    places = [name.split(" → ") for name in shown["name"]]
+    name_rows(ax, [" → ".join(shorten(p, min(46 // len(ps), 28)) for p in ps) for ps in places])
+    ax.set_xlabel("Effect")

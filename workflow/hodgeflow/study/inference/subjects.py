@@ -1,0 +1,125 @@
+"""What is computed from each subject's cleaned series, for the tables of this package."""
+
+import hashlib
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from hodgeflow.arrays import Floats
+from hodgeflow.signals.dynamics import energy_by_mode
+from hodgeflow.signals.frames import halves
+from hodgeflow.signals.latency import Template, edge_correlations, latency, template
+from hodgeflow.signals.lead_lag import frame_pairs, lead_lag_energy, mean_lead_lag
+from hodgeflow.signals.potential import lead_matrix
+from hodgeflow.signals.reproducible import reproducible_energy
+from hodgeflow.signals.spectrum import Eigenbasis
+from hodgeflow.signals.surrogates import curl_share_null, reversible_surrogate, stretches
+from hodgeflow.study.flows import subject_pairs
+from hodgeflow.topology.complex import SimplicialComplex
+
+Settings = Mapping[str, Any]
+Cleaned = Mapping[str, Any]
+Subjects = Iterable[tuple[str, Cleaned]]
+Results = Iterator[tuple[str, dict[str, Any]]]
+
+_GRID = 2.0**-36  # sums of its multiples are exact, so the division into batches cannot show
+
+
+def subject_rng(subject: str, seed: int) -> np.random.Generator:
+    """A subject's own draws, whoever else is in the study."""
+    return np.random.default_rng([seed, *hashlib.sha256(subject.encode(errors="replace")).digest()])
+
+
+def curl_nulls(
+    K: SimplicialComplex, subjects: Subjects, signal: Settings, count: int, seed: int
+) -> Results:
+    for subject, cleaned in subjects:
+        shares = curl_share_null(
+            K,
+            cleaned["series"],
+            signal["lag"],
+            keep=cleaned["keep"],
+            runs=cleaned["runs"],
+            pairs=subject_pairs(subject, cleaned, signal),
+            count=count,
+            seed=subject_rng(subject, seed),
+        )
+        yield subject, {"curl_share_null": shares.mean()}
+
+
+def batch_sums(
+    K: SimplicialComplex, subjects: Subjects, signal: Settings, tr: float
+) -> dict[str, Any]:
+    """Sums over subjects of the ``lead`` matrix and of the edges' correlation ``table``, with how
+    many subjects were long enough to be ``timed``."""
+    sums: dict[str, Any] = {"lead": 0.0, "table": 0.0, "timed": 0}
+    for subject, cleaned in subjects:
+        series, keep, runs = (cleaned[name] for name in ("series", "keep", "runs"))
+        lead = lead_matrix(K, series, signal["lag"], subject_pairs(subject, cleaned, signal))
+        sums["lead"] += np.round(lead / _GRID) * _GRID
+        if found := edge_correlations(K, series, tr, keep=keep, runs=runs):
+            sums["table"] += np.round(found.table / _GRID) * _GRID
+            sums["timed"] += 1
+    return sums
+
+
+def group_template(
+    K: SimplicialComplex, batches: Iterable[Mapping[str, Any]], tr: float
+) -> tuple[Template, Floats]:
+    """From each batch's sums: the template, and the sum of all lead matrices."""
+    table: Any = 0.0
+    lead, timed = np.zeros((K.size(0), K.size(0))), 0
+    for sums in batches:
+        table, lead, timed = table + sums["table"], lead + sums["lead"], timed + sums["timed"]
+    if not timed:
+        return Template(np.zeros(K.size(0)), np.zeros(K.size(1)), np.zeros(K.size(1)), 1), lead
+    return template(K, table / timed, int(timed), tr), lead
+
+
+def timings(
+    K: SimplicialComplex, subjects: Subjects, signal: Settings, group: Template, tr: float
+) -> Results:
+    """``latency`` and ``residual``; for each half ``half_flow``, ``half_latency`` and
+    ``half_share``; and their ``reproducible`` energies. What has no halves is NaN."""
+    lag = signal["lag"]
+    for subject, cleaned in subjects:
+        series, keep, runs = (cleaned[name] for name in ("series", "keep", "runs"))
+        fit = latency(K, series, tr, lag, keep=keep, runs=runs, group=group)
+        flows, seconds = np.full((2, K.size(1)), np.nan), np.full((2, K.size(0)), np.nan)
+        shares, energies = np.full(2, np.nan), np.full(3, np.nan)
+        if both := halves(keep, tr, lag, runs):
+            for i, half in enumerate(both):
+                pairs = frame_pairs(half, lag, runs)
+                flows[i] = mean_lead_lag(K, series, lag, pairs)
+                shares[i] = lead_lag_energy(K, series, lag, pairs).curl_share
+                seconds[i] = latency(K, series, tr, keep=half, runs=runs, group=group).seconds
+            energies = reproducible_energy(K, *flows)
+        whole = {"latency": fit.seconds, "residual": fit.residual, "reproducible": energies}
+        yield subject, whole | {"half_flow": flows, "half_latency": seconds, "half_share": shares}
+
+
+def session_flows(K: SimplicialComplex, subjects: Subjects, signal: Settings) -> Results:
+    """Each subject's ``sessions``, and for each of them a ``flow`` and a ``curl_share``."""
+    lag = signal["lag"]
+    for subject, cleaned in subjects:
+        pairs, series = subject_pairs(subject, cleaned, signal), cleaned["series"]
+        session = np.asarray(cleaned["sessions"])[cleaned["runs"]]
+        pairs = pairs[session[pairs] == session[pairs + lag]]
+        own = {name: pairs[session[pairs] == name] for name in np.unique(session[pairs])}
+        flows = [mean_lead_lag(K, series, lag, some) for some in own.values()]
+        shares = [lead_lag_energy(K, series, lag, some).curl_share for some in own.values()]
+        yield subject, {"sessions": list(own), "flow": flows, "curl_share": shares}
+
+
+def mode_energies(
+    K: SimplicialComplex, basis: Eigenbasis, subjects: Subjects, signal: Settings, seed: int
+) -> Results:
+    """The ``energy`` in each mode, and that of one surrogate, ``energy_null``."""
+    lag = signal["lag"]
+    for subject, cleaned in subjects:
+        pairs = subject_pairs(subject, cleaned, signal)
+        spans = stretches(cleaned["keep"], lag, cleaned["runs"])
+        surrogate = reversible_surrogate(cleaned["series"], spans, subject_rng(subject, seed))
+        both = {"energy": cleaned["series"], "energy_null": surrogate}
+        yield subject, {name: energy_by_mode(K, basis, x, lag, pairs) for name, x in both.items()}

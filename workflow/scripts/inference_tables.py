@@ -1,0 +1,41 @@
+"""The tables of the curl share's null, reproducible flow, latencies and circulation."""
+
+import numpy as np
+from hodgeflow_job import job
+
+from hodgeflow.io.results import read_json, read_result, write_json, write_table
+from hodgeflow.io.store import Regions, gather, read_complex
+from hodgeflow.signals.potential import common_zero, potential
+from hodgeflow.signals.reproducible import PARTS
+from hodgeflow.study.inference import nulls, timing
+from hodgeflow.study.inference.findings import inference_findings
+
+with job() as snakemake:
+    files, output, inference = snakemake.input, snakemake.output, snakemake.params.inference
+    K, regions = read_complex(files.complex), Regions.read(files.regions)
+    subjects = read_json(files.cohort)["subjects"]
+    flows = gather(files.flows, subjects, "flow")["flow"]
+    own = gather(files.timing, subjects, "latency", "residual", "reproducible")
+    seconds = common_zero(own["latency"])
+    for name, values, columns, described in (
+        ("latency", seconds, K.nodes, timing.SUBJECT_LATENCY),
+        ("potential", potential(K, flows), K.nodes, timing.SUBJECT_POTENTIAL),
+        ("reproducible", own["reproducible"], PARTS, nulls.BY_SUBJECT),
+    ):
+        write_table(
+            output[f"subjects_{name}"], nulls.by_subject(subjects, values, columns), described
+        )
+    regressed = timing.global_regressed(snakemake.params.preprocess, read_result(files.quality))
+    tables = {
+        "curl_share": nulls.curl_share_table(read_result(files.energy), inference),
+        "reproducible": nulls.reproducible_table(K, flows, own["reproducible"], inference),
+        "latency": timing.latency_table(K, seconds, flows, regions, inference),
+        "lead_matrix": timing.lead_table(K, np.load(files.lead)),
+        **timing.circulation_tables(K, flows, own["residual"], seconds, regressed, inference),
+    }
+    for name, table in tables.items():
+        write_table(output[name], table, (nulls.COLUMNS | timing.COLUMNS)[name])
+    write_json(
+        output.caveats, {name: table.attrs.get("caveats", []) for name, table in tables.items()}
+    )
+    write_json(output.findings, inference_findings(tables, inference))
