@@ -120,6 +120,7 @@ def test_hodgelets_narrow_with_frequency():
         (lambda: hf.spectral_filter(hf.eigenbasis(K, curl_ends=1), FLOWS, 1), "last axis"),
         (lambda: hf.hodgelets(hf.eigenbasis(K, curl_ends=1)), "lacks the middle"),
         (lambda: hf.fourier(BASIS, FLOWS.T), "last axis"),
+        (lambda: hf.polynomial_filter(K, down=np.eye(2)), "each power"),
         (lambda: hf.component_filter(K, "solenoidal"), "kind must be"),
         (lambda: hf.polynomial_filter(K).response([1], "down"), "kinds must be"),
         (lambda: hf.chebyshev_filter(K, 1, 0, 0, degree=0), "degree"),

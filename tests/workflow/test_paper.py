@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from matplotlib.image import imread
 
-from hodgeflow.bundle import SNAKEFILE
+from hodgeflow.bundle import ROOT
 from synthetic import delayed_copies, spatial_connectome
 
 CONFIG = """
@@ -24,7 +24,7 @@ def test_all_eight_figures(tmp_path):
         series = delayed_copies(np.linspace(0, 2, 12), frames=300, seed=subject)
         np.savetxt(tmp_path / f"sub-{subject}.txt", series)
     (tmp_path / "study.yaml").write_text(CONFIG)
-    command = [sys.executable, "-m", "snakemake", "paper", "-s", SNAKEFILE, "--cores", "2"]
+    command = [sys.executable, "-m", "snakemake", "paper", "-s", ROOT / "Snakefile", "--cores", "2"]
     done = subprocess.run(
         [*command, "--configfile", "study.yaml"], cwd=tmp_path, capture_output=True, text=True
     )

@@ -69,8 +69,10 @@ def polynomial_filter(
     """
 
     def series(coefficients: ArrayLike, name: str) -> Chebyshev:
-        power = Polynomial(np.append(finite(coefficients, name), 0)).trim()
-        return Chebyshev.cast(power)
+        values = finite(coefficients, name)
+        if values.ndim != 1:
+            raise ValueError(f"{name} must list a coefficient for each power, from the first")
+        return Chebyshev.cast(Polynomial(np.append(values, 0)).trim())
 
     constant = float(finite(harmonic, "harmonic"))
     return Filter(K, order, constant, series(down, "down"), series(up, "up"))

@@ -24,6 +24,8 @@ from hodgeflow.plot.style import (
 from hodgeflow.signals.illustrations import Excerpt
 from hodgeflow.topology.complex import SimplicialComplex
 
+_MOST_COLUMNS = 1500
+
 
 @style()
 def pipeline_figure(
@@ -42,7 +44,7 @@ def pipeline_figure(
     adjacency = K.laplacian(0).toarray() < 0
     _image(graph, 1.0 * adjacency, "region", "region", "Greys", Normalize(0, 1))
     density = adjacency.sum() / (K.size(0) * (K.size(0) - 1))
-    panel(graph, "b", f"Graph: strongest {100 * density:.3g}% of pairs")
+    panel(graph, "b", f"Graph: top {100 * density:.3g}% of pairs")
     for ax in (weights, graph):
         ax.set_aspect("equal")
     notes = draw_brain_complex(brain, K, regions, "top")
@@ -107,12 +109,13 @@ def _entries(ax: Axes, matrix: sparse.sparray, rows: str, columns: str) -> None:
     if matrix.nnz == 0:
         blank(ax, f"no {columns}s")
         return
-    entries = matrix.tocoo()
-    area = float(np.clip(1500 / matrix.nnz, 0.05, 12))
+    step = -(-matrix.shape[1] // _MOST_COLUMNS)
+    entries = matrix[:, ::step].tocoo()
+    area = float(np.clip(1500 / entries.nnz, 0.4, 12))
     for sign, shade in ((-1, 0.1), (1, 0.78)):
         chosen = entries.data == sign
-        x, y = entries.col[chosen] + 1, entries.row[chosen] + 1
+        x, y = step * entries.col[chosen] + 1, entries.row[chosen] + 1
         ax.scatter(x, y, area, color=FLOW_MAP(shade), marker="s", linewidths=0)
     ax.set(xlim=(0.5, matrix.shape[1] + 0.5), ylim=(matrix.shape[0] + 0.5, 0.5))
-    ax.set(xlabel=columns, ylabel=rows)
+    ax.set(xlabel=columns if step == 1 else f"{columns} (1 in {step:,} drawn)", ylabel=rows)
     ax.locator_params(integer=True, nbins=5)
