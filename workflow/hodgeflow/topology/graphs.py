@@ -40,7 +40,7 @@ def flow_from_networkx(K: SimplicialComplex, graph: Any, attribute: str = "flow"
 
 
 def to_networkx(K: SimplicialComplex, flow: ArrayLike | None = None) -> Any:
-    """A DiGraph with K's nodes, and an arc along each edge's orientation that carries ``flow`` if given."""
+    """A DiGraph with an arc along each edge's orientation, which carries ``flow`` if given."""
     try:
         networkx = import_module("networkx")
     except ImportError:
