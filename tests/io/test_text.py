@@ -193,12 +193,18 @@ def test_numbers(path, text, columns, values):
         ("a,b,c\n", "no rows of numbers"),
         ("a,b,c,d,e\n0.5,2,3,4,5,6\n", "header has 5 names"),
         ("fd\nabout 1\n0.5\n0.7\n", "lines 1 and 2"),
-        ("a,b,Remarks\n1,2,fine\n3,4,\n", "line 2, column 3 holds 'fine'"),
+        ("a,b\n1,2 mm\n3,4 mm\n", "line 2, column 2 holds '2 mm'"),
     ],
 )
 def test_numbers_refused(path, text, cause):
     with pytest.raises(InputError, match=cause):
         read_numbers(written(path, text))
+
+
+def test_a_column_of_remarks_is_left_out_and_reported(path):
+    with pytest.warns(HodgeflowWarning, match="left out the column 'Remarks'"):
+        table = read_numbers(written(path, "a,b,Remarks\n1,2,fine\n3,4,\n"))
+    assert table.to_dict("list") == {"a": [1, 3], "b": [2, 4]}
 
 
 def test_skipped_empty_rows_are_reported(path):

@@ -1,5 +1,6 @@
 """Delimited text as a matrix of numbers, with its header and its column of row labels."""
 
+import re
 from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import replace
@@ -10,7 +11,7 @@ from hodgeflow.errors import InputError, listing, warn
 from hodgeflow.io.formats import labels
 from hodgeflow.io.formats.delimited import Lines, Row, filled, read_lines, samples, split
 from hodgeflow.io.formats.matrix import Matrix
-from hodgeflow.io.formats.numerals import is_whole, may_be_grouped, parse_rows
+from hodgeflow.io.formats.numerals import is_number, is_whole, may_be_grouped, parse_rows
 from hodgeflow.io.text import PathLike
 
 _HEAD = 24  # lines that show how a long, plain file is laid out
@@ -60,7 +61,7 @@ def _read(lines: Lines, layout: labels.Layout) -> Matrix:
     }
     blank = [row for row in rows if not any(row.cells) and row.line not in quoted]
     rows = [row for row in rows if any(row.cells) or row.line in quoted]
-    header, body = labels.split_header(rows, lines, layout)
+    header, body = labels.split_header(_without_remarks(rows, layout), lines, layout)
     header, body = _rectangle(header, body, layout.source)
     if header is None and labels.starts_with_numbering(body, layout):
         header, body = body[0].cells, body[1:]
@@ -103,6 +104,25 @@ def _decimal_column(rows: Sequence[Row]) -> bool:
     if any(len(b) > 1 and b[0] == "0" for _, b in pairs):
         return True
     return len(rows[0].cells) == 1 and not labels.counts([a for a, _ in pairs[:10]])
+
+
+def _without_remarks(rows: list[Row], layout: labels.Layout) -> list[Row]:
+    """Leave out a last column of words, if it has a heading and does not name regions."""
+    width = max(filled(row.cells) for row in rows) if rows else 0
+    full = [row for row in rows if filled(row.cells) == width]
+    if width < 2 or len(full) < 2 or is_number(full[0].cells[width - 2]):
+        return rows
+    heading, *remarks = (row.cells[width - 1] for row in full)
+    # A number with a slip or a unit, or a spreadsheet's error, is a fault rather than a remark.
+    numeric = any(is_number(cell) or re.match(r"#|\W*\d", cell) for cell in remarks)
+    if numeric or not heading[0].isalpha() or {heading, *remarks} & set(layout.known):
+        return rows
+    if set(remarks) & set(full[0].cells) or not is_number(full[1].cells[width - 2]):
+        return rows
+    if not layout.known and layout.regions and len(set(remarks)) == len(rows) - 1:
+        return rows  # a different word in every row may be a name
+    warn(f"{layout.source}: left out the column {heading!r}, which holds text.")
+    return [Row(row.line, row.cells[: width - 1]) for row in rows]
 
 
 def _rectangle(
