@@ -1,14 +1,16 @@
-# For figures and for time series that are images.
+# For figures, the report, and for time series that are images.
 channels:
   - conda-forge
 dependencies:
   - python =3.11
   - h5py =3.16
+  - jinja2 =3.1
   - lazy-loader =0.4
   - matplotlib-base =3.11
   - nibabel =5.4
   - nilearn =0.13
   - numpy =2.4
   - pandas =3.0
+  - plotly =7.1
   - scipy =1.17
   - seaborn-base =0.13

@@ -1,1 +1,210 @@
 # The report, the methods text, maps and provenance.
+
+import hashlib
+from importlib.metadata import version
+
+from hodgeflow.bundle import LIBRARY, ROOT
+from hodgeflow.report.provenance import input_groups
+
+
+report: "../report/workflow.rst"
+
+
+def by_name(paths):
+    """Results under their names in the output folder."""
+    return {path.removeprefix(out("")): path for path in paths}
+
+
+def with_sidecars(paths):
+    return [*paths, *(path[:-3] + "json" for path in paths if path.endswith(".tsv"))]
+
+
+def contents_hash(paths):
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sorted(paths))).hexdigest()[:16]
+
+
+def caption(name):
+    """That of figures/model-age.png is report/model.rst."""
+    path = ROOT / "workflow" / "report" / f"{Path(name).stem.partition('-')[0]}.rst"
+    return path.read_text(encoding="utf-8").strip()
+
+
+INPUT_GROUPS = input_groups(plan)
+PICTURES = [path for path in FIGURES if path.endswith(".png")]
+PROVENANCE = [
+    out(f"provenance/{name}") for name in ("provenance.json", "config.yaml", "inputs.tsv")
+]
+
+
+rule checksums:
+    """A batch a job, so that a new subject makes only its own batch be read again."""
+    input:
+        files=lambda wildcards: INPUT_GROUPS[wildcards.group],
+        history=HISTORY,
+    output:
+        out("work/checksums/{group}.json"),
+    log:
+        out("logs/checksums/{group}.log"),
+    conda:
+        NUMERICS
+    resources:
+        mem_mb=sizing.memory(),
+        runtime=sizing.reading()[1],
+    params:
+        files=lambda wildcards: plan.fingerprint(INPUT_GROUPS[wildcards.group]),
+        code=code_hash("checksums"),
+    script:
+        "../scripts/checksums.py"
+
+
+rule versions:
+    input:
+        TABLES,
+    output:
+        out("work/versions.json"),
+    log:
+        out("logs/versions.log"),
+    conda:
+        NUMERICS
+    resources:
+        mem_mb=sizing.memory(),
+        runtime=sizing.minutes(),
+    params:
+        code=code_hash("versions"),
+    script:
+        "../scripts/versions.py"
+
+
+rule provenance:
+    input:
+        checksums=[
+            out(f"work/checksums/{group}.json") for group in INPUT_GROUPS if INPUT_GROUPS[group]
+        ],
+        versions=out("work/versions.json"),
+        figures=PICTURES,
+    output:
+        **tables(out, "provenance", "inputs"),
+        record=out("provenance/provenance.json"),
+        config=out("provenance/config.yaml"),
+        description=out("dataset_description.json"),
+    log:
+        out("logs/provenance.log"),
+    conda:
+        IMAGING
+    resources:
+        mem_mb=sizing.memory(),
+        runtime=sizing.minutes(),
+    params:
+        config=verbatim(plan.config),
+        run=lambda wildcards: {
+            "code": contents_hash(
+                {*LIBRARY.rglob("*.py"), *(ROOT / "workflow").glob("scripts/*.py")}
+                | set((ROOT / "workflow").glob("rules/*.smk"))
+            ),
+            "snakemake": version("snakemake"),
+        },
+    script:
+        "../scripts/provenance.py"
+
+
+rule methods:
+    input:
+        results=with_sidecars(TABLES),
+        record=out("provenance/provenance.json"),
+    output:
+        text=report(
+            out("methods.md"),
+            caption="../report/methods.rst",
+            category="Report",
+            labels={"file": "methods.md"},
+        ),
+        bib=report(
+            out("methods.bib"),
+            caption="../report/methods.rst",
+            category="Report",
+            labels={"file": "methods.bib"},
+        ),
+        stored=out("work/methods.json"),
+    log:
+        out("logs/methods.log"),
+    conda:
+        NUMERICS
+    resources:
+        mem_mb=sizing.memory(),
+        runtime=sizing.minutes(),
+    params:
+        config=verbatim(plan.config),
+        results=verbatim(by_name(TABLES)),
+        connectomes=len(plan.connectomes),
+        code=code_hash("methods"),
+    script:
+        "../scripts/methods.py"
+
+
+rule report_page:
+    input:
+        results=with_sidecars(TABLES + PICTURES + PROVENANCE),
+        methods=out("work/methods.json"),
+    output:
+        report(
+            out("report.html"),
+            caption="../report/report.rst",
+            category="Report",
+            labels={"file": "report.html"},
+        ),
+    log:
+        out("logs/report.log"),
+    conda:
+        IMAGING
+    resources:
+        mem_mb=sizing.memory(job=200, base=1000),
+        runtime=sizing.minutes(),
+    params:
+        config=verbatim(plan.config),
+        results=verbatim(by_name(TABLES + PICTURES + PROVENANCE)),
+        captions=verbatim({name: caption(name) for name in by_name(PICTURES)}),
+        assets=contents_hash((LIBRARY / "report" / "assets").iterdir()),
+        code=code_hash("report"),
+    script:
+        "../scripts/report.py"
+
+
+REPORT.extend([out("report.html"), out("methods.md"), out("methods.bib")])
+REPORT.extend([out("dataset_description.json"), *PROVENANCE])
+
+if plan.config["data"]["atlas"]:
+    REGIONAL = [
+        path
+        for name, path in by_name(TABLES).items()
+        if name in ("group/regions.tsv", "group/latency.tsv")
+        or Path(name).match("models/*/regions.tsv")
+    ]
+
+    rule maps:
+        """A folder, because only the atlas's content says whether they are NIfTI or CIFTI."""
+        input:
+            atlas=verbatim(plan.files("atlas")),
+            regions=REGIONS,
+            results=with_sidecars(REGIONAL),
+        output:
+            directory(out("maps")),
+        log:
+            out("logs/maps.log"),
+        conda:
+            IMAGING
+        resources:
+            mem_mb=sizing.memory(base=2000),
+            runtime=sizing.minutes(),
+        params:
+            results=verbatim(by_name(REGIONAL)),
+            files=fingerprint(plan.files("atlas")),
+            code=code_hash("maps"),
+        script:
+            "../scripts/maps.py"
+
+    REPORT.append(out("maps"))
+
+
+rule report:
+    input:
+        REPORT,

@@ -1,0 +1,61 @@
+"""Regional statistics painted into the atlas: NIfTI for a label image, CIFTI for a dlabel.
+
+Whatever has no value is NaN, never zero: the background, regions that were dropped or left out of
+a subset, and statistics that are n/a.
+"""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import nibabel as nib
+import numpy as np
+import pandas as pd
+
+from hodgeflow.io.formats.join import join
+from hodgeflow.io.formats.nifti import open_image, read_atlas
+from hodgeflow.io.results import write_json
+from hodgeflow.io.store import Regions
+from hodgeflow.io.text import PathLike
+
+
+class Painter:
+    """Finds each region in the atlas in the way that its time series was found."""
+
+    def __init__(self, atlas: PathLike, regions: Regions) -> None:
+        self._atlas = read_atlas(atlas)
+        ids, self._names = self._atlas.ids, regions.columns["name"]
+        self._order, _ = join(len(ids), self._atlas.names, ids, regions.for_reading(), True, atlas)
+        self._positions = np.searchsorted([0, *ids], self._atlas.labels)
+
+    def paint(self, values: pd.Series) -> np.ndarray:
+        """A value a voxel or grayordinate, from ``values`` indexed by the regions' names."""
+        by_label = np.full(len(self._atlas.ids) + 1, np.nan, dtype=np.float32)
+        by_label[self._order + 1] = values.astype(float).reindex(self._names)
+        return by_label[self._positions]
+
+    def write(self, stem: Path, table: pd.DataFrame, described: Mapping[str, Any]) -> None:
+        """Each numeric column of a table with a row a ``region``, and a sidecar for them all.
+
+        NIfTI makes a file a column, STEM_COLUMN.nii.gz; CIFTI one STEM.dscalar.nii of named maps.
+        """
+        numbers = table.set_index("region").select_dtypes(["number", "bool"])
+        if self._atlas.models is None:
+            for name in numbers:
+                self._nifti(self.paint(numbers[name])).to_filename(f"{stem}_{name}.nii.gz")
+        else:
+            maps = np.array([self.paint(numbers[name]) for name in numbers])
+            axes = (nib.cifti2.ScalarAxis(list(numbers)), self._atlas.models)
+            image = nib.Cifti2Image(maps, header=axes)
+            image.nifti_header.set_intent("ConnDenseScalar")
+            image.to_filename(f"{stem}.dscalar.nii")
+        write_json(f"{stem}.json", {name: described[name] for name in numbers})
+
+    def _nifti(self, volume: np.ndarray) -> Any:
+        """With the atlas's space and units, but not its integer type, scaling or label intent."""
+        with open_image(self._atlas.path) as atlas:
+            image = type(atlas)(volume, atlas.affine)
+            image.set_qform(*atlas.get_qform(coded=True))
+            image.set_sform(*atlas.get_sform(coded=True))
+            image.header.set_xyzt_units(atlas.header.get_xyzt_units()[0])
+        return image

@@ -1,0 +1,111 @@
+"""The methods of the analyses that go beyond the paper."""
+
+from hodgeflow.report.facts import Facts
+from hodgeflow.report.prose import cite, count, paragraph, series
+from hodgeflow.signals.frames import GAP_SECONDS
+from hodgeflow.signals.latency import LONGEST_DELAY
+from hodgeflow.study.inference.measures import MEANINGS
+
+
+def additions(facts: Facts) -> dict[str, list[str]]:
+    text = {
+        "Nulls and reproducible flow": [_null(facts), _reproducible(facts)],
+        "Latency and circulation": [_latency(facts)],
+        "Reliability and head motion": [_reliability(facts)],
+    }
+    if models := facts.config["models"]:
+        text["Group questions"] = [_models(facts), *(_model(facts, name) for name in models)]
+    return text
+
+
+def _null(facts: Facts) -> str:
+    return (
+        "Each subject's curl share was compared with the mean of "
+        f"{count(facts.config['surrogates']['count'], 'time-reversible surrogate')}. Within each "
+        "unbroken stretch of frames, every coefficient of the discrete cosine transform got a "
+        "random sign common to all regions, which keeps the spectra and zero-lag covariance and "
+        "removes lead-lag on average. The difference was tested by sign flips across subjects, "
+        "uncorrected. The energy in each mode of the Hodge Laplacian was compared with that of one "
+        "surrogate per subject."
+    )
+
+
+def _reproducible(facts: Facts) -> str:
+    halved = len(facts.table("subjects/reproducible.tsv").dropna())
+    return paragraph(
+        "The energy of each part of the mean flow was estimated without noise bias, as the inner "
+        "product of independent estimates, and tested by sign flips, uncorrected.",
+        halved
+        and f"In {count(halved, 'subject')} these were two halves of the data, cut between runs if "
+        "that left a quarter or more on each side, and otherwise at the middle with "
+        f"{GAP_SECONDS:g} s left out.",
+        not halved and "No subject had enough frames for two independent halves.",
+        facts.subjects > 1 and "For the energy that subjects share, they were different subjects.",
+    )
+
+
+def _latency(facts: Facts) -> str:
+    timed = int(facts.table("group/latency.tsv")["mean"].count())
+    if not timed:
+        return "No latencies could be estimated: runs were too short or regions too weakly coupled."
+    return paragraph(
+        "A small delay δ between two regions gives a mean flow of about 2cδ, with c the covariance "
+        "of their frame-to-frame differences. Each subject's regional latencies were fitted as a "
+        f"Hodge potential {cite('jiang2011')} weighted by the group's c, shifting the regions and "
+        f"refitting until the latencies settled, with at most {LONGEST_DELAY:g} s along an edge.",
+        "Latencies are relative to the mean of the regions, and positive is late.",
+        f"Of {facts.complex['nodes']:,} regions, {timed:,} were coupled strongly enough to have "
+        "one; these were tested and corrected like the divergence.",
+        "Circulation beyond delays is the flow that remained after this shift; the energy that "
+        "subjects share in it was tested by sign flips, as was each edge.",
+        facts.global_regressed
+        and "Global signal regression distorts latencies and invalidates that test.",
+    )
+
+
+def _reliability(facts: Facts) -> str:
+    halves, motion = facts.table("group/reliability.tsv"), facts.table("group/motion.tsv")
+    return paragraph(
+        "Reliability between the halves was measured by the correlation of maps (the cosine, for "
+        "edges and triplets)"
+        + (f" and by ICC(2,1) {cite('shrout1979')}." if halves["icc"].count() else ".")
+        if len(halves)
+        else "Reliability could not be measured.",
+        f"In the {count(motion['subjects'].iloc[0], 'subject')} with known motion, each measure's "
+        "Spearman correlation with mean framewise displacement was tested by permutation and "
+        "corrected within the measure."
+        if len(motion)
+        else "Too few subjects had known and differing head motion to test for its effect.",
+    )
+
+
+def _models(facts: Facts) -> str:
+    return (
+        "Linear models with one value per subject were tested two-sided by Freedman–Lane "
+        f"permutation {cite('freedman1983', 'winkler2014')}. All rearrangements were enumerated if "
+        f"there were at most {facts.config['inference']['permutations']:,}, and otherwise that "
+        "many were drawn. Each measure was corrected as above; the 95% intervals are uncorrected."
+    )
+
+
+def _model(facts: Facts, name: str) -> str:
+    model = facts.config["models"][name]
+    levels, paired = model.get("levels"), model["test"] == "session"
+    term = f"the slope on {model['test']}"
+    if levels:
+        term = f"{model['test']} {levels[1]} minus {levels[0]}{' within subjects' * paired}"
+    measures = [text for key, text in MEANINGS.items() if f"models/{name}/{key}.tsv" in facts.files]
+    subjects = len(facts.table(f"models/{name}/design.tsv"))
+    blocks = model.get("blocks")
+    return paragraph(
+        f"Model {name} tested {term} in {count(subjects, 'subject')}, for {series(measures)}.",
+        model.get("covariates") and f"It adjusted for {series(model['covariates'])}.",
+        paired and "The signs of the differences were flipped.",
+        blocks and paired and f"Subjects of the same {blocks} were flipped together.",
+        blocks
+        and not paired
+        and f"Subjects were permuted within {blocks}, and whole blocks of equal size exchanged.",
+        model.get("variance") == "unequal"
+        and not paired
+        and f"The statistic was studentised to allow unequal variances {cite('diciccio2017')}.",
+    )

@@ -1,0 +1,94 @@
+"""What the results were made from: inputs, settings and software."""
+
+import hashlib
+import platform
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from importlib.metadata import PackageNotFoundError, version
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from hodgeflow import __version__
+
+if TYPE_CHECKING:
+    from hodgeflow.study.plan import Plan
+
+RESULTS_FORMAT = 1
+"""Rises when a result file or column is renamed or removed, or changes its meaning."""
+NUMERICS = ("numpy", "scipy", "pandas", "h5py", "nibabel")
+IMAGING = (*NUMERICS, "nilearn", "matplotlib", "seaborn", "plotly", "jinja2")
+INPUTS = {
+    "path": "An input file; a relative path counts from the working directory",
+    "bytes": "Its size",
+    "sha256": "Its SHA-256 checksum",
+}
+
+
+def input_groups(plan: "Plan") -> dict[str, list[str]]:
+    """Every input file once: by batch those of one subject, and the others under ``shared``."""
+    own = {
+        subject: {str(path) for run in runs for path in (*run.functional, run.connectome)}
+        for subject, runs in plan.subjects.items()
+    }
+    users = Counter(path for paths in own.values() for path in paths)
+    groups = {
+        batch: sorted(path for subject in subjects for path in own[subject] if users[path] == 1)
+        for batch, subjects in plan.batches.items()
+    }
+    shared = {path for path, count in users.items() if count > 1}
+    shared.update(plan.files("samples", "regions", "participants", "atlas"))
+    return groups | {"shared": sorted(shared)}
+
+
+def checksum(path: str) -> dict[str, Any]:
+    with Path(path).open("rb") as file:
+        digest = hashlib.file_digest(file, "sha256").hexdigest()
+        return {"path": path, "bytes": file.tell(), "sha256": digest}
+
+
+def versions(packages: Iterable[str]) -> dict[str, str]:
+    """Of Python, and of those packages that this environment has."""
+    found = {"python": platform.python_version()}
+    for name in packages:
+        with suppress(PackageNotFoundError):
+            found[name] = version(name)
+    return found
+
+
+def reusable(config: Mapping[str, Any]) -> dict[str, Any]:
+    """The resolved config less what an example fills in, so that it can be given again."""
+    filled = {"regions": None, "tr": None} if config["example"] else {}
+    return {**config, "data": config["data"] | filled}
+
+
+def record(config: Mapping[str, Any], run: Mapping[str, str], numerics: object) -> dict[str, Any]:
+    """``run`` has Snakemake's version and the code's hash; ``numerics`` that environment's."""
+    return {
+        "results_format_version": RESULTS_FORMAT,
+        "hodgeflow": __version__,
+        **run,
+        "seed": config["inference"]["seed"],
+        "platform": platform.platform(),
+        "environments": {"numerics": numerics, "imaging": versions(IMAGING)},
+    }
+
+
+def dataset_description(config: Mapping[str, Any]) -> dict[str, Any]:
+    """As BIDS asks of a derivative dataset."""
+    from hodgeflow.io.examples import EXAMPLES, HCP_ACKNOWLEDGEMENT
+    from hodgeflow.report.references import REFERENCES
+
+    description: dict[str, Any] = {
+        "Name": "hodgeflow results",
+        "BIDSVersion": "1.10.0",
+        "DatasetType": "derivative",
+        "GeneratedBy": [{"Name": "hodgeflow", "Version": __version__}],
+        "ResultsFormatVersion": RESULTS_FORMAT,
+        "HowToAcknowledge": "Adapt methods.md, and cite the works in methods.bib.",
+        "ReferencesAndLinks": [REFERENCES["petruso2026"].text()],
+    }
+    if example := EXAMPLES.get(config["example"]):
+        description["SourceDatasets"] = [{"URL": example.url}]
+        description["Acknowledgements"] = f"{HCP_ACKNOWLEDGEMENT} They came with {example.credit}."
+    return description

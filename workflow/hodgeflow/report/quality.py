@@ -1,0 +1,73 @@
+"""Quality by subject: the runs' table gathered, with a note on whoever stands out."""
+
+from typing import Any
+
+import pandas as pd
+
+from hodgeflow.report.tables import shown
+
+COLUMNS = {
+    "subject": "The subject",
+    "note": "Runs left out, and values more than 3 interquartile ranges beyond the cohort's "
+    "quartiles (judged from 8 subjects on). A note excludes no one",
+    "runs": "Runs analysed",
+    "frames_kept": "Frames not censored, in those runs",
+    "percent_kept": "Their share of those runs' frames, in %",
+    "mean_fd": "Mean framewise displacement over the frames of those runs, in mm",
+    "structure_function": "Correlation of function with the group connectome, mean over runs; "
+    "near 0 may mean that the two differ in their order of regions",
+    "curl_share": "curl / (curl + gradient) energy",
+    "curl_share_null": "The curl share of surrogates with no lead-lag",
+}
+PLOTTED = {
+    "percent_kept": "Frames kept (%)",
+    "mean_fd": "Mean displacement (mm)",
+    "structure_function": "Structure-function r",
+    "curl_share": "Curl share",
+    "curl_share_null": "Curl share of surrogates",
+}
+_FEWEST = 8
+
+
+def by_subject(quality: pd.DataFrame, energy: pd.DataFrame) -> pd.DataFrame:
+    """A row for every subject read, also for one left with no run."""
+    subjects = pd.Index(quality["subject"].unique(), name="subject")
+    used = quality[quality["excluded"].isna()]
+    moved = used.assign(
+        distance=used["mean_fd"] * used["frames"], timed=used["frames"] * used["mean_fd"].notna()
+    )
+    runs = moved.groupby("subject")
+    sums = runs[["frames", "frames_kept", "distance", "timed"]].sum()
+    table = pd.DataFrame(
+        {
+            "runs": runs.size().reindex(subjects, fill_value=0),
+            "frames_kept": sums["frames_kept"],
+            "percent_kept": 100 * sums["frames_kept"] / sums["frames"],
+            "mean_fd": sums["distance"] / sums["timed"].where(sums["timed"] > 0),
+            "structure_function": runs["structure_function"].mean(),
+        },
+        index=subjects,
+    ).join(energy.set_index("subject").filter(["curl_share", "curl_share_null"]))
+    read = quality.groupby("subject").size()
+    notes = {
+        subject: [f"{read[subject] - n} of {read[subject]} runs left out"] * int(n < read[subject])
+        for subject, n in table["runs"].items()
+    }
+    for name in table.columns.intersection(list(PLOTTED)[:-1]):
+        low, high = table[name].quantile([0.25, 0.75])
+        # Where most subjects share one value, such as 100% kept, a trifle is no outlier.
+        reach = 3 * max(high - low, 0.02 * abs(high))
+        if table[name].count() >= _FEWEST:
+            for word, beyond in (("low", low - table[name]), ("high", table[name] - high)):
+                for subject in subjects[beyond > reach]:
+                    notes[subject].append(f"{word} {name}")
+    table.insert(0, "note", ["; ".join(notes[subject]) for subject in subjects])
+    return table.reset_index()
+
+
+def quality_view(table: pd.DataFrame) -> dict[str, Any]:
+    cells = table.astype(object).where(table.notna(), "n/a").map(str)
+    return shown(list(table), cells.to_numpy().tolist(), COLUMNS) | {
+        "plotted": {name: label for name, label in PLOTTED.items() if name in table},
+        "noted": int(table["note"].ne("").sum()),
+    }

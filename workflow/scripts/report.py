@@ -1,0 +1,16 @@
+"""Write the report, one HTML file."""
+
+from pathlib import Path
+
+from hodgeflow_job import job
+
+from hodgeflow.io.results import read_json
+from hodgeflow.report.facts import Facts
+from hodgeflow.report.page import page
+
+with job() as snakemake:
+    params = snakemake.params
+    html = page(
+        Facts(params.config, params.results), params.captions, read_json(snakemake.input.methods)
+    )
+    Path(snakemake.output[0]).write_text(html, encoding="utf-8", errors="backslashreplace")
