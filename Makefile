@@ -16,6 +16,8 @@ install: .venv/installed
 
 .venv/installed-dev: .venv/installed
 	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+# Peers that the tests compare with. Their own requirements would bring PyTorch and old NumPy.
+	$(BIN)/python -m pip install --quiet --no-deps toponetx==0.2.0 pytspl==0.1.5
 	touch $@
 
 test: .venv/installed-dev

@@ -6,3 +6,4 @@ LIBRARY = Path(__file__).resolve().parent
 ROOT = LIBRARY / "_bundle" if (LIBRARY / "_bundle").is_dir() else LIBRARY.parents[1]
 """Holds config.yaml, envs/, resources/ and workflow/."""
 SNAKEFILE = ROOT / "workflow" / "Snakefile"
+SLURM_PROFILE = ROOT / "workflow" / "profiles" / "slurm"

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from hodgeflow import __version__
-from hodgeflow.bundle import SNAKEFILE
+from hodgeflow.bundle import SLURM_PROFILE, SNAKEFILE
 from hodgeflow.errors import InputError
 
 _SETS_CORES = re.compile(r"-[cje]|--(cores|jobs|executor|profile|workflow-profile)(=|$)")
@@ -54,6 +54,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     run.add_argument("config", nargs="?", metavar="study.yaml")
     run.add_argument("options", nargs="*", help="targets and Snakemake's options")
+    run.add_argument("--slurm", action="store_true", help="submit the jobs to a Slurm cluster")
     return parser
 
 
@@ -67,6 +68,7 @@ def snakemake_command(words: list[str]) -> list[str]:
     if position is not None:
         command.append(f"--configfile={_readable(words[position])}")
         words = words[:position] + words[position + 1 :]
+    words = [f"--workflow-profile={SLURM_PROFILE}" if word == "--slurm" else word for word in words]
     if not any(_SETS_CORES.match(word) for word in words):
         command.append("--cores=all")
     return command + words

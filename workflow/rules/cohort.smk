@@ -29,8 +29,8 @@ SURVEYED = plan.batches if plan.config["exclude"]["bad_regions"] == "drop_region
 rule survey:
     """Find the regions to drop. Runs only where the config allows that."""
     input:
-        runs=lambda wildcards: plan.functional(wildcards.batch),
-        naming=verbatim(NAMING),
+        runs=lambda wildcards: declarable(plan.functional(wildcards.batch)),
+        naming=declarable(NAMING),
     output:
         out("work/survey/{batch}.json"),
     log:
@@ -42,6 +42,7 @@ rule survey:
         runtime=sizing.reading()[1],
     params:
         batch=lambda wildcards: plan.batch(wildcards.batch),
+        naming=verbatim(NAMING[0]),
         data=setting("data", "regions", "atlas", "subset", "networks", "connectome_variable"),
         settings=verbatim(plan.cleaning()),
         files=lambda wildcards: plan.fingerprint(NAMING + plan.functional(wildcards.batch)),
@@ -52,11 +53,13 @@ rule survey:
 
 rule regions:
     input:
-        naming=verbatim(NAMING),
+        naming=declarable(NAMING),
+        history=HISTORY,
         surveys=[out(f"work/survey/{batch}.json") for batch in SURVEYED],
     output:
         **tables(out, "cohort", "regions"),
         stored=REGIONS,
+        history=out("work/history"),
         notes=out("work/notes/regions.json"),
     log:
         out("logs/regions.log"),
@@ -66,6 +69,7 @@ rule regions:
         mem_mb=sizing.memory(job=200, base=1000),
         runtime=sizing.minutes(),
     params:
+        naming=verbatim(NAMING[0]),
         data=setting("data", "regions", "atlas", "subset", "networks", "connectome_variable"),
         files=fingerprint(NAMING),
         code=code_hash("regions"),

@@ -109,8 +109,13 @@ def setting(section, *keys):
 
 
 def verbatim(value):
-    """A parameter or input that holds users' text, in which braces are no wildcards."""
+    """A parameter that holds users' text, in which braces are no wildcards."""
     return lambda wildcards: value
+
+
+def declarable(paths):
+    """Users' files as inputs. Snakemake cannot name one with braces; its fingerprint guards it."""
+    return [path for path in paths if "{" not in path]
 
 
 def fingerprint(paths):

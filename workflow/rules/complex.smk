@@ -3,7 +3,7 @@
 
 rule group_connectome:
     input:
-        connectomes=verbatim(list(plan.connectomes)),
+        connectomes=declarable(plan.connectomes),
         regions=REGIONS,
     output:
         mean=CONNECTOME,

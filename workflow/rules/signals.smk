@@ -5,7 +5,7 @@ from urllib.parse import quote
 
 rule clean:
     input:
-        runs=lambda wildcards: plan.functional(wildcards.batch),
+        runs=lambda wildcards: declarable(plan.functional(wildcards.batch)),
         regions=REGIONS,
     output:
         cleaned=(str if plan.keep_cleaned else temp)(varied("work/clean/{batch}.npz")),

@@ -8,7 +8,7 @@ from hodgeflow.study.cleaning import Cleaner
 from hodgeflow.study.regions import find_regions
 
 with job() as snakemake:
-    regions = find_regions(snakemake.params.data, snakemake.input.naming[0])
+    regions = find_regions(snakemake.params.data, snakemake.params.naming)
     cleaner = Cleaner(regions, snakemake.params.settings)
     subjects = cleaner.read(snakemake.params.batch)
     bad = [found for _, runs in subjects for found in cleaner.bad_regions(runs)]

@@ -64,8 +64,8 @@ def resolve_config(given: Mapping[str, Any], source: object = "the config") -> C
     """Every setting: ``given`` over the defaults, valid and of the right type."""
     defaults = yaml.safe_load((ROOT / "config.yaml").read_text(encoding="utf-8"))
     config = _coerce(merge(defaults, given), schema())
-    raise_all(InputError(source, *fault) for fault in dict.fromkeys(_schema_faults(config)))
-    raise_all(InputError(source, *fault) for fault in _joint_faults(config))
+    for faults in (_undecided, _schema_faults, _joint_faults):
+        raise_all(InputError(source, *fault) for fault in dict.fromkeys(faults(config)))
     data = config["data"]
     if not (data["timeseries"] or data["samples"] or config["example"]):
         config["example"] = "hcp-aal2"
@@ -129,6 +129,12 @@ def _coerce(value: Any, rule: Any) -> Any:
     return value
 
 
+def _undecided(config: Config) -> Iterator[tuple[str, str]]:
+    for key, value in config["data"].items() if isinstance(config["data"], dict) else ():
+        if value == UNDECIDED:
+            yield f"data.{key} is still {UNDECIDED}", "Decide it: the comments above it say how"
+
+
 def _schema_faults(config: Config) -> Iterator[tuple[str, str]]:
     for error in Draft202012Validator(schema()).iter_errors(config):
         path = [key for key in error.absolute_path if isinstance(key, str)]
@@ -164,8 +170,6 @@ def _suggest(path: list[str], key: str, siblings: Mapping[str, Any]) -> str:
 
 def _joint_faults(config: Config) -> Iterator[tuple[str, str]]:
     data, band = config["data"], config["preprocess"]["band"]
-    for key in (key for key, value in data.items() if value == UNDECIDED):
-        yield f"data.{key} is still {UNDECIDED}", "Decide it: the comments above it say what fits"
     own = data["timeseries"] or data["samples"]
     if data["timeseries"] and data["samples"]:
         yield "data.timeseries and data.samples are both set", "Keep one of them"

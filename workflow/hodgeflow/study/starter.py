@@ -154,7 +154,7 @@ def _preprocess(sidecar: Sidecar, candidates: list[Family], draft: _Draft) -> li
 
 
 def _names(text: str, atlas: str | None) -> bool:
-    """Whether ``text`` names the atlas, and not a longer one such as Schaefer1000 for Schaefer100."""
+    """Whether ``text`` names the atlas, and not a longer one: Schaefer1000 for Schaefer100."""
     rule = rf"(?<![a-z0-9]){re.escape(atlas or '')}(?![a-z0-9])"
     return bool(atlas and re.search(rule, text, re.IGNORECASE))
 

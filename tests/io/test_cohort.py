@@ -1,0 +1,151 @@
+from pathlib import Path
+
+import pytest
+
+from hodgeflow.errors import InputError
+from hodgeflow.study.plan import Plan, batches
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    touch("sc.csv")
+
+
+def touch(*paths):
+    for path in map(Path, paths):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.touch()
+
+
+def plan(timeseries=None, exclude=(), **data):
+    data = {"timeseries": timeseries, "connectome": "sc.csv"} | data
+    return Plan({"data": data, "exclude": {"subjects": list(exclude)}})
+
+
+def labels(plan):
+    return [(run.subject, run.session, run.run) for run in plan.runs]
+
+
+def test_subjects_stay_text_and_runs_sort_as_numbers():
+    touch(
+        "a [b]/007/007_r10.tsv", "a [b]/007/007_r2.tsv", "a [b]/é 1/é 1_r1.tsv", "a [b]/x/y_r1.tsv"
+    )
+    found = plan("./a [b]/{subject}/{subject}_r{run}.tsv")
+    assert labels(found) == [("007", "", "2"), ("007", "", "10"), ("é 1", "", "1")]
+
+
+def test_a_star_takes_sessions_and_runs_from_the_names():
+    touch(*(f"sub-01_ses-{s}_task-rest_run-{r}_ts.tsv" for s in "ab" for r in (3, 4)))
+    assert labels(plan("sub-{subject}*_ts.tsv")) == [("01", s, r) for s in "ab" for r in "34"]
+
+
+@pytest.mark.parametrize(
+    "pattern", ["sub-{subject}_task-rest_*ts.tsv", "sub-{subject}_{run}_ts.tsv"]
+)
+def test_a_concatenated_file_beside_its_runs_is_left_out(pattern):
+    runs = [f"sub-01_task-rest_run-{run}_ts.tsv" for run in (1, 2)]
+    touch(*runs, "sub-01_task-rest_ts.tsv", "sub-02_task-rest_ts.tsv")
+    found = plan(pattern)
+    assert [run.timeseries for run in found.runs] == [*runs, "sub-02_task-rest_ts.tsv"]
+    assert "joins runs" in found.notes[0]
+
+
+def test_a_file_matched_twice_counts_once():
+    touch("a_1.tsv")
+    Path("a_2.tsv").symlink_to("a_1.tsv")
+    assert labels(plan("{subject}_{run}.tsv")) == [("a", "", "1")]
+    Path("b_1.tsv").symlink_to("a_1.tsv")
+    with pytest.raises(InputError, match="subjects a and b both have this file"):
+        plan("{subject}_{run}.tsv")
+
+
+@pytest.mark.parametrize(
+    ("files", "pattern", "message"),
+    [
+        (["sub-1_run-1.tsv"], "sub-{subject}.tsv", "runs would count as subjects"),
+        (
+            [f"sub-1_task-a_seg-{a}.tsv" for a in "XY"],
+            "sub-{subject}_task-a_*.tsv",
+            "the same scan",
+        ),
+        ([f"sub-1_task-{t}.tsv" for t in "ab"], "sub-{subject}_*.tsv", "mixes the tasks a, b"),
+        (["1_r1_a.tsv", "1_r1_b.tsv"], "{subject}_r{run}_*.tsv", "same subject, session and run"),
+        (["d/a.csv"], "d/{subject}.tsv", "no file matches .*d/ holds a.csv"),
+        ([], "{sub}.tsv", "unknown field"),
+        (["a.tsv"], "a.tsv", "has no {subject}"),
+    ],
+)
+def test_patterns_that_would_mislead(files, pattern, message):
+    touch(*files)
+    with pytest.raises(InputError, match=message):
+        plan(pattern)
+
+
+def test_every_missing_connectome_is_listed_unless_its_subject_is_excluded():
+    touch("a.tsv", "b.tsv", "c.tsv", "a.csv")
+    with pytest.raises(InputError, match=r"(?s)b.csv: no such file.*c.csv: no such file"):
+        plan("{subject}.tsv", connectome="{subject}.csv")
+    assert plan("{subject}.tsv", ["b", "c"], connectome="{subject}.csv").connectomes == {"a.csv": 1}
+    with pytest.raises(InputError, match="there is no subject z"):
+        plan("{subject}.tsv", ["z"])
+
+
+def test_each_subject_counts_once_in_the_group_connectome():
+    touch(*(f"{name}.{end}" for name in ("a_1", "a_2", "b_1") for end in ("tsv", "csv")))
+    shares = plan("{subject}_{session}.tsv", connectome="{subject}_{session}.csv").connectomes
+    assert shares == {"a_1.csv": 0.25, "a_2.csv": 0.25, "b_1.csv": 0.5}
+
+
+def test_companions_belong_to_the_same_scan():
+    stem = "sub-01_task-rest_run-{}_"
+    ends = ["space-X_atlas-A_timeseries.tsv", "space-X_atlas-A_timeseries.json"]
+    ends += ["space-X_desc-denoised_bold.json", "outliers.tsv", "motion.tsv"]
+    touch(*(stem.format(run) + end for run in (1, 10) for end in ends))
+    touch(stem.format(1) + "space-Y_desc-denoised_bold.json")
+    run = plan("sub-{subject}_task-rest_run-{run}_" + ends[0]).runs[0]
+    found = [run.timeseries, *run.sidecars, run.censor, run.confounds]
+    assert found == [stem.format(1) + end for end in ends]
+
+
+def test_a_samples_table():
+    touch("x.tsv", "y.tsv", "z.tsv", "own.csv")
+    rows = ["Subject;Timeseries;TR;Connectome;age", "007;y.tsv;0,8;;1", "NA;z.tsv;n/a;own.csv;2"]
+    Path("s.csv").write_text("\r\n".join([*rows, "007;x.tsv;0,8;;1"]), encoding="utf-16")
+    found = [
+        (r.subject, r.run, r.timeseries, r.tr, r.connectome) for r in plan(samples="s.csv").runs
+    ]
+    assert found == [
+        ("007", "1", "y.tsv", 0.8, "sc.csv"),
+        ("007", "2", "x.tsv", 0.8, "sc.csv"),
+        ("NA", "1", "z.tsv", None, "own.csv"),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("subject,file\na,x.tsv", "no column timeseries"),
+        ("subject,timeseries,censors\na,x.tsv,m.txt", "Rename it censor"),
+        ("subject,timeseries,tr\na,x.tsv,720", "row 1 has the tr 720"),
+        ("subject,timeseries\na,x.tsv\n,y.tsv", "row 2 has no subject"),
+        ("subject,timeseries\na,gone.tsv", "gone.tsv: there is no such file"),
+        ("subject,timeseries\na,near.tsv", "beside the table"),
+        ("subject,run,timeseries\na,1,x.tsv\na,1,y.tsv", "its own run"),
+    ],
+)
+def test_a_faulty_samples_table(text, message):
+    touch("x.tsv", "y.tsv", "d/near.tsv")
+    Path("d/s.csv").write_text(text + "\n")
+    with pytest.raises(InputError, match=message):
+        plan(samples="d/s.csv")
+
+
+def test_a_new_subject_disturbs_one_batch():
+    subjects = [f"{i:03}" for i in range(200)]
+    before = batches(subjects, 16)
+    assert sorted(s for batch in before.values() for s in batch) == subjects
+    for new in map(str, range(1000, 1050)):
+        after = batches([*subjects, new], 16)
+        assert max(map(len, after.values())) <= 16
+        assert sum(after.get(name) != members for name, members in before.items()) <= 1

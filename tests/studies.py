@@ -1,0 +1,154 @@
+"""A small cohort with a known answer, on disk, and ways to analyse it."""
+
+import json
+import re
+import subprocess
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+from types import SimpleNamespace
+
+import numpy as np
+import pandas as pd
+
+import literal
+from hodgeflow.errors import collect_warnings, raise_all
+from hodgeflow.study import flows, group, quality, structure
+from hodgeflow.study.cleaning import Cleaner
+from hodgeflow.study.plan import Plan
+from hodgeflow.study.regions import find_regions
+from synthetic import delayed_copies, spatial_connectome
+
+ROOT = Path(__file__).parents[1]
+TR, DENSITY = 0.8, 0.4
+
+
+@dataclass
+class Cohort:
+    regions: pd.DataFrame
+    delays: np.ndarray
+    connectomes: dict
+    runs: dict
+
+    @property
+    def names(self):
+        return list(self.regions["name"])
+
+
+def make_cohort(subjects=("007", "010", "2", "NA", "é x"), count=12, runs=2, frames=150):
+    """The first region leads all others by 1 to 2 s."""
+    weights, points = spatial_connectome(count, seed=3)
+    names = [f"R{i}" for i in range(count)]
+    networks = [("Vis", "Mot", "Def")[i % 3] for i in range(count)]
+    regions = pd.DataFrame({"name": names, "network": networks})
+    regions[["x", "y", "z"]] = points
+    delays = np.r_[0, np.linspace(1, 2, count - 1)]
+    cohort = Cohort(regions, delays, {}, {})
+    for number, subject in enumerate(subjects):
+        noise = np.random.default_rng(number).uniform(0.8, 1.2, weights.shape)
+        # Whole numbers, which single precision holds exactly.
+        cohort.connectomes[subject] = np.round(50 * weights * (noise + noise.T))
+        cohort.runs[subject] = [
+            100 + delayed_copies(delays, frames, TR, seed=10 * number + run) for run in range(runs)
+        ]
+    return cohort
+
+
+def write_cohort(folder, cohort):
+    """As NumPy files. Returns the config, whose paths count from ``folder``."""
+    (folder / "data").mkdir(parents=True, exist_ok=True)
+    cohort.regions.to_csv(folder / "regions.tsv", sep="\t", index=False)
+    for subject, runs in cohort.runs.items():
+        np.save(folder / f"data/{subject}_sc.npy", cohort.connectomes[subject])
+        for number, run in enumerate(runs, 1):
+            np.save(folder / f"data/{subject}_run{number}.npy", run)
+    data = {"timeseries": "data/{subject}_run{run}.npy", "connectome": "data/{subject}_sc.npy"}
+    return {"data": data | {"regions": "regions.tsv", "tr": TR}, "complex": {"density": DENSITY}}
+
+
+def expected(cohort, lag=1, across_runs=False, **cleaning):
+    """By the dense, literal computation."""
+    adjacency = literal.strongest(np.mean(list(cohort.connectomes.values()), axis=0), DENSITY)
+    edges, triangles = literal.cliques(adjacency, 2), literal.cliques(adjacency, 3)
+    down, up = literal.boundaries(adjacency)
+    energies, means = [], []
+    for runs in cohort.runs.values():
+        cleaned = [literal.clean(run, TR, **cleaning) for run in runs]
+        cleaned = [np.vstack(cleaned)] if across_runs else cleaned
+        flow = np.vstack([literal.lead_lag(edges, run, lag) for run in cleaned])
+        energies.append([np.sum(part**2) for part in literal.parts(down, up, flow)])
+        means.append(flow.mean(axis=0))
+    flows = np.array(means)
+    return SimpleNamespace(
+        edges=edges,
+        triangles=triangles,
+        down=down,
+        up=up,
+        flows=flows,
+        energy=np.array(energies),
+        divergence=flows @ down.T,
+    )
+
+
+def analyse(config):
+    """The workflow's stages in this process, with no files between them."""
+    with collect_warnings() as notes:
+        plan = Plan(config)
+        data = plan.config["data"]
+        regions = find_regions(data, next(iter(plan.connectomes)))
+        connectome, named = structure.group_connectome(plan.connectomes, regions, data)
+        K = structure.build_complex(
+            connectome, regions.column("name"), plan.config["complex"], None
+        )
+        cleaner = Cleaner(regions, plan.cleaning())
+        cleaned = dict(cleaner.cleaned(plan.batch("b")))
+        raise_all(cleaner.errors)
+        quality.check_cohort(cleaner.records)
+        results = dict(flows.subject_flows(K, connectome, cleaned.items(), plan.config["signal"]))
+        by_run = {s: np.array(result["by_run"]) for s, result in results.items()}
+        table = quality.quality_table(cleaner.records, by_run, named)
+        means = np.array([result["flow"] for result in results.values()])
+        tests, _ = group.tested_tables(K, means, regions, plan.config["inference"])
+    energy = pd.DataFrame(results).T.drop(columns=["flow", "by_run"]).astype(float)
+    return SimpleNamespace(
+        K=K,
+        cleaned=cleaned,
+        flows=pd.DataFrame(means, index=list(results)),
+        energy=energy,
+        quality=table,
+        notes="\n".join(plan.notes + notes),
+        **tests,
+    )
+
+
+def command(folder, config, *arguments):
+    (folder / "study.yaml").write_text(json.dumps(config), encoding="ascii")
+    return [sys.executable, "-m", "hodgeflow", "run", "study.yaml", *arguments]
+
+
+def run_workflow(folder, config, *arguments, fails=False, **options):
+    """What `hodgeflow run` printed."""
+    done = subprocess.run(
+        command(folder, config, *arguments), cwd=folder, capture_output=True, text=True, **options
+    )
+    printed = done.stdout + done.stderr
+    assert (done.returncode != 0) == fails, printed
+    assert "Traceback" not in printed
+    return printed
+
+
+def jobs(printed):
+    """The rules of the jobs that ran, or would in a dry run."""
+    return re.findall(r"^(?:local)?rule (\w+):", printed, re.MULTILINE)
+
+
+def table(folder, name):
+    path = folder / "results" / f"{name}.tsv"
+    return pd.read_csv(
+        path, sep="\t", dtype={"subject": str}, keep_default_na=False, na_values="n/a"
+    )
+
+
+def all_tables(folder):
+    results = folder / "results"
+    return {str(path.relative_to(results)): path.read_bytes() for path in results.glob("*/*.tsv")}
