@@ -19,9 +19,9 @@ def model_figure(
     tables: Mapping[str, pd.DataFrame], contrast: str, test: str, caveats: Sequence[str] = ()
 ) -> Figure:
     """A panel for each of ``tables``, whose rows are named by the column ``name``."""
-    rows = (len(tables) + 1) // 2
-    figure = new_figure(2.1 * rows)
-    axes = figure.subplots(rows, min(len(tables), 2), squeeze=False).ravel()
+    heights = [0.1 + 0.12 * min(max(len(table), 1), MOST_ROWS) for table in tables.values()]
+    figure = new_figure(sum(heights) + 0.5 * len(tables) + 0.2)
+    axes = figure.subplots(len(tables), 1, height_ratios=heights, squeeze=False)[:, 0]
     for ax, letter, (title, table) in zip(axes, "abcdef", tables.items(), strict=False):
         if table.empty:
             blank(ax, "There are none")
@@ -29,8 +29,7 @@ def model_figure(
             _forest(ax, table)
         count = f": {significant(table).sum():,} of {len(table):,}" * (len(table) > 1)
         panel(ax, letter, f"{title.capitalize()}{count}")
-    for ax in axes[len(tables) :]:
-        blank(ax)
+    axes[-1].set_xlabel("Effect")
     meaning = (
         f"Effect: {contrast}. Filled dots are significant ({test}) and are counted in the titles. "
         f"Up to {MOST_ROWS} rows with the largest |t| are shown, so their effects are overstated; "
@@ -47,5 +46,4 @@ def _forest(ax: Axes, table: pd.DataFrame) -> None:
     ax.hlines(rows, shown["ci_low"], shown["ci_high"], color=INK, linewidth=0.8)
     ax.scatter(shown["estimate"], rows, 16, faces, edgecolors=INK, linewidths=0.8, zorder=3)
     places = [name.split(" → ") for name in shown["name"]]
-    name_rows(ax, [" → ".join(shorten(p, min(46 // len(ps), 28)) for p in ps) for ps in places])
-    ax.set_xlabel("Effect")
+    name_rows(ax, [" → ".join(shorten(p, 22 if len(ps) > 2 else 32) for p in ps) for ps in places])

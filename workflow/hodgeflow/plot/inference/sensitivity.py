@@ -72,8 +72,8 @@ def _grid(ax: Axes, summary: pd.DataFrame, shown: pd.DataFrame) -> None:
         for y, (row, star) in enumerate(zip(column.itertuples(), significant(column), strict=True)):
             text = "n/a" if pd.isna(row.estimate) else f"{row.estimate:.2g}{'*' * int(star)}"
             if keys[y][0] == "curl_share":
-                text += f" ({row.null:.2f})"
-            colour = "white" if abs(z[y, x]) > 0.65 * (norm.vmax or 1) else INK
+                text = f"{row.estimate:.2f}{'*' * int(star)} ({row.null:.2f})"
+            colour = "white" if abs(z[y, x]) > 0.55 * (norm.vmax or 1) else INK
             size = min(SMALL, 50 / len(columns))
             ax.text(x + 0.5, y + 0.5, text, ha="center", va="center", color=colour, size=size)
     names = [

@@ -139,8 +139,8 @@ def sensitivity_findings(summary: pd.DataFrame, rewired: pd.DataFrame) -> Findin
         frail = counts[counts["sum"] < counts["size"]]
         told = "; ".join(f"{name} in {k} of {n}" for (_, name), k, n in frail.head(6).itertuples())
         sentences.append(
-            f"Of {len(counts)} significant findings, {len(counts) - len(frail)} hold in every "
-            f"variant{f'. Others hold in some: {told}' * bool(told)}."
+            f"Significant findings that hold in every variant: {len(counts) - len(frail)} of "
+            f"{len(counts)}{f'. Others hold in some: {told}' * bool(told)}."
         )
     for name, rows in varied[varied["measure"] == "map"].dropna(subset="estimate").groupby("name"):
         worst = rows.loc[rows["estimate"].idxmin()]

@@ -62,4 +62,4 @@ def place_names(places: pd.DataFrame) -> list[str]:
     ['a → b']
     """
     named = places[[column for column in places if column in PLACES]]
-    return [" → ".join(row) for row in named.to_numpy().tolist()]
+    return [" → ".join(map(str, row)) for row in named.to_numpy().tolist()]

@@ -12,7 +12,7 @@ from hodgeflow.stats.rank import rank_p
 from hodgeflow.study.flows import subject_pairs
 from hodgeflow.study.inference.measures import place_names
 from hodgeflow.study.inference.nulls import Inference
-from hodgeflow.study.inference.subjects import Settings, Subjects
+from hodgeflow.study.inference.subjects import Settings, Subjects, summable
 from hodgeflow.topology.complex import SimplicialComplex
 
 Tables = Mapping[str, pd.DataFrame]
@@ -115,7 +115,7 @@ def on_graph(K: SimplicialComplex, subjects: Subjects, signal: Settings) -> dict
         total = e.gradient + e.curl + e.harmonic
         per_edge = total / len(pairs) / K.size(1)
         rows[subject] = per_edge, e.gradient / total, e.curl_share, e.harmonic / total
-        flow += mean_lead_lag(K, cleaned["series"], signal["lag"], pairs)
+        flow += summable(mean_lead_lag(K, cleaned["series"], signal["lag"], pairs))
     flow /= len(rows)
     gradient = decompose(K, flow).gradient
     means = np.mean([rows[subject] for subject in sorted(rows)], axis=0)

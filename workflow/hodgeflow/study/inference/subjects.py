@@ -23,7 +23,10 @@ Cleaned = Mapping[str, Any]
 Subjects = Iterable[tuple[str, Cleaned]]
 Results = Iterator[tuple[str, dict[str, Any]]]
 
-_GRID = 2.0**-36  # sums of its multiples are exact, so the division into batches cannot show
+
+def summable(values: Floats) -> Floats:
+    """Rounded to multiples of 2⁻³⁶, whose sums are exact: the division into batches cannot show."""
+    return np.round(values * 2.0**36) / 2.0**36
 
 
 def subject_rng(subject: str, seed: int) -> np.random.Generator:
@@ -57,9 +60,9 @@ def batch_sums(
     for subject, cleaned in subjects:
         series, keep, runs = (cleaned[name] for name in ("series", "keep", "runs"))
         lead = lead_matrix(K, series, signal["lag"], subject_pairs(subject, cleaned, signal))
-        sums["lead"] += np.round(lead / _GRID) * _GRID
+        sums["lead"] += summable(lead)
         if found := edge_correlations(K, series, tr, keep=keep, runs=runs):
-            sums["table"] += np.round(found.table / _GRID) * _GRID
+            sums["table"] += summable(found.table)
             sums["timed"] += 1
     return sums
 

@@ -1,0 +1,165 @@
+"""The designs of models, and the tables' behaviour where data are few."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_array_equal
+
+import hodgeflow as hf
+import simulate
+from hodgeflow.errors import InputError, collect_warnings
+from hodgeflow.io.config import resolve_config
+from hodgeflow.io.store import Regions
+from hodgeflow.study.inference import models, reliability, subjects, timing
+from hodgeflow.study.inference.design import build_design
+from hodgeflow.study.inference.measures import triangle_curls
+from hodgeflow.study.inference.sensitivity import summary_table
+from hodgeflow.study.inference.settings import varied_settings
+
+PEOPLE = """participant_id;group;age;site;family;score
+sub-01;ill;31,5;1;a;1
+sub-02;well;40;2;a;2
+sub-03;ill;NA;3;b;3
+sub-04;well;25;3;c;4
+sub-05;other;28;1;d;5
+sub-06;ill;52;1;e;6x
+sub-07;well;33;2;f;7
+sub-08;ill;47;3;g;8
+sub-09;well;29;1;h;9
+"""
+SESSIONS = {f"0{i}": {"01", "02"} if i > 1 else {"01"} for i in range(1, 10)}
+GROUPS = {"test": "group", "levels": ["well", "ill"]}
+INFERENCE = {"permutations": 999, "seed": 0, "alpha": 0.05, "correction": "maxt"}
+K = simulate.brain().K
+REGIONS = Regions({"name": list(range(20)), "network": list("abcd") * 5}, None, {}, list("abcd"))
+
+
+def design(tmp_path, model, text=PEOPLE, motion=None):
+    (tmp_path / "people.csv").write_text(text)
+    with collect_warnings() as notes:
+        return build_design("m", model, str(tmp_path / "people.csv"), SESSIONS, motion), notes
+
+
+def test_a_design_holds_the_right_numbers_and_names_who_is_left_out(tmp_path):
+    model = GROUPS | {"covariates": ["age", "site"], "categorical": ["site"], "blocks": "family"}
+    found, notes = design(tmp_path, model)
+    assert found.subjects == ["01", "02", "04", "06", "07", "08", "09"]
+    assert found.predictor == [1, 0, 0, 1, 0, 1, 0]
+    assert found.covariates == {
+        "age": [31.5, 40, 25, 52, 33, 47, 29],
+        "site=2": [0, 1, 0, 0, 1, 0, 0],
+        "site=3": [0, 0, 1, 0, 0, 1, 0],
+    }
+    assert found.blocks == list("aacefgh") and notes[0].endswith("03, 05.")
+
+
+def test_paired_sessions_need_both_and_motion_comes_from_the_runs(tmp_path):
+    model = {"test": "session", "levels": ["01", "02"], "covariates": ["mean_fd"]}
+    found, _ = design(tmp_path, model, motion=np.r_[np.arange(8) / 10, np.nan])
+    assert found.predictor is None and found.subjects == list(SESSIONS)[1:8]
+    assert found.covariates == {"mean_fd": (np.arange(1, 8) / 10).tolist()}
+
+
+@pytest.mark.parametrize(
+    ("model", "text", "message"),
+    [
+        ({"test": "group"}, PEOPLE, "two different levels of group, whose values are ill, other"),
+        ({"test": "session", "levels": [1, 2]}, PEOPLE, "the values are 01, 02"),
+        (GROUPS | {"covariates": ["sex"]}, PEOPLE, "uses sex, but the columns are"),
+        (GROUPS | {"covariates": ["score"]}, PEOPLE, "'6x' for 06"),
+        (GROUPS | {"covariates": ["group"]}, PEOPLE, "combination of the covariates"),
+        (GROUPS | {"categorical": ["site"]}, PEOPLE, "no covariate"),
+        ({"test": "age"}, PEOPLE.replace("31,5", "1,250"), "decimals or thousands"),
+        (GROUPS, PEOPLE.replace("sub-09", "sub-9"), "no row for 09"),
+        (GROUPS, PEOPLE + "01;ill;1;1;a;1\n", "01 more than once"),
+    ],
+)
+def test_a_faulty_model_is_refused_with_its_cause(tmp_path, model, text, message):
+    with pytest.raises(InputError, match=message):
+        design(tmp_path, model, text)
+
+
+@pytest.mark.parametrize(
+    ("config", "message"),
+    [
+        ({"models": {"m": {"test": "a", "covariate": ["b"]}}}, "nearest is models.m.covariates"),
+        ({"models": {"../m": {"test": "a"}}}, "names made of letters"),
+        ({"models": {"m": {"test": "a", "levels": [False, True]}}}, "in quotes"),
+        ({"sensitivity": {"densities": [5]}}, "at most 1"),
+        ({"sensitivity": {"bands": [[0.1, 0.01]]}}, "lower edge first"),
+    ],
+)
+def test_a_faulty_config_is_refused(config, message):
+    with pytest.raises(InputError, match=message):
+        varied_settings(resolve_config(config))
+
+
+def test_triangles_in_blocks_are_the_curl_and_a_planted_loop_is_found(tmp_path):
+    found, _ = design(tmp_path, GROUPS)
+    flows = np.random.default_rng(0).normal(size=(8, K.size(1)))
+    flows += 10 * np.outer(found.predictor, K.boundary(2).toarray()[:, 4])
+    assert_array_equal(np.hstack(list(triangle_curls(K, flows))), hf.curl(K, flows))
+    result = models.model_table("m", "triangles", found, K, {"flow": flows}, REGIONS, INFERENCE)
+    assert result["estimate"].idxmax() == 4 and result["significant"][4]
+
+
+def test_results_do_not_depend_on_the_batches():
+    rng, brain, signal = (
+        np.random.default_rng(0),
+        simulate.brain(),
+        {"lag": 1, "across_runs": False},
+    )
+    frames = {"keep": np.ones(200, bool), "runs": np.zeros(200, int)}
+    cohort = [(name, frames | {"series": simulate.run(brain, rng, 200)}) for name in "abc"]
+    one, other = (
+        subjects.group_template(K, [subjects.batch_sums(K, b, signal, 1.0) for b in batches], 1.0)
+        for batches in ([cohort], [cohort[2:], [], cohort[:2]])
+    )
+    assert_array_equal(one[0].frames, other[0].frames)
+    assert_array_equal(one[1], other[1])
+    one, other = (dict(subjects.curl_nulls(K, b, signal, 2, 0)) for b in (cohort, cohort[2:]))
+    assert one["c"] == other["c"]
+
+
+def test_motion_is_weighted_by_frames_and_a_planted_dependence_is_found():
+    quality = pd.DataFrame(
+        [["a", 0.1, 100, None], ["a", 0.4, 200, None], ["a", 9, 9, "short"], ["b", None, 50, None]],
+        columns=["subject", "mean_fd", "frames", "excluded"],
+    )
+    np.testing.assert_allclose(reliability.subject_motion(quality, ["b", "a"]), [np.nan, 0.3])
+    rng = np.random.default_rng(0)
+    moved = np.r_[np.nan, rng.random(29)]
+    flows, seconds = rng.normal(size=(30, K.size(1))), rng.normal(size=(30, 20))
+    found = reliability.motion_table(K, flows, seconds, 1 - moved, REGIONS, moved, INFERENCE)
+    assert found.iloc[0][["measure", "subjects", "significant"]].tolist() == [
+        "curl_share",
+        29,
+        True,
+    ]
+    assert found["r"][0] == pytest.approx(-1)
+
+
+def test_a_tree_has_no_circulation_and_global_regression_is_flagged():
+    tree, tiny = hf.SimplicialComplex([(0, 1), (1, 2)]), np.full((10, 2), 1e-7)
+    with collect_warnings() as notes:
+        found = timing.circulation_tables(tree, tiny + 1, tiny, np.zeros((10, 3)), True, INFERENCE)
+    assert found["circulation"]["p"].item() == 1 and "global signal" in notes[0]
+
+
+def test_a_finding_holds_if_it_keeps_its_sign_and_significance():
+    def variant(mean, p):
+        test = {"mean": mean, "z": np.sign(mean), "p": p, "p_maxt": p}
+        one = {"energy": 1.0, "z": 0.0, "p": 1.0}
+        return {
+            "curl_share": pd.DataFrame([one | {"curl_share": 0.3, "curl_share_null": 0.3}]),
+            "reproducible": pd.DataFrame([one | {"scope": "shared", "part": "curl"}]),
+            "circulation": pd.DataFrame([one | {"global_regressed": False}]),
+            "triplets": pd.DataFrame(columns=["first", "second", "third", *test]),
+        } | dict.fromkeys(
+            ["networks", "regions", "latency"], pd.DataFrame({"network": list("abcd"), **test})
+        )
+
+    main, other = variant([1, 1, 1, 2], [0, 0, 0, 1]), variant([2, -1, 1, 2], [0, 0, 1, 0])
+    found = summary_table([("main", "", main), ("lag", "2", other)], INFERENCE)
+    holds = found.query("setting == 'lag' and measure == 'networks'")["holds"]
+    assert holds.tolist()[:3] == [True, False, False] and holds.isna().tolist()[3]
