@@ -10,13 +10,14 @@ from hodgeflow.report.provenance import input_groups
 report: "../report/workflow.rst"
 
 
-def by_name(paths):
-    """Results under their names in the output folder."""
-    return {path.removeprefix(out("")): path for path in paths}
+def result_names(paths):
+    return [path.removeprefix(out("")) for path in paths]
 
 
 def with_sidecars(paths):
-    return [*paths, *(path[:-3] + "json" for path in paths if path.endswith(".tsv"))]
+    """Named inputs."""
+    sidecars = [path[:-3] + "json" for path in paths if path.endswith(".tsv")]
+    return {"results": paths, "sidecars": sidecars}
 
 
 def contents_hash(paths):
@@ -109,7 +110,7 @@ rule provenance:
 
 rule methods:
     input:
-        results=with_sidecars(TABLES),
+        **with_sidecars(TABLES),
         record=out("provenance/provenance.json"),
     output:
         text=report(
@@ -134,7 +135,7 @@ rule methods:
         runtime=sizing.minutes(),
     params:
         config=verbatim(plan.config),
-        results=verbatim(by_name(TABLES)),
+        names=result_names(TABLES),
         connectomes=len(plan.connectomes),
         code=code_hash("methods"),
     script:
@@ -143,7 +144,7 @@ rule methods:
 
 rule report_page:
     input:
-        results=with_sidecars(TABLES + PICTURES + PROVENANCE),
+        **with_sidecars(TABLES + PICTURES + PROVENANCE),
         methods=out("work/methods.json"),
     output:
         report(
@@ -161,8 +162,8 @@ rule report_page:
         runtime=sizing.minutes(),
     params:
         config=verbatim(plan.config),
-        results=verbatim(by_name(TABLES + PICTURES + PROVENANCE)),
-        captions=verbatim({name: caption(name) for name in by_name(PICTURES)}),
+        names=result_names(TABLES + PICTURES + PROVENANCE),
+        captions=verbatim({name: caption(name) for name in result_names(PICTURES)}),
         assets=contents_hash((LIBRARY / "report" / "assets").iterdir()),
         code=code_hash("report"),
     script:
@@ -175,7 +176,7 @@ REPORT.extend([out("dataset_description.json"), *PROVENANCE])
 if plan.config["data"]["atlas"]:
     REGIONAL = [
         path
-        for name, path in by_name(TABLES).items()
+        for name, path in zip(result_names(TABLES), TABLES)
         if name in ("group/regions.tsv", "group/latency.tsv")
         or Path(name).match("models/*/regions.tsv")
     ]
@@ -183,9 +184,9 @@ if plan.config["data"]["atlas"]:
     rule maps:
         """A folder, because only the atlas's content says whether they are NIfTI or CIFTI."""
         input:
+            **with_sidecars(REGIONAL),
             atlas=verbatim(plan.files("atlas")),
             regions=REGIONS,
-            results=with_sidecars(REGIONAL),
         output:
             directory(out("maps")),
         log:
@@ -196,7 +197,7 @@ if plan.config["data"]["atlas"]:
             mem_mb=sizing.memory(base=2000),
             runtime=sizing.minutes(),
         params:
-            results=verbatim(by_name(REGIONAL)),
+            names=result_names(REGIONAL),
             files=fingerprint(plan.files("atlas")),
             code=code_hash("maps"),
         script:

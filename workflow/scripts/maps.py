@@ -10,7 +10,7 @@ from hodgeflow.report.facts import Facts
 
 with job() as snakemake:
     painter = Painter(snakemake.input.atlas[0], Regions.read(snakemake.input.regions))
-    facts = Facts({}, snakemake.params.results)
+    facts = Facts({}, zip(snakemake.params.names, snakemake.input.results, strict=True))
     for name in facts.files:
         stem = Path(snakemake.output[0], name.removesuffix(".tsv"))
         stem.parent.mkdir(parents=True, exist_ok=True)

@@ -11,7 +11,7 @@ from hodgeflow.report.prose import bibtex, markdown
 
 with job() as snakemake:
     output, params = snakemake.output, snakemake.params
-    facts = Facts(params.config, params.results)
+    facts = Facts(params.config, zip(params.names, snakemake.input.results, strict=True))
     text = methods(facts, read_json(snakemake.input.record), params.connectomes)
     Path(output.text).write_text(markdown(text), encoding="utf-8")
     Path(output.bib).write_text(bibtex(text), encoding="utf-8")

@@ -10,7 +10,6 @@ from hodgeflow.report.page import page
 
 with job() as snakemake:
     params = snakemake.params
-    html = page(
-        Facts(params.config, params.results), params.captions, read_json(snakemake.input.methods)
-    )
+    facts = Facts(params.config, zip(params.names, snakemake.input.results, strict=True))
+    html = page(facts, params.captions, read_json(snakemake.input.methods))
     Path(snakemake.output[0]).write_text(html, encoding="utf-8", errors="backslashreplace")

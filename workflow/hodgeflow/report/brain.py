@@ -8,7 +8,7 @@ import pandas as pd
 
 from hodgeflow.arrays import Floats
 from hodgeflow.io.cortex import left_cortex
-from hodgeflow.plot.style import DIVERGING, INK, KIND_COLOURS
+from hodgeflow.plot.style import DIVERGING, KIND_COLOURS
 
 MOST_ARROWS = 1000
 """For each part of the flow."""
@@ -42,7 +42,7 @@ def brain_view(
     drawn = placed[ends].all(axis=1)
     floor = 1e-9 * edges["flow"].abs().max()  # less is rounding error
     parts = {}
-    for part, colour in ({"flow": INK} | KIND_COLOURS).items():
+    for part, colour in ({"flow": "#46525e"} | KIND_COLOURS).items():
         values = edges[part].to_numpy(dtype=float) * bool(dimensions.get(part, 1))
         parts[part] = arrows(ends[drawn], values[drawn], floor) | {"colour": colour}
     limit = float(np.abs(divergence).max())

@@ -31,7 +31,7 @@ def departures(facts: Facts) -> list[str]:
         "applied to regional series, with no smoothing.",
         cleaning["confounds"] != "paper"
         and "It regressed out drifts, motion, white matter and CSF; "
-        + ("our nuisance model is given above." if denoised else "we regressed out no confounds."),
+        + ("our nuisance model is given above." if denoised else "this workflow regressed none."),
         facts.global_regressed
         and "It kept the global signal. Regressing that out raises the curl share.",
         (runs["frames_kept"] < runs["frames"]).any() and "It reports no censoring of frames.",

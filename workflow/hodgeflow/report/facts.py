@@ -1,6 +1,6 @@
 """What a finished analysis really did, read from its results."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -12,13 +12,13 @@ from hodgeflow.study.inference.timing import global_regressed
 
 
 class Facts:
-    """``files`` gives the path of each result by its name under the output folder.
+    """``files`` pairs each result's name under the output folder with its path.
 
     Only those are read, so a file left by an earlier run with other settings is never reported.
     """
 
-    def __init__(self, config: Mapping[str, Any], files: Mapping[str, str]) -> None:
-        self.config, self.files = config, files
+    def __init__(self, config: Mapping[str, Any], files: Iterable[tuple[str, str]]) -> None:
+        self.config, self.files = config, dict(files)
 
     def table(self, name: str) -> pd.DataFrame:
         return read_result(self.files[name], (*NAMES, "upstream_nuisance", "excluded"))

@@ -1,6 +1,6 @@
 """Which findings, figures and tables stand together, and in what order."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 from pathlib import PurePosixPath
@@ -15,14 +15,16 @@ SECTIONS = {
         "Regions that lead and follow",
         "regions figures/regions.png group/regions.tsv subjects/divergence.tsv",
     ),
-    "latency": ("Latency in seconds", "latency */latency.* */potential.* */lead_matrix.*"),
+    "latency": (
+        "Latency in seconds",
+        "latency group/latency.tsv */latency.* */potential.* */lead_matrix.*",
+    ),
     "energy": (
         "Curl share and reproducible flow",
         "energy reproducible figures/nulls.png group/curl_share.tsv group/reproducible.tsv "
         "*/energy.* subjects/reproducible.tsv",
     ),
     "circulation": ("Circulation beyond delays", "circulation figures/circ* group/circ*"),
-    "models": ("Group questions", "models figures/model-* models/*"),
     "reliability": (
         "Reliability and head motion",
         "reliability */reliability.* group/icc.tsv group/motion.tsv",
@@ -38,32 +40,56 @@ SECTIONS = {
 @dataclass
 class Section:
     title: str
-    topics: list[str] = field(default_factory=list)
+    findings: list[str] = field(default_factory=list)
     figures: list[str] = field(default_factory=list)
     tables: list[str] = field(default_factory=list)
 
 
-def arrange(topics: Iterable[str], files: Iterable[str]) -> dict[str, Section]:
+def arrange(
+    findings: Mapping[str, list[str]], files: Iterable[str], models: Collection[str] = ()
+) -> dict[str, Section]:
     """What no section claims gets one of its own by its name, so nothing is ever left out.
 
-    >>> sections = arrange(["new_thing"], ["group/new_thing.tsv"])
-    >>> sections["new_thing"]
-    Section(title='New thing', topics=['new_thing'], figures=[], tables=['group/new_thing.tsv'])
+    >>> arrange({"new_thing": ["So."]}, ["group/new_thing.tsv"])["new_thing"]
+    Section(title='New thing', findings=['So.'], figures=[], tables=['group/new_thing.tsv'])
     """
+    topics, plan = _by_model(findings, models), _plan(models)
     waiting = [*topics, *(name for name in files if name.endswith((".png", ".tsv")))]
-    sections = {name: Section(title) for name, (title, _) in SECTIONS.items()}
+    sections = {name: Section(title) for name, (title, _) in plan.items()}
 
     def place(item: str, name: str) -> None:
         section = sections.setdefault(name, Section(name.replace("_", " ").capitalize()))
-        kinds = {".png": section.figures, ".tsv": section.tables}
-        kinds.get(item[-4:], section.topics).append(item)
+        if item in topics:
+            section.findings += topics[item]
+        else:
+            (section.figures if item.endswith(".png") else section.tables).append(item)
         waiting.remove(item)
 
-    for name, (_, patterns) in SECTIONS.items():
+    for name, (_, patterns) in plan.items():
         for pattern in patterns.split():
             for item in [item for item in waiting if fnmatchcase(item, pattern)]:
                 place(item, name)
     for item in list(waiting):
         place(item, PurePosixPath(item).stem)
     sections["quality"] = sections.pop("quality")
-    return {name: s for name, s in sections.items() if s.topics or s.figures or s.tables}
+    return {name: s for name, s in sections.items() if s.findings or s.figures or s.tables}
+
+
+def _plan(models: Collection[str]) -> dict[str, tuple[str, str]]:
+    """A study's own questions come first, a section each."""
+    return {
+        f"model-{name}": (
+            f"Model {name}",
+            f"model-{name} figures/model-{name}.png models/{name}/[!d]* models/{name}/design.tsv",
+        )
+        for name in models
+    } | SECTIONS
+
+
+def _by_model(findings: Mapping[str, list[str]], models: Collection[str]) -> dict[str, list[str]]:
+    """The topic ``models`` divided at each sentence that opens with "Model NAME"."""
+    topics, topic = {name: lines for name, lines in findings.items() if name != "models"}, "models"
+    for sentence in findings.get("models", []):
+        topic = next((f"model-{m}" for m in models if sentence.startswith(f"Model {m} ")), topic)
+        topics.setdefault(topic, []).append(sentence)
+    return topics

@@ -18,7 +18,7 @@ from hodgeflow.report import prose
 from hodgeflow.report.brain import brain_view
 from hodgeflow.report.facts import Facts
 from hodgeflow.report.layout import arrange
-from hodgeflow.report.quality import by_subject, quality_view
+from hodgeflow.report.quality import FEWEST, by_subject, quality_view
 from hodgeflow.report.references import REFERENCES
 from hodgeflow.report.tables import embed
 
@@ -38,9 +38,10 @@ def page(facts: Facts, captions: Mapping[str, str], methods: prose.Text) -> str:
     return _template().render(
         facts=facts,
         summary=summary,
-        sections=arrange(summary["findings"], results),
+        sections=arrange(summary["findings"], results, facts.config["models"]),
         captions=captions,
         tables=tables,
+        fewest=FEWEST,
         brain=brain,
         methods=methods,
         departures=prose.DEPARTURES,

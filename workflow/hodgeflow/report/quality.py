@@ -26,7 +26,8 @@ PLOTTED = {
     "curl_share": "Curl share",
     "curl_share_null": "Curl share of surrogates",
 }
-_FEWEST = 8
+FEWEST = 8
+"""Subjects, for quartiles to mean anything."""
 
 
 def by_subject(quality: pd.DataFrame, energy: pd.DataFrame) -> pd.DataFrame:
@@ -57,7 +58,7 @@ def by_subject(quality: pd.DataFrame, energy: pd.DataFrame) -> pd.DataFrame:
         low, high = table[name].quantile([0.25, 0.75])
         # Where most subjects share one value, such as 100% kept, a trifle is no outlier.
         reach = 3 * max(high - low, 0.02 * abs(high))
-        if table[name].count() >= _FEWEST:
+        if table[name].count() >= FEWEST:
             for word, beyond in (("low", low - table[name]), ("high", table[name] - high)):
                 for subject in subjects[beyond > reach]:
                     notes[subject].append(f"{word} {name}")

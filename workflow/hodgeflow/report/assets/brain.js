@@ -29,8 +29,8 @@
     if (!length) return null;
     const along = unit(add(to, from, -1)), shaft = extent * (0.0008 + 0.0045 * strength);
     const head = 0.005 * extent + 2 * shaft, gap = Math.min(radius, length / 4);
-    const tip = add(to, along, -gap), neck = add(tip, along, -Math.min(3 * head, length / 2));
-    return { tail: from, neck, tip, along, shaft, head };
+    const tip = add(to, along, -gap), neck = add(tip, along, -Math.min(3 * head, length / 3));
+    return { tail: add(from, along, gap), neck, tip, along, shaft, head };
   }
 
   function svg(tag, attributes, ...children) {
@@ -112,7 +112,7 @@
     text: ["L", "R", "A", "P"], textposition: "middle center", textfont: { size: 14, color: "#58626c" },
   };
 
-  const EYES = { start: [-0.85, 0.45, 0.75], top: [0, -0.01, 1.45], left: [-1.25, 0, 0], right: [1.25, 0, 0], front: [0, 1.3, 0] };
+  const EYES = { start: [-0.9, 0.35, 0.62], top: [0, -0.01, 1.45], left: [-1.25, 0, 0], right: [1.25, 0, 0], front: [0, 1.3, 0] };
   function camera(view) {
     const back = Math.max(1, 1.25 * solid.clientHeight / solid.clientWidth);
     const [x, y, z] = EYES[view].map((value) => value * back);

@@ -5,16 +5,17 @@
   const position = (name) => columns.findIndex((column) => column.name === name);
   const note = position("note"), share = [position("curl_share"), position("curl_share_null")];
   const strips = Object.entries(plotted)
-    .map(([name, label]) => ({ label, j: position(name), plot: element("div") }))
+    .map(([name, label]) => ({ name, label, j: position(name), plot: element("div") }))
     .filter(({ j }) => rows.some((row) => row[j] !== null));
   document.getElementById("strips").append(...strips.map(({ plot }) => plot));
 
-  for (const { label, j, plot } of strips) {
+  for (const { name, label, j, plot } of strips) {
     // The curl share and its null have one scale.
     const values = (share.includes(j) ? share : [j])
       .flatMap((k) => rows.map((row) => row[k] ?? []).flat()).map(Number);
     const low = Math.min(...values), high = Math.max(...values);
     const margin = 0.08 * (high - low) || 0.02 * Math.abs(high) || 1;
+    const top = name === "percent_kept" ? Math.min(high + margin, 100 + 0.08 * (high - low || margin)) : high + margin;
     Plotly.newPlot(plot, [{
       type: "scatter",
       mode: "markers",
@@ -32,7 +33,7 @@
       font: { family: "system-ui, sans-serif", size: 11 },
       margin: { l: 42, r: 12, t: 28, b: 8 },
       xaxis: { visible: false, range: [-0.3, 1.3], fixedrange: true },
-      yaxis: { range: [low - margin, high + margin], fixedrange: true, zeroline: false, nticks: 6 },
+      yaxis: { range: [low - margin, top], fixedrange: true, zeroline: false, nticks: 6 },
       hovermode: "closest",
       dragmode: false,
     }, { displayModeBar: false, responsive: true });

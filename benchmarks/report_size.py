@@ -1,0 +1,77 @@
+"""The report's size and load time at 1,000 subjects with 4 runs each and 1,000 regions.
+
+    python benchmarks/report_size.py results SCRATCH
+
+Copies a finished study's results to SCRATCH, and fills its tables up to that size with rows drawn
+at random. The figures stay those of the study.
+"""
+
+import shutil
+import sys
+import time
+from collections import defaultdict
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import yaml
+
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+
+import chromium
+from hodgeflow.io.results import read_json, read_result, write_table
+from hodgeflow.report.facts import Facts
+from hodgeflow.report.page import page
+
+SUBJECTS, REGIONS, EDGES = 1000, 1000, 50_000
+ROWS = {
+    "cohort/quality": 4 * SUBJECTS,
+    "provenance/inputs": 13 * SUBJECTS,
+    "complex/triangles": 650_000,
+    "group/icc": EDGES + 2 * REGIONS,
+}
+
+
+def enlarge(folder: Path) -> None:
+    rng = np.random.default_rng(0)
+    names = np.array([f"7Networks_LH_Region_{i}" for i in range(REGIONS)])
+    size = read_json(folder / "complex/summary.json")
+    for path in folder.glob("*/*.tsv"):
+        table, name = read_result(path), f"{path.parent.name}/{path.stem}"
+        usual = {size["nodes"]: REGIONS, size["edges"]: EDGES}.get(len(table), len(table))
+        rows = SUBJECTS if name.startswith("subjects/") else ROWS.get(name, usual)
+        if table.shape[1] == size["nodes"] + 1:
+            table = table.iloc[:, :1].join(pd.DataFrame(0.1, table.index, names))
+        table = table.sample(rows, replace=True, random_state=rng, ignore_index=True)
+        for column in table.select_dtypes(float).columns.difference(["tr"]):
+            table[column] *= rng.normal(1, 0.1, rows)
+        if "subject" in table:
+            table["subject"] = [f"sub-{i % SUBJECTS:04}" for i in range(rows)]
+        if rows == REGIONS and table.columns[0] in ("name", "region"):
+            table[table.columns[0]] = names
+        for column in table.columns.intersection(["source", "target"]):
+            table[column] = rng.choice(names, rows)
+        write_table(path, table, {"*": "A column"})
+
+
+def main(results: str, scratch: str) -> None:
+    folder = Path(shutil.copytree(results, scratch)).resolve()
+    enlarge(folder)
+    config = yaml.safe_load((folder / "provenance/config.yaml").read_text(encoding="utf-8"))
+    paths = [*folder.glob("*.json"), *folder.glob("*/*.*")]
+    facts = Facts(config, [(path.relative_to(folder).as_posix(), str(path)) for path in paths])
+    start, report = time.process_time(), folder / "report.html"
+    html = page(facts, defaultdict(str), read_json(folder / "work/methods.json"))
+    report.write_text(html, encoding="utf-8")
+    print(f"{report.stat().st_size / 1e6:.1f} MB, written in {time.process_time() - start:.1f} s")
+    with chromium.start() as browser:
+        start = time.monotonic()
+        browser.get(report.as_uri())
+        while not browser.find_element("id", "shown").text:
+            time.sleep(0.05)
+        print(f"Loaded, with the brain drawn, in {time.monotonic() - start:.1f} s")
+        print(browser.execute_script("return document.querySelectorAll('tr').length"), "table rows")
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
