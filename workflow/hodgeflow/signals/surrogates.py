@@ -4,7 +4,8 @@ A stretch of series is a sum of cosines, x[t] = Σ_k a_k cos(πk(t + ½)/n), wit
 the regions. Spectra and zero-lag covariance lie in the products a_k a_kᵀ, and lags in the products
 of different k. A random sign for each k, common to all regions, keeps the first exactly and makes
 the second zero on average. Unlike Fourier phase randomisation this does not join a stretch's end to
-its start, whose jump would spread over every step of the surrogate.
+its start, whose jump would spread over every step of the surrogate. The flow is weaker near a
+stretch's ends, though, so compare shares of energy and not energies.
 """
 
 import numpy as np

@@ -48,7 +48,10 @@ def spectrum_figure(spectrum: pd.DataFrame) -> Figure:
     right.set(xlabel="Eigenvalue", ylabel="Observed / surrogates")
     panel(left, "a", "Energy by mode")
     panel(right, "b", "Against no lead-lag")
-    footer(figure, ["Means over subjects, with one surrogate each. The ratio is not tested."])
+    footer(
+        figure,
+        ["Means over subjects, with one surrogate each, scaled to the same sum. No test is made."],
+    )
     return figure
 
 

@@ -48,7 +48,7 @@ def reliability_figure(reliability: pd.DataFrame, motion: pd.DataFrame, test: st
     panel(middle, "b", "Stable maps")
     panel(right, "c", "Head motion")
     notes = [
-        "Halves are whole runs where they can be. Those of one run agree more than two days do."
+        "Halves are whole runs where they can be. Halves of one run say nothing of other days."
     ]
     footer(figure, notes + [f"Orange in c: significant ({test})."] * (not motion.empty))
     return figure

@@ -18,7 +18,7 @@ SPECTRUM = {
     "energy": "The mean over subjects and pairs of frames of the flow's squared coefficient; "
     "modes of one kind and eigenvalue share theirs equally",
     "se": "Its standard error over subjects",
-    "energy_null": "The same for one surrogate a subject, with no lead-lag",
+    "energy_null": "The same for one surrogate a subject with no lead-lag, scaled to the same sum",
 }
 OVER_TIME = {
     "run": "Among the subject's runs used, counted from 1 in the order of cohort/quality.tsv",

@@ -118,11 +118,16 @@ def session_flows(K: SimplicialComplex, subjects: Subjects, signal: Settings) ->
 def mode_energies(
     K: SimplicialComplex, basis: Eigenbasis, subjects: Subjects, signal: Settings, seed: int
 ) -> Results:
-    """The ``energy`` in each mode, and that of one surrogate, ``energy_null``."""
+    """The ``energy`` in each mode, and that of one surrogate, ``energy_null``.
+
+    The latter is scaled to the same sum, since a surrogate loses energy at each stretch's ends.
+    """
     lag = signal["lag"]
     for subject, cleaned in subjects:
         pairs = subject_pairs(subject, cleaned, signal)
         spans = stretches(cleaned["keep"], lag, cleaned["runs"])
         surrogate = reversible_surrogate(cleaned["series"], spans, subject_rng(subject, seed))
-        both = {"energy": cleaned["series"], "energy_null": surrogate}
-        yield subject, {name: energy_by_mode(K, basis, x, lag, pairs) for name, x in both.items()}
+        own, null = (
+            energy_by_mode(K, basis, x, lag, pairs) for x in (cleaned["series"], surrogate)
+        )
+        yield subject, {"energy": own, "energy_null": null * own.sum() / (null.sum() or 1)}
