@@ -13,7 +13,7 @@ from hodgeflow.topology.complex import SimplicialComplex
 from hodgeflow.topology.subspaces import (
     curl_projector,
     gradient_projector,
-    harmonic_basis,
+    harmonic_projector,
     holes_dominate,
 )
 
@@ -79,8 +79,7 @@ def decompose(K: SimplicialComplex, flow: ArrayLike, order: int = 1) -> Decompos
         circulating = curl_projector(K, order)(rest)
         harmonic = (rest - circulating) * bool(K.betti(order))
     else:
-        basis = harmonic_basis(K, order)
-        harmonic = basis @ (basis.T @ rest)
+        harmonic = harmonic_projector(K, order)(rest)
         circulating = rest - harmonic
     return Decomposition(
         *(part.T.reshape(signal.shape) for part in (irrotational, circulating, harmonic))

@@ -5,21 +5,20 @@ Everything here uses that form, which loses fewer digits on smooth signals. Ever
 ``pairs``, the earlier frames of the pairs to use (see :func:`frame_pairs`); the default is all.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import sparse
 
 from hodgeflow.arrays import Floats, Ints, blocks, whole
 from hodgeflow.topology.complex import SimplicialComplex
-from hodgeflow.topology.subspaces import (
-    curl_projector,
-    harmonic_basis,
-    holes_dominate,
-    laplacian_pseudoinverse,
-)
+from hodgeflow.topology.holes import Holes
+from hodgeflow.topology.subspaces import curl_span, holes_dominate, laplacian_pseudoinverse
 
 _CACHED_VALUES = 1 << 16  # a block of the flow this large stays in the processor's cache
+_SPARSE_DENSITY = 0.17  # below it, products with the adjacency are faster as sparse ones
 
 
 @dataclass(frozen=True)
@@ -35,6 +34,22 @@ class Energy:
         """curl / (curl + gradient), as in the paper; NaN where there is neither."""
         both = self.curl + self.gradient
         return self.curl / both if both else float("nan")
+
+
+@dataclass(frozen=True)
+class Summary:
+    """What a study keeps of a flow. The arrays have a value an edge."""
+
+    energy: Energy
+    forward: Floats
+    """r(lag), for z-scored series."""
+    backward: Floats
+    """r(−lag)."""
+
+    @property
+    def flow(self) -> Floats:
+        """The time-mean flow."""
+        return self.forward - self.backward
 
 
 def frame_pairs(keep: ArrayLike, lag: int = 1, runs: ArrayLike | None = None) -> Ints:
@@ -61,20 +76,35 @@ def steps(
     K: SimplicialComplex, series: ArrayLike, lag: int = 1, pairs: ArrayLike | None = None
 ) -> tuple[Floats, Floats]:
     """x and Δ, each nodes × pairs, so that a node's values lie together in memory."""
+    return _steps(*_checked(K, series, lag, pairs), lag)
+
+
+def _checked(
+    K: SimplicialComplex, series: ArrayLike, lag: int, pairs: ArrayLike | None
+) -> tuple[Floats, Ints]:
+    """The series as nodes × frames, and the pairs."""
     lag = whole(lag, "lag", 1)
     values = K.check_signal(series, 0, "series")
     if values.ndim != 2 or len(values) <= lag:
         raise ValueError(f"series must be (time, nodes) with over {lag} frames, not {values.shape}")
-    by_node = np.ascontiguousarray(values.T)
-    if pairs is None:
-        return by_node[:, :-lag], by_node[:, lag:] - by_node[:, :-lag]
-    first = np.asarray(pairs)
+    first = np.arange(len(values) - lag) if pairs is None else np.asarray(pairs)
     if first.ndim != 1 or first.dtype.kind not in "iu" or len(first) == 0:
         raise ValueError("pairs must list one or more frame numbers, as frame_pairs returns them")
-    if first.min() < 0 or first.max() + lag >= len(values):
+    if first.min() < 0 or int(first.max()) + lag >= len(values):
         raise ValueError(f"pairs must lie between 0 and {len(values) - lag - 1}")
-    x = by_node.take(first, axis=1)
-    return x, by_node.take(first + lag, axis=1) - x
+    return np.ascontiguousarray(values.T), first.astype(np.intp)
+
+
+def _steps(by_node: Floats, first: Ints, lag: int) -> tuple[Floats, Floats]:
+    x = _frames(by_node, first)
+    return x, _frames(by_node, first + lag) - x
+
+
+def _frames(by_node: Floats, frames: Ints) -> Floats:
+    """Those columns, with no copy if they follow one another."""
+    if (np.diff(frames) == 1).all():
+        return by_node[:, frames[0] : frames[-1] + 1]
+    return by_node.take(frames, axis=1)
 
 
 def lead_lag(
@@ -85,11 +115,7 @@ def lead_lag(
     >>> lead_lag(SimplicialComplex([(0, 1)]), [[1, 0], [0, 1]]).tolist()
     [[1.0]]
     """
-    x, delta = steps(K, series, lag, pairs)
-    flow = np.empty((K.size(1), x.shape[1]))
-    for block in blocks(K.size(1), _CACHED_VALUES // x.shape[1]):
-        flow[block] = _flow(K.simplices(1)[block], x, delta)
-    return flow.T
+    return _flow(K.simplices(1), *steps(K, series, lag, pairs)).T
 
 
 def mean_lead_lag(
@@ -106,10 +132,7 @@ def lagged_correlation(
     K: SimplicialComplex, series: ArrayLike, lag: int = 1, pairs: ArrayLike | None = None
 ) -> tuple[Floats, Floats]:
     """r(lag) and r(−lag) on each edge, for z-scored series. Their difference is the mean flow."""
-    x, delta = steps(K, series, lag, pairs)
-    tail, head = K.simplices(1).T
-    products = x @ (x + delta).T / x.shape[1]
-    return products[tail, head], products[head, tail]
+    return _lagged(K, *_checked(K, series, lag, pairs), lag)
 
 
 def lead_lag_energy(
@@ -119,29 +142,84 @@ def lead_lag_energy(
 
     With adjacency A the divergence series is D = Δ ∘ (Ax) − x ∘ (AΔ), the gradient energy is
     ⟨L0⁺, DDᵀ⟩ and the total is ⟨A, x²(Δ²)ᵀ − (xΔ)(xΔ)ᵀ⟩. The cheaper of the harmonic and curl
-    energies is computed in blocks, and the other is the rest.
+    energies is computed from the flow on the edges that it needs, and the other is the rest.
     """
-    x, delta = steps(K, series, lag, pairs)
-    adjacency = _adjacency(K)
-    D = _divergence(adjacency, x, delta)
+    return _energy(K, *_checked(K, series, lag, pairs), lag)
+
+
+def lead_lag_summary(
+    K: SimplicialComplex, series: ArrayLike, lag: int = 1, pairs: ArrayLike | None = None
+) -> Summary:
+    """The energies, the lagged correlations and the mean flow in one go.
+
+    >>> summary = lead_lag_summary(SimplicialComplex([(0, 1)]), [[2, 0], [0, 1]])
+    >>> summary.flow.tolist(), round(summary.energy.gradient, 9)
+    ([2.0], 4.0)
+    """
+    by_node, first = _checked(K, series, lag, pairs)
+    return Summary(_energy(K, by_node, first, lag), *_lagged(K, by_node, first, lag))
+
+
+def _lagged(K: SimplicialComplex, by_node: Floats, first: Ints, lag: int) -> tuple[Floats, Floats]:
+    tail, head = K.simplices(1).T
+    products = _frames(by_node, first) @ _frames(by_node, first + lag).T
+    return products[tail, head] / len(first), products[head, tail] / len(first)
+
+
+def _energy(K: SimplicialComplex, by_node: Floats, first: Ints, lag: int) -> Energy:
+    x, delta = _steps(by_node, first, lag)
+    if 2 * K.size(1) < _SPARSE_DENSITY * K.size(0) ** 2:
+        D, total = _sparse_sums(K, by_node, first, lag)
+    else:
+        adjacency, both = _adjacency(K), x * delta
+        D = _divergence_from(x, delta, *_steps(adjacency @ by_node, first, lag))
+        total = float(np.vdot(adjacency, (x * x) @ (delta * delta).T - both @ both.T))
     gradient = max(float(np.vdot(laplacian_pseudoinverse(K), D @ D.T)), 0.0)
-    both = x * delta
-    total = float(np.vdot(adjacency, (x * x) @ (delta * delta).T - both @ both.T))
     rest = max(total - gradient, 0.0)
     if holes_dominate(K):
         curl = float(_curl_energy(K, x, delta).sum())
         return Energy(gradient, curl, max(rest - curl, 0.0) if K.betti(1) else 0.0)
-    harmonic = float(_harmonic_energy(K, x, delta).sum())
+    harmonic = 0.0
+    if K.betti(1):
+        harmonic = float(_hole_energy(K, x, delta, D).sum())
+        harmonic = max(harmonic - gradient * _holes(K).with_gradient, 0.0)
     return Energy(gradient, max(rest - harmonic, 0.0), harmonic)
 
 
+def _sparse_sums(
+    K: SimplicialComplex, by_node: Floats, first: Ints, lag: int
+) -> tuple[Floats, float]:
+    """D and the total energy, from so few frames at a time that they stay in the cache."""
+    adjacency = K.cached("sparse adjacency", lambda: sparse.csr_array(_adjacency(K)))
+    upper = K.cached("upper adjacency", lambda: sparse.triu(adjacency, format="csr"))
+    D, total = np.empty((len(by_node), len(first))), 0.0
+    for block in blocks(len(first), max(_CACHED_VALUES // len(by_node), 64)):
+        frames = np.union1d(first[block], first[block] + lag)
+        earlier, later = np.searchsorted(frames, [first[block], first[block] + lag])
+        values = np.ascontiguousarray(_frames(by_node, frames))
+        x, around = _frames(values, earlier), adjacency @ values
+        delta, x_around = _frames(values, later) - x, _frames(around, earlier)
+        D[:, block] = _divergence_from(x, delta, x_around, _frames(around, later) - x_around)
+        both = x * delta
+        total += np.vdot(x * x, adjacency @ (delta * delta)) - 2 * np.vdot(both, upper @ both)
+    return D, float(total)
+
+
 def _flow(edges: Ints, x: Floats, delta: Floats) -> Floats:
-    tail, head = edges.T
-    flow, backward = x[tail], x[head]
-    flow *= delta[head]
-    backward *= delta[tail]
-    flow -= backward
+    flow = np.empty((len(edges), x.shape[1]))
+    for block in blocks(len(edges), _CACHED_VALUES // 4 // x.shape[1]):
+        tail, head = edges[block].T
+        forward, backward = x[tail], x[head]
+        forward *= delta[head]
+        backward *= delta[tail]
+        np.subtract(forward, backward, out=flow[block])
     return flow
+
+
+def _flows(edges: Ints, x: Floats, delta: Floats) -> Iterator[tuple[slice, Floats]]:
+    """Blocks of frames, each with its flow."""
+    for block in blocks(x.shape[1], max((1 << 20) // (len(edges) + len(x)), 64)):
+        yield block, _flow(edges, x[:, block], delta[:, block])
 
 
 def _adjacency(K: SimplicialComplex) -> Floats:
@@ -149,24 +227,38 @@ def _adjacency(K: SimplicialComplex) -> Floats:
 
 
 def _divergence(adjacency: Floats, x: Floats, delta: Floats) -> Floats:
-    return delta * (adjacency @ x) - x * (adjacency @ delta)
+    return _divergence_from(x, delta, adjacency @ x, adjacency @ delta)
+
+
+def _divergence_from(x: Floats, delta: Floats, x_around: Floats, delta_around: Floats) -> Floats:
+    return delta * x_around - x * delta_around
+
+
+def _holes(K: SimplicialComplex) -> Holes:
+    return K.cached("holes", lambda: Holes(K))
+
+
+def _hole_energy(K: SimplicialComplex, x: Floats, delta: Floats, D: Floats) -> Floats:
+    holes = _holes(K)
+    flows = _flows(K.simplices(1)[holes.edges], x, delta)
+    return np.concatenate([holes.energy(flow, D[:, block]) for block, flow in flows])
 
 
 def _harmonic_energy(K: SimplicialComplex, x: Floats, delta: Floats) -> Floats:
-    """For each pair of frames, from blocks of edges."""
-    basis = harmonic_basis(K)
-    coefficients = np.zeros((K.betti(1), x.shape[1]))
-    if K.betti(1):
-        for block in blocks(K.size(1), max(_CACHED_VALUES // x.shape[1], K.betti(1))):
-            coefficients += basis[block].T @ _flow(K.simplices(1)[block], x, delta)
-    return np.square(coefficients).sum(axis=0)
+    """For each pair of frames."""
+    if K.betti(1) == 0:
+        return np.zeros(x.shape[1])
+    D = _divergence(_adjacency(K), x, delta)
+    energy = _hole_energy(K, x, delta, D)
+    if _holes(K).with_gradient:
+        energy -= np.einsum("ij,ij->j", D, laplacian_pseudoinverse(K) @ D)
+    return energy
 
 
 def _curl_energy(K: SimplicialComplex, x: Floats, delta: Floats) -> Floats:
-    """For each pair of frames, from blocks of frames."""
-    energy = np.zeros(x.shape[1])
-    if K.rank(2):
-        for block in blocks(len(energy), (1 << 21) // K.size(1)):
-            flow = _flow(K.simplices(1), x[:, block], delta[:, block])
-            energy[block] = np.square(curl_projector(K)(flow)).sum(axis=0)
-    return energy
+    """For each pair of frames."""
+    if K.rank(2) == 0:
+        return np.zeros(x.shape[1])
+    span = curl_span(K)
+    flows = _flows(K.simplices(1)[span.support], x, delta)
+    return np.concatenate([span.energy(flow) for _, flow in flows])

@@ -7,7 +7,7 @@ import numpy as np
 
 from hodgeflow.arrays import Floats, Ints
 from hodgeflow.errors import InputError
-from hodgeflow.signals.lead_lag import frame_pairs, lead_lag_energy, mean_lead_lag, steps
+from hodgeflow.signals.lead_lag import frame_pairs, lead_lag_summary, mean_lead_lag
 from hodgeflow.stats.mantel import mantel, ranked
 from hodgeflow.topology.complex import SimplicialComplex
 
@@ -63,13 +63,11 @@ def subject_flows(
     ``by_run`` has a row a run: its pairs, and its structure-function correlation with its z.
     """
     structure, lag = ranked(connectome), signal["lag"]
-    tail, head = K.simplices(1).T
     for subject, cleaned in subjects:
         series, runs = cleaned["series"], cleaned["runs"]
         pairs = subject_pairs(subject, cleaned, signal)
-        energy = lead_lag_energy(K, series, lag, pairs)
-        x, delta = steps(K, series, lag, pairs)
-        moved, still = x @ delta.T / len(pairs), (x @ x.T)[tail, head] / len(pairs)
+        summary = lead_lag_summary(K, series, lag, pairs)
+        energy = summary.energy
         by_run = []
         for run in range(runs[-1] + 1):
             frames = series.T.compress((runs == run) & cleaned["keep"], axis=1)
@@ -78,14 +76,14 @@ def subject_flows(
         yield (
             subject,
             {
-                "flow": moved[tail, head] - moved[head, tail],
+                "flow": summary.flow,
                 "pairs": len(pairs),
                 "gradient": energy.gradient,
                 "curl": energy.curl,
                 "harmonic": energy.harmonic,
                 "curl_share": energy.curl_share,
-                "positive_forward": np.mean(still + moved[tail, head] > 0),
-                "positive_backward": np.mean(still + moved[head, tail] > 0),
+                "positive_forward": np.mean(summary.forward > 0),
+                "positive_backward": np.mean(summary.backward > 0),
                 "by_run": by_run,
             },
         )

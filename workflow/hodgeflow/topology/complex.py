@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from hodgeflow.arrays import Floats, Ints, finite, parity, whole
-from hodgeflow.topology.reduction import Reduction, reduce_boundary
+from hodgeflow.topology.reduction import Reduction, busiest_forest, reduce_boundary
 
 T = TypeVar("T")
 
@@ -213,7 +213,10 @@ class SimplicialComplex:
         """The independent rows and columns of B_k, and the cocycles on its faces."""
 
         def compute() -> Reduction:
-            spanning = self.reduction(order - 1).columns if order > 1 else np.empty(0, np.intp)
+            if order == 2:
+                spanning = busiest_forest(self.simplices(1), self.size(0), self.boundary(2))
+            else:
+                spanning = self.reduction(order - 1).columns if order > 1 else np.empty(0, np.intp)
             return reduce_boundary(self.boundary(order), spanning)
 
         return self.cached(("reduction", order), compute)

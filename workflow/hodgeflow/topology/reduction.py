@@ -15,6 +15,8 @@ from scipy.sparse.linalg import splu
 
 from hodgeflow.arrays import Ints, blocks, ranges
 
+_ROUNDING = 1e-13  # of ratios of small integers
+
 
 @dataclass(frozen=True)
 class Reduction:
@@ -42,19 +44,35 @@ def reduce_boundary(boundary: sparse.csc_array, forest: Ints) -> Reduction:
     pivots = np.abs(np.diag(triangle))
     rank = int((pivots > 1e-10 * pivots[0]).sum())
     span = basis[:, :rank].T
-    solved = linalg.qr(span, pivoting=True, mode="r")[1][:rank]
-    cocycles = sparse.hstack(
-        [
-            candidates[:, np.setdiff1d(np.arange(len(free)), bound)],
-            candidates[:, bound] @ sparse.csc_array(linalg.null_space(span)),
-        ],
-        format="csc",
-    )
+    echelon, variables = linalg.qr(span, pivoting=True, mode="r")
+    solved, unsolved = np.split(bound[variables], [rank])
+    # Solved for some variables, and not as an orthonormal null space, the cocycles stay sparse.
+    weights = linalg.solve_triangular(echelon[:, :rank], echelon[:, rank:])
+    weights[np.abs(weights) < _ROUNDING] = 0
+    combined = candidates[:, unsolved] - candidates[:, solved] @ sparse.csc_array(weights)
+    combined.data[np.abs(combined.data) < _ROUNDING] = 0
+    combined.eliminate_zeros()
+    unbound = candidates[:, np.setdiff1d(np.arange(len(free)), bound)]
+    cocycles = sparse.hstack([unbound, combined], format="csc")
     return Reduction(
-        np.concatenate([faces, free[bound[solved]]]),
+        np.concatenate([faces, free[solved]]),
         np.concatenate([simplices, violated[order[:rank]]]),
         cocycles,
     )
+
+
+def busiest_forest(edges: Ints, nodes: int, boundary: sparse.csc_array) -> Ints:
+    """A spanning forest of the edges that lie in most columns of B2, ``boundary``.
+
+    A cocycle that would cross a forest edge must go round it over a whole cut of the graph. Holes
+    lie along edges with few triangles, so this forest leaves the cocycles short.
+    """
+    from scipy.sparse.csgraph import minimum_spanning_tree
+
+    busiest = np.argsort(-np.bincount(boundary.indices, minlength=len(edges)), kind="stable")
+    ends = tuple(edges[busiest].T.astype(np.int32))
+    places = sparse.csr_array((np.arange(1.0, len(edges) + 1), ends), shape=(nodes, nodes))
+    return busiest[minimum_spanning_tree(places).data.astype(np.intp) - 1]
 
 
 def _propagate(boundary: sparse.csc_array, forest: Ints) -> tuple[Ints, Ints, Ints]:

@@ -6,11 +6,14 @@ import numpy as np
 from scipy import linalg, sparse
 from scipy.sparse.linalg import splu
 
-from hodgeflow.arrays import Floats
+from hodgeflow.arrays import Floats, blocks
 from hodgeflow.topology.complex import SimplicialComplex
+from hodgeflow.topology.span import Span
 
 Projector = Callable[[Floats], Floats]
 """Takes signals as columns and returns their orthogonal projections."""
+
+_FEW_HOLES = 16  # up to here a dense harmonic basis is the cheapest projector
 
 
 def gradient_projector(K: SimplicialComplex, order: int = 1) -> Projector:
@@ -25,12 +28,27 @@ def gradient_projector(K: SimplicialComplex, order: int = 1) -> Projector:
 
 def curl_projector(K: SimplicialComplex, order: int = 1) -> Projector:
     """Onto the image of B_{k+1}. Its set-up is dear unless :func:`holes_dominate`."""
-    if K.rank(order + 1) == 0:
-        return np.zeros_like
+    return curl_span(K, order) if K.rank(order + 1) else np.zeros_like
+
+
+def curl_span(K: SimplicialComplex, order: int = 1) -> Span:
+    """The image of B_{k+1}, which must not be zero."""
     return K.cached(
-        ("curl projector", order),
-        lambda: _projector(K.boundary(order + 1)[:, K.reduction(order + 1).columns]),
+        ("curl span", order), lambda: Span(K.boundary(order + 1)[:, K.reduction(order + 1).columns])
     )
+
+
+def harmonic_projector(K: SimplicialComplex, order: int = 1) -> Projector:
+    """Onto the kernel of L_k, for signals that have no gradient part."""
+    if K.betti(order) <= _FEW_HOLES:
+        basis = harmonic_basis(K, order)
+        return lambda signals: basis @ (basis.T @ signals)
+
+    def curl_free() -> Span:
+        gradients = [K.boundary(order).T[:, K.reduction(order).rows]] if K.rank(order) else []
+        return Span(sparse.hstack([K.reduction(order + 1).cocycles, *gradients]))
+
+    return K.cached(("curl-free span", order), curl_free)
 
 
 def _projector(basis: sparse.sparray) -> Projector:
@@ -50,26 +68,29 @@ def _projector(basis: sparse.sparray) -> Projector:
 
 
 def holes_dominate(K: SimplicialComplex, order: int = 1) -> bool:
-    """Whether to solve for the curl part rather than hold a dense harmonic basis.
+    """Whether to solve for the curl part rather than for the harmonic part.
 
-    Many holes mean few triangles, whose sparse system is then the cheaper one.
+    That pays where triangles are few, and then their system stays sparse as it is factored.
     """
-    return K.rank(order + 1) == 0 or K.betti(order) > max(1000, K.rank(order + 1) // 4)
+    rank = K.rank(order + 1)
+    return rank == 0 or (rank <= 5000 and K.betti(order) > max(1000, 2 * rank))
 
 
 def harmonic_basis(K: SimplicialComplex, order: int = 1) -> Floats:
     """Orthonormal columns that span the kernel of L_k."""
+    return K.cached(("harmonic basis", order), lambda: harmonic_modes(K, order, K.betti(order)))
 
-    def compute() -> Floats:
-        if K.betti(order) == 0:
-            return np.zeros((K.size(order), 0))
-        basis = K.reduction(order + 1).cocycles.toarray()
-        basis -= gradient_projector(K, order)(basis)
-        basis = linalg.qr(basis, mode="economic", overwrite_a=True)[0]
-        basis.flags.writeable = False
-        return basis
 
-    return K.cached(("harmonic basis", order), compute)
+def harmonic_modes(K: SimplicialComplex, order: int, count: int) -> Floats:
+    """``count`` orthonormal columns in the kernel of L_k, read-only."""
+    if count == 0:
+        return np.zeros((K.size(order), 0))
+    basis = K.reduction(order + 1).cocycles[:, :count].toarray(order="F")
+    for block in blocks(count, 64):
+        basis[:, block] -= gradient_projector(K, order)(basis[:, block])
+    basis = linalg.qr(basis, mode="economic", overwrite_a=True)[0]
+    basis.flags.writeable = False
+    return basis
 
 
 def laplacian_pseudoinverse(K: SimplicialComplex) -> Floats:
