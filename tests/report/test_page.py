@@ -169,7 +169,9 @@ def test_hover_labels_stay_text_and_reach_through_the_cortex(report, study):
     regions = study.facts().regions
     for _, row in regions.head(3).iterrows():
         assert point_at(report, row[["x", "y", "z"]])[:2] == [row["name"], row["network"]]
-    for number, subject in enumerate(["<b>x</b>", "</script>"]):
+    subjects = list(study.facts().runs["subject"])
+    for subject in ("<b>x</b>", "</script>"):
+        number = subjects.index(subject)
         script = "Plotly.Fx.hover(arguments[0], [{curveNumber: 0, pointNumber: arguments[1]}])"
         report.execute_script(script, find(report, "#strips > div:last-child"), number)
         until(report, lambda s=subject: texts(report, "#strips .hovertext tspan.line")[:1] == [s])

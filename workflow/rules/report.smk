@@ -1,33 +1,12 @@
 # The report, the methods text, maps and provenance.
 
-import hashlib
 from importlib.metadata import version
 
-from hodgeflow.bundle import LIBRARY, ROOT
+from hodgeflow.report import sources
 from hodgeflow.report.provenance import input_groups
 
 
 report: "../report/workflow.rst"
-
-
-def result_names(paths):
-    return [path.removeprefix(out("")) for path in paths]
-
-
-def with_sidecars(paths):
-    """Named inputs."""
-    sidecars = [path[:-3] + "json" for path in paths if path.endswith(".tsv")]
-    return {"results": paths, "sidecars": sidecars}
-
-
-def contents_hash(paths):
-    return hashlib.sha256(b"".join(path.read_bytes() for path in sorted(paths))).hexdigest()[:16]
-
-
-def caption(name):
-    """That of figures/model-age.png is report/model.rst."""
-    path = ROOT / "workflow" / "report" / f"{Path(name).stem.partition('-')[0]}.rst"
-    return path.read_text(encoding="utf-8").strip()
 
 
 INPUT_GROUPS = input_groups(plan)
@@ -97,20 +76,14 @@ rule provenance:
         runtime=sizing.minutes(),
     params:
         config=verbatim(plan.config),
-        run=lambda wildcards: {
-            "code": contents_hash(
-                {*LIBRARY.rglob("*.py"), *(ROOT / "workflow").glob("scripts/*.py")}
-                | set((ROOT / "workflow").glob("rules/*.smk"))
-            ),
-            "snakemake": version("snakemake"),
-        },
+        run=lambda wildcards: {"code": sources.workflow_hash(), "snakemake": version("snakemake")},
     script:
         "../scripts/provenance.py"
 
 
 rule methods:
     input:
-        **with_sidecars(TABLES),
+        **sources.with_sidecars(TABLES),
         record=out("provenance/provenance.json"),
     output:
         text=report(
@@ -135,7 +108,7 @@ rule methods:
         runtime=sizing.minutes(),
     params:
         config=verbatim(plan.config),
-        names=result_names(TABLES),
+        names=sources.result_names(TABLES, OUTPUT),
         connectomes=len(plan.connectomes),
         code=code_hash("methods"),
     script:
@@ -144,7 +117,7 @@ rule methods:
 
 rule report_page:
     input:
-        **with_sidecars(TABLES + PICTURES + PROVENANCE),
+        **sources.with_sidecars(TABLES + PICTURES + PROVENANCE),
         methods=out("work/methods.json"),
     output:
         report(
@@ -162,9 +135,11 @@ rule report_page:
         runtime=sizing.minutes(),
     params:
         config=verbatim(plan.config),
-        names=result_names(TABLES + PICTURES + PROVENANCE),
-        captions=verbatim({name: caption(name) for name in result_names(PICTURES)}),
-        assets=contents_hash((LIBRARY / "report" / "assets").iterdir()),
+        names=sources.result_names(TABLES + PICTURES + PROVENANCE, OUTPUT),
+        captions=verbatim(
+            {name: sources.caption(name) for name in sources.result_names(PICTURES, OUTPUT)}
+        ),
+        assets=sources.assets_hash(),
         code=code_hash("report"),
     script:
         "../scripts/report.py"
@@ -176,7 +151,7 @@ REPORT.extend([out("dataset_description.json"), *PROVENANCE])
 if plan.config["data"]["atlas"]:
     REGIONAL = [
         path
-        for name, path in zip(result_names(TABLES), TABLES)
+        for name, path in zip(sources.result_names(TABLES, OUTPUT), TABLES)
         if name in ("group/regions.tsv", "group/latency.tsv")
         or Path(name).match("models/*/regions.tsv")
     ]
@@ -184,7 +159,7 @@ if plan.config["data"]["atlas"]:
     rule maps:
         """A folder, because only the atlas's content says whether they are NIfTI or CIFTI."""
         input:
-            **with_sidecars(REGIONAL),
+            **sources.with_sidecars(REGIONAL),
             atlas=verbatim(plan.files("atlas")),
             regions=REGIONS,
         output:
@@ -197,7 +172,7 @@ if plan.config["data"]["atlas"]:
             mem_mb=sizing.memory(base=2000),
             runtime=sizing.minutes(),
         params:
-            names=result_names(REGIONAL),
+            names=sources.result_names(REGIONAL, OUTPUT),
             files=fingerprint(plan.files("atlas")),
             code=code_hash("maps"),
         script:

@@ -180,8 +180,9 @@ def _flow(facts: Facts) -> list[str]:
 def _statistics(facts: Facts) -> str:
     settings = facts.config["inference"]
     nouns = {"regions": "region", "networks": "network", "triplets": "network triplet"}
-    sizes = {noun: len(facts.table(f"group/{name}.tsv")) for name, noun in nouns.items()}
-    tested = [count(rows, noun) for noun, rows in sizes.items() if rows]
+    tables = {noun: facts.table(f"group/{name}.tsv") for name, noun in nouns.items()}
+    tested = [count(len(table), noun) for noun, table in tables.items() if len(table)]
+    zeros = any(table["mean"].eq(0).any() for table in tables.values())
     warnings = facts.json("summary.json")["warnings"]
     impossible = any("significance is impossible" in warning.lower() for warning in warnings)
     return paragraph(
@@ -195,6 +196,7 @@ def _statistics(facts: Facts) -> str:
         "exceed the square root of the number of subjects.",
         f"Within each family of tests ({series(tested)}), p-values were corrected by "
         f"{_CORRECTIONS[settings['correction']]} and called significant at {settings['alpha']:g}.",
+        zeros and "Measures that were zero in every subject did not count as tests.",
         impossible
         and "With this many subjects and flips, at least one family could not reach significance "
         "whatever the data, so its lack is no evidence of absence.",

@@ -12,7 +12,7 @@ from typing import Any
 
 import jinja2
 from markupsafe import Markup, escape
-from plotly.offline import get_plotlyjs
+from plotly.offline import get_plotlyjs  # type: ignore[import-untyped]
 
 from hodgeflow.report import prose
 from hodgeflow.report.brain import brain_view
@@ -20,9 +20,8 @@ from hodgeflow.report.facts import Facts
 from hodgeflow.report.layout import arrange
 from hodgeflow.report.quality import FEWEST, by_subject, quality_view
 from hodgeflow.report.references import REFERENCES
+from hodgeflow.report.sources import ASSETS
 from hodgeflow.report.tables import embed
-
-ASSETS = Path(__file__).with_name("assets")
 
 
 def page(facts: Facts, captions: Mapping[str, str], methods: prose.Text) -> str:

@@ -98,7 +98,10 @@
   const regions = {
     type: "scatter3d", name: "regions", mode: "markers", ...xyz(placed.map((i) => points[i])),
     text: placed.map((i) => regionLabel(i).map(literal).join("<br>")), hoverinfo: "text",
-    marker: { size: 450 * radius / extent, color: placed.map((i) => colours[i]), line: { color: "#555", width: 1 } },
+    marker: {
+      size: Math.min(500, 0.7 * section.clientWidth) * radius / extent,
+      color: placed.map((i) => colours[i]), line: { color: "#555", width: 1 },
+    },
   };
   const surfaces = hemispheres.map((vertices) => ({
     type: "mesh3d", name: "cortex", ...xyz(vertices), ...ijk(cortex.faces), color: "#8a97a5", opacity: 0.09,
@@ -114,7 +117,7 @@
 
   const EYES = { start: [-0.9, 0.35, 0.62], top: [0, -0.01, 1.45], left: [-1.25, 0, 0], right: [1.25, 0, 0], front: [0, 1.3, 0] };
   function camera(view) {
-    const back = Math.max(1, 1.25 * solid.clientHeight / solid.clientWidth);
+    const back = Math.max(1, 1.15 * solid.clientHeight / solid.clientWidth);
     const [x, y, z] = EYES[view].map((value) => value * back);
     return { eye: { x, y, z }, up: { x: 0, y: 0, z: 1 }, center: { x: 0, y: 0, z: 0 } };
   }
@@ -135,9 +138,11 @@
       modeBarButtons: [["zoom3d", "pan3d", "tableRotation", "toImage"]],
     });
     // Plotly has no setting that lets the pointer reach through a surface to what is inside it.
-    for (const trace of Object.values(solid._fullLayout.scene._scene?.traces ?? {})) {
+    const scene = solid._fullLayout.scene._scene;
+    for (const trace of Object.values(scene?.traces ?? {})) {
       if (trace.data?.name === "cortex" && trace.mesh) trace.mesh.drawPick = () => {};
     }
+    scene?.glplot?.update?.();
   }
 
   const canvas = document.createElement("canvas");
