@@ -9,6 +9,8 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import literal
+from hodgeflow.plot.inference.models import model_figure
+from hodgeflow.plot.inference.sensitivity import sensitivity_figure
 from studies import TR, make_cohort, run_workflow, table, write_cohort
 from synthetic import delayed_copies
 
@@ -126,6 +128,19 @@ def test_sensitivity_runs_each_other_setting_once(study):
     assert 3 < gradient["estimate"]["lag"] / gradient["estimate"]["main"] < 4  # nearly lag squared
     own = table(study[0], "sensitivity/rewirings")["curl_share"][0]
     assert own == pytest.approx(by_subject(study[0], "energy")["curl_share"].mean())
+
+
+def test_the_figures_show_the_tables(study):
+    found = table(study[0], "models/again/regions").rename(columns={"region": "name"})
+    ax = model_figure({"divergence": found}, "session 2 less 1", "max-T").axes[0]
+    names = [label.get_text() for label in ax.get_yticklabels()]
+    assert_allclose(
+        ax.collections[1].get_offsets()[:, 0], found.set_index("name")["estimate"][names]
+    )
+    tables = [table(study[0], f"sensitivity/{n}") for n in ("summary", "rewired", "rewirings")]
+    cells = [text.get_text() for text in sensitivity_figure(*tables, "max-T").axes[0].texts]
+    gradient = tables[0].query("name == 'Shared gradient energy'")["estimate"]
+    assert all(f"{value:.2g}*" in cells for value in gradient)
 
 
 def test_the_summary_tells_the_findings(study):

@@ -14,8 +14,8 @@ from hodgeflow.stats.sign_flip import _all_flips, _random_flips
 def shuffles(design: Floats, family: Ints, most: int, seed: int) -> tuple[Ints, bool]:
     """Orders of the rows of ``design``, a row an order, and whether they are all there are.
 
-    Subjects move within their family, and whole families of one size change places (Winkler et al.
-    2015). ``family`` numbers them from 0. Orders that give the same design count once; if more than
+    Subjects move within their family, and whole families of one size change places.
+    ``family`` numbers them from 0. Orders that give the same design count once; if more than
     ``most`` remain, that many are drawn at random.
 
     >>> orders, exact = shuffles(np.array([[0], [0], [1], [1]]), np.arange(4), 100, seed=0)

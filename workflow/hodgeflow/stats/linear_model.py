@@ -6,7 +6,7 @@ orthonormal basis of Z, a rearrangement P has the partial correlation xᵀPe / �
 orders the rearrangements as t does. So only the design is rearranged, never the data.
 
 That t assumes one variance for all subjects. Where a small group is the noisier one it rejects too
-often, and the studentised xᵀPe / √Σ x²(Pe)² (DiCiccio and Romano 2017) is the better statistic.
+often, and the studentised xᵀPe / √Σ x²(Pe)² is the better statistic.
 """
 
 from collections.abc import Callable, Iterator
