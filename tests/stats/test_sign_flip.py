@@ -1,3 +1,5 @@
+import tracemalloc
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
@@ -76,3 +78,29 @@ def test_unreachable_exactly_when_perfect_data_are_not_significant(
 def test_unreachable_says_what_would_suffice():
     assert "12 subjects, or the max-T" in why_unreachable(7, 94, 20000, 0.05, "bonferroni")
     assert "39,999 permutations" in why_unreachable(100, 2000, 20000, 0.05, "bonferroni")
+
+
+@pytest.mark.parametrize("subjects", [20, 700])
+@pytest.mark.parametrize("jitter", [0, 1e-8, 1])
+def test_screening_in_single_precision_changes_no_count(subjects, jitter):
+    """Whole numbers tie exactly; a little jitter splits the ties beyond single precision."""
+    rng = np.random.default_rng(0)
+    values = rng.choice([-1, 1], (subjects, 1500)) + jitter * rng.normal(size=(subjects, 1500))
+    values[:, ::50] += 2 * (rng.random((subjects, 30)) < 2 / np.sqrt(subjects))
+    values[:, 7] = 0
+    signs = 1.0 - 2.0 * np.random.default_rng(3).integers(0, 2, (600, subjects), dtype=bool)
+    unit = values / np.maximum(np.linalg.norm(values, axis=0), 1)
+    null, bar = np.abs(signs @ unit), np.abs(unit.sum(axis=0)) - 1e-11
+    result = hf.sign_flip(values, 600, seed=3)
+    assert result.p.tolist() == (((null >= bar).sum(axis=0) + 1) / 601).tolist()
+    largest = null.max(axis=1)[:, None]
+    assert result.p_maxt.tolist() == (((largest >= bar).sum(axis=0) + 1) / 601).tolist()
+
+
+def test_memory_stays_below_that_of_the_values():
+    values = np.random.default_rng(0).normal(size=(100, 50_000))
+    tracemalloc.start()
+    hf.sign_flip(values, 300)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < values.nbytes / 3

@@ -40,7 +40,9 @@ def ranges(starts: Ints, lengths: Ints) -> Ints:
     >>> ranges(np.array([5, 0]), np.array([2, 3])).tolist()
     [5, 6, 0, 1, 2]
     """
-    return np.arange(lengths.sum()) + np.repeat(starts - np.cumsum(lengths) + lengths, lengths)
+    values = np.repeat(starts - np.cumsum(lengths) + lengths, lengths)
+    values += np.arange(len(values))
+    return values
 
 
 def parity(rows: Ints) -> Ints:

@@ -63,17 +63,37 @@ def gather(paths: Iterable[str], subjects: list[str], *names: str) -> dict[str, 
 
 
 def write_complex(path: str | Path, K: "SimplicialComplex") -> None:
+    """With its holes, which would take every reader up to seconds to find again."""
+    reduction = K.reduction(2)
+    cocycles = reduction.cocycles
     with Path(path).open("wb") as file:
-        np.savez(file, nodes=json.dumps(K.nodes), edges=K.simplices(1), triangles=K.simplices(2))
+        np.savez(
+            file,
+            nodes=json.dumps(K.nodes),
+            edges=K.simplices(1),
+            triangles=K.simplices(2),
+            rows=reduction.rows,
+            columns=reduction.columns,
+            values=cocycles.data,
+            indices=cocycles.indices,
+            starts=cocycles.indptr,
+        )
 
 
 def read_complex(path: str | Path) -> "SimplicialComplex":
     """Its nodes are the regions' names."""
+    from scipy import sparse
+
     from hodgeflow.topology.complex import SimplicialComplex
+    from hodgeflow.topology.reduction import Reduction
 
     with np.load(path) as stored:
         nodes = json.loads(stored["nodes"].item())
-        return SimplicialComplex.from_sorted(nodes, [stored["edges"], stored["triangles"]])
+        K = SimplicialComplex.from_sorted(nodes, [stored["edges"], stored["triangles"]])
+        parts = stored["values"], stored["indices"], stored["starts"]
+        cocycles = sparse.csc_array(parts, shape=(K.size(1), len(parts[2]) - 1))
+        K.cached(("reduction", 2), lambda: Reduction(stored["rows"], stored["columns"], cocycles))
+    return K
 
 
 @dataclass(frozen=True)

@@ -219,7 +219,7 @@ def _flow(edges: Ints, x: Floats, delta: Floats) -> Floats:
 def _flows(edges: Ints, x: Floats, delta: Floats) -> Iterator[tuple[slice, Floats]]:
     """Blocks of frames, each with its flow."""
     for block in blocks(x.shape[1], max((1 << 20) // (len(edges) + len(x)), 64)):
-        yield block, _flow(edges, x[:, block], delta[:, block])
+        yield block, _flow(edges, x[:, block].copy(), delta[:, block].copy())
 
 
 def _adjacency(K: SimplicialComplex) -> Floats:

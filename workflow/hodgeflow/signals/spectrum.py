@@ -1,5 +1,6 @@
 """The eigenbasis of the Hodge Laplacian, each mode of one kind."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,12 +12,15 @@ from hodgeflow.arrays import Floats, whole
 from hodgeflow.errors import warn
 from hodgeflow.signals.decomposition import decompose
 from hodgeflow.topology.complex import SimplicialComplex
-from hodgeflow.topology.subspaces import harmonic_basis
+from hodgeflow.topology.subspaces import harmonic_basis, harmonic_modes
 
 KINDS = ("harmonic", "gradient", "curl")
 DENSE_LIMIT = 4000
 """The largest dense eigenproblem solved for the curl modes unless all are asked for."""
 DEFAULT_ENDS = 10
+_ROUNDS = 500
+VALUE_LIMIT = 25_000_000
+"""The most values (200 MB) that the harmonic or the curl modes take unless all are asked for."""
 
 
 @dataclass(frozen=True)
@@ -30,7 +34,7 @@ class Eigenbasis:
 
     @property
     def complete(self) -> bool:
-        """False when the middle of the curl spectrum was left out."""
+        """False when the middle of the curl spectrum, or some harmonic modes, were left out."""
         return self.vectors.shape[0] == self.vectors.shape[1]
 
 
@@ -40,7 +44,8 @@ def eigenbasis(K: SimplicialComplex, order: int = 1, curl_ends: int | None = Non
     The down and up problems are solved apart, so a shared eigenvalue never mixes kinds.
     ``curl_ends=n`` computes only the n lowest and n highest curl modes, and any n of half their
     number or more computes all. By default all are computed up to 4,000 edges, and beyond that 10
-    at each end, with a warning.
+    at each end, with a warning. Where the harmonic modes would pass 200 MB (500 holes on 50,000
+    edges) only 10 are computed, with a warning, unless n is half the number of edges or more.
 
     Signs: a gradient mode flows into the node where its potential is largest in size; in any
     other mode the largest entry is positive. Within a repeated eigenvalue the basis is arbitrary.
@@ -50,18 +55,28 @@ def eigenbasis(K: SimplicialComplex, order: int = 1, curl_ends: int | None = Non
     ([3.0, 3.0, 3.0], ['gradient', 'gradient', 'curl'])
     """
     down, up, rank = K.boundary(order), K.boundary(order + 1), K.rank(order + 1)
-    if curl_ends is None and min(up.shape) > DENSE_LIMIT:
+    size, holes = K.size(order), K.betti(order)
+    if curl_ends is not None:
+        whole(curl_ends, "curl_ends", 1)
+    if size * holes > VALUE_LIMIT and holes > DEFAULT_ENDS and 2 * (curl_ends or 0) < size:
+        harmonic = harmonic_modes(K, order, DEFAULT_ENDS)
+        warn(
+            f"Of the {holes} harmonic modes only {DEFAULT_ENDS} arbitrary ones are computed. "
+            "Energies and decompositions do not use the modes and are exact."
+        )
+    else:
+        harmonic = harmonic_basis(K, order)
+    if curl_ends is None and (min(up.shape) > DENSE_LIMIT or size * rank > VALUE_LIMIT):
         curl_ends = DEFAULT_ENDS
         warn(
             f"Of the {rank} curl modes only the {curl_ends} lowest and the {curl_ends} highest "
             "are computed. Energies and decompositions do not use the modes and are exact."
         )
-    if curl_ends is None or 2 * whole(curl_ends, "curl_ends", 1) >= rank:
+    if curl_ends is None or 2 * curl_ends >= rank:
         curl_values, curl = _nonzero_modes(up, rank)
     else:
         curl_values, curl = _curl_ends(K, order, curl_ends)
     gradient_values, gradient = _nonzero_modes(down.T, K.rank(order))
-    harmonic = harmonic_basis(K, order)
     gradient *= _signs(down @ gradient)
     return Eigenbasis(
         np.concatenate([np.zeros(harmonic.shape[1]), gradient_values, curl_values]),
@@ -84,7 +99,14 @@ def _nonzero_modes(factor: sparse.sparray, rank: int) -> tuple[Floats, Floats]:
 def _curl_ends(K: SimplicialComplex, order: int, count: int) -> tuple[Floats, Floats]:
     up, size = K.laplacian(order, "up"), K.size(order)
     start = np.random.default_rng(0).standard_normal(size)
-    options = {"k": count, "v0": start, "ncv": min(size, max(8 * count, 40)), "tol": 1e-11}
+    options = {"k": count, "v0": start, "ncv": min(size, max(4 * count, 40)), "tol": 1e-11}
+    if K.size(order + 1) < 4 * size:
+        # With few triangles, eigenvalues repeat and crowd near zero. Lanczos would miss copies
+        # of the first kind, and take very long over the second.
+        top = float(eigsh(up, 1, which="LA", v0=start, tol=1e-4)[0][0]) * 1.01
+        low_values, low = _filtered(K, order, up, count, top)
+        high_values, high = _filtered(K, order, top * sparse.eye_array(size) - up, count, top, low)
+        return np.r_[low_values, top - high_values[::-1]], np.hstack([low, high[:, ::-1]])
     high_values, high = eigsh(up, which="LA", **options)
 
     def lifted(signal: Floats) -> Floats:
@@ -93,6 +115,45 @@ def _curl_ends(K: SimplicialComplex, order: int, count: int) -> tuple[Floats, Fl
 
     low_values, low = eigsh(LinearOperator(up.shape, lifted, dtype=float), which="SA", **options)
     return np.concatenate([low_values, high_values]), np.hstack([low, high])
+
+
+def _filtered(
+    K: SimplicialComplex,
+    order: int,
+    matrix: sparse.csr_array,
+    count: int,
+    top: float,
+    found: Floats | None = None,
+) -> tuple[Floats, Floats]:
+    """The lowest eigenpairs among curl signals, other than those ``found``; all are below ``top``.
+
+    Subspace iteration with a Chebyshev filter (Zhou, Saad, Tiago and Chelikowsky 2006): the
+    polynomial is small from the block's highest Ritz value up, and grows steeply below it.
+    """
+    found = np.zeros((K.size(order), 0)) if found is None else found
+    width = min(2 * count + 4, K.rank(order + 1) - found.shape[1])
+    block = np.random.default_rng(0).standard_normal((K.size(order), width))
+    used = np.unique(K.boundary(order + 1).indices)  # curl signals are zero elsewhere
+    inner = matrix[used][:, used]
+    for _ in range(_ROUNDS):
+        block = decompose(K, block.T, order).curl.T
+        block = np.linalg.qr(block - found @ (found.T @ block))[0]
+        image = matrix @ block
+        values, rotation = np.linalg.eigh(block.T @ image)
+        block, image = block @ rotation, image @ rotation
+        if np.linalg.norm(image - block * values, axis=0)[:count].max() < 1e-11 * top:
+            return values[:count], block[:, :count]
+        low = max(values[-1], 1.05 * values[count - 1])
+        high = max(top, 2 * low)
+        scaled = (inner * 4 - sparse.eye_array(len(used)) * 2 * (high + low)) / (high - low)
+        before, now = block[used], scaled @ block[used] / 2
+        # Up to this degree nothing grows over a millionfold, so no direction is lost to rounding.
+        for _ in range(int(14 / math.acosh((high + low) / (high - low))) - 1):
+            after = scaled @ now
+            after -= before
+            before, now = now, after
+        block[used] = now
+    raise ValueError(f"the curl modes did not converge in {_ROUNDS} rounds: ask for more of them")
 
 
 def _signs(vectors: Floats) -> Floats:

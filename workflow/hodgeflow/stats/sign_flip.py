@@ -12,6 +12,7 @@ from hodgeflow.stats.corrections import CORRECTIONS, bonferroni, fdr
 # A flipped statistic this close to the observed one equals it but for rounding. Columns have unit
 # norm, so the tolerance is relative.
 _TIE = 1e-11
+_TESTS = 1024  # at a time, so that memory does not grow with their number
 
 
 @dataclass(frozen=True)
@@ -53,21 +54,26 @@ def sign_flip(values: ArrayLike, permutations: int = 20000, seed: int = 0) -> Si
     exact = 2**subjects <= whole(permutations, "permutations", 1)
     flips = _all_flips(subjects) if exact else _random_flips(subjects, permutations, seed)
 
-    live = data.any(axis=0)
-    unit = data[:, live] / np.abs(data[:, live]).max(axis=0)
-    unit /= np.linalg.norm(unit, axis=0)
-    z = np.zeros(data.shape[1])
-    z[live] = unit.sum(axis=0)
-    bar = np.abs(z[live]) - _TIE
-    reached, largest = _count(flips, unit, bar)
-    reached_by_largest = len(flips) - np.searchsorted(np.sort(largest), bar)
+    live = np.asarray(data.any(axis=0))
+    chunks = [np.flatnonzero(live[part]) + part.start for part in blocks(len(live), _TESTS)]
+    chunks = [columns for columns in chunks if len(columns)]
+    z, spread = np.zeros(len(live)), np.full(len(live), 0.0 if subjects > 1 else np.nan)
+    for columns in chunks:
+        z[columns] = _unit(data[:, columns]).sum(axis=0)
+        if subjects > 1:
+            spread[columns] = data[:, columns].std(axis=0, ddof=1)
+    bar = np.abs(z) - _TIE
+    bars = np.sort(bar[live])
+    reached, largest = np.zeros(len(live), dtype=np.int64), np.zeros(len(flips))
+    for columns in chunks:
+        reached[columns] = _count(flips, _unit(data[:, columns]), bar[columns], largest, bars)
+    reached_by_largest = len(flips) - np.searchsorted(np.sort(largest), bar[live])
     observed = 0 if exact else 1  # enumeration already holds the unflipped data
 
     p, p_bonferroni, p_maxt, p_fdr = np.ones((4, data.shape[1]))
-    p[live] = (reached + observed) / (len(flips) + observed)
+    p[live] = (reached[live] + observed) / (len(flips) + observed)
     p_maxt[live] = (reached_by_largest + observed) / (len(flips) + observed)
     p_bonferroni[live], p_fdr[live] = bonferroni(p[live]), fdr(p[live])
-    spread = data.std(axis=0, ddof=1) if subjects > 1 else np.full(data.shape[1], np.nan)
     se = spread / math.sqrt(subjects)
     return SignFlip(
         data.mean(axis=0), se, z, p, p_bonferroni, p_maxt, p_fdr, exact, int(live.sum())
@@ -83,17 +89,44 @@ def _random_flips(subjects: int, draws: int, seed: int) -> np.ndarray:
     return np.random.default_rng(seed).integers(0, 2, (draws, subjects), dtype=bool)
 
 
-def _count(flips: np.ndarray, unit: Floats, bar: Floats) -> tuple[np.ndarray, Floats]:
-    """How many flips reach each test's bar, and each flip's largest statistic."""
-    reached, largest = np.zeros(len(bar), dtype=np.int64), np.zeros(len(flips))
+def _unit(columns: Floats) -> Floats:
+    scaled = columns / np.abs(columns).max(axis=0)
+    return scaled / np.linalg.norm(scaled, axis=0)
+
+
+def _count(
+    flips: np.ndarray, unit: Floats, bar: Floats, largest: Floats, bars: Floats
+) -> np.ndarray:
+    """How many flips reach each test's ``bar``. Raises ``largest``, each flip's largest statistic.
+
+    The sums are screened in single precision, which is twice as fast. Rounded to a grid on which
+    single precision adds without error, each is off by at most ``slack``. Those that close to a
+    bar are redone in double precision, so the counts are those of double precision, and each of
+    ``largest`` is on the right side of all the sorted ``bars``.
+    """
+    grid = 2.0 ** (math.ceil(math.log2(1.01 * np.abs(unit).sum(axis=0).max())) - 24)
+    rounded = np.round(unit / grid) * grid
+    slack = np.abs(rounded - unit).sum(axis=0).max() + 4 * grid  # the bars are rounded too
+    screen, low, high = (a.astype(np.float32) for a in (rounded, bar - slack, bar + slack))
+    reached = np.zeros(len(bar), dtype=np.int64)
     for draws in blocks(len(flips), 255):  # so that a block's counts fit in a byte
-        signs = 1.0 - 2.0 * flips[draws]
-        for tests in blocks(len(bar), 1024):
-            null = signs @ unit[:, tests]
-            np.abs(null, out=null)
-            reached[tests] += (null >= bar[tests]).view(np.uint8).sum(axis=0, dtype=np.uint8)
-            np.maximum(largest[draws], null.max(axis=1), out=largest[draws])
-    return reached, largest
+        signs = 1 - 2 * flips[draws].view(np.int8)
+        null = signs.astype(np.float32) @ screen
+        np.abs(null, out=null)
+        surely = _tally(null >= high)
+        if len(unsure := np.flatnonzero(_tally(null >= low) != surely)):
+            surely[unsure] = _tally(np.abs(signs @ unit[:, unsure]) >= bar[unsure])
+        reached += surely
+        top = null.max(axis=1).astype(np.float64)
+        near = np.searchsorted(bars, top - slack) != np.searchsorted(bars, top + slack)
+        if len(unsure := np.flatnonzero(near & (top + slack >= largest[draws]))):
+            top[unsure] = np.abs(signs[unsure] @ unit).max(axis=1)
+        np.maximum(largest[draws], top, out=largest[draws])
+    return reached
+
+
+def _tally(hits: np.ndarray) -> np.ndarray:
+    return hits.view(np.uint8).sum(axis=0, dtype=np.uint8)
 
 
 def why_unreachable(

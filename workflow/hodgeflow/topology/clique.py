@@ -39,30 +39,41 @@ def _edges(adjacency: ArrayLike | sparse.sparray) -> tuple[int, Ints]:
     if sparse.issparse(adjacency):
         matrix = sparse.csr_array(adjacency)
         finite(matrix.data, "adjacency")
+    elif isinstance(adjacency, np.ndarray) and adjacency.dtype.kind in "biu":
+        matrix = np.asarray(adjacency)
     else:
         matrix = finite(adjacency, "adjacency")
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
         raise ValueError(f"adjacency must be square, not of shape {matrix.shape}")
-    linked = matrix != 0
-    if (linked != linked.T).sum():
+    count, linked = matrix.shape[0], matrix != 0
+    if sparse.issparse(linked):
+        keys = np.sort(np.ravel_multi_index(linked.nonzero(), linked.shape))
+    else:
+        keys = np.flatnonzero(linked)
+    tail = keys // max(count, 1)
+    head = keys - tail * count
+    upper = np.flatnonzero(tail < head)
+    if not np.array_equal(keys[upper], np.sort((head * count + tail).compress(tail > head))):
         raise ValueError("adjacency is not symmetric: mirror it if it is triangular")
-    tail, head = linked.nonzero()
-    edges = np.stack([tail, head], axis=1)[tail < head].astype(np.intp)
-    return matrix.shape[0], edges[np.argsort(edges[:, 0] * matrix.shape[0] + edges[:, 1])]
+    return count, np.stack([tail[upper], head[upper]], axis=1)
 
 
 def _grow(graph: SimplicialComplex, cliques: Ints) -> Ints:
     """Extend each clique by every later node that is linked to all of it, keeping the order."""
-    edges = graph.simplices(1)
-    later = np.bincount(edges[:, 0], minlength=graph.size(0))
+    tail, head = np.ascontiguousarray(graph.simplices(1).T)
+    later = np.bincount(tail, minlength=graph.size(0))
     starts = np.cumsum(later) - later
-    grown = []
-    for block in blocks(len(cliques), (1 << 21) // int(later.max())):
-        last = cliques[block, -1]
+    *others, lasts = np.ascontiguousarray(cliques.T)
+    parents, nodes = [], []
+    # Blocks this small stay in the processor's cache.
+    for block in blocks(len(cliques), (1 << 17) // int(later.max())):
+        last = lasts[block]
         parent = np.repeat(np.arange(block.start, block.stop), later[last])
-        node = edges[:, 1][ranges(starts[last], later[last])]
-        for column in cliques.T[:-1]:
-            linked = np.flatnonzero(graph.find(np.stack([column[parent], node]).T) >= 0)
-            parent, node = parent[linked], node[linked]
-        grown.append(np.column_stack([cliques[parent], node]))
-    return np.concatenate(grown)
+        node = head.take(ranges(starts[last], later[last]))
+        for column in others:
+            linked = np.flatnonzero(graph.find_columns([column.take(parent), node]) >= 0)
+            parent, node = parent.take(linked), node.take(linked)
+        parents.append(parent)
+        nodes.append(node)
+    parent = np.concatenate(parents)
+    return np.stack([*(c.take(parent) for c in (*others, lasts)), np.concatenate(nodes)], axis=1)

@@ -120,23 +120,33 @@ class SimplicialComplex:
 
     def find(self, rows: Ints) -> Ints:
         """The position of each row of increasing node numbers among the simplices; -1 if absent."""
-        order = rows.shape[1] - 1
+        return self.find_columns(list(rows.T))
+
+    def find_columns(self, columns: Sequence[Ints]) -> Ints:
+        """:meth:`find`, from the rows' first nodes, their second nodes, and so on."""
+        order = len(columns) - 1
         if order == 0:
-            return rows[:, 0]
+            return columns[0]
         if self.size(order) == 0:
-            return np.full(len(rows), -1)
-        keys = self.cached(("keys", order), lambda: self._keys(self.simplices(order)))
-        wanted = self._keys(rows)
+            return np.full(len(columns[0]), -1)
+        keys = self.cached(("keys", order), lambda: self._keys(list(self.simplices(order).T)))
+        wanted = self._keys(columns)
         possible = self.size(order - 1) * len(self.nodes)
-        if possible <= min(_TABLE_SIZE, 64 * len(rows)):
-            table = np.full(possible + len(self.nodes), -1)  # negative keys land in the tail
-            table[keys] = np.arange(len(keys))
-            return table[wanted]
+        if possible <= min(_TABLE_SIZE, 64 * max(len(wanted), len(keys))):
+
+            def table() -> Ints:
+                places = np.full(possible + len(self.nodes), -1)  # negative keys land in the tail
+                places[keys] = np.arange(len(keys))
+                return places
+
+            return self.cached(("table", order), table).take(wanted)
         found = np.searchsorted(keys, wanted).clip(max=len(keys) - 1)
         return np.where(keys[found] == wanted, found, -1)
 
-    def _keys(self, rows: Ints) -> Ints:
-        return self.find(rows[:, :-1]) * len(self.nodes) + rows[:, -1]
+    def _keys(self, columns: Sequence[Ints]) -> Ints:
+        keys = self.find_columns(columns[:-1]) * len(self.nodes)
+        keys += columns[-1]
+        return keys
 
     def locate(self, simplices: Iterable[Iterable[Hashable]]) -> tuple[Ints, Ints]:
         """Each labelled simplex's position, and its sign: -1 if given against the orientation."""
@@ -187,7 +197,9 @@ class SimplicialComplex:
         if order == 0:
             return sparse.csc_array((0, len(rows)))
         left_out = range(order, -1, -1)  # this way the faces come in increasing position
-        faces = np.stack([self.find(np.delete(rows, i, axis=1)) for i in left_out], axis=1)
+        nodes, faces = list(rows.T), np.empty(rows.shape, dtype=np.intp)
+        for place, i in enumerate(left_out):
+            faces[:, place] = self.find_columns(nodes[:i] + nodes[i + 1 :])
         signs = np.tile([(-1.0) ** i for i in left_out], len(rows))
         starts = np.arange(0, faces.size + 1, order + 1)
         matrix = sparse.csc_array(
