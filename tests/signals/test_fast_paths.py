@@ -129,8 +129,9 @@ def test_a_stored_complex_keeps_its_holes(K, tmp_path, monkeypatch):
         hf.SimplicialComplex([range(i, i + 3) for i in range(0, 120, 3)]),
         hf.SimplicialComplex([range(i + j, i + j + 3) for i in range(0, 160, 4) for j in (0, 1)]),
         hf.closed_surface("torus"),
+        hf.clique_complex(np.ones((18, 18))),
     ],
-    ids=["crowded", "strongest", "dense", "one eigenvalue", "two eigenvalues", "torus"],
+    ids=["crowded", "strongest", "dense", "one value", "two values", "torus", "complete"],
 )
 @pytest.mark.parametrize("count", [1, 5])
 def test_the_ends_of_the_curl_spectrum_miss_no_copy(K, count):

@@ -80,7 +80,7 @@ def test_unreachable_says_what_would_suffice():
     assert "39,999 permutations" in why_unreachable(100, 2000, 20000, 0.05, "bonferroni")
 
 
-@pytest.mark.parametrize("subjects", [20, 700])
+@pytest.mark.parametrize("subjects", [20, 700, 1600])
 @pytest.mark.parametrize("jitter", [0, 1e-8, 1])
 def test_screening_in_single_precision_changes_no_count(subjects, jitter):
     """Whole numbers tie exactly; a little jitter splits the ties beyond single precision."""

@@ -110,8 +110,9 @@ def _curl_ends(K: SimplicialComplex, order: int, count: int) -> tuple[Floats, Fl
     high_values, high = eigsh(up, which="LA", **options)
 
     def lifted(signal: Floats) -> Floats:
-        # Gradient and harmonic signals move from eigenvalue 0 to the top, out of the way.
-        return up @ signal + high_values[-1] * (signal - decompose(K, signal, order).curl)
+        # Gradient and harmonic signals and the modes found move above the top, out of the way.
+        aside = 1.1 * (signal - decompose(K, signal, order).curl) + 0.1 * (high @ (signal @ high))
+        return up @ signal + high_values[-1] * aside
 
     low_values, low = eigsh(LinearOperator(up.shape, lifted, dtype=float), which="SA", **options)
     return np.concatenate([low_values, high_values]), np.hstack([low, high])

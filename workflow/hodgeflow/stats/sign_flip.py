@@ -13,6 +13,7 @@ from hodgeflow.stats.corrections import CORRECTIONS, bonferroni, fdr
 # norm, so the tolerance is relative.
 _TIE = 1e-11
 _TESTS = 1024  # at a time, so that memory does not grow with their number
+_SCREENED_SUBJECTS = 1500  # with more, so many sums are redone that screening does not pay
 
 
 @dataclass(frozen=True)
@@ -111,6 +112,11 @@ def _count(
     reached = np.zeros(len(bar), dtype=np.int64)
     for draws in blocks(len(flips), 255):  # so that a block's counts fit in a byte
         signs = 1 - 2 * flips[draws].view(np.int8)
+        if len(unit) > _SCREENED_SUBJECTS:
+            null = np.abs(signs @ unit)
+            reached += _tally(null >= bar)
+            np.maximum(largest[draws], null.max(axis=1), out=largest[draws])
+            continue
         null = signs.astype(np.float32) @ screen
         np.abs(null, out=null)
         surely = _tally(null >= high)
