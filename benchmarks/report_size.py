@@ -69,7 +69,9 @@ def main(results: str, scratch: str) -> None:
         browser.get(report.as_uri())
         while not browser.find_element("id", "shown").text:
             time.sleep(0.05)
-        print(f"Loaded, with the brain drawn, in {time.monotonic() - start:.1f} s")
+        drawn = time.monotonic() - start
+        paint = "return performance.getEntriesByName('first-contentful-paint')[0].startTime / 1000"
+        print(f"Text after {browser.execute_script(paint):.1f} s, the brain after {drawn:.1f} s")
         print(browser.execute_script("return document.querySelectorAll('tr').length"), "table rows")
 
 

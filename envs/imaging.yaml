@@ -12,5 +12,6 @@ dependencies:
   - numpy =2.4
   - pandas =3.0
   - plotly =7.1
+  - pyyaml =6.0
   - scipy =1.17
   - seaborn-base =0.13

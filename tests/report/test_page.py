@@ -54,6 +54,38 @@ def report(study, browser):
     assert [url for url in urls if not url.startswith("data:") and "report.html" not in url] == []
 
 
+def point_at(report, point):
+    """Move the mouse to a point of the scene, and return the lines of its label."""
+    x, y = report.execute_script(
+        """const plot = document.getElementById("solid"), scene = plot._fullLayout.scene._scene;
+        plot.scrollIntoView({block: "center"});
+        const {model, view, projection} = scene.glplot.cameraParams;
+        let p = [...arguments[0].map((value, i) => value * scene.dataScale[i]), 1];
+        for (const m of [model, view, projection])
+          p = [0, 1, 2, 3].map(i => p.reduce((sum, value, j) => sum + value * m[4 * j + i], 0));
+        return [p[0] / p[3] * plot.clientWidth / 2, -p[1] / p[3] * plot.clientHeight / 2];""",
+        list(point),
+    )
+    before, plot = texts(report, "#solid .hovertext tspan.line"), find(report, "#solid")
+    for shift in (1, 0):
+        ActionChains(report, 0).move_to_element_with_offset(plot, x + shift, y).perform()
+    until(report, lambda: texts(report, "#solid .hovertext tspan.line") not in ([], before))
+    return texts(report, "#solid .hovertext tspan.line")
+
+
+def test_hover_labels_stay_text_and_reach_through_the_cortex(report, study):
+    assert report.execute_script("return DATA.brain.cortex !== null")
+    regions = study.facts().regions
+    for _, row in regions.head(3).iterrows():
+        assert point_at(report, row[["x", "y", "z"]])[:2] == [row["name"], row["network"]]
+    subjects = list(study.facts().runs["subject"])
+    for subject in ("<b>x</b>", "</script>"):
+        number = subjects.index(subject)
+        script = "Plotly.Fx.hover(arguments[0], [{curveNumber: 0, pointNumber: arguments[1]}])"
+        report.execute_script(script, find(report, "#strips > div:last-child"), number)
+        until(report, lambda s=subject: texts(report, "#strips .hovertext tspan.line")[:1] == [s])
+
+
 def test_warnings_come_first_and_each_finding_stands_by_its_figure(report, study):
     summary = read_json(study.results / "summary.json")
     assert texts(report, "section > h2")[:2] == ["Warnings", "Findings"]
@@ -143,38 +175,6 @@ def test_arrowheads_are_at_the_follower(report, study, part):
     if part == "flow":  # the planted leader
         touching = [pair for pair in wanted if "<b>x</b>" in pair]
         assert touching and all(leader == "<b>x</b>" for leader, _ in touching)
-
-
-def point_at(report, point):
-    """Move the mouse to a point of the scene, and return the lines of its label."""
-    x, y = report.execute_script(
-        """const plot = document.getElementById("solid"), scene = plot._fullLayout.scene._scene;
-        plot.scrollIntoView({block: "center"});
-        const {model, view, projection} = scene.glplot.cameraParams;
-        let p = [...arguments[0].map((value, i) => value * scene.dataScale[i]), 1];
-        for (const m of [model, view, projection])
-          p = [0, 1, 2, 3].map(i => p.reduce((sum, value, j) => sum + value * m[4 * j + i], 0));
-        return [p[0] / p[3] * plot.clientWidth / 2, -p[1] / p[3] * plot.clientHeight / 2];""",
-        list(point),
-    )
-    before, plot = texts(report, "#solid .hovertext tspan.line"), find(report, "#solid")
-    for shift in (1, 0):
-        ActionChains(report, 0).move_to_element_with_offset(plot, x + shift, y).perform()
-    until(report, lambda: texts(report, "#solid .hovertext tspan.line") not in ([], before))
-    return texts(report, "#solid .hovertext tspan.line")
-
-
-def test_hover_labels_stay_text_and_reach_through_the_cortex(report, study):
-    assert report.execute_script("return DATA.brain.cortex !== null")
-    regions = study.facts().regions
-    for _, row in regions.head(3).iterrows():
-        assert point_at(report, row[["x", "y", "z"]])[:2] == [row["name"], row["network"]]
-    subjects = list(study.facts().runs["subject"])
-    for subject in ("<b>x</b>", "</script>"):
-        number = subjects.index(subject)
-        script = "Plotly.Fx.hover(arguments[0], [{curveNumber: 0, pointNumber: arguments[1]}])"
-        report.execute_script(script, find(report, "#strips > div:last-child"), number)
-        until(report, lambda s=subject: texts(report, "#strips .hovertext tspan.line")[:1] == [s])
 
 
 def test_dragging_rotates_and_a_change_of_part_keeps_the_view(report):

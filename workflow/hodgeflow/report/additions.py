@@ -26,7 +26,7 @@ def _null(facts: Facts) -> str:
         "random sign common to all regions, which keeps the spectra and zero-lag covariance and "
         "removes lead-lag on average. The difference was tested by sign flips across subjects, "
         "uncorrected. The energy in each mode of the Hodge Laplacian was compared with that of one "
-        "surrogate per subject."
+        "surrogate per subject, scaled to the same sum."
     )
 
 

@@ -5,6 +5,7 @@ from typing import Any
 import pandas as pd
 
 from hodgeflow.report.tables import shown
+from hodgeflow.study.inference.reliability import subject_motion
 
 COLUMNS = {
     "subject": "The subject",
@@ -34,17 +35,14 @@ def by_subject(quality: pd.DataFrame, energy: pd.DataFrame) -> pd.DataFrame:
     """A row for every subject read, also for one left with no run."""
     subjects = pd.Index(quality["subject"].unique(), name="subject")
     used = quality[quality["excluded"].isna()]
-    moved = used.assign(
-        distance=used["mean_fd"] * used["frames"], timed=used["frames"] * used["mean_fd"].notna()
-    )
-    runs = moved.groupby("subject")
-    sums = runs[["frames", "frames_kept", "distance", "timed"]].sum()
+    runs = used.groupby("subject")
+    sums = runs[["frames", "frames_kept"]].sum()
     table = pd.DataFrame(
         {
             "runs": runs.size().reindex(subjects, fill_value=0),
             "frames_kept": sums["frames_kept"],
             "percent_kept": 100 * sums["frames_kept"] / sums["frames"],
-            "mean_fd": sums["distance"] / sums["timed"].where(sums["timed"] > 0),
+            "mean_fd": subject_motion(quality, list(subjects)),
             "structure_function": runs["structure_function"].mean(),
         },
         index=subjects,
