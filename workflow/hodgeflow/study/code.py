@@ -12,14 +12,19 @@ _IMPORT = re.compile(r"^ *from hodgeflow([\w.]*) import (\([^)]*\)|.*)", re.MULT
 
 @cache
 def code_hash(script: str) -> str:
-    """Of workflow/scripts/``script``.py and all that it imports from the library, at any depth."""
+    digests = sorted(_module(path)[0] for path in sources(script))
+    return hashlib.sha256(b"".join(digests)).hexdigest()[:16]
+
+
+def sources(script: str) -> set[Path]:
+    """workflow/scripts/``script``.py and all that it imports from the library, at any depth."""
     seen: set[Path] = set()
     waiting = [ROOT / "workflow" / "scripts" / f"{script}.py"]
     while waiting:
         if (path := waiting.pop()) not in seen:
             seen.add(path)
             waiting.extend(_module(path)[1])
-    return hashlib.sha256(b"".join(sorted(_module(path)[0] for path in seen))).hexdigest()[:16]
+    return seen
 
 
 @cache
