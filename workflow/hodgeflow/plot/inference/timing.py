@@ -56,8 +56,15 @@ def latency_figure(
         for ax, view in zip(axes, ("left", "top", "back", "right"), strict=True):
             plot_brain_values(xyz, seconds, ax, view, norm=norm, marked=passed)
             ax.set_anchor("N")
-        bar = {"location": "bottom", "shrink": 0.35, "aspect": 30, "panchor": False}
-        top.colorbar(ScalarMappable(norm, DIVERGING), ax=axes, label=_AXIS, **bar)
+        top.colorbar(
+            ScalarMappable(norm, DIVERGING),
+            ax=axes,
+            label=_AXIS,
+            location="bottom",
+            shrink=0.35,
+            aspect=30,
+            panchor=False,
+        )
         panel(axes[0], next(letters), "Latency")
         left, right = bottom.subplots(1, 2)
 
