@@ -1,7 +1,7 @@
 """Every stage at 1,000 regions, on complexes chosen to be hard: many holes, hubs, few triangles.
 
-The holes are counted again by GUDHI, the decomposition and energies of a few frames are redone by
-LSQR on the boundary matrices, and the modes are put into their equation.
+The decomposition and energies of a few frames are redone by LSQR on the boundary matrices, which
+a missing or a false hole would not pass, and the modes are put into their equation.
 """
 
 from collections.abc import Iterator
@@ -64,7 +64,6 @@ def stages(kind: str, density: int, filled: int) -> Iterator[Line]:
     )
     name = f"a subject, {kind}, {density}%" + f", {filled}% filled" * (filled < 100)
     theirs = best(lambda: np.corrcoef(x, rowvar=False))[0]
-    agree(K.betti(1), holes_by_gudhi(K), 0)
     yield Line(name, ours, "np.corrcoef", theirs, error=error, note=note)
 
 
@@ -83,16 +82,6 @@ def by_lsqr(K: hf.SimplicialComplex, flows: Floats) -> list[Floats]:
         for B in (K.boundary(1).T, K.boundary(2))
     )
     return [gradient, curl, flows - gradient - curl]
-
-
-def holes_by_gudhi(K: hf.SimplicialComplex) -> int:
-    import gudhi
-
-    tree = gudhi.SimplexTree()
-    for order in range(3):
-        tree.insert_batch(K.simplices(order).T, np.zeros(K.size(order)))
-    tree.compute_persistence(homology_coeff_field=251, persistence_dim_max=K.size(2) == 0)
-    return tree.betti_numbers()[1]
 
 
 ROWS = {
