@@ -45,11 +45,8 @@ def prepare(step: str, count: int, n: int, permutations: int) -> Callable[[], ob
         one = [("1", {"series": series, "keep": np.ones(1200, bool), "runs": np.zeros(1200)})]
         if step == "surrogates":
             return lambda: list(subjects.curl_nulls(K, one, SIGNAL, 10, 0))
-        group = subjects.group_template(K, [subjects.batch_sums(K, one, SIGNAL, 0.72)], 0.72)[0]
-        return lambda: (
-            subjects.batch_sums(K, one, SIGNAL, 0.72),
-            list(subjects.timings(K, one, SIGNAL, group, 0.72)),
-        )
+        group = subjects.group_template(K, one, 0.72)
+        return lambda: list(subjects.timings(K, one, SIGNAL, group, 0.72))
     inference = {"permutations": permutations, "seed": 0, "alpha": 0.05, "correction": "maxt"}
     names = list("abcdefg")
     regions = Regions({"name": list(K.nodes), "network": (names * count)[:count]}, None, {}, names)

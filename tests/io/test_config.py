@@ -76,12 +76,18 @@ def test_faults_name_the_file_and_the_key(given, message):
     [
         ("output: é\r\nsignal:\r\n  lag: 2\r\n", "utf-16"),
         ("output: é\nsignal:\n\tlag:\t2\t# frames\n", "cp1252"),
+        ("output: é\nsignal:\n    # frames\n\tlag: 2\n", "utf-8"),
         ("```yaml\noutput:\xa0“é”\nsignal:\n\xa0\xa0lag: 2\n```\n", "utf-8-sig"),
     ],
 )
 def test_a_config_as_people_save_it(tmp_path, text, encoding):
     (tmp_path / "a.yaml").write_bytes(text.encode(encoding))
     assert read_config(tmp_path / "a.yaml") == {"output": "é", "signal": {"lag": 2}}
+
+
+def test_a_tab_among_spaces_is_one_level(tmp_path):
+    (tmp_path / "a.yaml").write_text("signal:\n\tlag: 2\n   across_runs: true\n")
+    assert read_config(tmp_path / "a.yaml") == {"signal": {"lag": 2, "across_runs": True}}
 
 
 @pytest.mark.parametrize(

@@ -85,7 +85,7 @@ def test_only_frames_truly_lag_apart_are_paired(cohort, config, stored, lag, for
     true = cohort.runs["a"][0]
     one_run(config, true[KEEP] if stored == "deleted" else np.where(KEEP[:, None], true, 1e6))
     mask = {"xcpd": "outliers.tsv", "afni": "censor_s.1D", "declared": "mask.txt"}[form]
-    header = "framewise_displacement" * (form == "xcpd")
+    header = "Framewise_Displacement" * (form == "xcpd")
     np.savetxt(mask, KEEP if form == "afni" else ~KEEP, "%d", header=header, comments="")
     config["data"] |= {"censor": mask, "censor_polarity": "drop" if form == "declared" else None}
     result = analyse(
@@ -158,9 +158,10 @@ def test_the_papers_confounds():
     assert confounds.select(table, ["rot_*", "CSF"], "c.tsv").shape == (9, 4)
     with pytest.raises(InputError, match=r"c.tsv: it has no column dvars"):
         confounds.select(table, ["dvars"], "c.tsv")
-    table.loc[4, "csf"] = np.nan
-    with pytest.raises(InputError, match="csf has no value for frame 5"):
-        confounds.select(table, "paper", "c.tsv")
+    for frame in (4, 0):
+        table.loc[frame, "csf"] = np.nan
+        with pytest.raises(InputError, match=f"csf has no value for frame {frame + 1}"):
+            confounds.select(table, "paper", "c.tsv")
 
 
 def test_hcp_rotations_are_degrees(tmp_path):

@@ -111,12 +111,10 @@ def test_results_do_not_depend_on_the_batches():
     )
     frames = {"keep": np.ones(200, bool), "runs": np.zeros(200, int)}
     cohort = [(name, frames | {"series": simulate.run(brain, rng, 200)}) for name in "abc"]
-    one, other = (
-        subjects.group_template(K, [subjects.batch_sums(K, b, signal, 1.0) for b in batches], 1.0)
-        for batches in ([cohort], [cohort[2:], [], cohort[:2]])
-    )
-    assert_array_equal(one[0].frames, other[0].frames)
-    assert_array_equal(one[1], other[1])
+    one, other = (subjects.group_template(K, some, 1.0) for some in (cohort, cohort[::-1]))
+    assert_array_equal(one.frames, other.frames)
+    parts = sum(subjects.lead_sum(K, batch, signal) for batch in (cohort[2:], [], cohort[:2]))
+    assert_array_equal(parts, subjects.lead_sum(K, cohort, signal))
     one, other = (dict(subjects.curl_nulls(K, b, signal, 2, 0)) for b in (cohort, cohort[2:]))
     assert one["c"] == other["c"]
 

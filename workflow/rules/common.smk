@@ -71,18 +71,17 @@ def figure(name):
     return [png, out(f"figures/{name}.pdf")]
 
 
-def staged(path, sections, variant=None):
+def staged(path, sections, batches=plan.batches):
     """An input from a stage that depends on `sections` of the config.
 
     A variant that changes none of them shares the main analysis' file. `{batch}` is the job's own
-    batch or, in a job that has none, each batch.
+    batch or, in a job that has none, each of `batches`.
     """
 
     def files(wildcards):
-        own = wildcards.get("variant", "") if variant is None else variant
-        pattern = plan.shared(own, *sections) + path
+        pattern = plan.shared(wildcards.get("variant", ""), *sections) + path
         if "{batch}" in path and "batch" not in wildcards.keys():
-            return [out(pattern.format(batch=batch)) for batch in plan.batches]
+            return [out(pattern.format(batch=batch)) for batch in batches]
         return out(pattern.format(batch=wildcards.get("batch")))
 
     return files
@@ -96,6 +95,16 @@ COMPLEX = staged("work/complex.npz", COMPLEX_SECTIONS)
 CLEANED = staged("work/clean/{batch}.npz", ["preprocess"])
 FLOWS = staged("work/flow/{batch}.npz", ALL_SECTIONS)
 COHORT = staged("work/cohort.json", ALL_SECTIONS)
+BATCH_OF = {subject: name for name, subjects in plan.batches.items() for subject in subjects}
+TEMPLATE_BATCHES = sorted({BATCH_OF[subject] for subject in plan.template_subjects})
+
+
+def after_template(wildcards):
+    """What temporary cleaned runs would wait for on disk. Cleaning waits for it instead."""
+    if plan.keep_cleaned or wildcards.batch in TEMPLATE_BATCHES or "signal" in COMPLEX_SECTIONS:
+        return []
+    needed = (f"{wildcards.variant}work/template.npz", "complex/eigenvectors.npy")
+    return [ancient(out(path)) for path in needed]
 
 
 def setting(section, *keys):

@@ -38,47 +38,23 @@ rule curl_null:
         "../scripts/curl_null.py"
 
 
-rule lag_sums:
-    """A batch's share of the group's lagged correlations."""
-    input:
-        cleaned=CLEANED,
-        complex=COMPLEX,
-        cohort=COHORT,
-    output:
-        varied("work/lag_sums/{batch}.npz"),
-    log:
-        varied("logs/lag_sums/{batch}.log"),
-    priority: 1
-    conda:
-        NUMERICS
-    resources:
-        mem_mb=sizing.memory(job=1000),
-        runtime=sizing.minutes(job=2, subject=0.2),
-    params:
-        signal=setting("signal"),
-        code=code_hash("lag_sums"),
-    script:
-        "../scripts/lag_sums.py"
-
-
 rule latency_template:
     """The group's latencies and coupling, which steady each subject's fit."""
     input:
-        sums=staged("work/lag_sums/{batch}.npz", ALL_SECTIONS),
-        cohort=COHORT,
+        cleaned=staged("work/clean/{batch}.npz", ["preprocess"], batches=TEMPLATE_BATCHES),
         complex=COMPLEX,
     output:
-        template=varied("work/template.npz"),
-        lead=varied("work/lead.npy"),
+        varied("work/template.npz"),
     log:
         varied("logs/latency_template.log"),
     priority: 1
     conda:
         NUMERICS
     resources:
-        mem_mb=sizing.memory(job=500),
-        runtime=sizing.minutes(job=2),
+        mem_mb=sizing.memory(job=1000),
+        runtime=sizing.minutes(job=15),
     params:
+        subjects=verbatim(plan.template_subjects),
         code=code_hash("latency_template"),
     script:
         "../scripts/latency_template.py"
@@ -89,10 +65,10 @@ rule timing:
     input:
         cleaned=CLEANED,
         complex=COMPLEX,
-        cohort=COHORT,
-        template=varied("work/template.npz"),
+        template=staged("work/template.npz", COMPLEX_SECTIONS + ("preprocess",)),
     output:
-        varied("work/timing/{batch}.npz"),
+        timing=varied("work/timing/{batch}.npz"),
+        lead=varied("work/lead/{batch}.npy"),
     log:
         varied("logs/timing/{batch}.log"),
     priority: 1
@@ -117,7 +93,7 @@ rule inference_tables:
         regions=REGIONS,
         energy=varied("subjects/energy.tsv"),
         quality=varied("cohort/quality.tsv"),
-        lead=varied("work/lead.npy"),
+        lead=staged("work/lead/{batch}.npy", ALL_SECTIONS),
     output:
         **{
             f"subjects_{key}": path

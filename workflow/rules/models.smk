@@ -65,7 +65,7 @@ rule session_flows:
 rule model_design:
     """Who is in a model, and with which numbers."""
     input:
-        participants=verbatim(PARTICIPANTS),
+        participants=declarable(PARTICIPANTS),
         quality=out("cohort/quality.tsv"),
         cohort=COHORT,
         flows=FLOWS,
@@ -82,6 +82,7 @@ rule model_design:
         runtime=sizing.minutes(),
     params:
         model=lambda wildcards: MODELS[wildcards.model],
+        data=setting("data", "participants"),
         files=fingerprint(PARTICIPANTS),
         code=code_hash("model_design"),
     script:

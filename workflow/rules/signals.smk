@@ -7,6 +7,7 @@ rule clean:
     input:
         runs=lambda wildcards: declarable(plan.functional(wildcards.batch)),
         regions=REGIONS,
+        first=after_template,
     output:
         cleaned=(str if plan.keep_cleaned else temp)(varied("work/clean/{batch}.npz")),
         records=varied("work/clean/{batch}.json"),
@@ -50,7 +51,6 @@ rule flow:
         "../scripts/flow.py"
 
 
-BATCH_OF = {subject: name for name, subjects in plan.batches.items() for subject in subjects}
 FILE_NAMES = {quote(subject, safe=""): subject for subject in plan.subjects}
 
 

@@ -30,7 +30,7 @@ with job() as snakemake:
         "curl_share": nulls.curl_share_table(read_result(files.energy), inference),
         "reproducible": nulls.reproducible_table(K, flows, own["reproducible"], inference),
         "latency": timing.latency_table(K, seconds, flows, regions, inference),
-        "lead_matrix": timing.lead_table(K, np.load(files.lead)),
+        "lead_matrix": timing.lead_table(K, sum(map(np.load, files.lead)) / len(subjects)),
         **timing.circulation_tables(K, flows, own["residual"], seconds, regressed, inference),
     }
     for name, table in tables.items():

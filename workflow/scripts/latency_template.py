@@ -1,15 +1,16 @@
-"""Fit latencies to the group's mean correlations, and average the lead matrices."""
+"""Fit latencies to the mean correlations of the template's subjects."""
 
 import numpy as np
 from hodgeflow_job import job
 
-from hodgeflow.io.results import read_json
-from hodgeflow.io.store import read_complex
+from hodgeflow.io.store import read_batch, read_complex
 from hodgeflow.study.inference.subjects import group_template
 
 with job() as snakemake:
-    files = snakemake.input
-    K, cohort = read_complex(files.complex), read_json(files.cohort)
-    template, lead = group_template(K, map(np.load, files.sums), cohort["tr"])
-    np.savez(snakemake.output.template, **vars(template))
-    np.save(snakemake.output.lead, lead / len(cohort["subjects"]))
+    files, chosen = snakemake.input, set(snakemake.params.subjects)
+    # The runs' TRs may differ in their last digits. More than that stops the rule `quality`.
+    stated = [a["tr"] for path in files.cleaned for s, a in read_batch(path, "tr") if s in chosen]
+    tr = float(min(stated, default=1.0))
+    cleaned = (one for path in files.cleaned for one in read_batch(path) if one[0] in chosen)
+    template = group_template(read_complex(files.complex), cleaned, tr)
+    np.savez(snakemake.output[0], tr=tr, **vars(template))

@@ -15,7 +15,7 @@ with job() as snakemake:
     design = build_design(
         name,
         snakemake.params.model,
-        next(iter(files.participants), None),
+        snakemake.params.data["participants"],
         sessions_used(quality),
         subject_motion(quality, subjects),
     )

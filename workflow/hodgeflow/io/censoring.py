@@ -12,7 +12,7 @@ from hodgeflow.io.tables import read_numbers
 def read_mask(path: str, polarity: str | None = None) -> Bools:
     """True for each frame to keep. ``polarity`` declares what a 1 means: keep or drop."""
     table, name = read_numbers(path), Path(path).name.lower().removesuffix(".gz")
-    known = None
+    table, known = table.rename(columns=lambda name: str(name).strip().lower()), None
     if "framewise_displacement" in table.columns:
         table = table[["framewise_displacement"]]
         known = "drop"  # XCP-D's outliers

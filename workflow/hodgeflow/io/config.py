@@ -37,10 +37,11 @@ class _Loader(yaml.SafeLoader):
 
 
 def read_config(path: str | Path) -> Config:
-    """A config file as written. Tabs and no-break spaces around its keys count as spaces."""
+    """A config file as written. A tab before a key is one level, a no-break space a space."""
     text = read_text(path)
     text = re.sub(r"(?m)^\s*```\w*\s*$", "", text)
-    text = re.sub(r"(?m)^[ \t\xa0]+", lambda m: " " * len(m[0].expandtabs(8)), text)
+    level = min(map(len, re.findall(r"(?m)^ +(?=[^\s#])", text)), default=2)
+    text = re.sub(r"(?m)^[ \t\xa0]+", lambda m: " " * len(m[0].expandtabs(level)), text)
     text = re.sub(r"(?m)^( *[\w-]+)[ \t\xa0]*:[ \t\xa0]+", r"\1: ", text)
     text = re.sub(r"(?m)[\t\xa0][ \t\xa0]*(#.*)?$", "", text)
     text = re.sub(r"(?m)^( *[\w-]+: )[“”‘’](.*?)[“”‘’]( *(#.*)?)$", r"\1'\2'\3", text)

@@ -1,5 +1,6 @@
 """Confound tables: the regressors to use, and head motion."""
 
+import re
 from fnmatch import fnmatchcase
 from pathlib import Path
 
@@ -50,7 +51,9 @@ def select(table: pd.DataFrame, wanted: str | list[str], path: str) -> Floats:
         warn(f'{path}: CompCor assumes the cosine regressors; add "cosine*" to the confounds.')
     values = np.column_stack(list(chosen.values()))
     # A difference between frames has no value for the first.
-    values[0] = np.where(np.isnan(values[0]), values[min(1, len(values) - 1)], values[0])
+    differences = [bool(re.search("derivative|dvars|displacement|rmsd", name)) for name in chosen]
+    unset = np.isnan(values[0]) & differences
+    values[0, unset] = values[min(1, len(values) - 1), unset]
     for frame, column in np.argwhere(~np.isfinite(values))[:1]:
         cause = f"the column {list(chosen)[column]} has no value for frame {frame + 1}"
         raise InputError(path, cause, "Mend the table, or leave that column out")

@@ -16,6 +16,8 @@ from hodgeflow.study.cleaning import Batch, Cleaner, joined_frames
 from hodgeflow.study.console import show
 from hodgeflow.study.findings import condense
 from hodgeflow.study.flows import subject_pairs
+from hodgeflow.study.inference.design import model_faults
+from hodgeflow.study.inference.settings import varied_settings
 from hodgeflow.study.plan import Plan
 from hodgeflow.study.regions import find_regions
 
@@ -48,6 +50,9 @@ def check_study(given: Mapping[str, Any], source: str = "the config") -> Check:
     with collect_warnings() as notes, collect_errors(check.errors):
         plan = Plan(given, source, check.errors)
         notes += plan.notes
+        check.errors += model_faults(plan.config, plan.subjects)
+        with collect_errors(check.errors):
+            varied_settings(plan.config)
         if plan.example:
             check.found.append(f"No data are named, so the example {plan.example.name} would run.")
         elif plan.runs:

@@ -25,6 +25,9 @@ def show_summary(output: str, since: float) -> None:
         summary = read_json(path)
         show("Warnings", summary["warnings"])
         show("Findings", [line for lines in summary["findings"].values() for line in lines])
+    path = Path(output, "sensitivity", "findings.json")
+    if path.exists() and path.stat().st_mtime >= since:
+        show("Sensitivity", [line for lines in read_json(path).values() for line in lines])
     print(f"\nThe results are in {Path(output).absolute()}", file=sys.stderr)
 
 

@@ -15,6 +15,7 @@ from hodgeflow.io.examples import EXAMPLES
 from hodgeflow.study import variants
 
 _READING = ("tr", "subset", "atlas", "orientation", "timeseries_variable", "censor_polarity")
+TEMPLATE_SUBJECTS = 64
 _KEPT_BYTES = 2**30  # of inputs, which may double when cleaned
 
 
@@ -43,6 +44,14 @@ class Plan:
         for run in self.runs:
             self.subjects.setdefault(run.subject, []).append(run)
         self.batches = batches(list(self.subjects), self.config["execution"]["batch_size"])
+
+    @cached_property
+    def template_subjects(self) -> list[str]:
+        """Those who set the weights of the latency fit: all, or a draw that fills few batches.
+
+        More would add nothing to the weights, and every new subject would change all latencies.
+        """
+        return sorted(self.subjects, key=_code)[:TEMPLATE_SUBJECTS]
 
     def settings(self, variant: str = "") -> Config:
         return merge(self.config, variants.changes(variant))
@@ -128,16 +137,19 @@ def batches(subjects: list[str], size: int) -> dict[str, list[str]]:
     >>> batches(["a", "b", "c"], 3)
     {'b': ['a', 'b', 'c']}
     """
-    code = {s: hashlib.sha256(s.encode(errors="surrogateescape")).digest() for s in subjects}
+    code = {subject: f"b{_code(subject)}" for subject in subjects}
     done, waiting = {}, [("b", subjects)]
     while waiting:
         name, members = waiting.pop()
         if len(members) > size:
-            byte, bit = divmod(len(name) - 1, 8)
-            for half in (1, 0):
-                waiting.append(
-                    (f"{name}{half}", [s for s in members if code[s][byte] >> bit & 1 == half])
-                )
+            for half in (f"{name}1", f"{name}0"):
+                waiting.append((half, [s for s in members if code[s].startswith(half)]))
         elif members:
             done[name] = members
     return done
+
+
+def _code(subject: str) -> str:
+    """The bits of a name's hash."""
+    digest = hashlib.sha256(subject.encode(errors="surrogateescape")).digest()
+    return "".join(f"{byte:08b}"[::-1] for byte in digest)

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
+from unicodedata import normalize
 
 import pandas as pd
 
@@ -51,7 +52,7 @@ def _networks(membership: list[str | None], data: Mapping[str, Any]) -> list[str
     present = [name for name in dict.fromkeys(membership) if name is not None]
     if data["networks"] is None:
         return present
-    order = [str(name) for name in data["networks"]]
+    order = [normalize("NFC", str(name)) for name in data["networks"]]
     if sorted(order) != sorted(present):
         raise InputError(
             data["regions"] or "data.networks",

@@ -11,6 +11,7 @@ from hodgeflow.io import bids
 from hodgeflow.io.config import UNDECIDED
 from hodgeflow.io.discover import Family, discover
 from hodgeflow.io.formats import variables
+from hodgeflow.io.formats.matrix import is_numeric
 from hodgeflow.io.sidecars import Sidecar, read_sidecars
 from hodgeflow.io.text import suffix
 from hodgeflow.study.console import show
@@ -166,7 +167,7 @@ def _matrices(family: Family) -> list[str]:
         arrays = variables.read_variables(family.files[0])
     except InputError:
         return []
-    shapes = {name: getattr(array, "shape", ()) for name, array in arrays.items()}
+    shapes = {name: array.shape for name, array in arrays.items() if is_numeric(array)}
     return [name for name, shape in shapes.items() if len(shape) == 2 and shape[0] == shape[1] > 1]
 
 

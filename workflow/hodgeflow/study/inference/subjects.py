@@ -51,33 +51,25 @@ def curl_nulls(
         yield subject, {"curl_share_null": shares.mean()}
 
 
-def batch_sums(
-    K: SimplicialComplex, subjects: Subjects, signal: Settings, tr: float
-) -> dict[str, Any]:
-    """Sums over subjects of the ``lead`` matrix and of the edges' correlation ``table``, with how
-    many subjects were long enough to be ``timed``."""
-    sums: dict[str, Any] = {"lead": 0.0, "table": 0.0, "timed": 0}
+def lead_sum(K: SimplicialComplex, subjects: Subjects, signal: Settings) -> Floats:
+    total = np.zeros((K.size(0), K.size(0)))
     for subject, cleaned in subjects:
-        series, keep, runs = (cleaned[name] for name in ("series", "keep", "runs"))
-        lead = lead_matrix(K, series, signal["lag"], subject_pairs(subject, cleaned, signal))
-        sums["lead"] += summable(lead)
-        if found := edge_correlations(K, series, tr, keep=keep, runs=runs):
-            sums["table"] += summable(found.table)
-            sums["timed"] += 1
-    return sums
+        pairs = subject_pairs(subject, cleaned, signal)
+        total += summable(lead_matrix(K, cleaned["series"], signal["lag"], pairs))
+    return total
 
 
-def group_template(
-    K: SimplicialComplex, batches: Iterable[Mapping[str, Any]], tr: float
-) -> tuple[Template, Floats]:
-    """From each batch's sums: the template, and the sum of all lead matrices."""
+def group_template(K: SimplicialComplex, subjects: Subjects, tr: float) -> Template:
+    """From the mean correlations of those subjects whose runs are long enough to have any."""
     table: Any = 0.0
-    lead, timed = np.zeros((K.size(0), K.size(0))), 0
-    for sums in batches:
-        table, lead, timed = table + sums["table"], lead + sums["lead"], timed + sums["timed"]
+    timed = 0
+    for _, cleaned in subjects:
+        series, keep, runs = (cleaned[name] for name in ("series", "keep", "runs"))
+        if found := edge_correlations(K, series, tr, keep=keep, runs=runs):
+            table, timed = table + summable(found.table), timed + 1
     if not timed:
-        return Template(np.zeros(K.size(0)), np.zeros(K.size(1)), np.zeros(K.size(1)), 1), lead
-    return template(K, table / timed, int(timed), tr), lead
+        return Template(np.zeros(K.size(0)), np.zeros(K.size(1)), np.zeros(K.size(1)), 1)
+    return template(K, table / timed, timed, tr)
 
 
 def timings(
