@@ -1,5 +1,6 @@
 """What a benchmark row is made of: its lines, its limits, a clock and a check of agreement."""
 
+import math
 import resource
 import sys
 import time
@@ -11,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 T = TypeVar("T")
+U = TypeVar("U")
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,20 @@ def best(work: Callable[[], T], repeats: int = 7) -> tuple[float, T]:
         result = work()
         times.append(time.process_time() - start)
     return min(times), result
+
+
+def in_turns(
+    ours: Callable[[], T], theirs: Callable[[], U], turns: int, repeats: int = 1
+) -> tuple[float, T, float, U]:
+    """:func:`best` of each, taking turns so that a change in the machine's load hits both.
+
+    A turn is ``repeats`` calls of ours and one of theirs.
+    """
+    our_time = their_time = math.inf
+    for _ in range(turns):
+        (mine, our_result), (other, their_result) = best(ours, repeats), best(theirs, 1)
+        our_time, their_time = min(our_time, mine), min(their_time, other)
+    return our_time, our_result, their_time, their_result
 
 
 def agree(ours: ArrayLike, theirs: ArrayLike, tolerance: float = 1e-9) -> float:

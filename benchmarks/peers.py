@@ -9,7 +9,7 @@ from functools import partial
 
 import numpy as np
 from inputs import connectome, literal_flow, series
-from measure import Line, Row, agree, best
+from measure import Line, Row, agree, best, in_turns
 from scipy import linalg, sparse
 
 import hodgeflow as hf
@@ -54,8 +54,7 @@ def against_pytspl() -> Iterator[Line]:
         parts = (peer.get_component_flow(flow, kind, False) for kind in ("gradient", "curl"))
         return summarise(flow, *parts)
 
-    theirs, expected = best(work, 2)
-    ours, summary = best(lambda: lead_lag_summary(K, x), 20)
+    ours, summary, theirs, expected = in_turns(lambda: lead_lag_summary(K, x), work, 2, 10)
     name, error = "energies and mean flow, 200 regions", same_summary(summary, *expected)
     yield Line(name, ours, "PyTSPL", theirs, faster=300, error=error, note=describe(K))
     adjacency = hf.threshold(connectome(200), 0.1)
@@ -76,8 +75,7 @@ def against_projection() -> Iterator[Line]:
         flow = literal_flow(K.simplices(1), x)
         return summarise(flow, *(projector @ flow for projector in projectors))
 
-    theirs, expected = best(work, 3)
-    ours, summary = best(lambda: lead_lag_summary(K, x), 20)
+    ours, summary, theirs, expected = in_turns(lambda: lead_lag_summary(K, x), work, 5, 4)
     name, error = "energies and mean flow, 200 regions", same_summary(summary, *expected)
     yield Line(name, ours, "dense NumPy projection", theirs, faster=30, error=error)
 
@@ -85,8 +83,7 @@ def against_projection() -> Iterator[Line]:
 def against_correlation() -> Iterator[Line]:
     """The correlation is a yardstick, not an answer. hard.py checks the energies at this size."""
     K, x = brain(1000), series(1000)
-    theirs = best(lambda: np.corrcoef(x, rowvar=False))[0]
-    ours = best(lambda: lead_lag_summary(K, x))[0]
+    ours, _, theirs, _ = in_turns(partial(lead_lag_summary, K, x), partial(np.corrcoef, x.T), 7)
     name = "energies and mean flow, 1,000 regions"
     yield Line(name, ours, "np.corrcoef", theirs, slower=10, note=describe(K))
 
@@ -109,8 +106,7 @@ def against_toponetx() -> Iterator[Line]:
         peer = graph_to_clique_complex(graph, max_rank=2)
         return [peer.incidence_matrix(order) for order in (1, 2)]
 
-    theirs, expected = best(work, 3)
-    ours, K = best(partial(our_complex, adjacency), 20)
+    ours, K, theirs, expected = in_turns(partial(our_complex, adjacency), work, 3, 5)
     error = max(agree(abs(K.boundary(k) - expected[k - 1]).max(), 0, 0) for k in (1, 2))
     name = "complex with B1 and B2, 400 regions"
     yield Line(name, ours, "TopoNetX", theirs, faster=100, error=error, note=describe(K))
@@ -129,8 +125,7 @@ def against_gudhi() -> Iterator[Line]:
         tree.expansion(2)
         return tree
 
-    theirs, tree = best(work, 50)
-    ours, K = best(partial(our_complex, adjacency), 50)
+    ours, K, theirs, tree = in_turns(partial(our_complex, adjacency), work, 50)
     triangles = sorted(simplex for simplex, _ in tree.get_simplices() if len(simplex) == 3)
     name, error = "complex with B1 and B2, 400 regions", agree(K.simplices(2), triangles, 0)
     yield Line(name, ours, "GUDHI, complex alone", theirs, slower=1, error=error)
@@ -142,8 +137,9 @@ def against_mne() -> Iterator[Line]:
 
     peer = partial(permutation_t_test, verbose=False)
     values = np.random.default_rng(0).normal(size=(100, 720)) + np.linspace(0, 0.5, 720)
-    theirs, (_, drawn, _) = best(lambda: peer(values, DRAWS))
-    ours, result = best(lambda: hf.sign_flip(values, DRAWS))
+    ours, result, theirs, (_, drawn, _) = in_turns(
+        partial(hf.sign_flip, values, DRAWS), partial(peer, values, DRAWS), 10
+    )
     # By Dvoretzky–Kiefer–Wolfowitz, two honest samples differ this much less than once in 10,000.
     agree(result.p_maxt, drawn, 2 * np.sqrt(np.log(4e4) / (2 * DRAWS)))
     few = values[:13] + 0.5

@@ -194,8 +194,8 @@ def _sparse_sums(
     upper = K.cached("upper adjacency", lambda: sparse.triu(adjacency, format="csr"))
     D, total = np.empty((len(by_node), len(first))), 0.0
     for block in blocks(len(first), max(_CACHED_VALUES // len(by_node), 64)):
-        frames = np.union1d(first[block], first[block] + lag)
-        earlier, later = np.searchsorted(frames, [first[block], first[block] + lag])
+        frames, places = np.unique([first[block], first[block] + lag], return_inverse=True)
+        earlier, later = places.reshape(2, -1)
         values = np.ascontiguousarray(_frames(by_node, frames))
         x, around = _frames(values, earlier), adjacency @ values
         delta, x_around = _frames(values, later) - x, _frames(around, earlier)
@@ -218,8 +218,10 @@ def _flow(edges: Ints, x: Floats, delta: Floats) -> Floats:
 
 def _flows(edges: Ints, x: Floats, delta: Floats) -> Iterator[tuple[slice, Floats]]:
     """Blocks of frames, each with its flow."""
-    for block in blocks(x.shape[1], max((1 << 20) // (len(edges) + len(x)), 64)):
-        yield block, _flow(edges, x[:, block].copy(), delta[:, block].copy())
+    for block in blocks(x.shape[1], min(max((1 << 20) // len(edges), 64), 256)):
+        parts = x[:, block], delta[:, block]
+        # Copies lie together in the cache, which pays once each row is read several times.
+        yield block, _flow(edges, *(map(np.copy, parts) if len(edges) > len(x) else parts))
 
 
 def _adjacency(K: SimplicialComplex) -> Floats:

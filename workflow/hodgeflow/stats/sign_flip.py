@@ -13,6 +13,7 @@ from hodgeflow.stats.corrections import CORRECTIONS, bonferroni, fdr
 # norm, so the tolerance is relative.
 _TIE = 1e-11
 _TESTS = 1024  # at a time, so that memory does not grow with their number
+_DRAWS = 255  # at a time, so that their counts fit in a byte
 _SCREENED_SUBJECTS = 1500  # with more, so many sums are redone that screening does not pay
 
 
@@ -105,30 +106,40 @@ def _count(
     bar are redone in double precision, so the counts are those of double precision, and each of
     ``largest`` is on the right side of all the sorted ``bars``.
     """
+    reached, top = np.zeros(len(bar), dtype=np.int64), np.zeros(len(flips))
+    if len(unit) > _SCREENED_SUBJECTS:
+        for draws in blocks(len(flips), _DRAWS):
+            null = _sizes(flips[draws], unit)
+            reached += _tally(null >= bar)
+            np.maximum(largest[draws], null.max(axis=1), out=largest[draws])
+        return reached
+
     grid = 2.0 ** (math.ceil(math.log2(1.01 * np.abs(unit).sum(axis=0).max())) - 24)
     rounded = np.round(unit / grid) * grid
     slack = np.abs(rounded - unit).sum(axis=0).max() + 4 * grid  # the bars are rounded too
-    screen, low, high = (a.astype(np.float32) for a in (rounded, bar - slack, bar + slack))
-    reached = np.zeros(len(bar), dtype=np.int64)
-    for draws in blocks(len(flips), 255):  # so that a block's counts fit in a byte
-        signs = 1 - 2 * flips[draws].view(np.int8)
-        if len(unit) > _SCREENED_SUBJECTS:
-            null = np.abs(signs @ unit)
-            reached += _tally(null >= bar)
-            np.maximum(largest[draws], null.max(axis=1), out=largest[draws])
-            continue
-        null = signs.astype(np.float32) @ screen
-        np.abs(null, out=null)
-        surely = _tally(null >= high)
-        if len(unsure := np.flatnonzero(_tally(null >= low) != surely)):
-            surely[unsure] = _tally(np.abs(signs @ unit[:, unsure]) >= bar[unsure])
+    screen = rounded.astype(np.float32, order="C")
+    # Whole blocks, because NumPy compares them faster than it broadcasts a row.
+    low, high = (np.tile((bar + side).astype(np.float32), (_DRAWS, 1)) for side in (-slack, slack))
+    for draws in blocks(len(flips), _DRAWS):
+        null = _sizes(flips[draws], screen)
+        top[draws] = null.max(axis=1)
+        surely = _tally(null >= high[: len(null)])
+        if len(unsure := np.flatnonzero(_tally(null >= low[: len(null)]) != surely)):
+            surely[unsure] = _tally(_sizes(flips[draws], unit[:, unsure]) >= bar[unsure])
         reached += surely
-        top = null.max(axis=1).astype(np.float64)
-        near = np.searchsorted(bars, top - slack) != np.searchsorted(bars, top + slack)
-        if len(unsure := np.flatnonzero(near & (top + slack >= largest[draws]))):
-            top[unsure] = np.abs(signs[unsure] @ unit).max(axis=1)
-        np.maximum(largest[draws], top, out=largest[draws])
+    rising = np.flatnonzero(top + slack >= largest)
+    above = np.searchsorted(bars, top[rising] - slack).clip(max=len(bars) - 1)
+    unsure = rising[np.abs(bars[above] - top[rising]) <= slack]
+    for some in blocks(len(unsure), _DRAWS):
+        top[unsure[some]] = _sizes(flips[unsure[some]], unit).max(axis=1)
+    np.maximum(largest, top, out=largest)
     return reached
+
+
+def _sizes(flips: np.ndarray, columns: np.ndarray) -> np.ndarray:
+    """The size of each column's sum under each flip, in the columns' precision."""
+    sums = (1 - 2 * flips.view(np.int8)).astype(columns.dtype) @ columns
+    return np.abs(sums, out=sums)
 
 
 def _tally(hits: np.ndarray) -> np.ndarray:
