@@ -1,32 +1,32 @@
 #!/usr/bin/env bash
 # Run the example on a real one-node Slurm, and compare its tables with a local run's.
 #
-# Needs root, Debian's slurm-wlm and iproute2, and `pip install '.[slurm]'`. The daemons live in a
-# network namespace of their own, which has loopback and nothing else, and stop with the script.
+# Needs root, Debian's slurm-wlm and iproute2, and `pip install '.[slurm]'`. The daemons live in
+# namespaces of their own, with loopback and no other network, and stop with the script.
 # Further arguments go to both runs.
 set -euo pipefail
 PYTHON=${PYTHON:-$(cd "$(dirname "$0")/.." && pwd)/.venv/bin/python}
 hodgeflow() { "$PYTHON" -m hodgeflow "$@"; }
 
-if [[ -z ${SLURM_SCRATCH:-} ]]; then
-    SLURM_SCRATCH=$(mktemp -d)
-    export SLURM_SCRATCH
-    trap 'rm -rf "$SLURM_SCRATCH"' EXIT
-    chmod 755 "$SLURM_SCRATCH"
-    mkdir -p "$SLURM_SCRATCH"/{local,cluster/resources}
-    (cd "$SLURM_SCRATCH/local" && hodgeflow run "$@" --quiet all)
-    cp -r "$SLURM_SCRATCH/local/resources/downloads" "$SLURM_SCRATCH/cluster/resources/"
-    unshare --net --uts bash "$0" "$@"
+if [[ -z ${SCRATCH_FOLDER:-} ]]; then
+    SCRATCH_FOLDER=$(mktemp -d)
+    export SCRATCH_FOLDER
+    trap 'rm -rf "$SCRATCH_FOLDER"' EXIT
+    chmod 755 "$SCRATCH_FOLDER"
+    mkdir -p "$SCRATCH_FOLDER"/{local,cluster/resources}
+    (cd "$SCRATCH_FOLDER/local" && hodgeflow run "$@" --quiet all)
+    cp -r "$SCRATCH_FOLDER/local/resources/downloads" "$SCRATCH_FOLDER/cluster/resources/"
+    unshare --net --uts --mount bash "$0" "$@"
     exit
 fi
 
 hostname localhost
 ip link set lo up
 ip address add 127.0.0.2/8 dev lo # without a second address the resolver finds no IPv4 at all
-cd "$SLURM_SCRATCH"
-mkdir state spool
-export SLURM_CONF=$PWD/slurm.conf
-cat > slurm.conf << CONF
+cd "$SCRATCH_FOLDER"
+mkdir state spool etc
+mount --bind etc /etc/slurm # seen only in here; the executor would drop a SLURM_CONF variable
+cat > etc/slurm.conf << CONF
 ClusterName=hodgeflow
 SlurmctldHost=localhost(127.0.0.1)
 SlurmUser=root
@@ -66,7 +66,8 @@ cd cluster
 # This Slurm keeps no accounts, so jobs are watched through squeue.
 hodgeflow run "$@" --slurm --slurm-no-account --slurm-status-command squeue \
     --slurm-init-seconds-before-status-checks 5 --seconds-between-status-checks 3 \
-    --config 'execution={batch_size: 4}'
+    --config 'execution={batch_size: 4}' ||
+    { tail --lines 25 ../*.log $(find .snakemake/slurm_logs -name '*.log'); exit 1; }
 
 echo "Slurm's jobs:"
 grep -o 'JobState=[A-Z_]*' ../jobs.txt | sort | uniq -c

@@ -5,6 +5,7 @@ temporary folder.
 """
 
 import json
+import resource
 import subprocess
 import sys
 import threading
@@ -134,19 +135,23 @@ def large(subjects: int) -> Iterator[Line]:
     with TemporaryDirectory() as name:
         write_study(folder := Path(name), subjects, 1000, 1, text=False)
         seconds, watch = workflow(folder, "all", 2)
+        processor = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
         print(json.dumps(watch.memory, indent=1), file=sys.stderr)
         for log in sorted(folder.glob("results2/logs/**/*.log")):
             print(log.relative_to(folder), log.read_text().splitlines()[-1], file=sys.stderr)
         rule = max(watch.memory, key=watch.memory.__getitem__)
         if watch.memory[rule] > 4:
             raise AssertionError(f"{rule} took {watch.memory[rule]:.1f} GB")
-        note = f"largest job {watch.memory[rule]:.1f} GB ({rule}); disk at most {watch.disk:.1f} GB"
+        note = f"{processor:,.0f} s of processor time; "
+        note += (
+            f"largest job {watch.memory[rule]:.1f} GB ({rule}); disk at most {watch.disk:.1f} GB"
+        )
         yield Line(f"`all`, {subjects:,} subjects × 1,000 regions, 2 cores", seconds, note=note)
 
 
 ROWS = {
     "whole-cohort": Row(cohort, gigabytes=None, minutes=20),
-    "large-250": Row(lambda: large(250), gigabytes=8, minutes=60, default=False),
+    "large-125": Row(lambda: large(125), gigabytes=8, minutes=60, default=False),
     "large-1000": Row(lambda: large(1000), gigabytes=8, minutes=150, default=False),
 }
 

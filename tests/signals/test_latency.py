@@ -6,6 +6,7 @@ import experiments
 import hodgeflow as hf
 import literal
 import simulate
+from hodgeflow.signals.cross_correlation import cross_correlation
 from hodgeflow.signals.latency import edge_correlations, latency, template
 from hodgeflow.signals.potential import common_zero, lead_matrix, potential
 from synthetic import delayed_copies
@@ -93,3 +94,17 @@ def test_potential_and_lead_matrix_match_their_definitions():
     matrix = lead_matrix(K, x, 2)
     assert_allclose(matrix.ravel(), literal.lead_lag(every, x, 2).mean(axis=0), atol=1e-12)
     assert_array_equal(matrix, -matrix.T)
+
+
+def test_correlations_equal_those_of_each_lags_own_pairs():
+    rng = np.random.default_rng(0)
+    K = hf.SimplicialComplex([(0, 1), (0, 3), (2, 3)], nodes=range(5))
+    series, keep, runs = rng.normal(size=(60, 5)), rng.random(60) > 0.3, np.arange(60) // 25
+    table = cross_correlation(K, series, 4, keep, runs).table
+    for lag in range(-4, 5):
+        first = [t for t in range(60) if 0 <= t + lag < 60 and runs[t] == runs[t + lag]]
+        first = np.array([t for t in first if keep[t] and keep[t + lag]])
+        for edge, (i, j) in enumerate(K.simplices(1)):
+            a, b = series[first, i], series[first + lag, j]
+            assert table[edge, lag + 4] == pytest.approx(a @ b / np.sqrt((a @ a) * (b @ b)))
+    assert cross_correlation(K, series, 25, keep, runs) is None

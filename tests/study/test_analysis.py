@@ -114,7 +114,7 @@ def test_a_planted_loop_is_named(cohort, config, tmp_path, turn, path):
     write_cohort(tmp_path, cohort)
     result = analyse(config)
     assert np.sign(result.triplets["mean"][0]) == turn
-    assert path in told(result)["triplets"][0]
+    assert f"{path} (mean {abs(result.triplets['mean'][0]):.2g}, " in told(result)["triplets"][0]
 
 
 def test_without_a_regions_table_regions_are_numbered(cohort, config):

@@ -12,10 +12,10 @@ from hodgeflow.study.code import sources
 from studies import ROOT
 
 RULES = "".join(path.read_text() for path in sorted(ROOT.glob("workflow/rules/*.smk")))
-SCRIPTS = dict(
-    (script, environment)
+SCRIPTS = {
+    script: environment
     for environment, script in re.findall(r'conda:\s+(\w+).*?scripts/(\w+)\.py"', RULES, re.DOTALL)
-)
+}
 PACKAGES = {"lazy_loader": "lazy-loader", "mpl_toolkits": "matplotlib", "yaml": "pyyaml"}
 
 

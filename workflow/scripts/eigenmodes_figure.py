@@ -10,7 +10,7 @@ from hodgeflow.plot.style import save_figure
 
 with job() as snakemake:
     files = snakemake.input
-    spectrum = read_result(files.spectrum)
+    spectrum, summary = read_result(files.spectrum), read_json(files.summary)
     figure = eigenmodes_figure(
         Regions.read(files.regions).table(),
         read_complex(files.complex).simplices(1),
@@ -18,6 +18,7 @@ with job() as snakemake:
         np.load(files.vectors, mmap_mode="r"),
         spectrum["kind"].to_numpy(),
         np.load(files.potentials),
-        omitted=read_json(files.summary)["edges"] - len(spectrum),
+        omitted=summary["curl"] - int((spectrum["kind"] == "curl").sum()),
+        holes=summary["harmonic"],
     )
     save_figure(figure, snakemake.output)

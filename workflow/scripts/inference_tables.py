@@ -26,11 +26,12 @@ with job() as snakemake:
             output[f"subjects_{name}"], nulls.by_subject(subjects, values, columns), described
         )
     regressed = timing.global_regressed(snakemake.params.preprocess, read_result(files.quality))
+    lead = sum(map(np.load, files.lead), np.zeros((K.size(0),) * 2)) / len(subjects)
     tables = {
         "curl_share": nulls.curl_share_table(read_result(files.energy), inference),
         "reproducible": nulls.reproducible_table(K, flows, own["reproducible"], inference),
         "latency": timing.latency_table(K, seconds, flows, regions, inference),
-        "lead_matrix": timing.lead_table(K, sum(map(np.load, files.lead)) / len(subjects)),
+        "lead_matrix": timing.lead_table(K, lead),
         **timing.circulation_tables(K, flows, own["residual"], seconds, regressed, inference),
     }
     for name, table in tables.items():

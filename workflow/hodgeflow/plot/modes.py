@@ -34,6 +34,7 @@ def eigenmodes_figure(
     kinds: ArrayLike,
     potentials: ArrayLike,
     omitted: int = 0,
+    holes: int | None = None,
 ) -> Figure:
     """The two smoothest gradient modes beside their potentials, the lowest and the highest curl
     mode, a harmonic mode and every eigenvalue.
@@ -41,7 +42,8 @@ def eigenmodes_figure(
     ``values``, ``vectors`` and ``kinds`` are as :func:`hodgeflow.eigenbasis` gives them; at most
     five columns of ``vectors`` are read. ``potentials`` has a column for each of the first gradient
     modes. Its sign is free, and is shown so that the mode flows from low to high. ``omitted`` curl
-    modes are missing from the middle of the spectrum.
+    modes are missing from the middle of the spectrum. ``holes`` counts the harmonic modes, in case
+    not all are given.
     """
     pairs = np.asarray(edges, dtype=np.intp).reshape(-1, 2)
     values, kinds = np.asarray(values, dtype=float), np.asarray(kinds, dtype=str)
@@ -93,9 +95,10 @@ def eigenmodes_figure(
     no_curl = "No curl mode: the complex has no triangle."
     show(4, "Lowest curl mode", curl[:1], no_curl)
     show(5, "Highest curl mode", curl[1:][-1:], "The only one is in e." if len(curl) else no_curl)
-    title = f"A harmonic mode, 1 of {len(harmonic):,}" if len(harmonic) > 1 else "Harmonic mode"
+    holes = len(harmonic) if holes is None else holes
+    title = f"A harmonic mode, 1 of {holes:,}" if holes > 1 else "Harmonic mode"
     show(6, title, harmonic[:1], "No harmonic mode: the complex has no hole.")
-    _spectrum(figure.add_subplot(grid[3, 2:]), values, kinds, omitted)
+    _spectrum(figure.add_subplot(grid[3, 2:]), values, kinds, omitted, holes)
 
     notes.append(
         "Arrows point along the flow, and are wider where it is larger within a mode. A gradient "
@@ -104,6 +107,8 @@ def eigenmodes_figure(
     )
     if omitted:
         notes.append(f"Curl modes not computed, from the middle of the spectrum: {omitted:,}.")
+    if holes > len(harmonic):
+        notes.append(f"Of the harmonic modes only {len(harmonic)} are computed and drawn in h.")
     footer(figure, notes)
     return figure
 
@@ -136,7 +141,7 @@ def _potential(axes: Sequence[Axes], xyz: Floats | None, values: Floats) -> None
     scale.figure.colorbar(axes[-1].collections[-1], cax=scale, orientation=direction)
 
 
-def _spectrum(ax: Axes, values: Floats, kinds: np.ndarray, omitted: int) -> None:
+def _spectrum(ax: Axes, values: Floats, kinds: np.ndarray, omitted: int, holes: int) -> None:
     """Each kind in its own stretch, with a gap for the curl modes that were not computed."""
     rank = np.arange(1, len(values) + 1)
     ax.xaxis.set_major_locator(MaxNLocator(5, integer=True))
@@ -150,7 +155,7 @@ def _spectrum(ax: Axes, values: Floats, kinds: np.ndarray, omitted: int) -> None
         ax.set_xticks([1, gap, rank[-1]], ["1", f"{gap:,}", f"{len(values) + omitted:,}"])
     for kind in ("harmonic", "gradient", "curl"):
         own = kinds == kind
-        total = own.sum() + (omitted if kind == "curl" else 0)
+        total = holes if kind == "harmonic" else own.sum() + omitted * (kind == "curl")
         colour, label = KIND_COLOURS[kind], f"{kind} ({total:,})"
         area = 5 if len(values) > 50 else 14
         ax.scatter(rank[own], values[own], area, colour, linewidths=0, label=label)

@@ -1,12 +1,13 @@
 """Each edge's correlation as a function of the lag, between frames too."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
 from hodgeflow.arrays import Bools, Floats
-from hodgeflow.signals.lead_lag import frame_pairs
 from hodgeflow.topology.complex import SimplicialComplex
 
 # Interpolation is by the polynomial through these neighbours of a lag's whole part.
@@ -41,15 +42,33 @@ def cross_correlation(
     Each lag is scaled by the sums of squares of its own frames, so that censoring, which gives
     every lag other frames, does not roughen the function.
     """
+    # Censored frames become zeros, and so many zeros part the runs that no lag bridges them.
+    run = np.zeros(len(keep)) if runs is None else np.asarray(runs)
+    seams = np.concatenate([[0], np.cumsum(run[1:] != run[:-1])])
+    frames = np.flatnonzero(keep)
+    if len(frames) == 0:
+        return None
+    places = frames + most * seams[frames]
+    places += most - places[0]
+    x, present = np.zeros((K.size(0), places[-1] + most + 1)), np.zeros(places[-1] + most + 1)
+    x[:, places], present[places] = series[frames].T, 1
+    middle = np.ascontiguousarray(x[:, most : x.shape[1] - most])
+
+    def delayed(row: Floats) -> Floats:
+        """Lags × frames: the value at t − lag."""
+        return sliding_window_view(row, middle.shape[1])[::-1].copy()
+
+    partners = delayed(present)
+    if not (partners @ partners[most]).all():
+        return None
+    later = np.sqrt(np.square(middle) @ partners.T)  # each region's size as the target of a lag
+    later[later == 0] = 1
     tail, head = K.simplices(1).T
-    table, auto = np.empty((len(tail), 2 * most + 1)), np.empty((K.size(0), 2 * most + 1))
-    for lag in range(most + 1):
-        first = frame_pairs(keep, lag, runs) if lag else np.flatnonzero(keep)
-        if len(first) == 0:
-            return None
-        early, late = series[first], series[first + lag]
-        scale = np.outer(np.linalg.norm(early, axis=0), np.linalg.norm(late, axis=0))
-        matrix = early.T @ late / np.where(scale > 0, scale, 1)
-        table[:, most + lag], table[:, most - lag] = matrix[tail, head], matrix[head, tail]
-        auto[:, most + lag] = auto[:, most - lag] = matrix.diagonal()
-    return CrossCorrelation(table, np.sqrt(np.vecdot(auto[tail], auto[head]).clip(1) / keep.sum()))
+    starts = np.searchsorted(tail, np.arange(K.size(0) + 1))
+    table, auto = np.empty((len(tail), 2 * most + 1)), np.empty_like(later)
+    for region, (start, stop) in enumerate(pairwise(starts)):
+        products = middle[np.append(head[start:stop], region)] @ delayed(x[region]).T
+        table[start:stop], auto[region] = products[:-1], products[-1]
+    table /= later[tail, ::-1] * later[head]
+    auto /= later[:, ::-1] * later
+    return CrossCorrelation(table, np.sqrt(np.vecdot(auto[tail], auto[head]).clip(1) / len(frames)))

@@ -5,11 +5,11 @@ from numpy.typing import ArrayLike
 
 from hodgeflow.arrays import Floats, blocks
 from hodgeflow.signals.lead_lag import (
-    _adjacency,
-    _curl_energy,
-    _divergence,
-    _flow,
-    _harmonic_energy,
+    curl_energies,
+    dense_adjacency,
+    divergence_series,
+    flow_on,
+    harmonic_energies,
     steps,
 )
 from hodgeflow.signals.spectrum import Eigenbasis
@@ -22,17 +22,17 @@ def energy_over_time(
 ) -> Floats:
     """Pairs of frames × (gradient, curl, harmonic): the terms that ``lead_lag_energy`` sums."""
     x, delta = steps(K, series, lag, pairs)
-    adjacency = _adjacency(K)
-    D, both = _divergence(adjacency, x, delta), x * delta
+    adjacency = dense_adjacency(K)
+    D, both = divergence_series(adjacency, x, delta), x * delta
     gradient = (D * (laplacian_pseudoinverse(K) @ D)).sum(axis=0)
     rest = (x * x * (adjacency @ (delta * delta)) - both * (adjacency @ both)).sum(
         axis=0
     ) - gradient
     if holes_dominate(K):
-        curl = _curl_energy(K, x, delta)
+        curl = curl_energies(K, x, delta)
         harmonic = (rest - curl) * bool(K.betti(1))
     else:
-        harmonic = _harmonic_energy(K, x, delta)
+        harmonic = harmonic_energies(K, x, delta)
         curl = rest - harmonic
     return np.column_stack([gradient, curl, harmonic]).clip(0)
 
@@ -52,9 +52,9 @@ def energy_by_mode(
     gradient = basis.kinds == "gradient"
     coefficients = np.empty((len(basis.values), x.shape[1]))
     potentials = (K.boundary(1) @ basis.vectors)[:, gradient] / basis.values[gradient]
-    coefficients[gradient] = potentials.T @ _divergence(_adjacency(K), x, delta)
+    coefficients[gradient] = potentials.T @ divergence_series(dense_adjacency(K), x, delta)
     coefficients[~gradient] = sum(
-        basis.vectors[block, ~gradient].T @ _flow(K.simplices(1)[block], x, delta)
+        basis.vectors[block, ~gradient].T @ flow_on(K.simplices(1)[block], x, delta)
         for block in blocks(K.size(1), 1024)
     )
     return np.square(coefficients).mean(axis=1)

@@ -115,7 +115,7 @@ def lead_lag(
     >>> lead_lag(SimplicialComplex([(0, 1)]), [[1, 0], [0, 1]]).tolist()
     [[1.0]]
     """
-    return _flow(K.simplices(1), *steps(K, series, lag, pairs)).T
+    return flow_on(K.simplices(1), *steps(K, series, lag, pairs)).T
 
 
 def mean_lead_lag(
@@ -171,13 +171,13 @@ def _energy(K: SimplicialComplex, by_node: Floats, first: Ints, lag: int) -> Ene
     if 2 * K.size(1) < _SPARSE_DENSITY * K.size(0) ** 2:
         D, total = _sparse_sums(K, by_node, first, lag)
     else:
-        adjacency, both = _adjacency(K), x * delta
+        adjacency, both = dense_adjacency(K), x * delta
         D = _divergence_from(x, delta, *_steps(adjacency @ by_node, first, lag))
         total = float(np.vdot(adjacency, (x * x) @ (delta * delta).T - both @ both.T))
     gradient = max(float(np.vdot(laplacian_pseudoinverse(K), D @ D.T)), 0.0)
     rest = max(total - gradient, 0.0)
     if holes_dominate(K):
-        curl = float(_curl_energy(K, x, delta).sum())
+        curl = float(curl_energies(K, x, delta).sum())
         return Energy(gradient, curl, max(rest - curl, 0.0) if K.betti(1) else 0.0)
     harmonic = 0.0
     if K.betti(1):
@@ -190,7 +190,7 @@ def _sparse_sums(
     K: SimplicialComplex, by_node: Floats, first: Ints, lag: int
 ) -> tuple[Floats, float]:
     """D and the total energy, from so few frames at a time that they stay in the cache."""
-    adjacency = K.cached("sparse adjacency", lambda: sparse.csr_array(_adjacency(K)))
+    adjacency = K.cached("sparse adjacency", lambda: sparse.csr_array(dense_adjacency(K)))
     upper = K.cached("upper adjacency", lambda: sparse.triu(adjacency, format="csr"))
     D, total = np.empty((len(by_node), len(first))), 0.0
     for block in blocks(len(first), max(_CACHED_VALUES // len(by_node), 64)):
@@ -205,7 +205,7 @@ def _sparse_sums(
     return D, float(total)
 
 
-def _flow(edges: Ints, x: Floats, delta: Floats) -> Floats:
+def flow_on(edges: Ints, x: Floats, delta: Floats) -> Floats:
     flow = np.empty((len(edges), x.shape[1]))
     for block in blocks(len(edges), _CACHED_VALUES // 4 // x.shape[1]):
         tail, head = edges[block].T
@@ -221,14 +221,14 @@ def _flows(edges: Ints, x: Floats, delta: Floats) -> Iterator[tuple[slice, Float
     for block in blocks(x.shape[1], min(max((1 << 20) // len(edges), 64), 256)):
         parts = x[:, block], delta[:, block]
         # Copies lie together in the cache, which pays once each row is read several times.
-        yield block, _flow(edges, *(map(np.copy, parts) if len(edges) > len(x) else parts))
+        yield block, flow_on(edges, *(map(np.copy, parts) if len(edges) > len(x) else parts))
 
 
-def _adjacency(K: SimplicialComplex) -> Floats:
+def dense_adjacency(K: SimplicialComplex) -> Floats:
     return K.cached("adjacency", lambda: (K.laplacian(0).toarray() < 0).astype(np.float64))
 
 
-def _divergence(adjacency: Floats, x: Floats, delta: Floats) -> Floats:
+def divergence_series(adjacency: Floats, x: Floats, delta: Floats) -> Floats:
     return _divergence_from(x, delta, adjacency @ x, adjacency @ delta)
 
 
@@ -246,18 +246,18 @@ def _hole_energy(K: SimplicialComplex, x: Floats, delta: Floats, D: Floats) -> F
     return np.concatenate([holes.energy(flow, D[:, block]) for block, flow in flows])
 
 
-def _harmonic_energy(K: SimplicialComplex, x: Floats, delta: Floats) -> Floats:
+def harmonic_energies(K: SimplicialComplex, x: Floats, delta: Floats) -> Floats:
     """For each pair of frames."""
     if K.betti(1) == 0:
         return np.zeros(x.shape[1])
-    D = _divergence(_adjacency(K), x, delta)
+    D = divergence_series(dense_adjacency(K), x, delta)
     energy = _hole_energy(K, x, delta, D)
     if _holes(K).with_gradient:
         energy -= np.einsum("ij,ij->j", D, laplacian_pseudoinverse(K) @ D)
     return energy
 
 
-def _curl_energy(K: SimplicialComplex, x: Floats, delta: Floats) -> Floats:
+def curl_energies(K: SimplicialComplex, x: Floats, delta: Floats) -> Floats:
     """For each pair of frames."""
     if K.rank(2) == 0:
         return np.zeros(x.shape[1])

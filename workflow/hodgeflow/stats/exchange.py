@@ -8,7 +8,7 @@ from itertools import product
 import numpy as np
 
 from hodgeflow.arrays import Floats, Ints
-from hodgeflow.stats.sign_flip import _all_flips, _random_flips
+from hodgeflow.stats.sign_flip import all_flips, random_flips
 
 
 def shuffles(design: Floats, family: Ints, most: int, seed: int) -> tuple[Ints, bool]:
@@ -44,7 +44,7 @@ def flips(family: Ints, most: int, seed: int) -> tuple[Floats, bool]:
     """Signs, one for each whole family, and whether they are all there are up to a mirror image."""
     families = int(family.max()) + 1
     exact = 2**families <= most
-    flipped = _all_flips(families) if exact else _random_flips(families, most, seed)
+    flipped = all_flips(families) if exact else random_flips(families, most, seed)
     return 1.0 - 2.0 * flipped[:, family], exact
 
 

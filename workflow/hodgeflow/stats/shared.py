@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hodgeflow.arrays import blocks, finite, whole
-from hodgeflow.stats.sign_flip import _TIE, _all_flips, _random_flips
+from hodgeflow.stats.sign_flip import TIE, all_flips, random_flips
 
 
 @dataclass(frozen=True)
@@ -41,11 +41,11 @@ def shared_energy(products: ArrayLike, permutations: int = 20000, seed: int = 0)
     np.fill_diagonal(between, 0)
     total, null_sd = float(between.sum()), math.sqrt(2) * float(np.linalg.norm(between))
     exact = 2**n <= whole(permutations, "permutations", 1)
-    flips = _all_flips(n) if exact else _random_flips(n, permutations, seed)
+    flips = all_flips(n) if exact else random_flips(n, permutations, seed)
     reached = 0
     for draws in blocks(len(flips), 1024):
         signs = 1.0 - 2.0 * flips[draws]
-        reached += int((np.vecdot(signs @ between, signs) >= total - _TIE * null_sd).sum())
+        reached += int((np.vecdot(signs @ between, signs) >= total - TIE * null_sd).sum())
     se = math.nan
     if n > 2:
         without = (total - 2 * between.sum(axis=1)) / ((n - 1) * (n - 2))

@@ -11,7 +11,7 @@ from hodgeflow.stats.corrections import CORRECTIONS, bonferroni, fdr
 
 # A flipped statistic this close to the observed one equals it but for rounding. Columns have unit
 # norm, so the tolerance is relative.
-_TIE = 1e-11
+TIE = 1e-11
 _TESTS = 1024  # at a time, so that memory does not grow with their number
 _DRAWS = 255  # at a time, so that their counts fit in a byte
 _SCREENED_SUBJECTS = 1500  # with more, so many sums are redone that screening does not pay
@@ -54,7 +54,7 @@ def sign_flip(values: ArrayLike, permutations: int = 20000, seed: int = 0) -> Si
         raise ValueError(f"values must be (subjects, tests), not of shape {data.shape}")
     subjects = len(data)
     exact = 2**subjects <= whole(permutations, "permutations", 1)
-    flips = _all_flips(subjects) if exact else _random_flips(subjects, permutations, seed)
+    flips = all_flips(subjects) if exact else random_flips(subjects, permutations, seed)
 
     live = np.asarray(data.any(axis=0))
     chunks = [np.flatnonzero(live[part]) + part.start for part in blocks(len(live), _TESTS)]
@@ -64,7 +64,7 @@ def sign_flip(values: ArrayLike, permutations: int = 20000, seed: int = 0) -> Si
         z[columns] = _unit(data[:, columns]).sum(axis=0)
         if subjects > 1:
             spread[columns] = data[:, columns].std(axis=0, ddof=1)
-    bar = np.abs(z) - _TIE
+    bar = np.abs(z) - TIE
     bars = np.sort(bar[live])
     reached, largest = np.zeros(len(live), dtype=np.int64), np.zeros(len(flips))
     for columns in chunks:
@@ -82,12 +82,12 @@ def sign_flip(values: ArrayLike, permutations: int = 20000, seed: int = 0) -> Si
     )
 
 
-def _all_flips(subjects: int) -> np.ndarray:
+def all_flips(subjects: int) -> np.ndarray:
     """Those that keep the last subject: the others mirror them and have the same size."""
     return ((np.arange(2 ** (subjects - 1))[:, None] >> np.arange(subjects)) & 1).astype(bool)
 
 
-def _random_flips(subjects: int, draws: int, seed: int) -> np.ndarray:
+def random_flips(subjects: int, draws: int, seed: int) -> np.ndarray:
     return np.random.default_rng(seed).integers(0, 2, (draws, subjects), dtype=bool)
 
 

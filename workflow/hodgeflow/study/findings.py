@@ -43,7 +43,8 @@ def main_findings(
             row = table.loc[table["z"].abs().idxmax()]
             loop = ["first", "second", "third"] if row["mean"] > 0 else ["first", "third", "second"]
             path = " → ".join(row[loop])
-            lead = f"The most consistent circulation is {path} ({numbers(row)})."
+            along = pd.concat([row[["mean", "z"]].abs(), row[[corrected]]])
+            lead = f"The most consistent circulation is {path} ({numbers(along)})."
         else:
             first, last = table.loc[table["mean"].idxmin()], table.loc[table["mean"].idxmax()]
             ends = [(first, "leads")] * int(first["mean"] < 0)
