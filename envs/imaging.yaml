@@ -6,6 +6,7 @@ dependencies:
   - h5py =3.16
   - jinja2 =3.1
   - lazy-loader =0.4
+  - markupsafe =3.0
   - matplotlib-base =3.11
   - nibabel =5.4
   - nilearn =0.13

@@ -25,7 +25,7 @@ def test_an_install_from_git_runs_the_example_anywhere(tmp_path):
     for words in (["init", "-q"], ["add", "."], ["commit", "-qm", "Test"]):
         subprocess.run([*git, *words], check=True)
 
-    # The requirements are borrowed from this environment; .ci/run installs them afresh.
+    # The requirements are borrowed from this environment.
     venv.create(environment, symlinks=True)
     pip = [sys.executable, "-m", "pip", "--python", environment / "bin/python", "install", "-q"]
     subprocess.run([*pip, "--no-deps", f"git+{clone.as_uri()}"], check=True)

@@ -39,10 +39,12 @@ from .signals.fourier import inverse_fourier as inverse_fourier
 from .signals.fourier import spectral_filter as spectral_filter
 from .signals.fourier import variation as variation
 from .signals.gaussian_process import gaussian_process as gaussian_process
+from .signals.latency import latency as latency
 from .signals.lead_lag import frame_pairs as frame_pairs
 from .signals.lead_lag import lagged_correlation as lagged_correlation
 from .signals.lead_lag import lead_lag as lead_lag
 from .signals.lead_lag import lead_lag_energy as lead_lag_energy
+from .signals.lead_lag import lead_lag_summary as lead_lag_summary
 from .signals.lead_lag import mean_lead_lag as mean_lead_lag
 from .signals.pagerank import edge_pagerank as edge_pagerank
 from .signals.pagerank import pagerank_flow as pagerank_flow
@@ -50,9 +52,13 @@ from .signals.restore import denoise as denoise
 from .signals.restore import interpolate as interpolate
 from .signals.restore import trend_filter as trend_filter
 from .signals.spectrum import eigenbasis as eigenbasis
+from .signals.surrogates import curl_share_null as curl_share_null
 from .signals.trajectories import harmonic_embedding as harmonic_embedding
 from .signals.trajectories import snap_trajectory as snap_trajectory
 from .signals.trajectories import trajectory_flow as trajectory_flow
+from .stats.linear_model import linear_model as linear_model
+from .stats.linear_model import paired_model as paired_model
+from .stats.reliability import icc as icc
 from .stats.sign_flip import sign_flip as sign_flip
 from .topology.cells import CellComplex as CellComplex
 from .topology.clique import clique_complex as clique_complex

@@ -31,6 +31,7 @@ rule survey:
     input:
         runs=lambda wildcards: declarable(plan.functional(wildcards.batch)),
         naming=declarable(NAMING),
+        history=HISTORY,
     output:
         out("work/survey/{batch}.json"),
     log:

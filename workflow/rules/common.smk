@@ -130,3 +130,24 @@ def declarable(paths):
 def fingerprint(paths):
     """A parameter that changes whenever one of the user's files does."""
     return lambda wildcards: plan.fingerprint(paths)
+
+
+def model_tables(wildcards):
+    return [
+        out(f"models/{wildcards.model}/{measure}.tsv")
+        for measure in MODELS[wildcards.model]["measures"]
+    ]
+
+
+def model_notes(name):
+    return [
+        out(f"work/notes/models/{name}/{part}.json")
+        for part in ("design", *MODELS[name]["measures"])
+    ]
+
+
+def model_flows(wildcards):
+    paired = MODELS[wildcards.model]["test"] == "session"
+    return (
+        staged("work/sessions/{batch}.npz", ALL_SECTIONS)(wildcards) if paired else FLOWS(wildcards)
+    )

@@ -20,27 +20,6 @@ wildcard_constraints:
     measure="regions|networks|edges|triangles|triplets|curl_share",
 
 
-def model_tables(wildcards):
-    return [
-        out(f"models/{wildcards.model}/{measure}.tsv")
-        for measure in MODELS[wildcards.model]["measures"]
-    ]
-
-
-def model_notes(name):
-    return [
-        out(f"work/notes/models/{name}/{part}.json")
-        for part in ("design", *MODELS[name]["measures"])
-    ]
-
-
-def model_flows(wildcards):
-    paired = MODELS[wildcards.model]["test"] == "session"
-    return (
-        staged("work/sessions/{batch}.npz", ALL_SECTIONS)(wildcards) if paired else FLOWS(wildcards)
-    )
-
-
 rule session_flows:
     input:
         cleaned=CLEANED,

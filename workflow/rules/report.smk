@@ -3,13 +3,12 @@
 from importlib.metadata import version
 
 from hodgeflow.report import sources
-from hodgeflow.report.provenance import input_groups
 
 
 report: "../report/workflow.rst"
 
 
-INPUT_GROUPS = input_groups(plan)
+INPUT_GROUPS = plan.input_groups()
 PICTURES = [path for path in FIGURES if path.endswith(".png")]
 PROVENANCE = [
     out(f"provenance/{name}") for name in ("provenance.json", "config.yaml", "inputs.tsv")
@@ -19,7 +18,7 @@ PROVENANCE = [
 rule checksums:
     """A batch a job, so that a new subject makes only its own batch be read again."""
     input:
-        files=lambda wildcards: INPUT_GROUPS[wildcards.group],
+        files=lambda wildcards: declarable(INPUT_GROUPS[wildcards.group]),
         history=HISTORY,
     output:
         out("work/checksums/{group}.json"),
@@ -31,6 +30,7 @@ rule checksums:
         mem_mb=sizing.memory(),
         runtime=sizing.reading()[1],
     params:
+        paths=lambda wildcards: INPUT_GROUPS[wildcards.group],
         files=lambda wildcards: plan.fingerprint(INPUT_GROUPS[wildcards.group]),
         code=code_hash("checksums"),
     script:
@@ -160,7 +160,7 @@ if plan.config["data"]["atlas"]:
         """A folder, because only the atlas's content says whether they are NIfTI or CIFTI."""
         input:
             **sources.with_sidecars(REGIONAL),
-            atlas=verbatim(plan.files("atlas")),
+            atlas=declarable(plan.files("atlas")),
             regions=REGIONS,
         output:
             directory(out("maps")),
@@ -173,6 +173,7 @@ if plan.config["data"]["atlas"]:
             runtime=sizing.minutes(),
         params:
             names=sources.result_names(REGIONAL, OUTPUT),
+            data=setting("data", "atlas"),
             files=fingerprint(plan.files("atlas")),
             code=code_hash("maps"),
         script:

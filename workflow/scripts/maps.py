@@ -9,7 +9,7 @@ from hodgeflow.io.store import Regions
 from hodgeflow.report.facts import Facts
 
 with job() as snakemake:
-    painter = Painter(snakemake.input.atlas[0], Regions.read(snakemake.input.regions))
+    painter = Painter(snakemake.params.data["atlas"], Regions.read(snakemake.input.regions))
     facts = Facts({}, zip(snakemake.params.names, snakemake.input.results, strict=True))
     for name in facts.files:
         stem = Path(snakemake.output[0], name.removesuffix(".tsv"))

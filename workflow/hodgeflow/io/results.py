@@ -38,7 +38,6 @@ def read_result(path: str | Path, text: tuple[str, ...] = NAMES) -> "pd.DataFram
         dtype=dict.fromkeys(text, str),
         na_values=["n/a"],
         keep_default_na=False,
-        float_precision="round_trip",
         encoding="utf-8",
     )
 

@@ -1,18 +1,12 @@
 """What the results were made from: inputs, settings and software."""
 
-import hashlib
 import platform
-from collections import Counter
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from importlib.metadata import PackageNotFoundError, version
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from hodgeflow import __version__
-
-if TYPE_CHECKING:
-    from hodgeflow.study.plan import Plan
 
 RESULTS_FORMAT = 1
 """Rises when a result file or column is renamed or removed, or changes its meaning."""
@@ -23,28 +17,6 @@ INPUTS = {
     "bytes": "Its size",
     "sha256": "Its SHA-256 checksum",
 }
-
-
-def input_groups(plan: "Plan") -> dict[str, list[str]]:
-    """Every input file once: by batch those of one subject, and the others under ``shared``."""
-    own = {
-        subject: {str(path) for run in runs for path in (*run.functional, run.connectome)}
-        for subject, runs in plan.subjects.items()
-    }
-    users = Counter(path for paths in own.values() for path in paths)
-    groups = {
-        batch: sorted(path for subject in subjects for path in own[subject] if users[path] == 1)
-        for batch, subjects in plan.batches.items()
-    }
-    shared = {path for path, count in users.items() if count > 1}
-    shared.update(plan.files("samples", "regions", "participants", "atlas"))
-    return groups | {"shared": sorted(shared)}
-
-
-def checksum(path: str) -> dict[str, Any]:
-    with Path(path).open("rb") as file:
-        digest = hashlib.file_digest(file, "sha256").hexdigest()
-        return {"path": path, "bytes": file.tell(), "sha256": digest}
 
 
 def versions(packages: Iterable[str]) -> dict[str, str]:

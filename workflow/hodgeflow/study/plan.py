@@ -1,7 +1,7 @@
 """What a study consists of, known before anything is computed: settings, runs and batches."""
 
 import hashlib
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from functools import cached_property
@@ -95,6 +95,21 @@ class Plan:
                 shares[path] += 1 / len(own)
         total = sum(shares.values())
         return {path: share / total for path, share in shares.items()}
+
+    def input_groups(self) -> dict[str, list[str]]:
+        """Every input file once: by batch those of one subject, and the others under ``shared``."""
+        own = {
+            subject: {str(path) for run in runs for path in (*run.functional, run.connectome)}
+            for subject, runs in self.subjects.items()
+        }
+        users = Counter(path for paths in own.values() for path in paths)
+        groups = {
+            batch: sorted(path for subject in subjects for path in own[subject] if users[path] == 1)
+            for batch, subjects in self.batches.items()
+        }
+        shared = {path for path, count in users.items() if count > 1}
+        shared.update(self.files("samples", "regions", "participants", "atlas"))
+        return groups | {"shared": sorted(shared)}
 
     def fingerprint(self, paths: Iterable[str]) -> str:
         """Changes whenever a file does, even if it is swapped for an older one."""

@@ -1,0 +1,90 @@
+"""The manual's commands, configs and links."""
+
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+import yaml
+
+from derivatives import write_qsirecon, write_xcpd
+from hodgeflow.io.config import resolve_config
+from studies import ROOT, make_cohort, table
+
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *sorted(ROOT.glob("[cr]*/README.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
+
+
+def commands(page):
+    lines = "".join(blocks(page, "sh")).replace("\\\n", "").splitlines()
+    return [words for line in lines if (words := shlex.split(line, comments=True))]
+
+
+def run(words, folder):
+    words = [word.replace("path/to/hodgeflow", str(ROOT)) for word in words]
+    done = subprocess.run(
+        [sys.executable, "-m", *words], cwd=folder, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+def test_links_lead_somewhere_and_configs_are_valid(page):
+    text = re.sub(r"```.*?```|`[^`]*`", "", page.read_text(encoding="utf-8"), flags=re.DOTALL)
+    for target in re.findall(r"\]\(([^)#:]+)[)#]", text):
+        assert (page.parent / target).exists(), target
+    for block in blocks(page, "yaml"):
+        resolve_config(yaml.safe_load(block), page)
+
+
+@pytest.fixture(scope="module")
+def study(tmp_path_factory):
+    """The steps of "Your own data", for real, on folders as XCP-D and QSIRecon write them."""
+    folder, cohort = tmp_path_factory.mktemp("manual"), make_cohort(("01", "02", "03"), count=30)
+    write_xcpd(folder / "derivatives/xcp_d", cohort)
+    write_qsirecon(folder / "derivatives/qsirecon", cohort)
+    init, *rest = commands(ROOT / "docs/own-data.md")
+    run(init, folder)
+    config = Path(folder, "study.yaml")
+    config.write_text(config.read_text().replace("TODO", "atlas_Test_radius2_count_connectivity"))
+    for words in rest:
+        run(words, folder)
+    return folder
+
+
+@pytest.mark.workflow
+def test_from_derivatives_to_a_report(study):
+    assert list(table(study, "subjects/energy")["subject"]) == ["01", "02", "03"]
+    assert "already filtered" in (study / "results/report.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.workflow
+@pytest.mark.parametrize(
+    "words",
+    {shlex.join(words): words for page in PAGES for words in commands(page)}.values(),
+    ids=shlex.join,
+)
+def test_a_command_is_understood(words, study):
+    """Workflow commands are planned but not run; installs and benchmarks are looked up."""
+    program = Path(words[0]).name
+    if program == "snakemake" and "-s" not in words:
+        words = [*words, "-s", str(ROOT / "Snakefile")]
+    if program == "snakemake" or words[1:2] == ["run"]:
+        if "--report" in words:
+            run([program, *words[1:]], study)
+        else:
+            # Building environments needs conda, which .ci/run provides.
+            rest = [w for w in words[1:] if w not in ("--sdm", "conda", "--conda-create-envs-only")]
+            run([program, *rest, "--dry-run"], study)
+    elif program == "make":
+        subprocess.run([*words, "--dry-run"], cwd=ROOT, check=True, capture_output=True)
+    elif program == "hodgeflow":
+        assert words in commands(ROOT / "docs/own-data.md")
+    elif program != "pip":
+        script = next(word for word in words if word.endswith((".py", ".sh")))
+        assert (ROOT / script).is_file()
