@@ -12,7 +12,7 @@ from hodgeflow.io.maps import Painter
 from hodgeflow.io.results import write_table
 from hodgeflow.report.brain import MOST_ARROWS, arrows, brain_view
 from hodgeflow.report.layout import arrange
-from hodgeflow.report.provenance import dataset_description, input_groups, reusable
+from hodgeflow.report.provenance import dataset_description, reusable
 from hodgeflow.report.quality import by_subject
 from hodgeflow.report.tables import MOST_CELLS, embed, shown
 from hodgeflow.study.plan import Plan
@@ -117,8 +117,8 @@ def test_a_new_subject_changes_one_batch_of_checksums(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     config = write_cohort(tmp_path, make_cohort([*"abcdefghij"], frames=40))
     config["execution"] = {"batch_size": 3}
-    before = input_groups(Plan(config | {"exclude": {"subjects": ["j"]}}))
-    after = input_groups(Plan(config))
+    before = Plan(config | {"exclude": {"subjects": ["j"]}}).input_groups()
+    after = Plan(config).input_groups()
     listed = [path for paths in after.values() for path in paths]
     assert len(listed) == len(set(listed)) == 31 and after["shared"] == ["regions.tsv"]
     assert len([name for name in before if before[name] != after.get(name)]) <= 1 < len(before) - 2

@@ -36,7 +36,7 @@ def reliability_figure(reliability: pd.DataFrame, motion: pd.DataFrame, test: st
         _finish(middle, maps["measure"], "Correlation of the halves' maps")
         figure.legend(loc="outside upper center", ncols=3, handletextpad=0.1)
     if motion.empty:
-        blank(right, "Motion is not known\nfor four or more subjects")
+        blank(right, "Motion is known for\nfewer than four subjects")
     else:
         for row, (_, table) in enumerate(motion.groupby("measure", sort=False)):
             colours = np.where(significant(table), KIND_COLOURS["curl"], MUTED)

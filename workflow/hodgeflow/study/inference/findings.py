@@ -33,6 +33,11 @@ def inference_findings(tables: Mapping[str, pd.DataFrame], inference: Settings) 
             f"With each region shifted by its latency, the flow keeps a shared energy of "
             f"{left['energy']:.2g}{part}; delays alone would leave 0 ({_verdict(left)})."
         ]
+        if left["significant"]:
+            findings["circulation"].append(
+                "That holds only if no signal that the regions share was regressed out: the global "
+                "signal, or a tissue mean that carries it, lets delays pass for circulation."
+            )
     return {topic: sentences for topic, sentences in findings.items() if sentences}
 
 
@@ -80,7 +85,7 @@ def reliability_findings(
         sentences.append(sentence + ".")
     if motion.empty:
         moved = (
-            "Head motion is not known for four or more subjects, so nothing is tested against it."
+            "Head motion is known for fewer than four subjects, so nothing is tested against it."
         )
     else:
         counts = motion.groupby("measure", sort=False)["significant"].agg(["sum", "size"])

@@ -1,5 +1,7 @@
 """The tables of latencies, and of the circulation that they do not explain."""
 
+from fnmatch import fnmatchcase
+
 import numpy as np
 import pandas as pd
 
@@ -64,7 +66,9 @@ GLOBAL_CAVEAT = (
 def global_regressed(preprocess: Settings, quality: pd.DataFrame) -> bool:
     """Here, as a setting or among the confounds, or upstream."""
     confounds = preprocess["confounds"] if isinstance(preprocess["confounds"], list) else []
-    here = preprocess["global_signal"] == "regress" or any("global_signal" in c for c in confounds)
+    names = [str(name).lower() for name in confounds]
+    here = any("global" in name or fnmatchcase("global_signal", name) for name in names)
+    here |= preprocess["global_signal"] == "regress"
     return here or bool(quality["upstream_global_signal"].eq(True).any())
 
 
