@@ -4,6 +4,7 @@ import re
 import shlex
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -85,6 +86,11 @@ def test_a_command_is_understood(words, study):
         subprocess.run([*words, "--dry-run"], cwd=ROOT, check=True, capture_output=True)
     elif program == "hodgeflow":
         assert words in commands(ROOT / "docs/own-data.md")
-    elif program != "pip":
+    elif program == "pip":
+        project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+        for extra in re.findall(r"\.\[(\w+)\]", words[-1]):
+            assert extra in project["optional-dependencies"]
+        assert words[-1].startswith(".") or shlex.join(words[2:]) in (ROOT / "Makefile").read_text()
+    else:
         script = next(word for word in words if word.endswith((".py", ".sh")))
         assert (ROOT / script).is_file()

@@ -51,6 +51,19 @@ def test_a_concatenated_file_beside_its_runs_is_left_out(pattern):
     assert "joins runs" in found.notes[0]
 
 
+def test_a_first_run_without_a_number_is_no_concatenation():
+    touch("sub-01_task-rest_ts.tsv", "sub-01_task-rest_run-2_ts.tsv")
+    assert len(plan("sub-{subject}_task-rest_*ts.tsv").runs) == 2
+
+
+def test_a_run_never_gets_another_runs_mask_or_confounds():
+    touch("sub-1_run-1_ts.tsv", "sub-1_run-2_ts.tsv", "sub-1_run-1_censor.1D", "1.txt")
+    with pytest.raises(InputError, match=r"no such file matches data.censor"):
+        plan("sub-{subject}_run-{run}_ts.tsv", censor="sub-{subject}_*censor.1D")
+    with pytest.raises(InputError, match="2 runs would share these confounds"):
+        plan("sub-{subject}_run-{run}_ts.tsv", confounds="{subject}.txt")
+
+
 def test_a_file_matched_twice_counts_once():
     touch("a_1.tsv")
     Path("a_2.tsv").symlink_to("a_1.tsv")
@@ -72,6 +85,8 @@ def test_a_file_matched_twice_counts_once():
         ([f"sub-1_task-{t}.tsv" for t in "ab"], "sub-{subject}_*.tsv", "mixes the tasks a, b"),
         (["1_r1_a.tsv", "1_r1_b.tsv"], "{subject}_r{run}_*.tsv", "same subject, session and run"),
         (["d/a.csv"], "d/{subject}.tsv", "no file matches .*d/ holds a.csv"),
+        (["CON_01_1.tsv"], "{subject}_{run}.tsv", "could be CON or CON_01"),
+        (["CON_01_1.tsv"], "{subject}_*.tsv", "could be CON or CON_01"),
         ([], "{sub}.tsv", "unknown field"),
         (["a.tsv"], "a.tsv", "has no {subject}"),
     ],

@@ -152,3 +152,9 @@ def test_triangles_by_strength_and_none(config):
     assert analyse(config).K.size(2) == round(cliques / 2)
     config["complex"]["triangles"] = "none"
     assert not analyse(config).energy["curl"].any()
+
+
+def test_a_network_that_is_the_whole_graph_has_no_divergence(cohort, config, tmp_path):
+    cohort.regions["network"] = "All"
+    write_cohort(tmp_path, cohort)
+    assert analyse(config).networks[["mean", "z", "p"]].iloc[0].tolist() == [0, 0, 1]

@@ -51,13 +51,26 @@ def test_plain_files_are_told_apart_by_content(cohort, config):
         Path(f"plain/{number}").mkdir(parents=True)
         np.savetxt(f"plain/{number}/b.csv", cohort.connectomes[subject], delimiter=",")
         for run, values in enumerate(cohort.runs[subject]):
-            np.save(f"plain/{number}/a{number}_{run}.npy", values)
+            np.save(f"plain/{number}/a{number}_run{run}.npy", values)
     assert started("plain")["data"] == {
-        "timeseries": "plain/{subject}/a{subject}_{run}.npy",
+        "timeseries": "plain/{subject}/a{subject}_run{run}.npy",
         "connectome": "plain/{subject}/b.csv",
         "regions": None,
         "tr": "TODO",
     }
+
+
+@pytest.mark.parametrize(
+    ("layout", "found"), [("run{run}/s{subject}.npy", "d/{}"), ("{run}/{subject}.npy", "TODO")]
+)
+def test_runs_are_never_taken_for_subjects(cohort, config, layout, found):
+    for number, runs in enumerate(cohort.runs.values()):
+        for run, values in enumerate(runs):
+            path = Path("d", layout.format(subject=number, run=run))
+            path.parent.mkdir(parents=True, exist_ok=True)
+            np.save(path, values)
+    assert started("d")["data"]["timeseries"] == found.format(layout)
+    assert layout in Path("study.yaml").read_text()
 
 
 def test_an_empty_folder_never_becomes_the_example(config, capsys):
@@ -136,5 +149,7 @@ def test_run_hands_snakemake_a_config_that_it_can_read(config):
     words = snakemake_command(["tables", "odd.YAML", "-n"])
     copy = next(word for word in words if word.startswith("--configfile=")).partition("=")[2]
     assert json.loads(Path(copy).read_text()) == {"signal": {"lag": 2}}
+    assert copy in " ".join(snakemake_command(["--profile", "p", "odd.YAML"]))
+    assert copy in " ".join(snakemake_command(["--dry-run", "odd.YAML"]))
     assert words[-3:] == ["--cores=all", "tables", "-n"]
     assert snakemake_command(["-c2", "--report-metadata", "a.yaml"])[-3] == "-c2"

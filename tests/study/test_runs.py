@@ -14,7 +14,8 @@ import literal
 from derivatives import DENOISED
 from hodgeflow.errors import InputError
 from hodgeflow.io import confounds
-from hodgeflow.io.sidecars import Sidecar, choose_tr
+from hodgeflow.io.sidecars import Sidecar, choose_tr, read_sidecars
+from hodgeflow.study.check import check_study
 from studies import TR, analyse, expected
 
 KEEP = ~np.isin(np.arange(150), [0, 1, 40, 41, 42, 90, 149])
@@ -142,6 +143,40 @@ def test_a_concatenated_file_is_known_by_its_frames(cohort, config):
     np.save("data/a_runall.npy", np.vstack(cohort.runs["a"]))
     with pytest.raises(InputError, match=r"a_runall.npy: it repeats frames of .*a_run1"):
         analyse(config)
+
+
+def test_repeated_frames_are_seen_beside_a_missing_region(cohort, config):
+    run = np.where(np.arange(12) == 0, np.nan, cohort.runs["a"][0])
+    for number in (1, 2):
+        np.save(f"data/a_run{number}.npy", run)
+    found = check_study(config | {"exclude": {"bad_regions": "drop_region"}})
+    assert "repeats frames" in str(found.errors[0])
+
+
+@pytest.mark.parametrize(
+    ("model", "regressed"),
+    [
+        ("24P_noGSR", False),
+        ("acompcor", False),
+        ({"gsr": False}, False),
+        ("27P", True),
+        ({"columns": ["csf", "global_signal"]}, True),
+    ],
+)
+def test_which_models_hold_the_global_signal(tmp_path, model, regressed):
+    (tmp_path / "a.json").write_text(json.dumps({"NuisanceParameters": model}))
+    assert read_sidecars([str(tmp_path / "a.json")]).global_regressed is regressed
+
+
+@pytest.mark.parametrize("key", ["atlas_labels", "parcels", "other"])
+def test_names_beside_an_array_are_used_or_reported(cohort, config, key):
+    for subject, runs in cohort.runs.items():
+        for number, run in enumerate(runs):
+            np.savez(f"{subject}_{number}.npz", x=run[:, ::-1], **{key: cohort.names[::-1]})
+    config["data"]["timeseries"] = "{subject}_{run}.npz"
+    result = analyse(config)
+    assert np.allclose(result.flows, expected(cohort).flows) == (key != "other")
+    assert ("if other names the regions" in result.notes) == (key == "other")
 
 
 def test_a_copy_under_another_subject_draws_a_warning(cohort, config):

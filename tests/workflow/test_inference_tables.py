@@ -140,8 +140,13 @@ def test_motion_is_weighted_by_frames_and_a_planted_dependence_is_found():
 def test_a_tree_has_no_circulation_and_global_regression_is_flagged():
     tree, tiny = hf.SimplicialComplex([(0, 1), (1, 2)]), np.full((10, 2), 1e-7)
     with collect_warnings() as notes:
-        found = timing.circulation_tables(tree, tiny + 1, tiny, np.zeros((10, 3)), True, INFERENCE)
+        found, regressed = (
+            timing.circulation_tables(tree, tiny + 1, tiny, np.zeros((10, 3)), gone, INFERENCE)
+            for gone in (False, True)
+        )
     assert found["circulation"]["p"].item() == 1 and "global signal" in notes[0]
+    for table in regressed.values():
+        assert table["p"].isna().all() and not table["significant"].any()
 
 
 def test_a_finding_holds_if_it_keeps_its_sign_and_significance():

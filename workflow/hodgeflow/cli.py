@@ -14,6 +14,7 @@ from hodgeflow.bundle import SLURM_PROFILE, SNAKEFILE
 from hodgeflow.errors import InputError
 
 _SETS_CORES = re.compile(r"-[cje]|--(cores|jobs|executor|profile|workflow-profile)(=|$)")
+_TAKES_YAML = re.compile(r"(files?|profile|metadata|partition-config)$")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -60,11 +61,15 @@ def _parser() -> argparse.ArgumentParser:
 
 def snakemake_command(words: list[str]) -> list[str]:
     command = [sys.executable, "-P", "-m", "snakemake", f"--snakefile={SNAKEFILE}"]
-    configs = [i for i, word in enumerate(words) if re.search(r"\.ya?ml$", word, re.IGNORECASE)]
-    # Elsewhere than first, a YAML file may be the value of an option.
-    position = next((i for i in configs if not any(w[:1] == "-" for w in words[:i])), None)
-    if position is None and configs and re.fullmatch(r"-[a-z]*\d*|\d+|all", words[configs[0] - 1]):
-        position = configs[0]
+    position, option = None, ""
+    for i, word in enumerate(words):
+        if word.startswith("-"):
+            option = word
+        elif re.fullmatch(r"[^=]*\.ya?ml", word, re.IGNORECASE) and not _TAKES_YAML.search(option):
+            position = i
+            break
+        elif not option.startswith("--configfile"):
+            option = ""  # it has had its value
     if position is not None:
         command.append(f"--configfile={_readable(words[position])}")
         words = words[:position] + words[position + 1 :]

@@ -39,7 +39,7 @@ rule sensitivity_tables:
             out(f"work/rewired/{number}.json")
             for number in range(plan.config["sensitivity"]["rewirings"] + 1)
         ],
-        quality=out("cohort/quality.tsv"),
+        qualities=[out(f"{folder}cohort/quality.tsv") for folder in VARIED],
     output:
         **tables(out, "sensitivity", "summary", "rewired", "rewirings"),
         findings=out("sensitivity/findings.json"),

@@ -22,7 +22,9 @@ rule clean:
     params:
         batch=lambda wildcards: plan.batch(wildcards.batch),
         settings=lambda wildcards: plan.cleaning(wildcards.variant),
-        files=lambda wildcards: plan.fingerprint(plan.functional(wildcards.batch)),
+        files=lambda wildcards: plan.fingerprint(
+            plan.functional(wildcards.batch) + plan.files("atlas")
+        ),
         code=code_hash("clean"),
     script:
         "../scripts/clean.py"

@@ -4,6 +4,7 @@ The library is loaded by its path, so that an isolated environment needs no inst
 other installed version can take its place.
 """
 
+import hashlib
 import importlib.util
 import json
 import os
@@ -50,7 +51,7 @@ def job() -> Iterator[Any]:
     snakemake = sys.modules["__main__"].snakemake
     log, start = Path(snakemake.log[0]), time.monotonic()
     finals = [Path(path) for path in snakemake.output]
-    prefix = f".partial-{snakemake.rule}-{log.stem}-"
+    prefix = f".partial-{hashlib.sha256(bytes(log)).hexdigest()[:12]}-"
     folders = {final.parent / f"{prefix}{os.getpid()}" for final in finals}
     snakemake.output = type(snakemake.output)(
         snakemake.output,

@@ -21,5 +21,12 @@ with job() as snakemake:
     write_table(output.summary, summary, sensitivity.SUMMARY)
     write_table(output.rewired, rewired, sensitivity.REWIRED)
     write_table(output.rewirings, graphs, sensitivity.REWIRINGS)
-    caveats = sensitivity.upstream_caveats(read_result(files.quality))
+    qualities = [read_result(path) for path in files.qualities]
+    caveats = sensitivity.upstream_caveats(qualities[0])
+    used = [int(quality["excluded"].isna().sum()) for quality in qualities]
+    caveats += [
+        f"With {setting} {value}, {runs} runs are usable instead of {used[0]}."
+        for (setting, value), runs in zip(snakemake.params.varied, used, strict=True)
+        if runs != used[0]
+    ]
     write_json(output.findings, sensitivity_findings(summary, rewired) | {"caveats": caveats})

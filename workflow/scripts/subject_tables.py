@@ -15,6 +15,5 @@ with job() as snakemake:
     regional = pd.DataFrame(divergence(K, values.pop("flow")), columns=K.nodes)
     regional.insert(0, "subject", subjects, allow_duplicates=True)
     write_table(snakemake.output.divergence, regional, DIVERGENCE)
-    if snakemake.input.nulls:
-        values |= gather(snakemake.input.nulls, subjects, "curl_share_null")
+    values |= gather(snakemake.input.nulls, subjects, "curl_share_null")
     write_table(snakemake.output.energy, pd.DataFrame({"subject": subjects, **values}), ENERGY)

@@ -29,6 +29,16 @@ def acquisition(path: str | Path) -> tuple[str | None, ...]:
     return tuple(map(entities(path).get, ACQUISITION))
 
 
+def of_scan(paths: list[str], timeseries: str) -> list[str]:
+    """Those whose names agree with the time series' scan; if some name it in full, those alone."""
+    scan = acquisition(timeseries)
+
+    def agrees(path: str) -> bool:
+        return all(a == b or not (a and b) for a, b in zip(acquisition(path), scan, strict=True))
+
+    return [path for path in paths if acquisition(path) == scan] or list(filter(agrees, paths))
+
+
 def concatenated(paths: Iterable[str]) -> list[str]:
     """Those that join others: XCP-D names them like their runs, without run- and dir-."""
     scans = {path: dict(zip(ACQUISITION, acquisition(path), strict=True)) for path in paths}
@@ -38,7 +48,9 @@ def concatenated(paths: Iterable[str]) -> list[str]:
         lacks = all(key in ("run", "dir", "acq") and whole[key] is None for key in differ)
         return bool(whole["sub"]) and lacks and bool({"run", "dir"} & set(differ))
 
-    return [path for path, whole in scans.items() if any(joins(whole, p) for p in scans.values())]
+    return [
+        path for path, whole in scans.items() if sum(joins(whole, p) for p in scans.values()) > 1
+    ]
 
 
 @dataclass(frozen=True)

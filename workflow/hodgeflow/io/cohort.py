@@ -1,7 +1,7 @@
 """Every way to name a study's inputs becomes one list of runs."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -50,7 +50,7 @@ def find_runs(config: Mapping[str, Any], errors: list[InputError] | None = None)
             for run in _distinct(subjects[subject], by_pattern=not data["samples"]):
                 with collect_errors(faults):
                     runs.append(completer.complete(run))
-    faults.extend(_shared_files(runs))
+    faults.extend(_shared_files(runs) + _shared_companions(runs))
     if errors is None:
         raise_all(faults)
     return runs
@@ -105,7 +105,7 @@ def _without(runs: list[RunFiles], excluded: list[str]) -> list[RunFiles]:
 def _distinct(runs: list[RunFiles], by_pattern: bool) -> list[RunFiles]:
     """One subject's runs, with no scan twice and a label for each."""
     files: dict[Path, RunFiles] = {}
-    joined = bids.concatenated(run.timeseries for run in runs)
+    joined = bids.concatenated(run.timeseries for run in runs) if by_pattern else []
     for run in runs:
         first = files.get(Path(run.timeseries).resolve())
         if run.timeseries in joined:
@@ -190,9 +190,8 @@ class _Completer:
         values = {name: getattr(run, name) for name in patterns.FIELDS}
         candidates = self._files[setting].get(run.subject) or self._files[setting].get(None, {})
         files = [path for path, found in candidates.items() if found.items() <= values.items()]
-        if len(files) > 1 and setting != "connectome":
-            scan = bids.acquisition(run.timeseries)
-            files = [path for path in files if bids.acquisition(path) == scan] or files
+        if setting != "connectome":
+            files = bids.of_scan(files, run.timeseries)
         if not files:
             raise InputError(
                 patterns.fill(self._patterns[setting], values),
@@ -212,4 +211,18 @@ def _shared_files(runs: list[RunFiles]) -> list[InputError]:
         )
         for run in runs
         if (owner := owners.setdefault(Path(run.timeseries).resolve(), run.subject)) != run.subject
+    ]
+
+
+def _shared_companions(runs: list[RunFiles]) -> list[InputError]:
+    """Confounds belong to one scan. One mask may serve all, say to cut the first frames."""
+    masks = Counter(run.censor for run in runs if run.censor)
+    for path in (path for path, count in masks.items() if count > 1):
+        warn(f"{path}: This mask is used for several runs.")
+    tables = Counter(run.confounds for run in runs if run.confounds)
+    remedy = "Put {subject} and {run} in data.confounds, or give each run its own table"
+    return [
+        InputError(path, f"{count} runs would share these confounds", remedy)
+        for path, count in tables.items()
+        if count > 1
     ]

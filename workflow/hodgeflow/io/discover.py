@@ -5,6 +5,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import permutations
 from pathlib import Path
 
 from hodgeflow.errors import InputError, collect_warnings
@@ -26,6 +27,11 @@ _KINDS = {
     "censor": r"censor.*" + _ARRAY,
     "confounds": r"(confounds|regressors).*" + _ARRAY,
     "array": _ARRAY,
+}
+_ROLES = {
+    "subject": r"(?<![a-z])(s|sub|subj|subject|participant)[-_]?$",
+    "session": r"(ses|sess|session|visit)[-_]?$",
+    "run": r"(?<![a-z])(r|run|rest|scan)[-_]?$",
 }
 _SKIPPED = ("figures", "log", "logs", "code", "freesurfer")
 
@@ -102,16 +108,30 @@ def _shape(path: str) -> str:
 
 
 def _patterns(shape: str, files: list[str]) -> list[tuple[str, list[str]]]:
-    """Among numbers that vary, the first is taken for the subject and the second for the run."""
+    """Each reading of the numbers that vary, as far as the words before them allow it."""
     if "\0" not in shape:
         return [(shape, files)]
+    pieces = shape.split("\0")
     columns = list(zip(*(re.findall(r"\d+", file) for file in files), strict=True))
     varying = list(dict.fromkeys(column for column in columns if len(set(column)) > 1))
-    fields = ["{subject}", "{session}", "{run}"] if len(varying) == 3 else ["{subject}", "{run}"]
-    if len(varying) > len(fields):
-        return []
-    numbers = iter(fields[varying.index(c)] if c in varying else c[0] for c in columns)
-    return [(re.sub("\0", lambda _: next(numbers), shape), files)]
+    readings = []
+    for fields in permutations(patterns.FIELDS[:: 1 if len(varying) == 3 else 2], len(varying)):
+        named = dict(zip(varying, fields, strict=True))
+        fills = [f"{{{named[c]}}}" if c in named else c[0] for c in columns]
+        told = [(_role(piece), named.get(c)) for piece, c in zip(pieces, columns, strict=False)]
+        # With two numbers, sessions are taken as runs.
+        clash = any(
+            role and field and role != field and (len(varying) == 3 or "subject" in (role, field))
+            for role, field in told
+        )
+        if not clash and (not varying or "subject" in fields):
+            readings.append(("".join(map("".join, zip(pieces, [*fills, ""], strict=True))), files))
+    return readings
+
+
+def _role(before: str) -> str | None:
+    """What the text before a number says that it is."""
+    return next((role for role, words in _ROLES.items() if re.search(words, before.lower())), None)
 
 
 def _by_content(path: str) -> str:

@@ -1,7 +1,6 @@
 """Path patterns with {subject}, {session}, {run} and *."""
 
 import glob
-import os
 import re
 from collections.abc import Mapping
 from pathlib import Path
@@ -41,12 +40,22 @@ def match(pattern: str, setting: str) -> dict[str, dict[str, str]]:
             seen.add(name)
     # A BIDS label runs to the next underscore, so a * after it must not eat into it.
     expression = re.sub(r"(\(\?P<\w+>)\[\^/\]\+\?\)(?=\[\^/\])", r"\1[^/_]+)", expression)
-    fits = re.compile(expression).fullmatch
-    return {
-        path: found.groupdict()
-        for path in sorted(glob.glob(wildcard))  # noqa: PTH207
-        if (found := fits(path)) and not os.path.isdir(path)  # noqa: PTH112
-    }
+    # The fields as short and as long as they can be.
+    shortest, longest = (re.compile(e) for e in (expression, expression.replace("+?)", "+)")))
+    matches = {}
+    for path in sorted(glob.glob(wildcard)):  # noqa: PTH207
+        short, long = shortest.fullmatch(path), longest.fullmatch(path)
+        if short and long and not Path(path).is_dir():
+            matches[path] = short.groupdict()
+            for name in seen - {"run"}:
+                # A BIDS label ends where the next entity begins.
+                if not re.match(r"$|_[a-z]+-", long[name].removeprefix(short[name])):
+                    raise InputError(
+                        path,
+                        f"in {setting}, {{{name}}} could be {short[name]} or {long[name]}",
+                        f"Add the fixed text that follows {{{name}}}, or use data.samples",
+                    )
+    return matches
 
 
 def fill(pattern: str, values: Mapping[str, str]) -> str:

@@ -14,6 +14,7 @@ LONGEST_TR = 20.0
 _SET_TR = "Set data.tr in seconds, or give a tr column or a JSON sidecar with RepetitionTime"
 # XCP-D's nuisance models that hold the global signal.
 _WITH_GLOBAL = {"27p", "36p", "acompcor_gsr", "aroma_gsr", "gsr_only"}
+_GLOBAL = "(?:global.?signal|gsr)"
 
 
 @dataclass(frozen=True)
@@ -56,6 +57,8 @@ def read_sidecars(paths: Iterable[str]) -> Sidecar:
     nuisance = merged.get("NuisanceParameters")
     model = nuisance if isinstance(nuisance, str) else json.dumps(nuisance) if nuisance else None
     named = (model or "").lower()
+    # Names that deny it, and settings that switch it off, do not count.
+    affirmed = re.sub(rf'(no|without)\W?_?{_GLOBAL}|{_GLOBAL}": (false|null|0)', "", named)
     filters = merged.get("SoftwareFilters")
     return Sidecar(
         first,
@@ -63,7 +66,7 @@ def read_sidecars(paths: Iterable[str]) -> Sidecar:
         _cutoff(filters, "high"),
         _cutoff(filters, "low"),
         None if named in ("", "none") else model if len(named) <= 40 else "custom",
-        named in _WITH_GLOBAL or bool(re.search(r"global_signal|gsr", named)),
+        named in _WITH_GLOBAL or bool(re.search(_GLOBAL, affirmed)),
     )
 
 

@@ -1,8 +1,10 @@
 """From a subject's files to one cleaned series, with a quality record for each run."""
 
 import hashlib
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -15,6 +17,7 @@ from hodgeflow.io.store import Regions
 from hodgeflow.progress import progress
 from hodgeflow.study import screening
 
+_DENOISED = re.compile(r"sub-.*_(seg|atlas)-.*_timeseries\.|_Condition000\.mat$")
 Batch = Mapping[str, list[dict[str, Any]]]
 """Each subject's runs, as the fields of :class:`RunFiles`."""
 
@@ -111,6 +114,12 @@ class Cleaner:
             again = self.settings["refilter"] and any(band)
             how = "and filtered again, as asked" if again else "which is not repeated"
             warn(f"The data were already filtered ({upstream.filtering}), {how}.")
+        elif all(band) and not upstream.tr and _DENOISED.search(Path(run.files.timeseries).name):
+            warn(
+                f"{run.files.timeseries}: By its name XCP-D or CONN denoised it, but no sidecar "
+                "says how, so it is filtered here. If it was filtered already, set preprocess.band "
+                "to null. Deleted frames and a global signal regression cannot be seen in it."
+            )
         if upstream.global_regressed:
             warn(
                 f"The global signal was regressed out upstream ({upstream.nuisance}), which is not "

@@ -51,7 +51,12 @@ def edges_table(K: SimplicialComplex, flows: Floats) -> pd.DataFrame:
 
 
 def network_divergence(K: SimplicialComplex, flows: Floats, regions: Regions) -> Aggregate:
-    return aggregate(K, divergence(K, flows), regions.column("network"), 0, regions.networks)
+    regional = divergence(K, flows)
+    means = aggregate(K, regional, regions.column("network"), 0, regions.networks)
+    # A network that is a whole component sums to zero, and rounding must not be tested.
+    rounding = 1e-12 * np.abs(regional).max(axis=-1, keepdims=True)
+    means.values[np.abs(means.values) <= rounding] = 0
+    return means
 
 
 def triplet_curl(K: SimplicialComplex, flows: Floats, regions: Regions) -> Aggregate:

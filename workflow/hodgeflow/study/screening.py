@@ -86,11 +86,12 @@ def require_no_overlap(runs: list[Run]) -> None:
     """A file that joins or copies others of its subject holds their very frames."""
     for part in runs:
         opening = part.values[part.keep][:2]
+        known = np.flatnonzero(np.isfinite(opening).all(axis=0))
         for whole in runs:
-            if whole is part or whole.values.shape[1] != opening.shape[1] or len(opening) < 2:
+            if whole is part or len(opening) < 2 or len(known) == 0:
                 continue
-            rows = whole.values[np.isin(whole.values[:, 0], opening[:, 0])]
-            if all((rows == frame).all(axis=1).any() for frame in opening):
+            rows = whole.values[np.isin(whole.values[:, known[0]], opening[:, known[0]])]
+            if all((rows == frame)[:, known].all(axis=1).any() for frame in opening):
                 raise InputError(
                     whole.files.timeseries,
                     f"it repeats frames of {part.files.timeseries}, which would count twice",

@@ -56,6 +56,14 @@ def region_names(variables: Mapping[str, Any], size: int, source: object) -> lis
             "In MATLAB, save names with cellstr."
         )
     found = {key: names for key, names in texts.items() if names and len(names) == size}
+    if not found:
+        others = {key: strings(value) or [] for key, value in variables.items()}
+        for key, names in others.items():
+            if len(set(names)) == len(names) == size > 1:
+                if re.search("label|name|region|roi|parcel|node", key, re.IGNORECASE):
+                    found[key] = names
+                else:
+                    warn(f"{source}: if {key} names the regions, call it labels. It is not used.")
     if len({tuple(names) for names in found.values()}) > 1:
         raise InputError(
             source, f"{' and '.join(found)} name its regions differently", "Keep one of them"

@@ -124,7 +124,8 @@ def circulation_figure(
         energies = row[["flow_energy", "energy"]].astype(float)
         axes[0].barh([0, 1], energies, 0.6, color=[MUTED, KIND_COLOURS["curl"]])
         axes[0].errorbar(row["energy"], 1, xerr=np.nan_to_num(row["se"]), color=INK, linewidth=0.6)
-        name_rows(axes[0], ["mean flow", f"left after\nshifting\np {row['p']:.2g}"])
+        tested = "not tested" if pd.isna(row["p"]) else f"p {row['p']:.2g}"
+        name_rows(axes[0], ["mean flow", f"left after\nshifting\n{tested}"])
         axes[0].set_xlabel("Energy shared by subjects")
     panel(axes[0], "a", "Beyond delays")
 
@@ -144,5 +145,5 @@ def circulation_figure(
         "Delays alone leave no flow once each region is shifted by its latency. "
         f"Significant edges ({test}; orange in b): {passed.sum():,} of {len(edges):,}."
     )
-    footer(figure, [verdict, *caveats, *notes])
+    footer(figure, [*[verdict] * (not row["global_regressed"]), *caveats, *notes])
     return figure

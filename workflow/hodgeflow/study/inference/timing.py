@@ -131,6 +131,9 @@ def circulation_tables(
     if regressed:
         warn(GLOBAL_CAVEAT)
         tests.attrs["caveats"].append(GLOBAL_CAVEAT)
+        row |= {"z": np.nan, "p": np.nan, "significant": False}
+        tests[["z", "p", "p_bonferroni", "p_maxt", "p_fdr"]] = np.nan
+        tests["significant"] = False
     edges = simplex_table(K, 1).assign(flow=flows.mean(axis=0)).join(tests)
     edges.attrs = tests.attrs
     return {"circulation": pd.DataFrame([row]), "circulation_edges": edges}
