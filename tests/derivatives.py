@@ -33,7 +33,7 @@ def write_xcpd(folder, cohort, naming="seg-{}_stat-mean"):
         scans = {f"_run-{i}": run for i, run in enumerate(runs, 1)} | {"": np.vstack(runs)}
         for entity, values in scans.items():
             func, stem = folder / f"sub-{subject}/func", f"sub-{subject}_task-rest{entity}"
-            moved = np.random.default_rng(len(stem)).uniform(0, 0.2, len(values))
+            moved = np.random.default_rng(list(stem.encode())).uniform(0, 0.2, len(values))
             save({"framewise_displacement": moved}, func / f"{stem}_motion.tsv")
             save({"framewise_displacement": (moved > 1) * 1}, func / f"{stem}_outliers.tsv")
             (func / f"{stem}_space-MNI_desc-denoised_bold.json").write_text(json.dumps(DENOISED))
@@ -41,6 +41,8 @@ def write_xcpd(folder, cohort, naming="seg-{}_stat-mean"):
                 name = f"{stem}_space-MNI_{naming.format(atlas)}"
                 table = pd.DataFrame(values, columns=cohort.names).iloc[:, :count]
                 save(table, func / f"{name}_timeseries.tsv")
+                cover = {"Node": table.columns, "coverage": 1.0}
+                save(cover, func / f"{stem}_space-MNI_seg-{atlas}_stat-coverage_bold.tsv")
                 save(table.corr(), func / f"{name}_relmat.tsv")
                 (func / f"{name}_timeseries.json").write_text('{"SamplingFrequency": "TR"}')
 
@@ -52,6 +54,7 @@ def write_qsirecon(folder, cohort):
             "atlas_Test_region_ids": np.arange(1, len(weights) + 1),
             "atlas_Test_region_labels": np.array(cohort.names),
             "atlas_Test_radius2_count_connectivity": weights,
+            "atlas_Test_sift_radius2_count_connectivity": weights / 2,
             "atlas_Test_radius2_meanlength_connectivity": 1 / (1 + weights),
         }
         scipy.io.savemat(dwi / f"sub-{subject}_space-ACPC_connectivity.mat", stored)

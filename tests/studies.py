@@ -96,7 +96,7 @@ def analyse(config):
         plan = Plan(config)
         data = plan.config["data"]
         regions = find_regions(data, next(iter(plan.connectomes)))
-        connectome, named = structure.group_connectome(plan.connectomes, regions, data)
+        connectome, joined = structure.group_connectome(plan.connectomes, regions, data)
         K = structure.build_complex(
             connectome, regions.column("name"), plan.config["complex"], None
         )
@@ -104,9 +104,10 @@ def analyse(config):
         cleaned = dict(cleaner.cleaned(plan.batch("b")))
         raise_all(cleaner.errors)
         quality.check_cohort(cleaner.records)
+        quality.check_order(cleaner.records, joined)
         results = dict(flows.subject_flows(K, connectome, cleaned.items(), plan.config["signal"]))
         by_run = {s: np.array(result["by_run"]) for s, result in results.items()}
-        table = quality.quality_table(cleaner.records, by_run, named)
+        table = quality.quality_table(cleaner.records, by_run, joined["named"])
         means = np.array([result["flow"] for result in results.values()])
         tests, _ = group.tested_tables(K, means, regions, plan.config["inference"])
     energy = pd.DataFrame(results).T.drop(columns=["flow", "by_run"]).astype(float)

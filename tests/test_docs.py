@@ -14,6 +14,7 @@ from derivatives import write_qsirecon, write_xcpd
 from hodgeflow.io.config import resolve_config
 from studies import ROOT, make_cohort, table
 
+SUBJECTS = ["01", "02", "03", "04"]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *sorted(ROOT.glob("[cr]*/README.md"))]
 
 
@@ -46,7 +47,7 @@ def test_links_lead_somewhere_and_configs_are_valid(page):
 @pytest.fixture(scope="module")
 def study(tmp_path_factory):
     """The steps of "Your own data", for real, on folders as XCP-D and QSIRecon write them."""
-    folder, cohort = tmp_path_factory.mktemp("manual"), make_cohort(("01", "02", "03"), count=30)
+    folder, cohort = tmp_path_factory.mktemp("manual"), make_cohort(SUBJECTS, count=30)
     write_xcpd(folder / "derivatives/xcp_d", cohort)
     write_qsirecon(folder / "derivatives/qsirecon", cohort)
     init, *rest = commands(ROOT / "docs/own-data.md")
@@ -60,7 +61,8 @@ def study(tmp_path_factory):
 
 @pytest.mark.workflow
 def test_from_derivatives_to_a_report(study):
-    assert list(table(study, "subjects/energy")["subject"]) == ["01", "02", "03"]
+    assert list(table(study, "subjects/energy")["subject"]) == SUBJECTS
+    assert len(table(study, "group/motion"))
     assert "already filtered" in (study / "results/report.html").read_text(encoding="utf-8")
 
 

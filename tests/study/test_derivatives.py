@@ -14,6 +14,7 @@ from derivatives import write_qsirecon, write_xcpd
 from hodgeflow.cli import main, snakemake_command
 from hodgeflow.io import confounds
 from hodgeflow.io.config import read_config
+from hodgeflow.study.check import check_study
 from studies import DENSITY, TR, analyse, expected
 from synthetic import delayed_copies
 
@@ -73,6 +74,30 @@ def test_runs_are_never_taken_for_subjects(cohort, config, layout, found):
     assert layout in Path("study.yaml").read_text()
 
 
+@pytest.mark.parametrize(
+    ("names", "pattern"),
+    [
+        (["CON01.npy", "CON02.npy", "PAT01.npy", "PAT02.npy"], "d/{subject}.npy"),
+        (
+            [f"{s}_REST1_{d}.npy" for s in (11, 12) for d in ("LR", "RL")],
+            "d/{subject}_REST{run}.npy",
+        ),
+    ],
+)
+def test_groups_and_phase_encodings_are_offered_together(cohort, config, names, pattern):
+    Path("d").mkdir()
+    for name in names:
+        np.save(f"d/{name}", cohort.runs["a"][0])
+    started("d")
+    assert pattern in Path("study.yaml").read_text()
+
+
+def test_results_replace_no_other_dataset(config):
+    Path("data/dataset_description.json").write_text('{"Name": "XCP-D"}')
+    assert "another dataset" in str(check_study(config | {"output": "data"}).errors[0])
+    assert "it is a file" in str(check_study(config | {"output": "regions.tsv/a"}).errors[0])
+
+
 def test_an_empty_folder_never_becomes_the_example(config, capsys):
     Path("empty").mkdir()
     started("empty")
@@ -106,6 +131,7 @@ def test_fmriprep_with_a_confound_and_spikes_that_point_the_other_way(cohort, co
         table.astype(float).to_csv(
             f"{stem}_desc-confounds_timeseries.tsv", sep="\t", index=False, na_rep="n/a"
         )
+        np.savetxt(f"{stem}_from-boldref_to-T1w_mode-image_xfm.txt", np.eye(4)[:3])
         bold = f"{stem}_space-MNI_desc-preproc_bold"
         formats.save_bold(f"{bold}.nii.gz", values.T[labels - 1], np.eye(4), 1.0)
         Path(f"{bold}.json").write_text(json.dumps({"RepetitionTime": TR}))
@@ -140,7 +166,7 @@ def test_check_lists_every_problem_at_once(cohort, config, capsys):
     printed = "".join(capsys.readouterr())
     assert "6 problems" in printed
     for name in ("a_run1", "a_run2", "b_run1", "b_run2", "b_sc", "c_sc"):
-        assert f"data/{name}.npy: " in printed
+        assert f"data/{name}.npy" in printed
     assert not Path("results").exists()
 
 

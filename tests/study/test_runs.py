@@ -73,6 +73,27 @@ def test_upstream_cleaning_is_not_repeated(cohort, config):
     assert_allclose(again.flows, expected(cohort).flows, atol=1e-9)
 
 
+def test_a_chosen_band_narrows_the_upstream_one(cohort, config):
+    sidecars(DENOISED)
+    result = analyse(config | {"preprocess": {"band": [0.04, 0.07]}})
+    assert_allclose(result.flows, expected(cohort, band=(0.04, 0.07)).flows, atol=1e-9)
+    assert "filtered here to 0.04-0.07 Hz" in result.notes
+
+
+def test_a_table_in_another_order_than_the_series_casts_doubt_on_a_bare_connectome(cohort, config):
+    config["data"]["timeseries"] = "{subject}.csv"
+    for step, warned in ((1, False), (-1, True)):
+        for subject, runs in cohort.runs.items():
+            table = pd.DataFrame(runs[0], columns=cohort.names)
+            table.iloc[:, ::step].to_csv(f"{subject}.csv", index=False)
+        assert ("The connectomes have no names" in analyse(config).notes) == warned
+
+
+def test_a_subject_with_only_a_connectome_is_named(cohort, config):
+    np.save("data/z_sc.npy", cohort.connectomes["a"])
+    assert "who are not analysed: z." in analyse(config).notes
+
+
 def test_only_the_missing_edge_of_the_band_is_filtered(config):
     sidecars({"SoftwareFilters": {"High-pass filter": {"High-pass cutoff (Hz)": 0.008}}})
     row = analyse(config).quality.iloc[0]

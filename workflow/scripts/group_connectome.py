@@ -8,5 +8,5 @@ from hodgeflow.study.structure import group_connectome
 
 with job() as snakemake:
     regions = Regions.read(snakemake.input.regions)
-    mean, named = group_connectome(snakemake.params.shares, regions, snakemake.params.data)
-    np.savez(snakemake.output.mean, mean=mean, named=named)
+    mean, joined = group_connectome(snakemake.params.shares, regions, snakemake.params.data)
+    np.savez(snakemake.output.mean, mean=mean, named=joined["named"], reordered=joined["reordered"])

@@ -14,7 +14,9 @@ with job() as snakemake:
     records.sort(key=lambda record: natural(record["subject"]))
     quality.check_cohort(records)
     by_run = {s: a["by_run"] for path in files.flows for s, a in read_batch(path, "by_run")}
-    named = bool(np.load(files.connectome)["named"])
+    joined = np.load(files.connectome)
+    quality.check_order(records, joined)
+    named = bool(joined["named"])
     write_table(output.quality, quality.quality_table(records, by_run, named), quality.QUALITY)
     by_config = snakemake.params.exclude["subjects"]
     excluded = quality.excluded_table(records, Regions.read(files.regions), by_config)

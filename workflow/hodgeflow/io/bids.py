@@ -99,6 +99,6 @@ def only(files: list[str], timeseries: str, setting: str) -> str | None:
         raise InputError(
             timeseries,
             f"several files could be its {setting}: {listing(files)}",
-            f"Set data.{setting} to a pattern that matches one of them",
+            f"Set data.{setting} to a pattern that matches one of them, or use data.samples",
         )
     return files[0] if files else None

@@ -50,6 +50,9 @@ def find_runs(config: Mapping[str, Any], errors: list[InputError] | None = None)
             for run in _distinct(subjects[subject], by_pattern=not data["samples"]):
                 with collect_errors(faults):
                     runs.append(completer.complete(run))
+    if idle := completer.connectome_subjects - {run.subject for run in listed}:
+        names = listing(sorted(idle, key=patterns.natural))
+        warn(f"Subjects with a connectome but no time series, who are not analysed: {names}.")
     faults.extend(_shared_files(runs) + _shared_companions(runs))
     if errors is None:
         raise_all(faults)
@@ -168,6 +171,10 @@ class _Completer:
             for path, values in patterns.match(pattern, f"data.{setting}").items():
                 self._files[setting][values.get("subject")][path] = values
 
+    @property
+    def connectome_subjects(self) -> set[str]:
+        return {subject for subject in self._files.get("connectome", ()) if subject}
+
     def complete(self, run: RunFiles) -> RunFiles:
         for setting in self._patterns:
             setattr(run, setting, getattr(run, setting) or self._matching(run, setting))
@@ -196,7 +203,8 @@ class _Completer:
             raise InputError(
                 patterns.fill(self._patterns[setting], values),
                 f"no such file matches data.{setting}",
-                "Correct the pattern, add the file, or list its subject in exclude.subjects",
+                "Correct the pattern (a fixed session in it serves all), name each run's file in "
+                "data.samples, or list the subject in exclude.subjects",
             )
         return bids.only(files, run.timeseries, setting)
 

@@ -63,8 +63,7 @@ def read_config(path: str | Path) -> Config:
 
 def resolve_config(given: Mapping[str, Any], source: object = "the config") -> Config:
     """Every setting: ``given`` over the defaults, valid and of the right type."""
-    defaults = yaml.safe_load((ROOT / "config.yaml").read_text(encoding="utf-8"))
-    config = _coerce(merge(defaults, given), schema())
+    config = _coerce(merge(defaults(), given), schema())
     for faults in (_undecided, _schema_faults, _joint_faults):
         raise_all(InputError(source, *fault) for fault in dict.fromkeys(faults(config)))
     data = config["data"]
@@ -74,6 +73,11 @@ def resolve_config(given: Mapping[str, Any], source: object = "the config") -> C
         if holder[key] and holder[key].startswith("~/"):
             holder[key] = str(Path(holder[key]).expanduser())
     return config
+
+
+@cache
+def defaults() -> Config:
+    return yaml.safe_load((ROOT / "config.yaml").read_text(encoding="utf-8"))
 
 
 @cache

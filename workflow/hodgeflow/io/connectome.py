@@ -32,6 +32,7 @@ class Connectome:
     values: Floats  # symmetric, with a zero diagonal
     names: list[str] | None  # if the file names its regions
     form: Form  # as stored
+    reordered: bool = False  # whether the file has its regions in another order than the table
 
 
 def load_connectome(
@@ -68,7 +69,7 @@ def load_connectome(
         values = values / 2 + values.T / 2
     if empty := [told[i] for i in np.flatnonzero(~values.any(axis=1))]:
         warn(f"{path}: empty rows, with no connection at all: {listing(empty, 20)}.")
-    return Connectome(values, names, form)
+    return Connectome(values, names, form, bool((np.diff(order) < 0).any()))
 
 
 def read_connectome(
@@ -88,7 +89,7 @@ def read_connectome(
 def _read(path: PathLike, regions: pd.DataFrame | None, variable: str | None) -> Matrix:
     if Path(path).name == "fdt_network_matrix_lengths":
         raise InputError(path, "it holds tract lengths, not strengths", "Use fdt_network_matrix")
-    if re.search(r"mean_?length", Path(path).name, re.IGNORECASE):
+    if re.search(r"mean_?length", f"{Path(path).name} {variable}", re.IGNORECASE):
         warn(f"{path}: by its name it holds tract lengths; the longest tracts would become edges.")
     if suffix(path) in variables.SUFFIXES:
         arrays = variables.read_variables(path)

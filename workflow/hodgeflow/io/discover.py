@@ -18,7 +18,9 @@ _KINDS = {
     "participants": r"^participants\.(tsv|csv)$",
     "other": r"_(outliers|motion|design|coverage|relmat|pearsoncorrelation|reho|alff|qc|events)\b"
     r"|_(scans|sessions)\.tsv|desc-confounds|_conmat\.|length|waytotal|assignments|^readme"
-    r"|_desc-(aparc)?aseg_dseg|^desc-(aparc)?aseg_dseg|^sub-.*_dseg\.|_session\d+\.mat|_mixing",
+    r"|_desc-(aparc)?aseg_dseg|^desc-(aparc)?aseg_dseg|^sub-.*_dseg\.|_session\d+\.mat|_mixing"
+    r"|stat-(?!mean).*_bold\.|_xfm\.|^resultsroi|_condition(?!000)\d+\.mat"
+    r"|^(dfile|motion|outcount|x\.).*\.1d$|aff12",
     "connectome": r"connectivity\.mat$|connectome.*(\.gii$|" + _ARRAY + ")|^fdt_network_matrix$",
     "timeseries": r"\.ptseries\.nii$|\.netts$|_condition000\.mat$|(timeseries|bold).*" + _ARRAY,
     "image": r"desc-(preproc|denoised)_bold\.nii(\.gz)?$|\.dtseries\.nii$",
@@ -42,6 +44,8 @@ class Family:
 
     pattern: str
     files: list[str]
+    guessed: bool = False
+    """Whether the files' content, not their names, told their kind."""
 
     @property
     def subjects(self) -> int:
@@ -73,13 +77,30 @@ def discover(folders: Iterable[str]) -> dict[str, list[Family]]:
             paths = [str(Path(root, file)) for file in files]
             own = _by_content(paths[0]) if kind == "array" else kind
             if own not in ("timeseries", "image") or "{subject}" in pattern:
-                found[own].append(Family(str(Path(root, pattern)), paths))
+                found[own].append(Family(str(Path(root, pattern)), paths, kind == "array"))
+    if found["image"]:
+        found["timeseries"] = [family for family in found["timeseries"] if not family.guessed]
+    for kind in ("timeseries", "image", "connectome"):
+        found[kind][:0] = _pooled(found[kind])
     # XCP-D writes each CIFTI time series as a table too.
     tables = {f.atlas for f in found["timeseries"] if f.atlas and f.pattern.endswith(".tsv")}
     found["timeseries"] = [
         f for f in found["timeseries"] if not (f.pattern.endswith(".nii") and f.atlas in tables)
     ]
     return found
+
+
+def _pooled(families: list[Family]) -> list[Family]:
+    """Patterns for families that differ only in HCP's phase encoding, or in a group's prefix."""
+    pools = defaultdict(list)
+    for family in families:
+        pattern = re.sub(r"REST(\d|\{run\})_(LR|RL|AP|PA)", "REST{run}", family.pattern)
+        pools[re.sub(r"(?<![^/_])[A-Za-z]+(?=\{subject\})", "", pattern)].append(family)
+    return [
+        Family(pattern, sorted(path for family in pool for path in family.files))
+        for pattern, pool in pools.items()
+        if len(pool) > 1
+    ]
 
 
 def _walk(folder: Path) -> Iterator[Path]:

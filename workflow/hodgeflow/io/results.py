@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from hodgeflow.errors import InputError
+
 if TYPE_CHECKING:
     import pandas as pd
 
@@ -13,6 +15,16 @@ NAMES = (
     *("source", "target", "first", "second", "third"),
 )
 """Columns that hold users' text, however much it looks like a number."""
+
+
+def require_own_folder(output: str) -> None:
+    """Results must not overwrite a file, or the description of another dataset."""
+    folder, remedy = Path(output), "Set output to a new folder"
+    if file := next((path for path in (folder, *folder.parents) if path.is_file()), None):
+        raise InputError(file, "it is a file, but output needs it to be a folder", remedy)
+    description = folder / "dataset_description.json"
+    if description.is_file() and b'"ResultsFormatVersion"' not in description.read_bytes():
+        raise InputError(description, "it describes another dataset, and would be replaced", remedy)
 
 
 def write_table(path: str | Path, table: "pd.DataFrame", columns: Mapping[str, str]) -> None:

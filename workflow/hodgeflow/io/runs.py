@@ -32,6 +32,7 @@ class Run:
     orientation: str
     names: list[str] | None
     """The regions' names, if the file gave them."""
+    reordered: bool
     upstream: Sidecar
 
 
@@ -75,6 +76,7 @@ def load_runs(
         files.tr or sidecar.tr or tr,
         series.orientation,
         series.names,
+        series.reordered,
         sidecar,
     )
     return [run] if series.segments is None else _split(run, series.segments, stored)

@@ -28,6 +28,7 @@ class Series:
     orientation: Orientation  # as stored
     header_tr: float | None = None  # seconds, as an image's header has it
     segments: Ints | None = None  # each frame's session, where a file joins several
+    reordered: bool = False  # whether the file has its regions in another order than the table
 
 
 def load_series(
@@ -67,7 +68,9 @@ def load_series(
         raise InputError(
             path, f"region {listing(told)} has infinite values", "Check the step that wrote it"
         )
-    return Series(values, names, stored, matrix.tr, matrix.segments)
+    return Series(
+        values, names, stored, matrix.tr, matrix.segments, bool((np.diff(order) < 0).any())
+    )
 
 
 def read_timeseries(

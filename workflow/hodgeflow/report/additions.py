@@ -4,6 +4,7 @@ from hodgeflow.report.facts import Facts
 from hodgeflow.report.prose import cite, count, paragraph, series
 from hodgeflow.signals.frames import GAP_SECONDS
 from hodgeflow.signals.latency import LONGEST_DELAY
+from hodgeflow.study.inference import TEMPLATE_SUBJECTS
 from hodgeflow.study.inference.measures import MEANINGS
 
 
@@ -53,6 +54,8 @@ def _latency(facts: Facts) -> str:
         "of their frame-to-frame differences. Each subject's regional latencies were fitted as a "
         f"Hodge potential {cite('jiang2011')} weighted by the group's c, shifting the regions and "
         f"refitting until the latencies settled, with at most {LONGEST_DELAY:g} s along an edge.",
+        facts.subjects > TEMPLATE_SUBJECTS
+        and f"The group's c came from {TEMPLATE_SUBJECTS} subjects, drawn by a hash of their names.",
         "Latencies are relative to the mean of the regions, and positive is late.",
         f"Of {facts.complex['nodes']:,} regions, {timed:,} were coupled strongly enough to have "
         "one; these were tested and corrected like the divergence.",

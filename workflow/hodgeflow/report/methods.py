@@ -135,6 +135,7 @@ def _complex(facts: Facts, connectomes: int) -> str:
         f"We averaged {connectomes:,} structural connectomes, each subject counting once."
         if connectomes > 1
         else "One structural connectome served all subjects.",
+        (measure := facts.config["data"]["connectome_variable"]) and f"The weights were {measure}.",
         f"All pairs of regions with a weight above zero ({100 * size['edges'] / pairs:.3g}%, short "
         f"of the {100 * settings['density']:g}% asked for) became the edges of a binary graph."
         if short

@@ -21,7 +21,7 @@ def count(number: int, noun: str) -> str:
     >>> count(1, "run"), count(1200, "frame")
     ('1 run', '1,200 frames')
     """
-    return f"{number:,} {noun}{'s' * (number != 1)}"
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def series(items: Iterable[object]) -> str:

@@ -8,9 +8,10 @@ from itertools import repeat
 from pathlib import Path
 from typing import Any
 
-from hodgeflow.errors import InputError, collect_errors, collect_warnings
+from hodgeflow.errors import InputError, collect_errors, collect_warnings, listing
 from hodgeflow.io.config import read_config
 from hodgeflow.io.store import Regions
+from hodgeflow.stats.sign_flip import why_unreachable
 from hodgeflow.study import quality, structure
 from hodgeflow.study.cleaning import Batch, Cleaner, joined_frames
 from hodgeflow.study.console import show
@@ -37,12 +38,20 @@ def report_check(path: str) -> int:
     show("Found", check.found)
     show("Warnings", condense(check.warnings))
     problems = list(dict.fromkeys(map(str, check.errors)))
-    show("Problems", problems)
+    show("Problems", _grouped(check.errors))
     if problems:
         print(f"\n{len(problems)} problem{'s' * (len(problems) > 1)} to mend.")
     else:
         print(f"\nNo problems. Next: hodgeflow run {path}")
     return int(bool(problems))
+
+
+def _grouped(errors: list[InputError]) -> list[str]:
+    """A fault that several files share is told once, with all of them."""
+    sources: dict[tuple[str, str], dict[str, None]] = {}
+    for error in errors:
+        sources.setdefault((error.cause, error.remedy), {})[error.source] = None
+    return [str(InputError(", ".join(files), *fault)) for fault, files in sources.items()]
 
 
 def check_study(given: Mapping[str, Any], source: str = "the config") -> Check:
@@ -75,8 +84,9 @@ def _check_files(plan: Plan, check: Check) -> None:
     if regions is None:
         check.warnings.append("The time series cannot be checked until the regions are known.")
         return
+    joined = None
     with collect_errors(check.errors):
-        mean, _ = structure.group_connectome(plan.connectomes, regions, data)
+        mean, joined = structure.group_connectome(plan.connectomes, regions, data)
         structure.build_graph(mean, regions.column("name"), plan.config["complex"]["density"])
 
     batches = [plan.batch(name) for name in plan.batches]
@@ -94,13 +104,19 @@ def _check_files(plan: Plan, check: Check) -> None:
     if records:
         with collect_errors(check.errors):
             quality.check_cohort(records)
+        if joined:
+            quality.check_order(records, joined)
+    inference = [plan.config["inference"][key] for key in ("permutations", "alpha", "correction")]
+    if caveat := why_unreachable(len(plan.subjects), regions.count, *inference):
+        check.warnings.append(caveat)
     check.warnings += [
         f"{r['timeseries']}: It would be left out, because {r['excluded']}."
         for r in records
         if r["excluded"]
     ]
     check.found += [
-        f"Subjects: {len(plan.subjects)}. Runs: {len(plan.runs)}. Connectomes: "
+        f"Subjects: {len(plan.subjects)} ({listing(plan.subjects, 4)}).",
+        f"Runs: {len(plan.runs)}. Connectomes: "
         f"{len(plan.connectomes)}. Regions: {regions.count}. Networks: {len(regions.networks)}.",
         *sorted({f"TR {r['tr']:g} s, from the {r['tr_source']}." for r in records}),
     ]

@@ -13,6 +13,7 @@ from hodgeflow.arrays import Floats
 from hodgeflow.errors import InputError, collect_errors, listing, warn
 from hodgeflow.io.cohort import RunFiles
 from hodgeflow.io.runs import Run, load_runs
+from hodgeflow.io.sidecars import Sidecar
 from hodgeflow.io.store import Regions
 from hodgeflow.progress import progress
 from hodgeflow.study import screening
@@ -111,14 +112,20 @@ class Cleaner:
         band = screening.band_to_apply(run, self.settings)
         upstream = run.upstream
         if upstream.filtering:
-            again = self.settings["refilter"] and any(band)
-            how = "and filtered again, as asked" if again else "which is not repeated"
+            low, high = band
+            here = Sidecar(high_pass=low, low_pass=high).filtering
+            how = f"and are filtered here to {here}" if here else "which is not repeated"
             warn(f"The data were already filtered ({upstream.filtering}), {how}.")
         elif all(band) and not upstream.tr and _DENOISED.search(Path(run.files.timeseries).name):
             warn(
                 f"{run.files.timeseries}: By its name XCP-D or CONN denoised it, but no sidecar "
                 "says how, so it is filtered here. If it was filtered already, set preprocess.band "
-                "to null. Deleted frames and a global signal regression cannot be seen in it."
+                "to null. A global signal regression cannot be seen in it."
+            )
+        if _DENOISED.search(Path(run.files.timeseries).name) and not run.files.censor:
+            warn(
+                f"{run.files.timeseries}: It has no censoring mask, such as XCP-D's _outliers.tsv. "
+                "If frames were deleted or interpolated, false pairs enter the flow."
             )
         if upstream.global_regressed:
             warn(
@@ -149,6 +156,7 @@ class Cleaner:
             # For checks across the cohort; not in the table.
             "stated_tr": run.stated_tr,
             "named": run.names is not None and self._table is not None,
+            "reordered": run.reordered,
             "names": run.names if self._table is None else None,
             "digest": hashlib.sha256(run.values[run.keep][:20].tobytes()).hexdigest(),
         }

@@ -18,15 +18,19 @@ def show(heading: str, items: Iterable[str]) -> None:
         print(f"\n{heading}", *lines, sep="\n", file=sys.stderr)
 
 
+def _fresh(path: Path, since: float) -> bool:
+    return path.exists() and path.stat().st_mtime >= since
+
+
 def show_summary(output: str, since: float) -> None:
     """The findings, unless this run left them as they were."""
     path = Path(output, "summary.json")
-    if path.exists() and path.stat().st_mtime >= since:
+    if _fresh(path, since) or _fresh(Path(output, "report.html"), since):
         summary = read_json(path)
         show("Warnings", summary["warnings"])
         show("Findings", [line for lines in summary["findings"].values() for line in lines])
     path = Path(output, "sensitivity", "findings.json")
-    if path.exists() and path.stat().st_mtime >= since:
+    if _fresh(path, since):
         show("Sensitivity", [line for lines in read_json(path).values() for line in lines])
     print(f"\nThe results are in {Path(output).absolute()}", file=sys.stderr)
 
@@ -38,7 +42,7 @@ def show_failures(output: str, since: float, marker: str) -> None:
         if log.stat().st_mtime >= since:
             messages += log.read_text(encoding="utf-8").partition(f"{marker}\n")[2].splitlines()
     messages = list(dict.fromkeys(messages))
-    if len(messages) > _MOST_ERRORS:
+    if len(messages) > _MOST_ERRORS and not any("Traceback" in line for line in messages):
         more = f"{len(messages) - _MOST_ERRORS} more: `hodgeflow check` lists every problem."
         messages[_MOST_ERRORS:] = [more]
     if messages:

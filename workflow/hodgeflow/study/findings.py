@@ -44,13 +44,16 @@ def main_findings(
             loop = ["first", "second", "third"] if row["mean"] > 0 else ["first", "third", "second"]
             path = " → ".join(row[loop])
             along = pd.concat([row[["mean", "z"]].abs(), row[[corrected]]])
-            lead = f"The most consistent circulation is {path} ({numbers(along)})."
+            lead = (
+                f"The most consistent curl runs {path} ({numbers(along)}). "
+                "Regional delays alone also make curl."
+            )
         else:
             first, last = table.loc[table["mean"].idxmin()], table.loc[table["mean"].idxmax()]
             ends = [(first, "leads")] * int(first["mean"] < 0)
             ends += [(last, "follows")] * int(last["mean"] > 0)
             told = [f"{row[name[:-1]]} {verb} most ({numbers(row)})" for row, verb in ends]
-            lead = f"Among {name}, {' and '.join(told)}."
+            lead = f"Among {name}, {' and '.join(told)}, by mean divergence."
         count = int(table["significant"].sum())
         verdict = f"{count} of {len(table)} {name} {'is' if count == 1 else 'are'} significant"
         findings[name] = [lead, f"{verdict} against sign flips ({describe_test(inference)})."]

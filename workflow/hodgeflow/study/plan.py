@@ -10,12 +10,13 @@ from typing import Any
 
 from hodgeflow.errors import InputError, collect_warnings, raise_all
 from hodgeflow.io.cohort import RunFiles, find_runs
-from hodgeflow.io.config import Config, merge, resolve_config
+from hodgeflow.io.config import Config, defaults, merge, resolve_config
 from hodgeflow.io.examples import EXAMPLES
+from hodgeflow.io.results import require_own_folder
 from hodgeflow.study import variants
+from hodgeflow.study.inference import TEMPLATE_SUBJECTS
 
 _READING = ("tr", "subset", "atlas", "orientation", "timeseries_variable", "censor_polarity")
-TEMPLATE_SUBJECTS = 64
 _KEPT_BYTES = 2**30  # of inputs, which may double when cleaned
 
 
@@ -38,6 +39,7 @@ class Plan:
             for key in ("regions", "atlas", "participants")
             if data[key] and not Path(data[key]).is_file()
         )
+        require_own_folder(self.config["output"])
         with collect_warnings() as self.notes:
             self.runs = find_runs(self.config, errors)
         self.subjects: dict[str, list[RunFiles]] = {}
@@ -67,6 +69,7 @@ class Plan:
         return (
             {key: settings["data"][key] for key in _READING}
             | settings["preprocess"]
+            | {"band_chosen": settings["preprocess"]["band"] != defaults()["preprocess"]["band"]}
             | {key: settings["exclude"][key] for key in ("short_runs", "bad_regions")}
         )
 

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
+from itertools import permutations
 from typing import Any
 
 import pandas as pd
@@ -68,6 +69,20 @@ def check_cohort(records: list[Record]) -> None:
             warn(f"{paths[0]}: It begins with the same data as {listing(paths[1:], 3)}: a copy?")
     if len({(r["upstream_filter"], r["upstream_nuisance"]) for r in used}) > 1:
         warn("The runs were not all cleaned alike upstream: see cohort/quality.tsv.")
+
+
+def check_order(records: list[Record], connectomes: Mapping[str, Any]) -> None:
+    """Bare files are taken in the table's order, which files with names may put in doubt."""
+    series = {"named": all(r["named"] for r in records)}
+    series["reordered"] = any(r["reordered"] for r in records)
+    kinds = {"time series": series, "connectomes": connectomes}
+    for moved, bare in permutations(kinds):
+        if kinds[moved]["reordered"] and not kinds[bare]["named"]:
+            warn(
+                f"The {moved} have their regions in another order than data.regions, and were "
+                f"joined by name. The {bare} have no names and are taken in the table's order: "
+                "if theirs is not the table's, every result is wrong."
+            )
 
 
 def quality_table(

@@ -13,10 +13,17 @@ _SHORTEST_FILTERED = 16
 
 
 def band_to_apply(run: Run, settings: Mapping[str, Any]) -> list[float | None]:
-    """The config's band, less each edge that was filtered upstream."""
+    """The config's band, less each edge that was filtered upstream.
+
+    An edge of a band that the user chose still applies where it is the narrower.
+    """
     low, high = settings["band"] or (None, None)
-    if not settings["refilter"]:
-        low, high = None if run.upstream.high_pass else low, None if run.upstream.low_pass else high
+    if low and high and not settings["refilter"]:
+        done, chosen = run.upstream, settings["band_chosen"]
+        if done.high_pass and not (chosen and low > done.high_pass):
+            low = None
+        if done.low_pass and not (chosen and high < done.low_pass):
+            high = None
     if max(low or 0, high or 0) >= 0.5 / run.tr:
         raise InputError(
             run.files.timeseries,

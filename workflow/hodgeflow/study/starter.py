@@ -6,6 +6,7 @@ import textwrap
 from collections.abc import Sequence
 from pathlib import Path
 
+from hodgeflow.bundle import ROOT
 from hodgeflow.errors import InputError, collect_warnings
 from hodgeflow.io import bids
 from hodgeflow.io.config import UNDECIDED
@@ -91,7 +92,9 @@ def _draft(found: dict[str, list[Family]]) -> tuple[_Draft, list[str]]:
     # Of several atlases, only those with a connectome can be used.
     known = " ".join(f.pattern + " ".join(_matrices(f)) for f in found["connectome"])
     candidates = [f for f in candidates if _names(known, f.atlas)] or candidates
-    series = draft.choose("timeseries", candidates, "None found: give a pattern with {subject}.")
+    series = draft.choose(
+        "timeseries", candidates, "None found: give a pattern with {subject}, or use data.samples."
+    )
     atlases = {family.atlas for family in candidates}
     atlas = atlases.pop() if len(atlases) == 1 else None
 
@@ -103,13 +106,14 @@ def _draft(found: dict[str, list[Family]]) -> tuple[_Draft, list[str]]:
     if connectome := draft.choose("connectome", fitting("connectome"), none):
         matrices = _matrices(connectome)
         own = [name for name in matrices if _names(name, atlas)] or matrices
+        own = [name for name in own if "length" not in name] or own
         if len(own) > 1 or (len(matrices) > 1 and "length" in own[0]):
             question = (
                 "The files hold several matrices. Streamline counts are closest to the paper."
             )
             draft.ask("connectome_variable", question, own)
         elif len(matrices) > 1:
-            draft.set("connectome_variable", own[0], f"the only one of the atlas {atlas}")
+            draft.set("connectome_variable", own[0], "the only one that fits and is no length")
     if images:
         cifti = {".dtseries." in family.pattern for family in candidates}
         usable = [f for f in found["atlas"] if (".dlabel." in f.pattern) in cifti]
@@ -117,6 +121,9 @@ def _draft(found: dict[str, list[Family]]) -> tuple[_Draft, list[str]]:
     none = "None found. With a table of names, networks and x, y, z the results say much more."
     if draft.choose("regions", fitting("regions"), none, needed=False):
         draft.comment("To analyse only some regions, list only those there and add `subset: true`.")
+    if _names("4S156Parcels Schaefer100", atlas):
+        table = ROOT / "resources" / "schaefer100-regions.tsv"
+        draft.comment(f"For the 100 cortical parcels, with coordinates for the pictures: {table}")
     if len(found["participants"]) == 1:
         draft.set("participants", found["participants"][0].pattern, "for group questions")
     for key in ("censor", "confounds"):
@@ -128,7 +135,7 @@ def _draft(found: dict[str, list[Family]]) -> tuple[_Draft, list[str]]:
         draft.comment(told := f"The TR is read from the sidecars: {sidecar.tr:g} s.")
         draft.found.append(told)
     else:
-        headers = bool(series and ".nii" in series.pattern)
+        headers = bool(candidates) and all(".nii" in family.pattern for family in candidates)
         question = "No sidecar gives the repetition time: give it in seconds"
         draft.ask(
             "tr", question + (", or the header's is used." if headers else "."), (), not headers
@@ -142,6 +149,8 @@ def _preprocess(sidecar: Sidecar, candidates: list[Family], draft: _Draft) -> li
         told.append(f"The global signal is already regressed out ({sidecar.nuisance}).")
     draft.found += told
     lines = ["preprocess:", *(f"  # {line}" for line in told), "  band: [0.01, 0.1]  # Hz"]
+    if sidecar.filtering:
+        lines[-1] += "; another band is applied where it is narrower than theirs"
     if candidates and all(
         any("desc-confounds" in path for path in bids.Folders().companions(f.files[0]).motion)
         for f in candidates
@@ -156,7 +165,8 @@ def _preprocess(sidecar: Sidecar, candidates: list[Family], draft: _Draft) -> li
 
 def _names(text: str, atlas: str | None) -> bool:
     """Whether ``text`` names the atlas, and not a longer one: Schaefer1000 for Schaefer100."""
-    rule = rf"(?<![a-z0-9]){re.escape(atlas or '')}(?![a-z0-9])"
+    parts = re.findall(r"[a-z]+|[0-9]+", atlas or "", re.IGNORECASE)
+    rule = rf"(?<![a-z0-9]){'-?'.join(parts)}(?![a-z0-9])"
     return bool(atlas and re.search(rule, text, re.IGNORECASE))
 
 

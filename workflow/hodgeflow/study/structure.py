@@ -30,11 +30,14 @@ TRIANGLES = {
 
 def group_connectome(
     shares: Mapping[str, float], regions: Regions, data: Mapping[str, Any]
-) -> tuple[Floats, bool]:
-    """The mean of the files, each with its share, and whether all were joined by name."""
+) -> tuple[Floats, dict[str, bool]]:
+    """The mean of the files, each with its share, and how they were joined.
+
+    That is whether all were ``named``, and whether any had to be ``reordered``.
+    """
     table, mean = regions.for_reading(), np.zeros((regions.count, regions.count))
     errors: list[InputError] = []
-    totals, orders, named = {}, {}, True
+    totals, orders, joined = {}, {}, {"named": table is not None, "reordered": False}
     for path in progress(shares, "connectomes"):
         with collect_errors(errors):
             connectome = load_connectome(
@@ -45,7 +48,8 @@ def group_connectome(
                 raise InputError(path, cause, "Give every subject the same atlas")
             mean += shares[path] * connectome.values
             totals[path] = connectome.values.sum()
-            named &= connectome.names is not None
+            joined["named"] &= connectome.names is not None
+            joined["reordered"] |= connectome.reordered
             if table is None and connectome.names:
                 orders[path] = connectome.names
     raise_all(errors)
@@ -54,7 +58,7 @@ def group_connectome(
     for path, total in totals.items():
         if not usual / 10 <= total <= usual * 10:
             warn(f"{path}: Its weights are ten times off the cohort's: is it the same measure?")
-    return mean[np.ix_(regions.used, regions.used)], named and table is not None
+    return mean[np.ix_(regions.used, regions.used)], joined
 
 
 def require_one_order(orders: Mapping[str, list[str]]) -> None:

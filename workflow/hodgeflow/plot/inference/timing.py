@@ -138,9 +138,8 @@ def circulation_figure(
     panel(axes[1], "b", "A dot an edge")
     if xyz is not None:
         ends = np.column_stack([rows_of(edges[end], regions) for end in ("source", "target")])
-        colour = KIND_COLOURS["curl"]
-        plot_brain_flow(xyz, ends, edges["mean"], axes[2], colour=colour, most=MOST_ARROWS)
-        panel(axes[2], "c", "Largest flows left")
+        plot_brain_flow(xyz, ends, edges["mean"], axes[2], colour=MUTED, most=MOST_ARROWS)
+        panel(axes[2], "c", "What remains")
     verdict = (
         "Delays alone leave no flow once each region is shifted by its latency. "
         f"Significant edges ({test}; orange in b): {passed.sum():,} of {len(edges):,}."
