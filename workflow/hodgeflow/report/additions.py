@@ -55,7 +55,7 @@ def _latency(facts: Facts) -> str:
         f"Hodge potential {cite('jiang2011')} weighted by the group's c, shifting the regions and "
         f"refitting until the latencies settled, with at most {LONGEST_DELAY:g} s along an edge.",
         facts.subjects > TEMPLATE_SUBJECTS
-        and f"The group's c came from {TEMPLATE_SUBJECTS} subjects, drawn by a hash of their names.",
+        and f"The group's c came from {TEMPLATE_SUBJECTS} subjects, drawn by hashing their names.",
         "Latencies are relative to the mean of the regions, and positive is late.",
         f"Of {facts.complex['nodes']:,} regions, {timed:,} were coupled strongly enough to have "
         "one; these were tested and corrected like the divergence.",
