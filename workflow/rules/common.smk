@@ -151,3 +151,12 @@ def model_flows(wildcards):
     return (
         staged("work/sessions/{batch}.npz", ALL_SECTIONS)(wildcards) if paired else FLOWS(wildcards)
     )
+
+
+def lift_default_rate_limit():
+    """Under its default of 100 jobs a second, Snakemake 9.27 adds a timer for each finished job
+    that rechecks every waiting one each second. With hundreds of jobs that takes a whole core.
+    """
+    limit = getattr(getattr(workflow, "scheduler", None), "job_rate_limiter", None)
+    if limit and (limit.max_jobs, limit.timespan) == (100, 1):
+        workflow.scheduler.job_rate_limiter = None
