@@ -166,3 +166,14 @@ def test_a_finding_holds_if_it_keeps_its_sign_and_significance():
     found = summary_table([("main", "", main), ("lag", "2", other)], INFERENCE)
     holds = found.query("setting == 'lag' and measure == 'networks'")["holds"]
     assert holds.tolist()[:3] == [True, False, False] and holds.isna().tolist()[3]
+
+
+@pytest.mark.parametrize(("size", "counts"), [(1e-3, False), (0.1, True)])
+def test_a_negligible_remainder_is_no_circulation(size, counts):
+    flows = 1 + 0.1 * np.random.default_rng(0).normal(size=(12, K.size(1)))
+    seconds = np.zeros((12, K.size(0)))
+    with collect_warnings() as notes:
+        found = timing.circulation_tables(K, flows, size * flows, seconds, False, INFERENCE)
+    row = found["circulation"].iloc[0]
+    assert row["p"] < 0.01 and row["significant"] == counts
+    assert bool(notes) != counts

@@ -28,7 +28,7 @@ def inference_findings(tables: Mapping[str, pd.DataFrame], inference: Settings) 
             "Circulation beyond delays cannot be judged after global signal regression."
         ]
     elif left["edges"] and pd.notna(left["energy"]):
-        part = f", {left['share']:.0%} of the flow's" if 0 < left["share"] <= 1 else ""
+        part = f", {100 * left['share']:.2g}% of the flow's" if 0 < left["share"] < 0.995 else ""
         findings["circulation"] = [
             f"With each region shifted by its latency, the flow keeps a shared energy of "
             f"{left['energy']:.2g}{part}; delays alone would leave 0 ({_verdict(left)})."

@@ -57,6 +57,13 @@ COLUMNS = {
     "circulation": CIRCULATION,
     "circulation_edges": CIRCULATION_EDGES,
 }
+LEAST_SHARE = 0.001
+"""Delays alone left 0.00002 of the flow's energy in 1,000 simulated subjects, with the least p."""
+BIAS_CAVEAT = (
+    f"What the latencies leave is under {LEAST_SHARE:.1%} of the flow's energy. A large cohort can "
+    "detect so little where there are only delays, so it does not count as circulation, whatever "
+    "its p; read single edges with the same doubt."
+)
 GLOBAL_CAVEAT = (
     "The global signal was regressed out, which mixes delayed signals into every region: latencies "
     "are distorted, and delays alone can then pass for circulation."
@@ -128,6 +135,10 @@ def circulation_tables(
         "global_regressed": regressed,
     }
     tests = quiet_statistics(residuals, inference, "edges")
+    if row["significant"] and not regressed and row["share"] < LEAST_SHARE:
+        row["significant"] = False
+        warn(BIAS_CAVEAT)
+        tests.attrs["caveats"].append(BIAS_CAVEAT)
     if regressed:
         warn(GLOBAL_CAVEAT)
         tests.attrs["caveats"].append(GLOBAL_CAVEAT)
