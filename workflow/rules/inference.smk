@@ -12,6 +12,7 @@ GROUP_TABLES = (
     "circulation_edges",
 )
 RELIABILITY_TABLES = ("reliability", "icc", "motion")
+BETWEEN_SUBJECTS = 24e-6 * len(plan.subjects) ** 2  # MB for three subjects × subjects matrices
 INFERENCE_FIGURES = ("nulls", "latency", "circulation", "reliability", "energy_spectrum")
 
 
@@ -108,7 +109,7 @@ rule inference_tables:
     conda:
         NUMERICS
     resources:
-        mem_mb=sizing.memory(job=800, subject=2.2),
+        mem_mb=sizing.memory(job=800, subject=2.2, base=500 + BETWEEN_SUBJECTS),
         runtime=sizing.minutes(job=5, subject=0.02),
     params:
         inference=setting("inference"),
@@ -134,7 +135,7 @@ rule reliability:
     conda:
         NUMERICS
     resources:
-        mem_mb=sizing.memory(job=1000, subject=2.2),
+        mem_mb=sizing.memory(job=1000, subject=2.2, base=500 + BETWEEN_SUBJECTS),
         runtime=sizing.minutes(job=5, subject=0.02),
     params:
         inference=setting("inference"),
