@@ -1,6 +1,7 @@
 # The defaults. A study's own file names only what differs: see docs/config.md.
 # Relative paths count from the working directory.
 output: results
+preset: null              # paper: the paper's own settings, under anything that the config states
 example: null             # hcp-aal2 or hcp-schaefer100; with no data, hcp-aal2 runs
 
 data:
@@ -19,6 +20,17 @@ data:
   orientation: null       # time_by_regions or regions_by_time, where the shape does not say
   timeseries_variable: null   # which array to read from a file that holds several
   connectome_variable: null
+  connectome_names: match # or ignore: join the connectomes by position, whatever names they hold
+  subject_column: null    # the participants table's column of subjects, where its name does not say
+  missing: []             # codes in the participants table that mean n/a, such as [-9999]
+  upstream:               # what was done before, where the files do not say; null: not known
+    global_signal: null   # true if it was regressed out, else false
+    slice_timing: null    # corrected or uncorrected
+    high_pass: null       # Hz; 0 if there was no such filter
+    low_pass: null
+    nuisance: null        # the nuisance model's name, or "no regression"
+    censoring: null       # uncensored, deleted or interpolated
+    space: null           # such as MNI152NLin6Asym or fsLR
 
 preprocess:               # per run, in this order; z-scoring always comes last
   detrend: true

@@ -8,6 +8,9 @@ properties:
     description: a folder, without { or } in its name
     type: string
     pattern: "^[^{}]+$"
+  preset:
+    description: paper or null
+    enum: [paper, null]
   example:
     description: hcp-aal2, hcp-schaefer100 or null
     enum: [hcp-aal2, hcp-schaefer100, null]
@@ -52,6 +55,42 @@ properties:
         description: the name of an array in the file
         type: [string, "null"]
       connectome_variable: *variable
+      connectome_names:
+        description: match or ignore
+        enum: [match, ignore]
+      subject_column:
+        description: the name of a column of data.participants
+        type: [string, "null"]
+      missing:
+        description: a list of codes, such as [-9999, "?"]
+        type: array
+        items: {type: [string, number]}
+      upstream:
+        type: object
+        additionalProperties: false
+        properties:
+          global_signal:
+            description: true if the global signal was regressed out, false if not, or null
+            type: [boolean, "null"]
+          slice_timing:
+            description: corrected, uncorrected or null
+            enum: [corrected, uncorrected, null]
+          high_pass: &edge
+            description: the filter's edge in Hz, 0 if there was no such filter, or null
+            type: [number, "null"]
+            minimum: 0
+          low_pass: *edge
+          nuisance:
+            description: the nuisance model's name, such as 24P, or "no regression"
+            type: [string, "null"]
+            minLength: 1
+          censoring:
+            description: uncensored, deleted, interpolated or null
+            enum: [uncensored, deleted, interpolated, null]
+          space:
+            description: the name of a space, such as MNI152NLin6Asym
+            type: [string, "null"]
+            minLength: 1
   preprocess:
     type: object
     additionalProperties: false

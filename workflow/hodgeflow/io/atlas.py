@@ -28,7 +28,7 @@ def regions_from_atlas(
     if table is None:
         names = atlas.names or [str(label) for label in atlas.ids]
         table = regions_table({"name": names, "index": atlas.ids}, image_path)
-    order, _ = join(len(atlas.ids), atlas.names, atlas.ids, table, subset, image_path)
+    order, _, _ = join(len(atlas.ids), atlas.names, atlas.ids, table, subset, image_path)
     table = table.reset_index(drop=True)
     if table["index"].isna().any():
         table["index"] = pd.array(np.array(atlas.ids)[order], dtype="Int64")

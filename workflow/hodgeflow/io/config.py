@@ -19,6 +19,7 @@ Config = dict[str, Any]
 UNDECIDED = "TODO"
 """What `hodgeflow init` writes where only the user can decide."""
 _WORDS = {"true": True, "false": False, "null": None, "none": None, "~": None}
+_BESIDE_AN_EXAMPLE = ("participants", "networks", "subject_column", "missing", "upstream")
 _PATHS = "timeseries connectome samples regions participants atlas confounds censor"
 
 
@@ -183,7 +184,9 @@ def _joint_faults(config: Config) -> Iterator[tuple[str, str]]:
     if data["timeseries"] and not data["connectome"]:
         yield "data.connectome is not set", "Give a pattern with {subject}, or one group file"
     stray = [
-        key for key, value in data.items() if value and key not in ("participants", "networks")
+        key
+        for key, value in data.items()
+        if value and value != defaults()["data"][key] and key not in _BESIDE_AN_EXAMPLE
     ]
     if stray and not own:
         yield (

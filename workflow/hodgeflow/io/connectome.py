@@ -13,6 +13,7 @@ from hodgeflow.errors import InputError, listing, warn
 from hodgeflow.io.formats import tractography, variables
 from hodgeflow.io.formats.grid import read_grid
 from hodgeflow.io.formats.join import (
+    JoinedBy,
     canonical,
     column_names,
     is_automatic,
@@ -33,6 +34,7 @@ class Connectome:
     names: list[str] | None  # if the file names its regions
     form: Form  # as stored
     reordered: bool = False  # whether the file has its regions in another order than the table
+    joined_by: JoinedBy = "position"
 
 
 def load_connectome(
@@ -49,7 +51,7 @@ def load_connectome(
     ids = matrix.ids
     if labels is None and ids is None and _has_gaps(values, regions):
         ids, subset = list(range(1, len(values) + 1)), True
-    order, names = join(len(values), labels, ids, regions, subset, path)
+    order, names, by = join(len(values), labels, ids, regions, subset, path)
     below = np.tri(len(values), k=-1, dtype=bool)
     for half in (below, below.T):
         if np.isnan(values[half]).all():  # a triangle whose other half is left empty
@@ -69,7 +71,7 @@ def load_connectome(
         values = values / 2 + values.T / 2
     if empty := [told[i] for i in np.flatnonzero(~values.any(axis=1))]:
         warn(f"{path}: empty rows, with no connection at all: {listing(empty, 20)}.")
-    return Connectome(values, names, form, bool((np.diff(order) < 0).any()))
+    return Connectome(values, names, form, bool((np.diff(order) < 0).any()), by)
 
 
 def read_connectome(

@@ -11,24 +11,37 @@ from pathlib import Path
 from hodgeflow.errors import InputError, collect_warnings
 from hodgeflow.io import bids, patterns
 from hodgeflow.io.connectome import load_connectome
+from hodgeflow.io.tools import (
+    afni,
+    conn,
+    dsi_studio,
+    fmriprep,
+    fsl,
+    hcp,
+    micapipe,
+    mrtrix,
+    qsirecon,
+    xcpd,
+)
 
 _ARRAY = r"\.(tsv|csv|txt|1d|mat|npy|npz)(\.gz)?$"
 # The first kind that fits a file's name, in lower case, is its kind.
-_KINDS = {
+_GENERAL = {
     "participants": r"^participants\.(tsv|csv)$",
-    "other": r"_(outliers|motion|design|coverage|relmat|pearsoncorrelation|reho|alff|qc|events)\b"
-    r"|_(scans|sessions)\.tsv|desc-confounds|_conmat\.|length|waytotal|assignments|^readme"
-    r"|_desc-(aparc)?aseg_dseg|^desc-(aparc)?aseg_dseg|^sub-.*_dseg\.|_session\d+\.mat|_mixing"
-    r"|stat-(?!mean).*_bold\.|_xfm\.|^resultsroi|_condition(?!000)\d+\.mat"
-    r"|^(dfile|motion|outcount|x\.).*\.1d$|aff12",
-    "connectome": r"connectivity\.mat$|connectome.*(\.gii$|" + _ARRAY + ")|^fdt_network_matrix$",
-    "timeseries": r"\.ptseries\.nii$|\.netts$|_condition000\.mat$|(timeseries|bold).*" + _ARRAY,
-    "image": r"desc-(preproc|denoised)_bold\.nii(\.gz)?$|\.dtseries\.nii$",
+    "other": r"_events\b|_(scans|sessions)\.tsv|length|^readme|^sub-.*_dseg\.",
+    "connectome": r"connectivity\.mat$|connectome.*" + _ARRAY,
+    "timeseries": r"\.ptseries\.nii$|(timeseries|bold).*" + _ARRAY,
+    "image": r"\.dtseries\.nii$",
     "atlas": r"\.dlabel\.nii$|(dseg|atlas|parc|schaefer|aal|labels).*\.nii(\.gz)?$",
     "regions": r"(dseg|regions|rois|labels|lut|nodes|order).*\.(tsv|csv|txt)$",
     "censor": r"censor.*" + _ARRAY,
     "confounds": r"(confounds|regressors).*" + _ARRAY,
     "array": _ARRAY,
+}
+_TOOLS = (afni, conn, dsi_studio, fmriprep, fsl, hcp, micapipe, mrtrix, qsirecon, xcpd)
+_KINDS = {
+    kind: "|".join([rule, *(tool.FILES[kind] for tool in _TOOLS if kind in tool.FILES)])
+    for kind, rule in _GENERAL.items()
 }
 _ROLES = {
     "subject": r"(?<![a-z])(s|sub|subj|subject|participant)[-_]?$",

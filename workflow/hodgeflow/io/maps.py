@@ -25,7 +25,8 @@ class Painter:
     def __init__(self, atlas: PathLike, regions: Regions) -> None:
         self._atlas = read_atlas(atlas)
         ids, self._names = self._atlas.ids, regions.columns["name"]
-        self._order, _ = join(len(ids), self._atlas.names, ids, regions.for_reading(), True, atlas)
+        table = regions.for_reading()
+        self._order = join(len(ids), self._atlas.names, ids, table, True, atlas).order
         self._positions = np.searchsorted([0, *ids], self._atlas.labels)
 
     def paint(self, values: pd.Series) -> np.ndarray:

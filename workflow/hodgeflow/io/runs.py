@@ -13,8 +13,9 @@ from hodgeflow.errors import InputError, warn
 from hodgeflow.io import confounds
 from hodgeflow.io.censoring import read_mask, stored_frames
 from hodgeflow.io.cohort import RunFiles
-from hodgeflow.io.sidecars import Sidecar, choose_tr, read_sidecars
+from hodgeflow.io.sidecars import choose_tr, read_sidecars
 from hodgeflow.io.timeseries import load_series
+from hodgeflow.io.upstream import Upstream
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,8 @@ class Run:
     names: list[str] | None
     """The regions' names, if the file gave them."""
     reordered: bool
-    upstream: Sidecar
+    upstream: Upstream
+    joined_by: str
 
 
 def load_runs(
@@ -77,7 +79,14 @@ def load_runs(
         series.orientation,
         series.names,
         series.reordered,
-        sidecar,
+        Upstream().filled(
+            str(sidecar.path),
+            high_pass=sidecar.high_pass,
+            low_pass=sidecar.low_pass,
+            nuisance=sidecar.nuisance,
+            global_signal=sidecar.global_regressed if sidecar.nuisance else None,
+        ),
+        series.joined_by,
     )
     return [run] if series.segments is None else _split(run, series.segments, stored)
 

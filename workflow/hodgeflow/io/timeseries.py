@@ -9,13 +9,21 @@ import pandas as pd
 
 from hodgeflow.arrays import Floats, Ints
 from hodgeflow.errors import InputError, listing, warn
-from hodgeflow.io.formats import conn, variables
+from hodgeflow.io.formats import variables
 from hodgeflow.io.formats.grid import read_grid
-from hodgeflow.io.formats.join import canonical, column_names, is_automatic, join, known_names
+from hodgeflow.io.formats.join import (
+    JoinedBy,
+    canonical,
+    column_names,
+    is_automatic,
+    join,
+    known_names,
+)
 from hodgeflow.io.formats.matrix import Matrix, Orientation, as_floats, choose
 from hodgeflow.io.formats.numerals import is_number, parse_number
 from hodgeflow.io.regions import read_regions
 from hodgeflow.io.text import PathLike, suffix
+from hodgeflow.io.tools import conn
 
 _DECLARE = "Set data.orientation to time_by_regions or regions_by_time"
 _FRAME = re.compile(r"(t|tr|tp|time|timepoint|frame|vol|volume|scan)[ _]?\d+", re.IGNORECASE)
@@ -29,6 +37,7 @@ class Series:
     header_tr: float | None = None  # seconds, as an image's header has it
     segments: Ints | None = None  # each frame's session, where a file joins several
     reordered: bool = False  # whether the file has its regions in another order than the table
+    joined_by: JoinedBy = "position"
 
 
 def load_series(
@@ -54,7 +63,7 @@ def load_series(
     values, labels, frames = matrix.values, matrix.columns, matrix.rows
     if stored == "regions_by_time":
         values, labels, frames = values.T, frames, labels
-    order, names = join(values.shape[1], labels, matrix.ids, regions, subset, path)
+    order, names, by = join(values.shape[1], labels, matrix.ids, regions, subset, path)
     if expected not in (None, len(order)):
         raise InputError(
             path,
@@ -69,7 +78,7 @@ def load_series(
             path, f"region {listing(told)} has infinite values", "Check the step that wrote it"
         )
     return Series(
-        values, names, stored, matrix.tr, matrix.segments, bool((np.diff(order) < 0).any())
+        values, names, stored, matrix.tr, matrix.segments, bool((np.diff(order) < 0).any()), by
     )
 
 

@@ -13,8 +13,8 @@ from hodgeflow.arrays import Floats
 from hodgeflow.errors import InputError, collect_errors, listing, warn
 from hodgeflow.io.cohort import RunFiles
 from hodgeflow.io.runs import Run, load_runs
-from hodgeflow.io.sidecars import Sidecar
 from hodgeflow.io.store import Regions
+from hodgeflow.io.upstream import describe_filter
 from hodgeflow.progress import progress
 from hodgeflow.study import screening
 
@@ -106,17 +106,21 @@ class Cleaner:
             ) from None
 
     def _regresses_global(self, run: Run) -> bool:
-        return self.settings["global_signal"] == "regress" and not run.upstream.global_regressed
+        return self.settings["global_signal"] == "regress" and not run.upstream.global_signal
 
     def _record(self, run: Run, reason: str | None) -> dict[str, Any]:
         band = screening.band_to_apply(run, self.settings)
         upstream = run.upstream
         if upstream.filtering:
             low, high = band
-            here = Sidecar(high_pass=low, low_pass=high).filtering
+            here = describe_filter(low, high)
             how = f"and are filtered here to {here}" if here else "which is not repeated"
             warn(f"The data were already filtered ({upstream.filtering}), {how}.")
-        elif all(band) and not upstream.tr and _DENOISED.search(Path(run.files.timeseries).name):
+        elif (
+            all(band)
+            and not run.files.sidecars[1:]
+            and _DENOISED.search(Path(run.files.timeseries).name)
+        ):
             warn(
                 f"{run.files.timeseries}: By its name XCP-D or CONN denoised it, but no sidecar "
                 "says how, so it is filtered here. If it was filtered already, set preprocess.band "
@@ -127,7 +131,7 @@ class Cleaner:
                 f"{run.files.timeseries}: It has no censoring mask, such as XCP-D's _outliers.tsv. "
                 "If frames were deleted or interpolated, false pairs enter the flow."
             )
-        if upstream.global_regressed:
+        if upstream.global_signal:
             warn(
                 f"The global signal was regressed out upstream ({upstream.nuisance}), which is not "
                 "repeated. It raises the curl share, so do not compare that with the paper's."
@@ -148,7 +152,7 @@ class Cleaner:
             "max_fd": float(motion.max()) if len(motion) else None,
             "upstream_filter": upstream.filtering,
             "upstream_nuisance": upstream.nuisance,
-            "upstream_global_signal": upstream.global_regressed,
+            "upstream_global_signal": upstream.global_signal,
             "high_pass": band[0],
             "low_pass": band[1],
             "confounds": 0 if run.regressors is None else run.regressors.shape[1],

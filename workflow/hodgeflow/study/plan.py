@@ -16,7 +16,10 @@ from hodgeflow.io.results import require_own_folder
 from hodgeflow.study import variants
 from hodgeflow.study.inference import TEMPLATE_SUBJECTS
 
-_READING = ("tr", "subset", "atlas", "orientation", "timeseries_variable", "censor_polarity")
+_READING = (
+    *("tr", "subset", "atlas", "orientation"),
+    *("timeseries_variable", "censor_polarity", "upstream"),
+)
 _KEPT_BYTES = 2**30  # of inputs, which may double when cleaned
 
 

@@ -1,5 +1,6 @@
 """From the subjects' connectomes to the group mean, the complex and their tables."""
 
+from collections import Counter
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -30,14 +31,16 @@ TRIANGLES = {
 
 def group_connectome(
     shares: Mapping[str, float], regions: Regions, data: Mapping[str, Any]
-) -> tuple[Floats, dict[str, bool]]:
+) -> tuple[Floats, dict[str, Any]]:
     """The mean of the files, each with its share, and how they were joined.
 
-    That is whether all were ``named``, and whether any had to be ``reordered``.
+    That is whether all were ``named``, whether any had to be ``reordered``, and how many were
+    matched ``by`` name, index and position.
     """
     table, mean = regions.for_reading(), np.zeros((regions.count, regions.count))
     errors: list[InputError] = []
-    totals, orders, joined = {}, {}, {"named": table is not None, "reordered": False}
+    totals, orders = {}, {}
+    joined: dict[str, Any] = {"named": table is not None, "reordered": False, "by": Counter()}
     for path in progress(shares, "connectomes"):
         with collect_errors(errors):
             connectome = load_connectome(
@@ -50,6 +53,7 @@ def group_connectome(
             totals[path] = connectome.values.sum()
             joined["named"] &= connectome.names is not None
             joined["reordered"] |= connectome.reordered
+            joined["by"][connectome.joined_by] += 1
             if table is None and connectome.names:
                 orders[path] = connectome.names
     raise_all(errors)

@@ -36,7 +36,7 @@ def read_image_series(
         atlas = _atlas_for(path, atlas_path, cifti=bool(axes))
         labels = atlas.names or (list(map(str, atlas.ids)) if regions is None else None)
         # Before the long read, so that a wrong table is told at once.
-        order, names = join(len(atlas.ids), labels, atlas.ids, regions, subset, atlas.path)
+        order, names, _ = join(len(atlas.ids), labels, atlas.ids, regions, subset, atlas.path)
         if axes:
             values, gaps = _grayordinate_means(image, axes, atlas, path)
         else:

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Hashable, Sequence
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,6 +16,17 @@ from hodgeflow.io.limits import check_region_count
 
 _HASH = re.compile(r"_hash-[0-9A-Za-z+]+$")
 _AUTOMATIC = re.compile(r"(|V|X|Var|Column ?)(0|[1-9]\d*)")
+
+
+JoinedBy = Literal["name", "index", "position"]
+
+
+class Join(NamedTuple):
+    order: Ints
+    """The position in the file of each region."""
+    names: list[str] | None
+    """The regions' names, if the file has names."""
+    by: JoinedBy
 
 
 def canonical(name: str, prefix: bool = False) -> str:
@@ -50,8 +62,8 @@ def join(
     regions: pd.DataFrame | None,
     subset: bool,
     source: object,
-) -> tuple[Ints, list[str] | None]:
-    """The position in the file of each region, and the regions' names if the file has names.
+) -> Join:
+    """Match a file's regions to the table's.
 
     ``labels`` are a header's cells, which may be names, atlas labels or mere positions; ``ids``
     are known to be atlas labels.
@@ -68,17 +80,18 @@ def join(
             )
         _check_distinct(names, source)
         if regions is None:
-            return np.arange(size), names
+            return Join(np.arange(size), names, "position")
         ours, theirs = [canonical(name) for name in wanted], [canonical(name) for name in names]
         if len(set(ours)) < len(ours) or len(set(theirs)) < len(theirs):
             ours, theirs = [canonical(name, prefix=True) for name in wanted], names
-        return match(theirs, ours, subset, source, "names"), wanted
+        return Join(match(theirs, ours, subset, source, "names"), wanted, "name")
     if regions is None:
-        return np.arange(size), None
+        return Join(np.arange(size), None, "position")
     if ids is not None and is_indexed(regions):
         _check_distinct(ids, source)
-        return match(list(ids), regions["index"].tolist(), subset, source, "labels"), None
-    return _by_position(size, regions, subset, source), None
+        order = match(list(ids), regions["index"].tolist(), subset, source, "labels")
+        return Join(order, None, "index")
+    return Join(_by_position(size, regions, subset, source), None, "position")
 
 
 def match(

@@ -12,6 +12,10 @@ from hodgeflow.io.formats.matrix import Matrix, as_floats, is_numeric
 from hodgeflow.io.formats.variables import strings
 from hodgeflow.io.text import PathLike
 
+FILES = {
+    "other": r"_session\d+\.mat|^resultsroi|_condition(?!000)\d+\.mat",
+    "timeseries": r"_condition000\.mat$",
+}
 _NUISANCE = re.compile(
     r"Gr[ae]y Matter|White Matter|CSF|realignment|scrubbing|QC_.*|Effect of .*", re.IGNORECASE
 )

@@ -1,0 +1,5 @@
+"""The files of DSI Studio."""
+
+FILES = {
+    "connectome": r"\.connectivity\.mat$",
+}

@@ -1,0 +1,5 @@
+"""The files of the Human Connectome Project."""
+
+FILES = {
+    "confounds": r"^movement_regressors\.txt$",
+}

@@ -1,0 +1,5 @@
+"""The files of micapipe."""
+
+FILES = {
+    "connectome": r"connectome.*\.gii$",
+}

@@ -1,0 +1,5 @@
+"""The files of MRtrix."""
+
+FILES = {
+    "other": r"assignments",
+}

@@ -1,0 +1,5 @@
+"""The files of QSIRecon."""
+
+FILES = {
+    "connectome": r"_connectivity\.mat$",
+}
