@@ -13,6 +13,7 @@ _spec.loader.exec_module(_job)  # makes the library importable
 
 from hodgeflow.errors import InputError
 from hodgeflow.io.config import read_config
+from hodgeflow.io.parts import file_of
 from hodgeflow.study import variants
 from hodgeflow.study.code import code_hash
 from hodgeflow.study.console import show_failures, show_summary
@@ -124,7 +125,7 @@ def verbatim(value):
 
 def declarable(paths):
     """Users' files as inputs. Snakemake cannot name one with braces; its fingerprint guards it."""
-    return [path for path in paths if "{" not in path]
+    return [path for path in dict.fromkeys(map(file_of, paths)) if "{" not in path]
 
 
 def fingerprint(paths):

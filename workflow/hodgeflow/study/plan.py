@@ -12,6 +12,7 @@ from hodgeflow.errors import InputError, collect_warnings, raise_all
 from hodgeflow.io.cohort import RunFiles, find_runs
 from hodgeflow.io.config import Config, defaults, merge, resolve_config
 from hodgeflow.io.examples import EXAMPLES
+from hodgeflow.io.parts import file_of
 from hodgeflow.io.results import require_own_folder
 from hodgeflow.study import variants
 from hodgeflow.study.inference import TEMPLATE_SUBJECTS
@@ -105,7 +106,7 @@ class Plan:
     def input_groups(self) -> dict[str, list[str]]:
         """Every input file once: by batch those of one subject, and the others under ``shared``."""
         own = {
-            subject: {str(path) for run in runs for path in (*run.functional, run.connectome)}
+            subject: {file_of(p) for run in runs for p in (*run.functional, str(run.connectome))}
             for subject, runs in self.subjects.items()
         }
         users = Counter(path for paths in own.values() for path in paths)
@@ -120,7 +121,7 @@ class Plan:
     def fingerprint(self, paths: Iterable[str]) -> str:
         """Changes whenever a file does, even if it is swapped for an older one."""
         digest = hashlib.sha256()
-        for path in map(Path, paths):
+        for path in map(Path, map(file_of, paths)):
             if not (self.example and path.is_relative_to(self.example.folder)):
                 status = path.stat()
                 digest.update(
@@ -133,7 +134,12 @@ class Plan:
         wanted = self.config["execution"]["keep_cleaned"]
         if wanted is not None or self.example or self.config["data"]["atlas"]:
             return wanted is not False
-        return sum(Path(run.timeseries).stat().st_size for run in self.runs) <= _KEPT_BYTES
+        return self.series_bytes <= _KEPT_BYTES
+
+    @cached_property
+    def series_bytes(self) -> int:
+        """The size of the time series' files, each counted once."""
+        return sum(Path(file).stat().st_size for file in {file_of(r.timeseries) for r in self.runs})
 
     @cached_property
     def region_count(self) -> int:
