@@ -13,6 +13,7 @@ dependencies:
   - numpy =2.4
   - pandas =3.0
   - plotly =7.1
+  - python-calamine =0.6
   - pyyaml =6.0
   - scipy =1.17
   - seaborn-base =0.13

@@ -8,4 +8,5 @@ dependencies:
   - nibabel =5.4
   - numpy =2.4
   - pandas =3.0
+  - python-calamine =0.6
   - scipy =1.17

@@ -98,7 +98,7 @@ def test_arrays_that_are_no_matrix(array, cause, tmp_path):
 
 def test_a_workbook_is_named_as_such(tmp_path):
     (tmp_path / "a.xlsx").write_bytes(b"PK\x03\x04\x14\x00")
-    with pytest.raises(InputError, match="Save the table as CSV"):
+    with pytest.raises(InputError, match="cannot be read as a workbook"):
         read_regions(tmp_path / "a.xlsx")
 
 

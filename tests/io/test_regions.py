@@ -119,3 +119,26 @@ def test_its_own_table_reads_back_unchanged(read):
 def test_refused(read, text, cause):
     with pytest.raises(InputError, match=cause):
         read(text)
+
+
+def test_cifti_label_is_an_alias(read):
+    table = read("index\tlabel\tcifti_label\n1\tL_Default_1\tParcel_1\n2\tThalamus\tn/a\n")
+    assert tuple(table.columns) == (*COLUMNS, "alias")
+    assert table["alias"].tolist() == ["Parcel_1", None]
+
+
+@pytest.mark.parametrize("header", ["slice_time", "SliceTiming", "Slice time (s)", "slice_time_s"])
+def test_slice_times(read, header):
+    with pytest.warns(HodgeflowWarning, match="background"):
+        table = read(f"index;name;{header}\n0;Background;n/a\n1;a;0\n2;b;1,25\n")
+    assert table["slice_time"].tolist() == [0, 1.25]
+    assert "slice_time" not in read(f"name;{header}\na;n/a\nb;\n")
+
+
+@pytest.mark.parametrize(
+    ("cell", "cause"),
+    [("-0.1", "negative for b"), ("n/a", "missing for b"), ("480", "milliseconds"), ("x", "'x'")],
+)
+def test_impossible_slice_times(read, cell, cause):
+    with pytest.raises(InputError, match=cause):
+        read(f"name\tslice_time\na\t0\nb\t{cell}\n")

@@ -11,13 +11,13 @@ import numpy as np
 import pandas as pd
 
 from hodgeflow.errors import InputError, listing, warn
-from hodgeflow.io.formats.delimited import Lines, read_lines, samples
+from hodgeflow.io.formats.delimited import Lines, samples, to_lines
 from hodgeflow.io.formats.join import canonical
 from hodgeflow.io.formats.lookup import read_lookup
 from hodgeflow.io.formats.numerals import MISSING, is_whole, parse_number
 from hodgeflow.io.limits import check_region_count
-from hodgeflow.io.tables import header_key, read_table
-from hodgeflow.io.text import PathLike, read_text
+from hodgeflow.io.tables import header_key, to_table
+from hodgeflow.io.text import PathLike, read_bytes
 
 COLUMNS = ("name", "index", "network", "hemisphere", "x", "y", "z")
 
@@ -33,6 +33,23 @@ _HEADERS = {
     "x": ("x", "mni_x", "x_mni"),
     "y": ("y", "mni_y", "y_mni"),
     "z": ("z", "mni_z", "z_mni"),
+    "alias": ("alias", "cifti_label"),
+    "slice_time": tuple(
+        name + unit
+        for name in ("slice_time", "slice_times", "slice_timing", "slice_offset", "slice_onset")
+        for unit in (
+            "",
+            "_s",
+            "_sec",
+            "_seconds",
+            "(s)",
+            "[s]",
+            "(sec)",
+            "(seconds)",
+            "_ms",
+            "(ms)",
+        )
+    ),
 }
 _EXPECTED = (*(name for names in _HEADERS.values() for name in names), "r", "a", "s")
 _SCHAEFER = re.compile(r"(\d+Networks_)?([LR])H_([A-Za-z]+)(?:_\w+)?_\d+")
@@ -48,8 +65,15 @@ _SIDES = {"l": "L", "lh": "L", "left": "L", "r": "R", "rh": "R", "right": "R"}
 
 
 def read_regions(path: PathLike) -> pd.DataFrame:
-    """A row a region, in matrix order: name, index, network, hemisphere, x, y, z."""
-    columns = _own_table(path) or _with_header(path) or read_lookup(path)
+    """A row a region, in matrix order: name, index, network, hemisphere, x, y, z.
+
+    Two more columns follow if the file has them: ``alias``, a second name by which files may call
+    the region, and ``slice_time``, the seconds into each frame at which it was sampled.
+    """
+    content = read_bytes(path)
+    if not (columns := _own_table(content)):
+        lines = to_lines(content, path, _EXPECTED)
+        columns = _with_header(lines, path) or read_lookup(lines, path)
     return regions_table(columns, path)
 
 
@@ -59,7 +83,7 @@ def regions_table(columns: Mapping[str, Sequence[Any]], source: object) -> pd.Da
     check_region_count(len(names), source)
     cells = {key: [str(c) for c in columns.get(key, [""] * len(names))] for key in COLUMNS}
     numbers = {key: _numbers(cells[key], key, names, source) for key in ("index", "x", "y", "z")}
-    networks = [None if cell.lower() in ("", "n/a") else cell for cell in cells["network"]]
+    networks = [_word(cell) for cell in cells["network"]]
     sides = [_SIDES.get(cell.lower()) for cell in cells["hemisphere"]]
     parsed = [_schaefer(name) for name in names]
     if "network" not in columns:
@@ -75,34 +99,60 @@ def regions_table(columns: Mapping[str, Sequence[Any]], source: object) -> pd.Da
             **{axis: np.array(numbers[axis]) for axis in "xyz"},
         }
     )
-    table = _drop_background(table, source)
+    if any(aliases := [_word(str(cell)) for cell in columns.get("alias", ())]):
+        table["alias"] = pd.Series(aliases, dtype=object)
+    if "slice_time" in columns:
+        times = [str(cell) for cell in columns["slice_time"]]
+        table["slice_time"] = _numbers(times, "slice_time", names, source)
+    table = _with_checked_slice_times(_drop_background(table, source), source)
     _check(table, source)
     return table
 
 
-def _own_table(path: PathLike) -> dict[str, list[str]] | None:
+def _word(cell: str) -> str | None:
+    return None if cell.lower() in ("", "n/a") else cell
+
+
+def _with_checked_slice_times(table: pd.DataFrame, source: object) -> pd.DataFrame:
+    if "slice_time" not in table or table["slice_time"].isna().all():
+        return table.drop(columns="slice_time", errors="ignore")
+    times = table["slice_time"]
+    for wrong, cause in (
+        (times.isna(), "is missing"),
+        (times < 0, "is negative"),
+        (times >= 20, "is 20 or more, which looks like milliseconds,"),
+    ):
+        if wrong.any():
+            raise InputError(
+                source,
+                f"the slice_time {cause} for {listing(table['name'][wrong])}",
+                "Give every region the seconds from the start of a frame to its slice, such as 0.4",
+            )
+    return table
+
+
+def _own_table(content: bytes) -> dict[str, list[str]] | None:
     """The seven columns as hodgeflow writes them, where no name is taken for a comment."""
-    header, *texts = read_text(path).rstrip("\n").split("\n")
-    if header != "\t".join(COLUMNS):
-        return None
     try:
+        header, *texts = re.split(r"\r?\n", content.decode("utf-8-sig").rstrip("\r\n"))
+        if header != "\t".join(COLUMNS):
+            return None
         rows = list(csv.reader((text + "\n" for text in texts), delimiter="\t", strict=True))
-    except csv.Error:
+    except (csv.Error, UnicodeDecodeError):
         return None
     if not rows or any(len(row) != 7 or not all(c and c == c.strip() for c in row) for row in rows):
         return None
     return {key: [row[j] for row in rows] for j, key in enumerate(COLUMNS)}
 
 
-def _with_header(path: PathLike) -> dict[str, list[str]] | None:
-    lines = read_lines(path)
+def _with_header(lines: Lines, path: PathLike) -> dict[str, list[str]] | None:
     if _has_header(lines):
-        return _named_columns(read_table(path, _EXPECTED), path)
+        return _named_columns(to_table(lines, _EXPECTED, path), path)
     # A comment above a lookup table may be its header, or only look like one.
     comments = [line for line in lines.comments if line.number < lines.content[0].number]
     if _has_header(lines._replace(content=comments[-1:])):
         with suppress(InputError):
-            table = read_table(path, _EXPECTED)
+            table = to_table(lines, _EXPECTED, path)
             if len(table) == len(lines.content):
                 return _named_columns(table, path)
     return None

@@ -1,19 +1,26 @@
 """Tables as people save them: text in :func:`read_table`, numbers in :func:`read_numbers`."""
 
-import re
 from collections import Counter
 from collections.abc import Collection, Sequence
 
 import pandas as pd
 
 from hodgeflow.errors import InputError, listing
-from hodgeflow.io.formats.delimited import Lines, Row, filled, read_lines, samples, split
+from hodgeflow.io.formats.delimited import (
+    Lines,
+    Row,
+    filled,
+    header_key,
+    read_lines,
+    samples,
+    split,
+)
 from hodgeflow.io.formats.grid import read_grid
 from hodgeflow.io.formats.labels import UNNAMED, counts
 from hodgeflow.io.formats.numerals import is_whole, parse_number
 from hodgeflow.io.text import PathLike
 
-__all__ = ["parse_number", "read_numbers", "read_table"]
+__all__ = ["header_key", "parse_number", "read_numbers", "read_table", "to_table"]
 
 
 def read_table(path: PathLike, expect: Collection[str] = ()) -> pd.DataFrame:
@@ -21,8 +28,13 @@ def read_table(path: PathLike, expect: Collection[str] = ()) -> pd.DataFrame:
 
     The lower-case names in ``expect`` help to find the header, and a column that matches one but
     for case, spaces and underscores takes its spelling. ``attrs["lines"]`` has each row's line.
+    The file may be a workbook, in which they also tell which sheet is meant.
     """
-    lines = read_lines(path)
+    return to_table(read_lines(path, expect), expect, path)
+
+
+def to_table(lines: Lines, expect: Collection[str], path: object) -> pd.DataFrame:
+    """What :func:`read_table` makes of a file's lines."""
     spelling = {header_key(name): name for name in expect}
     separator, start = _find_header(lines, spelling)
     content = [line for line in lines.content if line.number >= start]
@@ -66,11 +78,6 @@ def read_numbers(path: PathLike) -> pd.DataFrame:
         names = None
     _check_distinct(names or [], path)
     return pd.DataFrame(matrix.values, columns=names)
-
-
-def header_key(name: str) -> str:
-    """A header without its case, spaces and punctuation between words."""
-    return re.sub(r"[\s_.-]", "", name.casefold())
 
 
 def _find_header(lines: Lines, known: Collection[str]) -> tuple[str, int]:

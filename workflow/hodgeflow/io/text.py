@@ -1,11 +1,15 @@
 """From a path to bytes or text, and a plain message for every way that can fail."""
 
+import bz2
 import gzip
+import io
+import lzma
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from hodgeflow.errors import InputError
 from hodgeflow.io import limits
@@ -22,21 +26,35 @@ _POINTERS = {
     b"version https://git-lfs": ("Git LFS", "git lfs pull"),
     b"/annex/objects/": ("git-annex", "datalad get or git annex get"),
 }
-_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_COMPRESSIONS: dict[str, tuple[bytes, Callable[..., Any]]] = {
+    "gzip": (rb"\x1f\x8b", gzip.open),
+    "bzip2": (rb"BZh[1-9](1AY&SY|\x17rE8P)", bz2.open),
+    "xz": (rb"\xfd7zXZ\x00", lzma.open),
+}
+WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _CONTROL = bytes([*range(9), *range(14, 26), *range(28, 32)])
 
 
+def plain_name(path: PathLike) -> str:
+    """A file's name without ``.gz``, ``.bz2`` or ``.xz``.
+
+    >>> plain_name("connectivity/weights.txt.bz2")
+    'weights.txt'
+    """
+    return re.sub(r"\.(gz|bz2|xz)$", "", Path(path).name, flags=re.IGNORECASE)
+
+
 def suffix(path: PathLike) -> str:
-    """The extension in lower case, looking through ``.gz``.
+    """The extension in lower case, looking through ``.gz``, ``.bz2`` and ``.xz``.
 
     >>> suffix("sub-01_bold.TSV.gz")
     '.tsv'
     """
-    return Path(Path(path).name.lower().removesuffix(".gz")).suffix
+    return Path(plain_name(path).lower()).suffix
 
 
 @contextmanager
-def reading(path: PathLike, kind: str) -> Iterator[None]:
+def reading(path: object, kind: str) -> Iterator[None]:
     """Turn whatever a library raises on a damaged file into an :class:`InputError`."""
     try:
         yield
@@ -89,24 +107,35 @@ def check_file(path: PathLike, image: bool = False) -> bytes:
 
 
 def read_bytes(path: PathLike) -> bytes:
-    """A file's content, decompressed if it is gzipped, whatever its name."""
-    if not check_file(path).startswith(b"\x1f\x8b"):
-        with reading(path, "a file"):
-            return Path(path).read_bytes()
-    content = bytearray()
-    with reading(path, "gzip"), gzip.open(path) as stream:
-        while block := stream.read(2**22):
-            content += block
-            limits.check_bytes(len(content), path)
-    return bytes(content)
+    """A file's content, decompressed if it is gzip, bzip2 or xz, whatever its name."""
+    check_file(path)
+    with reading(path, "a file"):
+        return decompress(Path(path).read_bytes(), path)
+
+
+def decompress(content: bytes, source: object) -> bytes:
+    """What gzip, bzip2 or xz holds, within the limit on size. Other content stays as it is."""
+    for kind, (mark, opener) in _COMPRESSIONS.items():
+        if re.match(mark, content):
+            plain = bytearray()
+            with reading(source, kind), opener(io.BytesIO(content)) as stream:
+                while block := stream.read(2**22):
+                    plain += block
+                    limits.check_bytes(len(plain), source)
+            return bytes(plain)
+    return content
 
 
 def read_text(path: PathLike) -> str:
-    """A file's text with ``\\n`` newlines: UTF-8, UTF-16, UTF-32 or Windows-1252, or gzipped."""
-    content = read_bytes(path)
-    if content.startswith(_WORKBOOKS):
+    """A file's text, which may be compressed, as :func:`decode` gives it."""
+    return decode(read_bytes(path), path)
+
+
+def decode(content: bytes, path: object) -> str:
+    """Text with ``\\n`` newlines, from UTF-8, UTF-16, UTF-32 or Windows-1252."""
+    if content.startswith(WORKBOOKS):
         raise InputError(
-            path, "it is a workbook or a zip archive, not text", "Save the table as CSV or TSV"
+            path, "it is a workbook or a zip archive, not text", "Save it as plain text"
         )
     if wide := _wide_encoding(content):
         with reading(path, f"{wide.upper()} text"):

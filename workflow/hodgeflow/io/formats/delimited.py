@@ -2,11 +2,12 @@
 
 import csv
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from hodgeflow.errors import InputError
-from hodgeflow.io.text import PathLike, read_text
+from hodgeflow.errors import InputError, listing, warn
+from hodgeflow.io.formats.workbook import read_sheets
+from hodgeflow.io.text import WORKBOOKS, PathLike, decode, read_bytes
 
 # In order of preference. A space stands for any run of white space.
 SEPARATORS = ("\t", ";", "|", ",", " ")
@@ -34,11 +35,54 @@ class Lines(NamedTuple):
     separators: Sequence[str]
 
 
-def read_lines(path: PathLike) -> Lines:
+def read_lines(path: PathLike, expect: Collection[str] = ()) -> Lines:
+    """The lines of a text file, or of the one sheet of a workbook with headers in ``expect``."""
+    return to_lines(read_bytes(path), path, expect)
+
+
+def to_lines(content: bytes, source: object, expect: Collection[str] = ()) -> Lines:
+    if content.startswith(WORKBOOKS):
+        rows = _sheet(read_sheets(content, source), expect, source)
+        return _sorted(("\t".join(map(_quote, row)) for row in rows), ["\t"], source)
+    return _sorted(decode(content, source).split("\n"), SEPARATORS, source)
+
+
+def header_key(name: str) -> str:
+    """A header without its case, spaces and punctuation between words."""
+    return re.sub(r"[\s_.-]", "", name.casefold())
+
+
+def _sheet(
+    sheets: dict[str, list[list[str]]], expect: Collection[str], source: object
+) -> list[list[str]]:
+    if len(sheets) == 1:
+        return next(iter(sheets.values()))
+    known = {header_key(name) for name in expect if len(name) > 1}
+    fitting = [name for name, rows in sheets.items() if _has_columns(rows, known)]
+    if len(fitting) != 1:
+        raise InputError(
+            source,
+            f"the table may be on any of the sheets {listing(map(repr, fitting or sheets))}",
+            "Hide the other sheets, or save the right one as a file of its own",
+        )
+    warn(f"{source}: read the sheet {fitting[0]!r}, as no other has the columns that are needed.")
+    return sheets[fitting[0]]
+
+
+def _has_columns(rows: Sequence[Sequence[str]], known: set[str]) -> bool:
+    """Whether known names head columns, rather than run down one as they do in a codebook."""
+    hits = [found for row in rows[:30] if (found := known.intersection(map(header_key, row)))]
+    return any(len(found) > 1 for found in hits) or len(set().union(*hits)) == 1
+
+
+def _quote(cell: str) -> str:
+    return '"' + cell.replace('"', '""') + '"' if re.search(r'["\t\r\n]|^#', cell) else cell
+
+
+def _sorted(texts: Iterable[str], separators: Sequence[str], path: object) -> Lines:
     content: list[Line] = []
     comments: list[Line] = []
-    separators: Sequence[str] = SEPARATORS
-    for number, text in enumerate(read_text(path).split("\n"), 1):
+    for number, text in enumerate(texts, 1):
         if not content and (declared := re.fullmatch(r'"?sep=(.)"?[\s,;]*', text, re.IGNORECASE)):
             separators = [declared[1]]  # Excel's convention
         elif mark := _COMMENT.match(text):

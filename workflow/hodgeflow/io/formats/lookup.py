@@ -4,16 +4,14 @@ import re
 from collections.abc import Sequence
 
 from hodgeflow.errors import InputError, listing
-from hodgeflow.io.formats.delimited import Lines, Row, filled, read_lines, samples, split
+from hodgeflow.io.formats.delimited import Lines, Row, filled, samples, split
 from hodgeflow.io.formats.numerals import is_number, is_whole
-from hodgeflow.io.text import PathLike
 
 _FREESURFER = re.compile(r"\s*\d+\s+\S+(\s+\d+){4}\s*")
 
 
-def read_lookup(path: PathLike) -> dict[str, list[str]]:
+def read_lookup(lines: Lines, path: object) -> dict[str, list[str]]:
     """The names, and the indices if the file has them."""
-    lines = read_lines(path)
     texts = [line.text.strip() for line in lines.content]
     if texts[0].startswith(("<?xml", '["', '{"')) or texts[0] in ("[", "{"):
         raise InputError(path, "it is XML or JSON", "Give a table, or a list with a name a line")
