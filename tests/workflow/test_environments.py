@@ -16,7 +16,12 @@ SCRIPTS = {
     script: environment
     for environment, script in re.findall(r'conda:\s+(\w+).*?scripts/(\w+)\.py"', RULES, re.DOTALL)
 }
-PACKAGES = {"lazy_loader": "lazy-loader", "mpl_toolkits": "matplotlib", "yaml": "pyyaml"}
+PACKAGES = {
+    "lazy_loader": "lazy-loader",
+    "mpl_toolkits": "matplotlib",
+    "python_calamine": "python-calamine",
+    "yaml": "pyyaml",
+}
 
 
 def declared(name):

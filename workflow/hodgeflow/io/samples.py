@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from hodgeflow.errors import InputError, collect_errors, listing
+from hodgeflow.io.parts import file_of
 from hodgeflow.io.tables import parse_number, read_table
 
 _FILES = ("timeseries", "connectome", "confounds", "censor")
@@ -53,7 +54,8 @@ def _row(path: str, number: int, cells: dict[str, str]) -> dict[str, Any]:
             raise InputError(path, cause, "Give it in seconds, such as 0.72")
     for name in row.keys() & set(_FILES):
         file = Path(row[name]).expanduser() if row[name].startswith("~/") else Path(row[name])
-        if not file.exists() and (Path(path).parent / file).exists():
+        whole = Path(file_of(file))
+        if not whole.exists() and (Path(path).parent / whole).exists():
             raise InputError(
                 path,
                 f"row {number} names {file}, which lies beside the table but not in {Path.cwd()}",

@@ -13,6 +13,7 @@ from typing import Any
 
 from hodgeflow.errors import InputError
 from hodgeflow.io import limits
+from hodgeflow.io.parts import file_of
 
 PathLike = str | os.PathLike[str]
 
@@ -41,7 +42,7 @@ def plain_name(path: PathLike) -> str:
     >>> plain_name("connectivity/weights.txt.bz2")
     'weights.txt'
     """
-    return re.sub(r"\.(gz|bz2|xz)$", "", Path(path).name, flags=re.IGNORECASE)
+    return re.sub(r"\.(gz|bz2|xz)$", "", Path(file_of(path)).name, flags=re.IGNORECASE)
 
 
 def suffix(path: PathLike) -> str:
