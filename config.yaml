@@ -37,7 +37,7 @@ preprocess:               # per run, in this order; z-scoring always comes last
   global_signal: keep     # or regress
   band: [0.01, 0.1]       # Hz; null for data already filtered
   refilter: false         # true: filter even where a sidecar says that it was done
-  confounds: null         # paper, or a list of columns
+  confounds: null         # paper, available (as much of it as the files hold), or a list of columns
   max_displacement: null  # mm; frames with a larger framewise displacement are censored
   min_frames: 30          # a run needs this many usable frames,
   min_kept: 0.25          # and this share of its frames

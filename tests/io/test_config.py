@@ -103,3 +103,21 @@ def test_a_config_that_cannot_be_trusted(tmp_path, text, message):
     (tmp_path / "a.yaml").write_text(text)
     with pytest.raises(InputError, match=f"a.yaml: .*{message}"):
         read_config(tmp_path / "a.yaml")
+
+
+@pytest.mark.parametrize("name", ["paper", "Paper"])
+def test_the_preset_lies_between_the_defaults_and_the_config(name):
+    plain, paper = resolve_config({}), resolve_config({"preset": name})
+    plain["preprocess"]["confounds"], plain["signal"]["across_runs"] = "available", True
+    assert paper == plain | {"preset": "paper"}
+    stated = {"signal": {"across_runs": "false"}, "preprocess": {"confounds": None}}
+    config = resolve_config({"preset": name, **stated})
+    assert config == resolve_config({}) | {"preset": "paper"}
+    assert resolve_config(config) == config
+    assert resolve_config(paper) == paper
+
+
+@pytest.mark.parametrize("name", ["papers", ["paper"], {"paper": True}, True])
+def test_an_unknown_preset_is_refused(name):
+    with pytest.raises(InputError, match=r"preset is .*paper or null"):
+        resolve_config({"preset": name})

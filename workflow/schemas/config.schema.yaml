@@ -107,9 +107,9 @@ properties:
         maxItems: 2
       refilter: *flag
       confounds:
-        description: paper, a list of column names, or null
+        description: paper, available, a list of column names, or null
         type: [string, array, "null"]
-        pattern: ^paper$
+        pattern: ^(paper|available)$
         items: {type: [string, integer]}
         uniqueItems: true
       max_displacement:

@@ -18,6 +18,15 @@ from hodgeflow.io.text import read_text
 Config = dict[str, Any]
 UNDECIDED = "TODO"
 """What `hodgeflow init` writes where only the user can decide."""
+PRESETS: dict[str, Config] = {
+    "paper": {
+        "preprocess": {"global_signal": "keep", "band": [0.01, 0.1], "confounds": "available"},
+        "complex": {"density": 0.1, "triangles": "clique"},
+        "signal": {"lag": 1, "across_runs": True},
+        "inference": {"permutations": 20000, "correction": "bonferroni", "alpha": 0.05},
+    }
+}
+"""A preset also names the settings in which it agrees with the defaults, since those may change."""
 _WORDS = {"true": True, "false": False, "null": None, "none": None, "~": None}
 _BESIDE_AN_EXAMPLE = ("participants", "networks", "subject_column", "missing", "upstream")
 _PATHS = "timeseries connectome samples regions participants atlas confounds censor"
@@ -63,8 +72,10 @@ def read_config(path: str | Path) -> Config:
 
 
 def resolve_config(given: Mapping[str, Any], source: object = "the config") -> Config:
-    """Every setting: ``given`` over the defaults, valid and of the right type."""
-    config = _coerce(merge(defaults(), given), schema())
+    """Every setting: ``given`` over its preset over the defaults, valid and of the right type."""
+    preset = _coerce(given.get("preset"), schema()["properties"]["preset"])
+    base = merge(defaults(), PRESETS.get(str(preset), {}))
+    config = _coerce(merge(base, given), schema())
     for faults in (_undecided, _schema_faults, _joint_faults):
         raise_all(InputError(source, *fault) for fault in dict.fromkeys(faults(config)))
     data = config["data"]
