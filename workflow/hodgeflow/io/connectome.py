@@ -24,6 +24,7 @@ from hodgeflow.io.formats.join import (
 from hodgeflow.io.formats.matrix import Matrix
 from hodgeflow.io.regions import read_regions
 from hodgeflow.io.text import PathLike, reading, suffix
+from hodgeflow.io.tools import dsi_studio, qsirecon
 
 Form = Literal["symmetric", "triangular", "asymmetric"]
 
@@ -86,6 +87,18 @@ def read_connectome(
     connectome = load_connectome(path, table, subset=subset, variable=variable)
     names = column_names(connectome.names, table, len(connectome.values))
     return pd.DataFrame(connectome.values, index=names, columns=names)
+
+
+def preferred_variable(names: list[str]) -> str | None:
+    """Of a file's matrices, the streamline count closest to the paper's; None if it is not clear.
+
+    >>> preferred_variable(["mean length(mm) r2r", "number of tracts r2r"])
+    'number of tracts r2r'
+    """
+    for rule in (*qsirecon.COUNTS, *dsi_studio.COUNTS):
+        if found := [name for name in names if re.fullmatch(rule, name)]:
+            return found[0] if len(found) == 1 else None  # several are of several atlases
+    return None
 
 
 def _read(path: PathLike, regions: pd.DataFrame | None, variable: str | None) -> Matrix:

@@ -101,12 +101,17 @@ class Regions:
     """The cohort's regions: those that the files hold, and those that the analysis uses."""
 
     columns: dict[str, list[Any]]
-    """name, index, network, hemisphere, x, y and z of all regions; None where missing."""
+    """name, index, network, hemisphere, x, y and z of all regions; None where missing.
+
+    ``alias`` and ``slice_time`` (seconds) follow only if the regions table has them.
+    """
     labels: list[str] | None
     """The names by which files are joined; None if they can only be taken in order."""
     dropped: dict[str, str]
     """The regions left out, each with its reason."""
     networks: list[str]
+    named_by: str | None = None
+    """The connectome that gave the labels, where there is no regions table."""
 
     @property
     def count(self) -> int:
@@ -127,7 +132,11 @@ class Regions:
 
     def for_reading(self) -> "pd.DataFrame | None":
         """What the readers join a file to."""
-        return _frame(self.columns | {"name": self.labels}) if self.labels else None
+        if not self.labels:
+            return None
+        table = _frame(self.columns | {"name": self.labels})
+        table.attrs["named_by"] = self.named_by
+        return table
 
     def write(self, path: str | Path) -> None:
         write_json(path, asdict(self))
@@ -140,4 +149,5 @@ class Regions:
 def _frame(columns: Mapping[str, list[Any]]) -> "pd.DataFrame":
     import pandas as pd
 
-    return pd.DataFrame(columns).astype({"index": "Int64", "x": float, "y": float, "z": float})
+    numbers = {name: float for name in ("x", "y", "z", "slice_time") if name in columns}
+    return pd.DataFrame(columns).astype({"index": "Int64", **numbers})

@@ -21,7 +21,10 @@ COLUMNS = {
     "y": "Posterior to anterior, mm",
     "z": "Inferior to superior, mm",
     "label": "Its name in the input files, where they give one",
+    "slice_time": "When within the TR it was sampled, in seconds",
 }
+_ALWAYS = ("name", "index", "network", "hemisphere", "x", "y", "z")
+_IF_GIVEN = ("alias", "slice_time")
 
 
 def find_regions(data: Mapping[str, Any], connectome: str) -> Regions:
@@ -31,21 +34,24 @@ def find_regions(data: Mapping[str, Any], connectome: str) -> Regions:
         from hodgeflow.io.atlas import regions_from_atlas
 
         table = regions_from_atlas(data["atlas"], table, subset=data["subset"])
+    named_by = None
     if table is None:
         first = load_connectome(connectome, variable=data["connectome_variable"])
         labels = first.names
         table = pd.DataFrame({"name": [str(i + 1) for i in range(len(first.values))]})
         if labels:
+            named_by = str(connectome)
             warn(
                 "Without data.regions the regions are numbered; cohort/regions.tsv has their names."
             )
     else:
         labels = list(table["name"])
-    table = table.reindex(columns=list(COLUMNS)[:-1]).astype(object)
+    given = [name for name in _IF_GIVEN if name in table]
+    table = table.reindex(columns=[*_ALWAYS, *given]).astype(object)
     columns = {
         name: [None if pd.isna(cell) else cell for cell in table[name].tolist()] for name in table
     }
-    return Regions(columns, labels, {}, _networks(columns["network"], data))
+    return Regions(columns, labels, {}, _networks(columns["network"], data), named_by)
 
 
 def _networks(membership: list[str | None], data: Mapping[str, Any]) -> list[str]:
@@ -79,4 +85,5 @@ def without(regions: Regions, bad: Iterable[tuple[str, str]]) -> Regions:
 
 def regions_table(regions: Regions) -> pd.DataFrame:
     labels = regions.labels and [regions.labels[i] for i in regions.used]
-    return regions.table().assign(label=labels)
+    table = regions.table().assign(label=labels)
+    return table[[name for name in COLUMNS if name in table]]
