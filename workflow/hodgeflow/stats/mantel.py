@@ -25,7 +25,7 @@ def mantel(first: Floats, second: Floats) -> tuple[float, float]:
     n = len(first)
     if n < 4:
         return math.nan, math.nan
-    x, y = _centred(first), _centred(second)
+    x, y = centred(first), centred(second)
     bx, by = float(np.vdot(x, x)), float(np.vdot(y, y))
     if bx == 0 or by == 0:
         return math.nan, math.nan
@@ -39,7 +39,8 @@ def mantel(first: Floats, second: Floats) -> tuple[float, float]:
     return product / math.sqrt(bx * by), product / math.sqrt(variance) if variance > 0 else math.nan
 
 
-def _centred(matrix: Floats) -> Floats:
-    centred = matrix - (matrix.sum() - np.trace(matrix)) / (matrix.size - len(matrix))
-    np.fill_diagonal(centred, 0)
-    return centred
+def centred(matrix: Floats) -> Floats:
+    """Less the mean over pairs, with zeros on the diagonal."""
+    result = matrix - (matrix.sum() - np.trace(matrix)) / (matrix.size - len(matrix))
+    np.fill_diagonal(result, 0)
+    return result
