@@ -186,7 +186,7 @@ def test_repeated_frames_are_seen_beside_a_missing_region(cohort, config):
 )
 def test_which_models_hold_the_global_signal(tmp_path, model, regressed):
     (tmp_path / "a.json").write_text(json.dumps({"NuisanceParameters": model}))
-    assert read_sidecars([str(tmp_path / "a.json")]).global_regressed is regressed
+    assert read_sidecars([str(tmp_path / "a.json")]).upstream.global_signal is regressed
 
 
 @pytest.mark.parametrize("key", ["atlas_labels", "parcels", "other"])
@@ -208,7 +208,7 @@ def test_a_copy_under_another_subject_draws_a_warning(cohort, config):
 def test_the_papers_confounds():
     names = [*confounds.MOTION, "white_matter", "csf", "global_signal"]
     table = pd.DataFrame(np.random.default_rng(0).normal(size=(9, 9)), columns=names)
-    chosen = confounds.select(table, "paper", "c.tsv")
+    chosen = confounds.select(table, "paper", "c.tsv").to_numpy()
     assert_allclose(chosen[:, ::2], table[names[:-1]])
     assert_allclose(chosen[1:, 1::2], np.diff(table[names[:-1]], axis=0))
     assert confounds.select(table, ["rot_*", "CSF"], "c.tsv").shape == (9, 4)

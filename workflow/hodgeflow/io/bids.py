@@ -1,20 +1,22 @@
 """What BIDS-style names say about a run, and which files belong to it."""
 
+import os
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
 from hodgeflow.errors import InputError, listing
+from hodgeflow.io.tools import fmriprep, xcpd
 
 ACQUISITION = ("sub", "ses", "task", "acq", "ce", "dir", "run")
 """Files that agree in these entities hold the same scan."""
+_VERSIONS = ("rec", "echo", "part", "hash")
+"""Files of one scan that differ in one of these come from different processing."""
 _EXTENSION = re.compile(r"(\.[pd]tseries)?\.\w+(\.gz)?$", re.IGNORECASE)
-_KINDS = {
-    "denoised": re.compile(r"_desc-denoised(_hash-[^_]+)?_bold(\.dtseries)?\.json$"),
-    "outliers": re.compile(r"_outliers\.tsv(\.gz)?$"),
-    "motion": re.compile(r"_(motion|desc-confounds_(timeseries|regressors))\.tsv(\.gz)?$"),
-}
+_KINDS = [
+    (kind, re.compile(rule)) for tool in (xcpd, fmriprep) for kind, rule in tool.COMPANIONS.items()
+]
 
 
 def entities(path: str | Path) -> dict[str, str]:
@@ -36,7 +38,19 @@ def of_scan(paths: list[str], timeseries: str) -> list[str]:
     def agrees(path: str) -> bool:
         return all(a == b or not (a and b) for a, b in zip(acquisition(path), scan, strict=True))
 
-    return [path for path in paths if acquisition(path) == scan] or list(filter(agrees, paths))
+    same = [path for path in paths if acquisition(path) == scan] or list(filter(agrees, paths))
+    return _of_version(same, timeseries)
+
+
+def _of_version(paths: list[str], timeseries: str | Path) -> list[str]:
+    """None that names another version of the scan; if some name this one, those alone."""
+    named = entities(timeseries)
+    for key in _VERSIONS:
+        stated = {path: entities(path).get(key) for path in paths}
+        paths = [path for path in paths if stated[path] == named.get(key)] or [
+            path for path in paths if not (stated[path] and named.get(key))
+        ]
+    return paths
 
 
 def concatenated(paths: Iterable[str]) -> list[str]:
@@ -45,18 +59,47 @@ def concatenated(paths: Iterable[str]) -> list[str]:
 
     def joins(whole: dict[str, str | None], part: dict[str, str | None]) -> bool:
         differ = [key for key in ACQUISITION if whole[key] != part[key]]
-        lacks = all(key in ("run", "dir", "acq") and whole[key] is None for key in differ)
+        lacks = all(key in xcpd.JOINED_OVER and whole[key] is None for key in differ)
         return bool(whole["sub"]) and lacks and bool({"run", "dir"} & set(differ))
 
-    return [
-        path for path, whole in scans.items() if sum(joins(whole, p) for p in scans.values()) > 1
-    ]
+    folders, found = Folders(), []
+    for path, whole in scans.items():
+        parts = [other for other, part in scans.items() if joins(whole, part)]
+        if len(parts) > 1 or (parts and _joins_one(path, parts[0], folders)):
+            found.append(path)
+    return found
+
+
+def _joins_one(whole: str, part: str, folders: "Folders") -> bool:
+    """Whether XCP-D made it of a lone run, or it is a first run that was given no number.
+
+    Only a true run has a design table.
+    """
+    if not xcpd.wrote(whole) or folders.beside(Path(whole), "design"):
+        return False
+    first = entities(part).get("run", "1").lstrip("0") in ("", "1")
+    return first or bool(folders.beside(Path(part), "design"))
+
+
+def inherits(path: str | Path, sidecar: str | Path) -> bool:
+    """Whether, by their names, BIDS applies a more general ``sidecar`` to ``path``.
+
+    >>> inherits("sub-1/func/sub-1_task-rest_bold.nii.gz", "task-rest_bold.json")
+    True
+    """
+    (*own, kind), (*general, other) = (_stem(Path(p)).split("_") for p in (path, sidecar))
+    same = own == general and Path(path).parent == Path(sidecar).parent
+    return kind == other and set(general) <= set(own) and not same
+
+
+def _stem(path: Path) -> str:
+    return _EXTENSION.sub("", path.name)
 
 
 @dataclass(frozen=True)
 class Companions:
     sidecars: list[str]
-    """The file's own JSON, then XCP-D's of the denoised image."""
+    """The file's own JSON, XCP-D's of the denoised image, inherited ones, and XCP-D's design."""
     outliers: list[str]
     motion: list[str]
     """fMRIPrep's confounds or XCP-D's motion table."""
@@ -70,28 +113,62 @@ class Folders:
 
     def companions(self, timeseries: str) -> Companions:
         path = Path(timeseries)
-        own = path.with_name(_EXTENSION.sub("", path.name) + ".json")
-        sidecars = [p for p in dict.fromkeys([own, path.with_suffix(".json")]) if p.is_file()]
-        found = {kind: self._beside(path, kind) for kind in _KINDS}
+        own = [path.with_name(_stem(path) + ".json"), path.with_suffix(".json")]
+        denoised = self.beside(path, "denoised")
+        design = self.beside(path, "design")
+        if fmriprep.names_a_series(timeseries):  # XCP-D may have written to the same folder
+            denoised = []
+        if not (denoised or xcpd.wrote(timeseries)):  # then it is the design of some other model
+            design = []
+        sidecars = [str(file) for file in own if file.is_file()] + denoised
+        for heir in (path, *map(Path, denoised)):
+            sidecars += self._inherited(heir)
         return Companions(
-            [*map(str, sidecars), *found["denoised"]], found["outliers"], found["motion"]
+            list(dict.fromkeys(sidecars + design)),
+            self.beside(path, "outliers"),
+            self.beside(path, "motion"),
         )
 
-    def _beside(self, path: Path, kind: str) -> list[str]:
+    def beside(self, path: Path, kind: str) -> list[str]:
+        """The files of one kind in the same folder that belong to the same scan."""
         named = entities(path)
         if "sub" not in named:
             return []
-        if path.parent not in self._index:
-            index = self._index[path.parent] = {}
-            for file in sorted(path.parent.glob("*sub-*")):
-                for name, pattern in _KINDS.items():
-                    if pattern.search(file.name) and not file.name.startswith("."):
-                        index.setdefault((name, acquisition(file)), []).append(str(file))
-        files = self._index[path.parent].get((kind, acquisition(path)), [])
-        files = [f for f in files if entities(f).get("hash") in (None, named.get("hash"))]
-        for key in ("hash", "space"):
+        files = self._listed(path.parent).get((kind, acquisition(path)), [])
+        for key in ("rec", "hash"):
+            files = [f for f in files if entities(f).get(key) in (None, named.get(key))]
+        files = _of_version(files, path)
+        for key in ("space", "cohort", "res", "den"):
             files = [f for f in files if entities(f).get(key) == named.get(key)] or files
         return files
+
+    def _inherited(self, path: Path) -> list[str]:
+        """The nearest first, up to the dataset's root: the folder that holds the subject's."""
+        if not (subject := entities(path).get("sub")):
+            return []
+        names = [folder.name for folder in path.absolute().parents]
+        above = names.index(f"sub-{subject}") + 1 if f"sub-{subject}" in names[:3] else 0
+        found: list[str] = []
+        for level in range(above + 1):
+            folder = Path(os.path.normpath(path.parent.joinpath(*[".."] * level)))
+            listed = self._listed(folder)
+            files = [*listed.get(("json", subject), []), *listed.get(("json", None), [])]
+            files = [file for file in files if inherits(path, file)]
+            found += sorted(files, key=lambda file: -len(entities(file)))
+        return found
+
+    def _listed(self, folder: Path) -> dict[tuple[object, ...], list[str]]:
+        if folder not in self._index:
+            index = self._index[folder] = {}
+            for file in sorted(folder.glob("[!.]*")):
+                keys: list[tuple[object, ...]] = [
+                    (kind, acquisition(file)) for kind, rule in _KINDS if rule.search(file.name)
+                ]
+                if file.suffix == ".json":
+                    keys.append(("json", entities(file).get("sub")))
+                for key in keys:
+                    index.setdefault(key, []).append(str(file))
+        return self._index[folder]
 
 
 def only(files: list[str], timeseries: str, setting: str) -> str | None:

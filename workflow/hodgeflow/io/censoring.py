@@ -1,23 +1,37 @@
 """Censoring masks: which frames to keep."""
 
-from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from hodgeflow.arrays import Bools
 from hodgeflow.errors import InputError, listing
-from hodgeflow.io.tables import read_numbers
+from hodgeflow.io.confounds import read_columns
+from hodgeflow.io.tools import afni, xcpd
 
 
-def read_mask(path: str, polarity: str | None = None) -> Bools:
-    """True for each frame to keep. ``polarity`` declares what a 1 means: keep or drop."""
-    table, name = read_numbers(path), Path(path).name.lower().removesuffix(".gz")
-    table, known = table.rename(columns=lambda name: str(name).strip().lower()), None
-    if "framewise_displacement" in table.columns:
-        table = table[["framewise_displacement"]]
-        known = "drop"  # XCP-D's outliers
-    elif name.endswith(".1d") and "censor" in name:
-        known = "keep"  # AFNI
+class Mask(NamedTuple):
+    keep: Bools
+    """True for each frame to keep."""
+    interpolates: bool
+    """Whether its tool fills in the marked frames where it does not delete them."""
+
+    def state(self, stored: Bools) -> str:
+        """What became of the marked frames, given which frames the series holds."""
+        if self.keep.all():
+            return "uncensored"
+        if not stored.all():
+            return "deleted"
+        return "interpolated" if self.interpolates else "masked"
+
+
+def read_mask(path: str, polarity: str | None = None) -> Mask:
+    """``polarity`` declares what a 1 means: keep or drop."""
+    table, known = read_columns(path), None
+    if outliers := xcpd.MASK_COLUMN in table.columns:
+        table, known = table[[xcpd.MASK_COLUMN]], "drop"
+    elif afni.is_mask(path):
+        known = "keep"
     values = table.to_numpy()
     if 1 not in values.shape:
         cause = f"it has {values.shape[1]} columns, but a mask has one"
@@ -41,7 +55,7 @@ def read_mask(path: str, polarity: str | None = None) -> Bools:
             f"{int(values.sum())} of its {len(values)} frames are 1, which may mean keep or drop",
             "Set data.censor_polarity to keep or drop",
         )
-    return values == (1 if (known or polarity) == "keep" else 0)
+    return Mask(values == (1 if (known or polarity) == "keep" else 0), outliers)
 
 
 def stored_frames(keep: Bools, rows: int, mask: str, timeseries: str) -> Bools:

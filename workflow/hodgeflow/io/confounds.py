@@ -2,7 +2,6 @@
 
 import re
 from fnmatch import fnmatchcase
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -10,31 +9,45 @@ import pandas as pd
 from hodgeflow.arrays import Bools, Floats
 from hodgeflow.errors import InputError, listing, warn
 from hodgeflow.io.tables import read_numbers
+from hodgeflow.io.tools import fmriprep, hcp, xcpd
+from hodgeflow.io.tools.fmriprep import MOTION
 
-MOTION = ["trans_x", "trans_y", "trans_z", "rot_x", "rot_y", "rot_z"]
 PAPER = [name + end for name in (*MOTION, "white_matter", "csf") for end in ("", "_derivative1")]
 """The paper's model. Its linear and quadratic drifts are removed by detrending."""
 _HEAD_RADIUS = 50.0  # mm, as in Power et al. 2012
 
 
+def read_columns(path: str) -> pd.DataFrame:
+    """A table of numbers with its columns' names, if it has any, in lower case and unhashed."""
+    table = read_numbers(path)
+    if isinstance(table.columns, pd.RangeIndex):
+        return table
+    table = table.rename(columns=lambda name: xcpd.unhashed(str(name).strip().lower()))
+    if len(twice := table.columns[table.columns.duplicated()].unique()):
+        cause = f"several columns are named {listing(twice)}"
+        raise InputError(path, cause, "Give each column its own name")
+    return table
+
+
 def read_confounds(path: str) -> pd.DataFrame:
     """A row a frame. Columns are named in lower case, or from 1 where the file names none."""
-    table = read_numbers(path)
+    if (table := hcp.read_confounds(path)) is not None:
+        return table
+    table = read_columns(path)
     if not isinstance(table.columns, pd.RangeIndex):
-        return table.rename(columns=lambda name: str(name).strip().lower())
-    if Path(path).name.lower().startswith("movement_regressors") and table.shape[1] == 12:
-        table.columns = MOTION + [f"{name}_derivative1" for name in MOTION]  # HCP, in degrees
-        rotations = [name for name in table.columns if name.startswith("rot")]
-        table[rotations] = np.radians(table[rotations])
         return table
     return table.rename(columns=lambda position: str(position + 1))
 
 
-def select(table: pd.DataFrame, wanted: str | list[str], path: str) -> Floats:
-    """The columns of the ``paper`` model, or those named; * stands for any characters."""
+def select(table: pd.DataFrame, wanted: str | list[str], path: str) -> pd.DataFrame:
+    """The columns of the ``paper`` model, those of them that are ``available``, or those named.
+
+    In a name, * stands for any characters.
+    """
     chosen: dict[str, Floats] = {}
     missing = []
-    for name in PAPER if wanted == "paper" else [str(name).lower() for name in wanted]:
+    named = PAPER if isinstance(wanted, str) else [xcpd.unhashed(str(n).lower()) for n in wanted]
+    for name in named:
         base = name.removesuffix("_derivative1")
         if found := [column for column in table.columns if fnmatchcase(column, name)]:
             chosen |= {column: table[column].to_numpy(dtype=float) for column in found}
@@ -42,27 +55,28 @@ def select(table: pd.DataFrame, wanted: str | list[str], path: str) -> Floats:
             chosen[name] = table[base].diff().to_numpy(dtype=float)
         else:
             missing.append(name)
-    if missing:
+    if missing and wanted != "available":
         cause = f"it has no column {listing(missing)}"
         raise InputError(
             path, cause, f"Set preprocess.confounds among {listing(table.columns, 12)}"
         )
+    if not chosen:
+        return table[[]]
     if any("comp_cor" in name for name in chosen) and not any("cosine" in n for n in chosen):
         warn(f'{path}: CompCor assumes the cosine regressors; add "cosine*" to the confounds.')
     values = np.column_stack(list(chosen.values()))
-    # A difference between frames has no value for the first.
-    differences = [bool(re.search("derivative|dvars|displacement|rmsd", name)) for name in chosen]
+    differences = [bool(re.search(fmriprep.DIFFERENCES, name)) for name in chosen]
     unset = np.isnan(values[0]) & differences
     values[0, unset] = values[min(1, len(values) - 1), unset]
     for frame, column in np.argwhere(~np.isfinite(values))[:1]:
         cause = f"the column {list(chosen)[column]} has no value for frame {frame + 1}"
         raise InputError(path, cause, "Mend the table, or leave that column out")
-    return values
+    return pd.DataFrame(values, columns=list(chosen))
 
 
 def displacement(table: pd.DataFrame) -> Floats | None:
     """Framewise displacement in mm, NaN where unknown; None if the table has no motion."""
-    for name in ("framewise_displacement_filtered", "framewise_displacement"):
+    for name in (xcpd.FILTERED_DISPLACEMENT, fmriprep.DISPLACEMENT):
         if name in table.columns:
             return table[name].to_numpy(dtype=float)
     if not set(MOTION) <= set(table.columns):
@@ -72,5 +86,5 @@ def displacement(table: pd.DataFrame) -> Floats | None:
 
 def steady_state(table: pd.DataFrame) -> Bools:
     """False for the frames that fMRIPrep marks as not yet in steady state."""
-    marks = [name for name in table.columns if name.startswith("non_steady_state_outlier")]
+    marks = [name for name in table.columns if name.startswith(fmriprep.NOT_STEADY)]
     return ~(table[marks].to_numpy() == 1).any(axis=1)

@@ -13,9 +13,12 @@ from hodgeflow.errors import InputError, warn
 from hodgeflow.io import confounds
 from hodgeflow.io.censoring import read_mask, stored_frames
 from hodgeflow.io.cohort import RunFiles
-from hodgeflow.io.sidecars import choose_tr, read_sidecars
+from hodgeflow.io.history import read_history, with_declared, with_mask
+from hodgeflow.io.sidecars import choose_tr
 from hodgeflow.io.timeseries import load_series
 from hodgeflow.io.upstream import Upstream
+
+_NOT_DENOISED = "fMRIPrep does not denoise, and preprocess.confounds is not set: consider `paper`."
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,11 @@ class Run:
     reordered: bool
     upstream: Upstream
     joined_by: str
+    denoiser: str | None = None
+    """The tool that, by the file's name, denoised it."""
+    may_be_censored: bool = False
+    """Whether frames may have been deleted or interpolated, with no mask to tell which."""
+    regressor_names: tuple[str, ...] = ()
 
 
 def load_runs(
@@ -54,14 +62,21 @@ def load_runs(
         atlas=settings["atlas"],
         count=count,
     )
-    sidecar = read_sidecars(files.sidecars)
+    history = read_history(files.timeseries, files.sidecars, files.confounds, files.censor)
+    sidecar, upstream = history.sidecar, history.upstream
     tr, source = choose_tr(files.timeseries, settings["tr"], files.tr, sidecar, series.header_tr)
     keep = stored = np.ones(len(series.values), dtype=bool)
     if files.censor:
-        keep = read_mask(files.censor, settings["censor_polarity"])
+        mask = read_mask(files.censor, settings["censor_polarity"])
+        keep = mask.keep
         stored = stored_frames(keep, len(series.values), files.censor, files.timeseries)
+        upstream = with_mask(upstream, files.censor, mask.state(stored))
+    upstream = with_declared(upstream, settings["upstream"], bool(files.censor))
+    doubtful = upstream.censoring != "uncensored" and bool(upstream.censoring or history.denoiser)
     values = _spread(series.values, stored)
-    regressors, displacement, usable = _confounds(files, stored, settings)
+    regressors, names, displacement, usable = _confounds(files, stored, settings)
+    if history.undenoised and not settings["confounds"]:
+        warn(_NOT_DENOISED)
     keep = keep & usable
     blank = keep & (np.isnan(values).all(axis=1) | ~values.any(axis=1))
     if blank.any() and not blank[keep].all():
@@ -79,14 +94,11 @@ def load_runs(
         series.orientation,
         series.names,
         series.reordered,
-        Upstream().filled(
-            str(sidecar.path),
-            high_pass=sidecar.high_pass,
-            low_pass=sidecar.low_pass,
-            nuisance=sidecar.nuisance,
-            global_signal=sidecar.global_regressed if sidecar.nuisance else None,
-        ),
+        upstream,
         series.joined_by,
+        history.denoiser,
+        doubtful and not files.censor,
+        names,
     )
     return [run] if series.segments is None else _split(run, series.segments, stored)
 
@@ -101,18 +113,19 @@ def _spread(rows: Floats, stored: Bools) -> Floats:
 
 def _confounds(
     files: RunFiles, stored: Bools, settings: Mapping[str, Any]
-) -> tuple[Floats | None, Floats | None, Bools]:
-    """The regressors, the displacement, and the frames that the table lets through."""
+) -> tuple[Floats | None, tuple[str, ...], Floats | None, Bools]:
+    """The regressors, their names, the displacement, and the frames that the table lets through."""
     wanted, limit, path = settings["confounds"], settings["max_displacement"], files.confounds
     if not path:
-        if wanted or limit:
+        needed = wanted and wanted != "available"
+        if needed or limit:
             raise InputError(
                 files.timeseries,
-                f"preprocess.{'confounds' if wanted else 'max_displacement'} is set, "
+                f"preprocess.{'confounds' if needed else 'max_displacement'} is set, "
                 "but this run has no confounds table",
                 "Name the tables with data.confounds or the samples table's confounds column",
             )
-        return None, None, stored
+        return None, (), None, stored
     table = confounds.read_confounds(path)
     if len(table) not in (len(stored), stored.sum()):
         raise InputError(
@@ -131,11 +144,11 @@ def _confounds(
         raise InputError(path, cause, "Add them, or remove preprocess.max_displacement")
     if not wanted:
         if "white_matter" in table.columns and "desc-preproc" in files.timeseries:
-            warn(
-                "fMRIPrep does not denoise, and preprocess.confounds is not set: consider `paper`."
-            )
-        return None, displacement, usable
-    return _spread(confounds.select(table, wanted, path), rows), displacement, usable
+            warn(_NOT_DENOISED)  # also for a series that the user has parcellated
+        return None, (), displacement, usable
+    chosen = confounds.select(table, wanted, path)
+    regressors = _spread(chosen.to_numpy(), rows) if len(chosen.columns) else None
+    return regressors, tuple(chosen.columns), displacement, usable
 
 
 def _split(run: Run, segments: Ints, stored: Bools) -> list[Run]:

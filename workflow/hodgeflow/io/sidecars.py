@@ -1,20 +1,22 @@
-"""What a run's JSON sidecars say: its repetition time and what was done to it upstream."""
+"""What a run's sidecars say: its repetition time and what was done to it upstream."""
 
 import json
 import math
 import re
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 from hodgeflow.errors import InputError, listing, warn
-from hodgeflow.io.text import read_text
+from hodgeflow.io import bids
+from hodgeflow.io.confounds import read_columns
+from hodgeflow.io.text import read_text, suffix
+from hodgeflow.io.tools import xcpd
+from hodgeflow.io.upstream import Upstream
 
 LONGEST_TR = 20.0
 _SET_TR = "Set data.tr in seconds, or give a tr column or a JSON sidecar with RepetitionTime"
-# XCP-D's nuisance models that hold the global signal.
-_WITH_GLOBAL = {"27p", "36p", "acompcor_gsr", "aroma_gsr", "gsr_only"}
-_GLOBAL = "(?:global.?signal|gsr)"
+_SLICE_TIMING = {"true": "corrected", "false": "uncorrected", "none": None, "n/a": None}
 
 
 @dataclass(frozen=True)
@@ -22,68 +24,93 @@ class Sidecar:
     path: str | None = None
     """The file that gave the TR."""
     tr: float | None = None
-    high_pass: float | None = None
-    low_pass: float | None = None
-    nuisance: str | None = None
-    global_regressed: bool = False
+    upstream: Upstream = field(default_factory=Upstream)
+    contents: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    """What each JSON file holds, the nearest first."""
 
     @property
-    def filtering(self) -> str | None:
-        """
-        >>> Sidecar(high_pass=0.01, low_pass=0.08).filtering, Sidecar(low_pass=0.1).filtering
-        ('0.01-0.08 Hz', 'below 0.1 Hz')
-        """
-        if self.high_pass and self.low_pass:
-            return f"{self.high_pass:g}-{self.low_pass:g} Hz"
-        if self.high_pass:
-            return f"above {self.high_pass:g} Hz"
-        return f"below {self.low_pass:g} Hz" if self.low_pass else None
+    def merged(self) -> dict[str, Any]:
+        return {k: v for content in reversed([*self.contents.values()]) for k, v in content.items()}
 
 
 def read_sidecars(paths: Iterable[str]) -> Sidecar:
-    """The first file to state a value wins, but TRs must agree."""
-    merged: dict[str, Any] = {}
+    """From JSON files, the nearest first, and XCP-D's design table.
+
+    The first file to state a value wins. TRs must agree, unless one overrides an inherited one.
+    """
+    paths = list(paths)
+    contents = {path: _read_json(path) for path in paths if suffix(path) == ".json"}
+    known = Upstream()
     times: dict[str, float] = {}
-    for path in paths:
-        content = _read_json(path)
-        if (tr := _repetition_time(content, path)) is not None:
+    designs = [path for path in paths if path not in contents]
+    design = _design(designs[0]) if len(designs) == 1 else {}
+    # Early versions name a model in the sidecar even where custom regressors were added to it.
+    if design.get("global_signal"):
+        known = known.filled(designs[0], global_signal=True)
+    for path, content in contents.items():
+        overridden = any(bids.inherits(nearer, path) for nearer in times)
+        if not overridden and (tr := _repetition_time(content, path)) is not None:
             times[path] = tr
-        merged = content | merged
+        known = known.filled(
+            path,
+            **_edges(xcpd.filters_of_sidecar(content), path),
+            **xcpd.model_of_sidecar(content),
+            slice_timing=_slice_timing(content, path),
+        )
+    if design:
+        known = known.filled(designs[0], **design)
     first, tr = next(iter(times.items()), (None, None))
     if tr is not None and not all(same_tr(tr, other) for other in times.values()):
         stated = listing(f"{other:g} s in {path}" for path, other in times.items())
         cause = f"the sidecars disagree on the TR: {stated}"
         raise InputError(first, cause, "Correct the wrong one")
-    nuisance = merged.get("NuisanceParameters")
-    model = nuisance if isinstance(nuisance, str) else json.dumps(nuisance) if nuisance else None
-    named = (model or "").lower()
-    # Names that deny it, and settings that switch it off, do not count.
-    affirmed = re.sub(rf'(no|without)\W?_?{_GLOBAL}|{_GLOBAL}": (false|null|0)', "", named)
-    filters = merged.get("SoftwareFilters")
-    return Sidecar(
-        first,
-        tr,
-        _cutoff(filters, "high"),
-        _cutoff(filters, "low"),
-        None if named in ("", "none") else model if len(named) <= 40 else "custom",
-        named in _WITH_GLOBAL or bool(re.search(_GLOBAL, affirmed)),
-    )
+    return Sidecar(first, tr, known, contents)
+
+
+def _design(path: str) -> dict[str, Any]:
+    """The series can be analysed without it, so a table that cannot be read stops nothing."""
+    try:
+        table = read_columns(path)
+    except InputError as error:
+        cause = error.cause
+    else:
+        if all(isinstance(name, str) for name in table.columns):
+            return xcpd.model_of_design(table.columns)
+        cause = "its columns have no names"
+    warn(f"{path}: This table does not tell which regressors were removed, because {cause}.")
+    return {}
 
 
 def _read_json(path: str) -> dict[str, Any]:
+    def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        found: dict[str, Any] = {}
+        for key, value in pairs:
+            if (first := found.setdefault(key, value)) is not value and first != value:
+                raise InputError(path, f"it gives {key!r} twice", "Remove the wrong one")
+        return found
+
     try:
-        content = json.loads(read_text(path))
-    except (json.JSONDecodeError, RecursionError) as error:
+        content = json.loads(read_text(path), object_pairs_hook=unique)
+    except InputError:
+        raise
+    except (ValueError, RecursionError) as error:
         raise InputError(path, f"it is not valid JSON ({error})", "Mend or remove it") from None
     if not isinstance(content, dict):
         raise InputError(path, "it is not a JSON object", "Mend or remove it")
     return content
 
 
+def _slice_timing(content: Mapping[str, Any], path: str) -> str | None:
+    stated = content.get("SliceTimingCorrected")
+    if (word := str(stated).strip().lower()) not in _SLICE_TIMING:
+        raise InputError(path, f"SliceTimingCorrected is {stated!r}", "Give it as true or false")
+    return _SLICE_TIMING[word]
+
+
 def _repetition_time(content: Mapping[str, Any], path: str) -> float | None:
     stated = content.get("RepetitionTime")
     if stated is None:
-        rate = _number(content.get("SamplingFrequency"))  # XCP-D writes the word TR here
+        rate = _number(content.get("SamplingFrequency"))  # which may be the word TR
         return 1 / rate if rate else None
     if (tr := _number(stated)) is None:
         raise InputError(path, f"RepetitionTime is {stated!r}", "Give it as a number of seconds")
@@ -98,14 +125,34 @@ def _number(value: object) -> float | None:
     return number if math.isfinite(number) else None
 
 
-def _cutoff(filters: object, side: str) -> float | None:
-    if isinstance(filters, dict):
-        for key, value in filters.items():
-            if re.match(rf"{side}.?pass.*cutoff.*hz", key.lower()) and _number(value):
-                return _number(value)
-            if "motion" not in key.lower() and (found := _cutoff(value, side)):
-                return found
-    return None
+def _edges(filters: object, path: str) -> dict[str, float]:
+    """The edges in Hz. One that is not listed is 0, unless a listed filter is not understood."""
+    if not isinstance(filters, dict):
+        return {}
+    edges: dict[str, float] = {}
+    understood = True
+    for name, settings in filters.items():
+        if "motion" in name.lower():
+            continue
+        cutoffs = list(_cutoffs(name, settings))
+        understood &= bool(cutoffs) or "order" in name.lower()
+        for step, stated in cutoffs:
+            if (edge := 0.0 if stated in (None, "n/a") else _number(stated)) is None or edge < 0:
+                cause = f"a cutoff in SoftwareFilters is {stated!r}"
+                raise InputError(path, cause, "Give it as a number of Hz")
+            # Of two filters on one side, the narrower counts.
+            both = [value for value in (edge, edges.get(step)) if value]
+            edges[step] = (max if step == "high_pass" else min)(both, default=0.0)
+    return {"high_pass": 0.0, "low_pass": 0.0} | edges if understood else edges
+
+
+def _cutoffs(name: str, settings: object) -> Iterator[tuple[str, object]]:
+    """The side is in the setting's name, or else in the filter's."""
+    for key, value in settings.items() if isinstance(settings, dict) else [("", settings)]:
+        words = f"{name} {key}".lower()
+        sides = re.findall(r"(high|low).?pass", words)
+        if sides and re.search(r"cut.?off.*hz", (key or name).lower()):
+            yield f"{sides[-1]}_pass", value
 
 
 def same_tr(first: float, second: float) -> bool:

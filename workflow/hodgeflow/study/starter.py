@@ -144,12 +144,13 @@ def _draft(found: dict[str, list[Family]]) -> tuple[_Draft, list[str]]:
 
 
 def _preprocess(sidecar: Sidecar, candidates: list[Family], draft: _Draft) -> list[str]:
-    told = [f"Already filtered ({sidecar.filtering}): not repeated."] * bool(sidecar.filtering)
-    if sidecar.global_regressed:
-        told.append(f"The global signal is already regressed out ({sidecar.nuisance}).")
+    band = sidecar.upstream.filtering
+    told = [f"Already filtered ({band}): not repeated."] * bool(band)
+    if sidecar.upstream.global_signal:
+        told.append(f"The global signal is already regressed out ({sidecar.upstream.nuisance}).")
     draft.found += told
     lines = ["preprocess:", *(f"  # {line}" for line in told), "  band: [0.01, 0.1]  # Hz"]
-    if sidecar.filtering:
+    if sidecar.upstream.filtering:
         lines[-1] += "; another band is applied where it is narrower than theirs"
     if candidates and all(
         any("desc-confounds" in path for path in bids.Folders().companions(f.files[0]).motion)

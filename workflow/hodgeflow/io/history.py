@@ -1,0 +1,89 @@
+"""Putting together a run's record of upstream steps from its files and the config."""
+
+import math
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from hodgeflow.errors import warn
+from hodgeflow.io import bids
+from hodgeflow.io.sidecars import Sidecar, read_sidecars
+from hodgeflow.io.tools import fmriprep, hcp, xcpd
+from hodgeflow.io.upstream import DECLARED, STEPS, Upstream
+
+_CONN = re.compile(r"_Condition000\.mat$", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class History:
+    sidecar: Sidecar
+    upstream: Upstream
+    denoiser: str | None
+    """The tool that, by the file's name, denoised it."""
+    undenoised: bool
+    """Whether the file is fMRIPrep's own."""
+
+
+def read_history(
+    timeseries: str,
+    sidecars: Sequence[str],
+    confounds: str | None = None,
+    censor: str | None = None,
+) -> History:
+    """What the names and the sidecars tell, without reading the series or its mask."""
+    sidecar = read_sidecars(sidecars)
+    known = sidecar.upstream.filled(timeseries, space=bids.entities(timeseries).get("space"))
+    known = known.filled(timeseries, **hcp.upstream(timeseries))
+    denoiser = xcpd.NAME if xcpd.wrote(timeseries) else "CONN" if _CONN.search(timeseries) else None
+    # A sidecar that tells of denoising outweighs the name.
+    undenoised = fmriprep.wrote(timeseries, sidecar.merged, confounds) and not any(
+        getattr(known, step) not in (None, value) for step, value in fmriprep.UNTOUCHED.items()
+    )
+    if undenoised:
+        known = known.filled(timeseries, **fmriprep.UNTOUCHED)
+    if denoiser == xcpd.NAME and not censor:
+        motion = bool(re.search(xcpd.COMPANIONS["motion"], confounds or ""))
+        for path, content in sidecar.contents.items():
+            if re.search(xcpd.COMPANIONS["denoised"], Path(path).name):
+                if xcpd.left_uncensored(content, motion):
+                    known = known.filled(path, censoring="uncensored")
+                break
+    return History(sidecar, known, denoiser, undenoised)
+
+
+def with_mask(known: Upstream, mask: str, state: str) -> Upstream:
+    """The mask and the number of frames say more about censoring than any name."""
+    return replace(known, censoring=None).filled(mask, censoring=state)
+
+
+def with_declared(known: Upstream, declared: Mapping[str, Any] | None, masked: bool) -> Upstream:
+    """The config fills in what the files do not say. Where the two differ, the files win."""
+    stated = {step: value for step in STEPS if (value := (declared or {}).get(step)) is not None}
+    if masked and "censoring" in stated:
+        pair = (known.censoring, stated["censoring"])
+        if pair == ("masked", "interpolated"):
+            known = replace(known, censoring=None)
+        elif pair[0] == "uncensored" or pair == ("masked", "uncensored"):
+            del stated["censoring"]  # no frame of this run was marked, or the mask is the user's
+    for step, value in stated.items():
+        if (found := getattr(known, step)) is not None and not _same(found, value):
+            warn(
+                f"{known.sources[step]}: By this file {step} is {_spelled(found)}, but "
+                f"{DECLARED}.{step} says {_spelled(value)}. The file is believed."
+            )
+    return known.filled(DECLARED, **stated)
+
+
+def _same(found: Any, stated: Any) -> bool:
+    if isinstance(found, str):
+        return found.casefold() == str(stated).casefold()
+    return math.isclose(found, stated, rel_tol=1e-6)
+
+
+def _spelled(value: object) -> str:
+    """As the config would have it."""
+    if isinstance(value, bool):
+        return str(value).lower()
+    return f"{value:g}" if isinstance(value, float) else str(value)
