@@ -1,5 +1,8 @@
 """Sizes past which hodgeflow refuses at once, rather than run out of memory later."""
 
+import math
+from collections.abc import Iterable
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -9,6 +12,12 @@ MAX_REGIONS = 5_000
 MAX_TRIANGLES = 10_000_000
 MAX_FILE_BYTES = 512 * 2**20  # tables and arrays, on disk and once decompressed
 MAX_IMAGE_BYTES = 64 * 2**30  # images, which are read a few frames at a time
+PARSER_BYTES = 3 * MAX_FILE_BYTES  # the memory in which a MATLAB file must be parsed
+
+
+def parser_seconds(size: int) -> int:
+    """The processor time after which the parser of a file of so many bytes is taken to hang."""
+    return 10 + size // 2**19
 
 
 def check_bytes(size: float, source: object, image: bool = False) -> None:
@@ -19,6 +28,11 @@ def check_bytes(size: float, source: object, image: bool = False) -> None:
             f"it holds more than the limit of {limit / 2**20:,.0f} MiB",
             "Check that this is the right file, or save one run or one matrix alone",
         )
+
+
+def check_items(shape: Iterable[int], itemsize: int, source: object) -> None:
+    """Refuse an array by its declared shape. Empty texts take no room until they are listed."""
+    check_bytes(math.prod(map(int, shape)) * (itemsize or 2**10), source)
 
 
 def check_region_count(count: int, source: object) -> None:

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from hodgeflow.errors import InputError
+from hodgeflow.io import parts
 
 FIELDS = ("subject", "session", "run")
 _TOKEN = re.compile(r"(\{\w*\}|\*+)")
@@ -22,9 +23,32 @@ def fields(pattern: str, setting: str) -> set[str]:
     return names
 
 
-def match(pattern: str, setting: str) -> dict[str, dict[str, str]]:
-    """Each file that fits, with its fields' values. Only fields and * are special."""
+def match(pattern: str, setting: str, variable: str | None = None) -> dict[str, dict[str, str]]:
+    """Each file or part that fits, with its fields' values. Only fields and * are special.
+
+    The parts are those of ``variable``, where a file has it.
+    """
     fields(pattern, setting)
+    name, items = parts.split(pattern)
+    files = _match_files(name, setting)
+    places = {i: item[1:-1] for i, item in enumerate(items) if _TOKEN.fullmatch(item)}
+    if not places:
+        return {parts.joined(file, items): values for file, values in files.items()}
+    from hodgeflow.io.cohort_files import expand  # loads the readers
+
+    named = [field for field in places.values() if field]
+    if len(set(named) - fields(name, setting)) < len(named):
+        cause = f"{setting} has a field in its brackets that it also has elsewhere"
+        raise InputError(pattern, cause, "Use each of {subject}, {session} and {run} once")
+    wanted = ["*" if i in places else item for i, item in enumerate(items)]
+    return {
+        parts.joined(file, own): values | {field: own[i] for i, field in places.items() if field}
+        for file, values in files.items()
+        for own in expand(file, wanted, variable)
+    }
+
+
+def _match_files(pattern: str, setting: str) -> dict[str, dict[str, str]]:
     wildcard, expression, seen = "", "", set()
     for i, part in enumerate(_TOKEN.split(str(Path(pattern)))):
         if i % 2 == 0:
@@ -69,9 +93,9 @@ def fill(pattern: str, values: Mapping[str, str]) -> str:
 
 def why_no_match(pattern: str) -> str:
     """Where along the path the matches end."""
-    parts = Path(pattern).parts
-    for depth in range(len(parts) - 1, 0, -1):
-        pieces = _TOKEN.split(str(Path(*parts[:depth])))[::2]
+    steps = Path(pattern).parts
+    for depth in range(len(steps) - 1, 0, -1):
+        pieces = _TOKEN.split(str(Path(*steps[:depth])))[::2]
         for folder in sorted(glob.glob("*".join(map(glob.escape, pieces)) + "/")):  # noqa: PTH207
             held = sorted(entry.name for entry in Path(folder).iterdir())[:3]
             return f"{folder} holds {', '.join(held) or 'nothing'}, for example"

@@ -1,15 +1,17 @@
 """A run's region time series from any supported file, in the regions' order."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import cast, get_args
+from typing import Any, cast, get_args
 
 import numpy as np
 import pandas as pd
 
 from hodgeflow.arrays import Floats, Ints
 from hodgeflow.errors import InputError, listing, warn
-from hodgeflow.io.formats import variables
+from hodgeflow.io import parts
+from hodgeflow.io.formats import end_to_end, variables
 from hodgeflow.io.formats.grid import read_grid
 from hodgeflow.io.formats.join import (
     JoinedBy,
@@ -124,7 +126,7 @@ def _read(
     atlas: PathLike | None,
     expected: int | None,
 ) -> Matrix:
-    kind = suffix(path)
+    kind = suffix(parts.file_of(path))
     if kind == ".nii":
         from hodgeflow.io.formats.images import read_image_series
 
@@ -153,7 +155,37 @@ def _read(
     )
     values = as_floats(arrays[key], path)
     rows, columns = (variables.region_names(arrays, size, path) for size in values.shape)
-    return Matrix(values, rows, columns)
+    matrix = Matrix(values, rows, columns)
+    return matrix if parts.split(path)[1] else _with_seams(matrix, arrays, key, path)
+
+
+def _with_seams(matrix: Matrix, arrays: Mapping[str, Any], key: str, path: PathLike) -> Matrix:
+    """Runs that the file says it joins are told apart; subjects that it joins are refused."""
+    seams = end_to_end.find_seams(arrays, key)
+    if not seams:
+        if name := end_to_end.counted_subjects(arrays, max(matrix.values.shape)):
+            warn(
+                f"{path}: It is read as one run, though its {name} counts several subjects. If "
+                "they lie end to end, name each one's frames in data.samples, as in [1:200,:]."
+            )
+        return matrix
+    if (seams.subjects or 1) > 1:
+        raise InputError(
+            path,
+            f"by its {seams.source} it holds {seams.subjects} subjects end to end",
+            f'Name one run, as in {path}[1]; in a config, write timeseries: "{path}[{{subject}}]"'
+            if seams.subjects == len(seams.lengths)
+            else f"List its {len(seams.lengths)} runs in data.samples, as {path}[1] and so on",
+        )
+    warn(
+        f"{path}: By its {seams.source} it holds runs end to end, which are kept apart. If they "
+        "are different subjects, add [{subject}] to its path."
+    )
+    return replace(
+        matrix,
+        orientation="regions_by_time" if seams.axis else "time_by_regions",
+        segments=np.repeat(np.arange(len(seams.lengths)), seams.lengths),
+    )
 
 
 def _orient(

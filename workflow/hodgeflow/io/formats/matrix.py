@@ -8,6 +8,10 @@ import numpy as np
 
 from hodgeflow.arrays import Floats, Ints
 from hodgeflow.errors import InputError, listing
+from hodgeflow.io import parts
+from hodgeflow.io.formats import cells
+from hodgeflow.io.formats.cells import is_numeric as is_numeric
+from hodgeflow.io.limits import check_items
 
 Orientation = Literal["time_by_regions", "regions_by_time"]
 
@@ -25,8 +29,15 @@ class Matrix:
     segments: Ints | None = None
 
 
-def is_numeric(value: object) -> bool:
-    return isinstance(value, np.ndarray) and value.dtype.kind in "biufc"
+def dense(matrix: Any, source: object) -> Any:
+    """A sparse matrix as an array. Its indices are checked, because SciPy would trust them."""
+    check_items(matrix.shape, 8, source)
+    if hasattr(matrix, "check_format"):
+        # SciPy's own check skips the pointers if the last one is not positive.
+        if (matrix.indptr[1:] < matrix.indptr[:-1]).any():
+            raise ValueError("the pointers of its sparse matrix decrease")
+        matrix.check_format()
+    return matrix.toarray()
 
 
 def as_floats(array: Any, source: object) -> Floats:
@@ -53,9 +64,10 @@ def choose(
 ) -> str:
     """The array that the config names under ``key``, or else the only matrix whose shape fits."""
     shapes = {name: value.shape for name, value in variables.items() if is_numeric(value)}
-    told = {name: f"{name} ({' × '.join(map(str, shape))})" for name, shape in shapes.items()}
+    told = {name: cells.told(name, variables[name]) for name in shapes}
     if variable is not None:
         if variable in variables:
+            _refuse_several({variable: variables[variable]}, source)
             return variable
         cause = f"it has no variable {variable!r}; its arrays are {listing(told.values(), 40)}"
         raise InputError(source, cause, f"Set {key} to one of them")
@@ -63,7 +75,8 @@ def choose(
     matrices = [name for name, shape in long.items() if len(shape) == 2 and min(shape)]
     candidates = [name for name in matrices if fits(long[name])] or matrices
     if not candidates:
-        held = listing(told.get(name, name) for name in variables) or "nothing"
+        _refuse_several(variables, source)
+        held = listing(cells.told(*held) for held in variables.items()) or "nothing"
         raise InputError(
             source,
             f"it holds no numeric matrix, only {held}",
@@ -76,3 +89,16 @@ def choose(
             f"Name the one to use with {key}",
         )
     return candidates[0]
+
+
+def _refuse_several(variables: Mapping[str, Any], source: object) -> None:
+    """Tell how to name one matrix of cells or of a stack."""
+    for name, value in variables.items():
+        if forms := list(filter(None, cells.forms(value))):
+            paths = (parts.joined(parts.file_of(str(source)), form) for form in forms)
+            raise InputError(
+                source,
+                f"it holds no numeric matrix on its own, but several in {cells.told(name, value)}",
+                f"Name a part, as in {' or '.join(paths)}, with a number from 1 for each *; in a "
+                "config, {subject}, {session} or {run} may stand for the number",
+            )

@@ -1,39 +1,103 @@
-"""The named arrays of NumPy and MATLAB files. Nothing is ever unpickled."""
+"""The named arrays of NumPy and MATLAB files. No pickle in a file is ever loaded."""
 
 import io
-import math
 import re
-import struct
-import warnings
 import zipfile
-import zlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
+from functools import lru_cache
+from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
 
 from hodgeflow.errors import InputError, listing, warn
-from hodgeflow.io.limits import check_bytes
-from hodgeflow.io.text import PathLike, read_bytes, reading, suffix
+from hodgeflow.io import parts
+from hodgeflow.io.formats import cells
+from hodgeflow.io.formats.cells import Cells, Pieces, is_matrix
+from hodgeflow.io.formats.end_to_end import find_seams
+from hodgeflow.io.formats.matlab import read_matlab
+from hodgeflow.io.formats.matrix import dense
+from hodgeflow.io.limits import check_bytes, check_items
+from hodgeflow.io.text import PathLike, check_file, read_bytes, reading, suffix
 
 SUFFIXES = (".npy", ".npz", ".mat")
 
 _NAMES = re.compile(
     r"(.*\.)?((region|roi|parcel|node)_?)?(names?|labels?)|regions|rois", re.IGNORECASE
 )
-_HDF5 = b"\x89HDF\r\n\x1a\n"
 
 
 def read_variables(path: PathLike) -> dict[str, Any]:
-    """Arrays by name. Text is an array of str, a cell array a list, a struct's field ``a.b``."""
+    """Arrays by name. Text is an array of str, a cell array a list, a struct's field ``a.b``.
+
+    The path of a part gives what a file with that part alone would: its matrix, and the file's
+    names and other vectors.
+    """
+    file, items = parts.split(path)
+    if items:
+        return _part(read_once(file), file, items)
     content = read_bytes(path)
     if suffix(path) != ".mat":
         with reading(path, "a NumPy file"):
             return _numpy(content, path)
     with reading(path, "a MATLAB file"):
-        if _HDF5 in (content[:8], content[512:520]):
-            return _matlab_hdf5(content, path)
-        return _matlab(content, path)
+        return read_matlab(content, path)
+
+
+def read_once(file: str) -> dict[str, Any]:
+    """The variables of a file that is read part by part. They are shared: do not change them."""
+    check_file(file)
+    status = Path(file).stat()
+    state = (status.st_dev, status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns)
+    return _remembered(file, state)
+
+
+@lru_cache(maxsize=2)  # the runs and the connectomes
+def _remembered(file: str, state: tuple[int, ...]) -> dict[str, Any]:
+    return read_variables(file)
+
+
+def is_name(item: str) -> bool:
+    """Whether the first item in a part's brackets names a variable."""
+    return bool(re.match(r"[^\W\d]", item))
+
+
+def picked(arrays: Mapping[str, Any], file: str, items: list[str]) -> dict[str, Pieces]:
+    """What the items pick, from each variable in which they find a matrix."""
+    names, axes = ([items[0]], items[1:]) if is_name(items[0]) else (list(arrays), items)
+    found = {}
+    if all(map(cells.ITEM.fullmatch, axes)):
+        for name in filter(arrays.__contains__, names):
+            seams = find_seams(arrays, name) if len(axes) == 1 else None
+            pieces = cells.pieces(seams.cut(arrays[name]) if seams else arrays[name], axes)
+            if any(map(is_matrix, pieces.values())):
+                found[name] = pieces
+    if not found:
+        held = listing((cells.told(*variable) for variable in arrays.items()), 20) or "nothing"
+        raise InputError(
+            parts.joined(file, items),
+            f"the brackets pick no matrix from this file, which holds {held}",
+            "Give a number for each axis of a cell array, as in [2,1], and also a colon for each "
+            "side of the matrices in a stack, as in [:,:,2]. Numbers count from 1",
+        )
+    return found
+
+
+def _part(arrays: Mapping[str, Any], file: str, items: list[str]) -> dict[str, Any]:
+    if cells.ANY in items:
+        cause = "it names several parts where one is needed"
+        raise InputError(parts.joined(file, items), cause, "Put a number in place of each *")
+    found = picked(arrays, file, items)
+    part = {name: value for name, value in arrays.items() if not cells.forms(value)}
+    for name, pieces in found.items():
+        [(key, matrix)] = pieces.items()
+        struct = name.rpartition(".")[0]
+        for other, value in list(part.items()):
+            # The other fields of a struct array describe each struct's own matrix.
+            if isinstance(value, Cells) and value.field and other.rpartition(".")[0] == struct:
+                part[other] = next(iter(cells.pieces(value, key).values()), value)
+        part[name] = matrix
+    return part
 
 
 def strings(value: Any) -> list[str] | None:
@@ -81,7 +145,7 @@ def _numpy(content: bytes, source: object) -> dict[str, Any]:
     if {"format", "shape", "data"} <= arrays.keys():
         from scipy.sparse import load_npz
 
-        return {"array": _dense(load_npz(io.BytesIO(content)), source)}
+        return {"array": dense(load_npz(io.BytesIO(content)), source)}
     return arrays
 
 
@@ -95,101 +159,6 @@ def _npy(stream: IO[bytes], source: object) -> Any:
             "it holds pickled Python objects, which are unsafe to load",
             "Save numbers with dtype float and names with dtype str",
         )
-    check_bytes(math.prod(shape) * dtype.itemsize, source)
+    check_items(shape, dtype.itemsize, source)
     stream.seek(0)
     return npy.read_array(stream, allow_pickle=False)
-
-
-def _dense(matrix: Any, source: object) -> Any:
-    check_bytes(8 * math.prod(map(int, matrix.shape)), source)
-    if hasattr(matrix, "check_format"):
-        matrix.check_format()
-    return matrix.toarray()
-
-
-def _matlab(content: bytes, source: object) -> dict[str, Any]:
-    from scipy.io import loadmat
-
-    _check_inflated(content, source)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        stored = loadmat(io.BytesIO(content))
-    variables: dict[str, Any] = {}
-    for name, value in stored.items():
-        if not name.startswith("__"):
-            variables.update(_fields(name, value, source))
-    return variables
-
-
-def _check_inflated(content: bytes, source: object) -> None:
-    """Add up the sizes that the compressed variables of a version 5 to 7 file declare."""
-    order = {b"IM": "<", b"MI": ">"}.get(content[126:128])
-    position, total = 128, 0
-    while order and position + 8 <= len(content):
-        kind, size = struct.unpack_from(f"{order}II", content, position)
-        position += 8
-        if kind == 15:
-            tag = zlib.decompressobj().decompress(content[position : position + 4096], 8)
-            total += struct.unpack(f"{order}II", tag)[1]
-        position += size
-    check_bytes(total, source)
-
-
-def _fields(name: str, value: Any, source: object) -> Iterator[tuple[str, Any]]:
-    if isinstance(value, np.ndarray) and value.dtype.names and value.size == 1:
-        for field in value.dtype.names:
-            yield from _fields(f"{name}.{field}", value.flat[0][field], source)
-    else:
-        yield name, _plain(value, source)
-
-
-def _plain(value: Any, source: object) -> Any:
-    if hasattr(value, "toarray"):
-        return _dense(value, source)
-    if isinstance(value, np.ndarray) and value.dtype == object:
-        return [_plain(item, source) for item in value.ravel(order="F")]
-    return value
-
-
-def _matlab_hdf5(content: bytes, source: object) -> dict[str, Any]:
-    """Version 7.3, which stores axes in reverse, text as UTF-16 units and cells as references."""
-    import h5py
-
-    total = 0
-
-    def value(node: Any) -> Any:
-        nonlocal total
-        if "MATLAB_sparse" in node.attrs:
-            from scipy.sparse import csc_array
-
-            shape = (int(node.attrs["MATLAB_sparse"]), len(node["jc"]) - 1)
-            parts: list[Any] = [
-                value(node[key]) if key in node else [] for key in ("data", "ir", "jc")
-            ]
-            return _dense(csc_array(tuple(map(np.ravel, parts)), shape=shape), source)
-        if isinstance(node, h5py.Group):
-            return None
-        total += node.size * node.dtype.itemsize
-        check_bytes(total, source)
-        text = node.attrs.get("MATLAB_class") in (b"char", "char")
-        if node.attrs.get("MATLAB_empty"):
-            return np.array([""]) if text else np.empty((0, 0))
-        stored = np.asarray(node[()])
-        if h5py.check_ref_dtype(node.dtype):
-            return [value(file[reference]) for reference in stored.ravel()]
-        if text:
-            rows = np.atleast_2d(stored.T).astype("<u2")
-            return np.array([row.tobytes().decode("utf-16-le") for row in rows])
-        return stored.T
-
-    def walk(group: Any, prefix: str) -> Iterator[tuple[str, Any]]:
-        for name, node in group.items():
-            if name.startswith("#"):
-                continue
-            if isinstance(node, h5py.Group) and "MATLAB_sparse" not in node.attrs:
-                yield from walk(node, f"{prefix}{name}.")
-            else:
-                yield prefix + name, value(node)
-
-    with h5py.File(io.BytesIO(content), "r") as file:
-        return dict(walk(file, ""))
