@@ -36,8 +36,9 @@ REGIONS = Regions({"name": list(range(20)), "network": list("abcd") * 5}, None, 
 
 def design(tmp_path, model, text=PEOPLE, motion=None):
     (tmp_path / "people.csv").write_text(text)
+    data = {"participants": str(tmp_path / "people.csv"), "subject_column": None, "missing": []}
     with collect_warnings() as notes:
-        return build_design("m", model, str(tmp_path / "people.csv"), SESSIONS, motion), notes
+        return build_design("m", model, data, SESSIONS, motion), notes
 
 
 def test_a_design_holds_the_right_numbers_and_names_who_is_left_out(tmp_path):

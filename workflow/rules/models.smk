@@ -61,7 +61,7 @@ rule model_design:
         runtime=sizing.minutes(),
     params:
         model=lambda wildcards: MODELS[wildcards.model],
-        data=setting("data", "participants"),
+        data=setting("data", "participants", "subject_column", "missing"),
         files=fingerprint(PARTICIPANTS),
         code=code_hash("model_design"),
     script:

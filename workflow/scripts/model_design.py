@@ -15,7 +15,7 @@ with job() as snakemake:
     design = build_design(
         name,
         snakemake.params.model,
-        snakemake.params.data["participants"],
+        snakemake.params.data,
         sessions_used(quality),
         subject_motion(quality, subjects),
     )

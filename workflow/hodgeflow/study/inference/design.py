@@ -1,8 +1,8 @@
 """From a model of the config and the participants table to the numbers of a design."""
 
-import re
-from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -10,16 +10,13 @@ import pandas as pd
 
 from hodgeflow.arrays import Floats
 from hodgeflow.errors import InputError, collect_errors, collect_warnings, listing, warn
-from hodgeflow.io.tables import read_table
+from hodgeflow.io.participants import Participants
+from hodgeflow.io.variables import Variable
 from hodgeflow.stats.linear_model import LinearModel, Values, linear_model, paired_model
 
 Model = Mapping[str, Any]
 MOTION = "mean_fd"
 """A covariate that comes from the quality table, unless the participants table has it."""
-_NAMES = ("subject", "participant_id")
-_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
-_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
-_EMPTY, _NO_NUMBER = ("", "n/a"), ("na", "nan", ".", "#n/a", "null")
 
 
 @dataclass(frozen=True)
@@ -30,6 +27,12 @@ class Design:
     covariates: dict[str, list[float]]
     blocks: list[str] | None
     equal_variance: bool
+    units: dict[str, str] = field(default_factory=dict)
+    """The unit of each term that is a number, or an empty text."""
+    levels: dict[str, list[tuple[str, int]]] = field(default_factory=dict)
+    """The levels of each other term with their numbers of subjects, the reference first."""
+    left_out: dict[str, list[str]] = field(default_factory=dict)
+    """Subjects by the first reason for which they are left out."""
 
     def test(self, values: Values, permutations: int, seed: int) -> LinearModel:
         nuisance = np.reshape([*self.covariates.values()], (-1, len(self.subjects))).T
@@ -59,67 +62,123 @@ def levels_of(model: Model) -> list[str]:
 def build_design(
     name: str,
     model: Model,
-    participants: str | None,
+    data: Mapping[str, Any],
     sessions: Mapping[str, Collection[str]],
     motion: Floats | None = None,
 ) -> Design:
-    """``sessions`` has each subject's. Without ``motion``, mean_fd is taken on trust and left out.
+    """``data`` is that section of the config. ``sessions`` and ``motion`` have each subject's.
 
-    Subjects that lack a value or a session, or are in neither level, are left out with a warning.
+    Without ``motion``, mean_fd is taken on trust and left out. Subjects that lack a value or a
+    session, or are in neither level, are left out with a warning.
     """
-    source, test, levels = f"models.{name}", model["test"], levels_of(model)
-    covariates, block = model.get("covariates", []), model.get("blocks")
-    if stray := set(model.get("categorical", [])) - set(covariates):
+    source, test, block = f"models.{name}", model["test"], model.get("blocks")
+    covariates, categorical = model.get("covariates", []), model.get("categorical", [])
+    if stray := set(categorical) - set(covariates):
         cause = f"categorical names {listing(sorted(stray))}, which is no covariate"
         raise InputError(source, cause, "List it in covariates too")
     wanted = [test] * (test != "session") + covariates + [block] * bool(block)
-    table = _participants(source, participants, list(sessions), wanted)
+    table = _participants(source, data, list(sessions), wanted)
     if MOTION in wanted and MOTION not in table:
+        if MOTION in (block, *categorical) or (test == MOTION and levels_of(model)):
+            cause = f"{MOTION} is a number, so it has no levels and gives no blocks"
+            raise InputError(
+                source, cause, "Use it as a plain covariate, or test it without levels"
+            )
         if motion is None and test != MOTION:
             covariates = [column for column in covariates if column != MOTION]
-        else:
-            moved = np.arange(len(table)) ** 0.5 if motion is None else motion
-            table[MOTION] = [repr(float(value)) for value in moved]
+    moved = pd.Series(
+        np.arange(len(sessions)) ** 0.5 if motion is None else motion, list(sessions), float
+    )
 
-    def values(column: str, text: bool) -> pd.Series:
-        return _parse(table[column], text, participants or source)
+    def read(column: str, subjects: Iterable[str]) -> Variable:
+        if column in categorical and column != test:
+            return Variable(table.column(column, subjects).levels(), numeric=False)
+        if column in table:
+            return table.column(column, subjects).variable()
+        if moved.isna().all():
+            cause = f"it uses {MOTION}, but no subject's head motion is known"
+            remedy = (
+                "Name files with framewise displacement in data.confounds, add a column "
+                f"{MOTION} to the participants table, or take {MOTION} out of the model"
+            )
+            raise InputError(source, cause, remedy)
+        return Variable(moved[list(subjects)], True, "mm")
 
-    if test == "session":
-        _require_levels(source, levels, {s for own in sessions.values() for s in own}, "session")
-        tested = pd.Series(
-            {s: 0.0 if set(levels) <= set(own) else None for s, own in sessions.items()}
-        )
-    else:
-        tested = values(test, bool(levels))
-        if levels or tested.dtype != float:
-            _require_levels(source, levels, set(tested.dropna()), test)
-            tested = tested.map({levels[0]: 0.0, levels[1]: 1.0})
-    nuisance = {c: values(c, c in model.get("categorical", [])) for c in covariates}
-    family = values(block, True) if block else tested
-    used = pd.concat([tested, family, *nuisance.values()], axis=1).notna().all(axis=1)
-    if not used.all():
+    tested, left_out = _tested(source, model, table, sessions, read)
+    subjects = list(tested.values.dropna().index)
+    nuisance = {column: read(column, subjects) for column in covariates}
+    needed = {column: variable.values for column, variable in nuisance.items()}
+    if block:
+        needed[block] = family = table.column(block, subjects).levels(words=False)
+    for column, values in needed.items():
+        if lacking := list(values[subjects].index[values[subjects].isna()]):
+            left_out[f"no value of {column}"] = lacking
+            subjects = list(values[subjects].dropna().index)
+    if left_out:
+        gone = pd.Index(list(sessions)).difference(subjects, sort=False)
         warn(
-            f"Model {name} leaves out {(~used).sum()} of {len(used)} subjects, who lack a value or "
-            f"a session or are in neither level: {listing(used.index[~used])}."
+            f"Model {name} leaves out {len(gone)} of {len(sessions)} subjects, who lack a value or "
+            f"a session or are in neither level: {listing(gone)}."
         )
-    terms = pd.DataFrame(nuisance, index=used.index)[used]
+    levels = {
+        column: sorted(Counter(variable.values[subjects]).items())
+        for column, variable in nuisance.items()
+        if not variable.numeric
+    }
+    for column, found in levels.items():
+        if column not in categorical and len(found) > max(4, len(subjects) / 2):
+            examples = listing((level for level, _ in found), 4)
+            cause = f"{column} is text with {len(found)} levels for {len(subjects)} subjects"
+            remedy = "Write it as numbers, merge levels, or list it in categorical if it is meant"
+            raise InputError(source, f"{cause} ({examples})", remedy)
+    if not tested.numeric and test != "session":
+        sizes = Counter(tested.values[subjects])
+        levels[test] = [(level, sizes[code]) for code, level in enumerate(levels_of(model))]
+    terms = pd.DataFrame({column: v.values[subjects] for column, v in nuisance.items()})
     design = Design(
-        list(used.index[used]),
-        None if test == "session" else tested[used].astype(float).tolist(),
+        subjects,
+        None if test == "session" else tested.values[subjects].astype(float).tolist(),
         pd.get_dummies(terms, prefix_sep="=", drop_first=True, dtype=float).to_dict("list")
         if nuisance
         else {},
-        list(family[used]) if block else None,
+        list(family[subjects]) if block else None,
         model.get("variance", "equal") == "equal",
+        {column: v.unit for column, v in ({test: tested} | nuisance).items() if v.numeric},
+        levels,
+        left_out,
     )
-    try:
-        if not used.any():
-            raise ValueError("no subject has all that it needs")
-        design.test(np.zeros(len(design.subjects)), 1, 0)
-    except ValueError as error:
-        remedy = "Check its columns, and remove covariates that are redundant or too many"
-        raise InputError(source, f"it cannot be fitted: {error}", remedy) from None
+    _require_fit(source, design)
     return design
+
+
+def describe_design(name: str, model: Model, design: Design) -> list[str]:
+    """What the model will be: its terms, their levels and sizes, and who is left out."""
+
+    def term(column: str, values: list[float] | None) -> str:
+        if column in design.levels:
+            (reference, size), *others = design.levels[column]
+            if not others:
+                return f"{column}, which is {reference} for all and so adjusts for nothing"
+            rest = listing((f"{level} ({count})" for level, count in others), 20)
+            return f"{column}, with the levels {reference} ({size}, the reference), {rest}"
+        if values is None:
+            return f"{column}, which will come from the runs"
+        unit = f" {design.units[column]}".rstrip()
+        return f"{column}, a number from {min(values):.7g} to {max(values):.7g}{unit}"
+
+    start, test = f"Model {name}", model["test"]
+    if test == "session":
+        tested = "session {1} less session {0} within each".format(*levels_of(model))
+    else:
+        tested = term(test, design.predictor)
+    lines = [f"{start} has {len(design.subjects)} subjects and tests {tested}."]
+    for column in model.get("covariates", []):
+        lines.append(f"{start} adjusts for {term(column, design.covariates.get(column))}.")
+    if design.blocks:
+        sizes = Counter(design.blocks).values()
+        span = " to ".join(map(str, sorted({min(sizes), max(sizes)})))
+        lines.append(f"{start} has {len(sizes)} blocks by {model['blocks']}, of size {span}.")
+    return lines + [f"{start} leaves out {who}." for who in _reasons(design)]
 
 
 def model_faults(
@@ -130,55 +189,75 @@ def model_faults(
     sessions = {subject: {run.session for run in runs} for subject, runs in subjects.items()}
     for name, model in config["models"].items():
         with collect_errors(errors), collect_warnings():
-            build_design(name, model, config["data"]["participants"], sessions)
-    return errors
+            build_design(name, model, config["data"], sessions)
+    return list({str(error): error for error in errors}.values())
 
 
 def _participants(
-    source: str, path: str | None, subjects: list[str], wanted: list[str]
-) -> pd.DataFrame:
-    """Text, a row for each of ``subjects``. BIDS's sub- may stand before a name on either side."""
-    needed = [column for column in wanted if column != MOTION]
+    source: str, data: Mapping[str, Any], subjects: list[str], wanted: list[str]
+) -> Participants:
+    path, needed = data["participants"], [column for column in wanted if column != MOTION]
     if not (path and wanted):
         if needed:
             cause = f"it uses {listing(needed)}, but data.participants is not set"
             raise InputError(source, cause, "Name a table with a row a subject")
-        return pd.DataFrame(index=subjects)
-    table = read_table(path, [*_NAMES, *wanted])
-    key = next((column for column in _NAMES if column in table), None)
-    if key is None:
-        raise InputError(path, "it has no column subject or participant_id", "Add one")
-    if missing := [column for column in needed if column not in table]:
-        cause = f"{source} uses {listing(missing)}, but the columns are {listing(table, 30)}"
+        return Participants(pd.DataFrame(index=subjects), source)
+    table = Participants.read(path, subjects, wanted, data["subject_column"], data["missing"])
+    if absent := [column for column in needed if column not in table]:
+        cause = f"{source} uses {listing(absent)}, but the columns are {listing(table.cells, 30)}"
         raise InputError(path, cause, "Correct the name")
-    table.index = table[key].str.removeprefix("sub-")
-    if table.index.has_duplicates:
-        cause = f"it lists {listing(table.index[table.index.duplicated()].unique())} more than once"
-        raise InputError(path, cause, "Give each subject one row; runs are never subjects")
-    bare = [subject.removeprefix("sub-") for subject in subjects]
-    if absent := [s for s, short in zip(subjects, bare, strict=True) if short not in table.index]:
-        cause = f"it has no row for {listing(absent)}; it lists {listing(table[key], 4)}"
-        raise InputError(path, cause, "Spell each name as in the files, and use n/a for unknowns")
-    return table.loc[bare].set_axis(subjects)
+    return table
 
 
-def _parse(cells: pd.Series, text: bool, path: str) -> pd.Series:
-    """Numbers if the column holds numbers and ``text`` is false, else text; NaN where missing."""
-    cells = cells.where(~cells.str.lower().isin(_EMPTY))
-    given = cells.dropna()
-    blank, numeric = given.str.lower().isin(_NO_NUMBER), given.str.fullmatch(_NUMBER.pattern)
-    if text or not (numeric.any() or blank.all()):
-        if blank.any():
-            warn(f"In {cells.name}, {given[blank].iloc[0]} counts as a level; missing is n/a.")
-        return cells
-    if len(words := given[~numeric & ~blank]):
-        cause = f"{cells.name} holds numbers, but {words.iloc[0]!r} for {words.index[0]}"
-        raise InputError(path, cause, "Correct it, write n/a, or list the column in categorical")
-    commas = given[given.str.contains(",")]
-    if len(commas) and commas.str.fullmatch(_THOUSANDS.pattern).all():
-        cause = f"in {cells.name}, the comma of {commas.iloc[0]} may mark decimals or thousands"
-        raise InputError(path, cause, "Write numbers with a decimal point and no other mark")
-    return given[numeric].str.replace(",", ".").astype(float).reindex(cells.index)
+def _tested(
+    source: str,
+    model: Model,
+    table: Participants,
+    sessions: Mapping[str, Collection[str]],
+    read: Callable[[str, Iterable[str]], Variable],
+) -> tuple[Variable, dict[str, list[str]]]:
+    """The tested term, with 0 and 1 for its levels, and the subjects without it by reason."""
+    test, levels = model["test"], levels_of(model)
+    if test == "session":
+        _require_levels(source, levels, {s for own in sessions.values() for s in own}, test)
+        lacks = {s: " or ".join(x for x in levels if x not in own) for s, own in sessions.items()}
+        reasons = {s: f"no session {lack}" for s, lack in lacks.items() if lack}
+        tested = Variable(pd.Series({s: np.nan if s in reasons else 0.0 for s in sessions}), False)
+    else:
+        if levels:
+            tested = Variable(table.column(test, sessions).levels(levels), numeric=False)
+        else:
+            tested = read(test, sessions)
+        cells = tested.values
+        if not tested.numeric:
+            _require_levels(source, levels, set(cells.dropna()), test)
+            tested = Variable(cells.map({levels[0]: 0.0, levels[1]: 1.0}), numeric=False)
+        reasons = {
+            str(s): f"no value of {test}" if pd.isna(cell) else f"{test} is {cell}, neither level"
+            for s, cell in cells[tested.values.isna()].items()
+        }
+    left_out: dict[str, list[str]] = {}
+    for subject, reason in reasons.items():
+        left_out.setdefault(reason, []).append(subject)
+    return tested, left_out
+
+
+def _reasons(design: Design) -> list[str]:
+    return [
+        f"{len(who)} subject{'s' * (len(who) > 1)} ({reason}): {listing(who)}"
+        for reason, who in design.left_out.items()
+    ]
+
+
+def _require_fit(source: str, design: Design) -> None:
+    try:
+        if not design.subjects:
+            raise ValueError("no subject has all that it needs")
+        design.test(np.zeros(len(design.subjects)), 1, 0)
+    except ValueError as error:
+        cause = "; it leaves out ".join([f"it cannot be fitted: {error}", *_reasons(design)])
+        remedy = "Check its columns, and remove covariates that are redundant or too many"
+        raise InputError(source, cause, remedy) from None
 
 
 def _require_levels(source: str, levels: list[str], present: set[str], column: str) -> None:
