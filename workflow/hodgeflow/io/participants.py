@@ -84,7 +84,9 @@ def lists_subjects(path: PathLike, subjects: Iterable[str]) -> bool:
 
 def _read(path: PathLike, columns: Collection[str]) -> pd.DataFrame:
     forms = [unicodedata.normalize(form, name) for name in columns for form in ("NFC", "NFD")]
-    return read_table(path, [*_STANDARD, *_OTHER_NAMES, *forms])
+    # With id among them, "Subject ID" would look like two known names with a space between.
+    names = [name for name in (*_STANDARD, *_OTHER_NAMES) if name != "id"]
+    return read_table(path, [*names, *forms])
 
 
 def _bare(name: str) -> str:

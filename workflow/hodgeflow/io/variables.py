@@ -32,6 +32,7 @@ _SYNONYMS = {
     )
     for word in words
 }
+_MOST_LABELS = 10
 _AS_LABELS = "list the column in the model's categorical"
 
 
@@ -73,13 +74,8 @@ class Column:
         numbers = {s: number for s, cell in given.items() if (number := quantity(cell))}
         units = {number.kind: s for s, number in numbers.items()}
         distinct = set(given.values())
-        repeats = 2 * len(distinct) <= len(given)
-        # Such as 3T and 7T, or the stages 2a and 2b. Two values fit alike as numbers or levels.
-        labels = set(units) == {"t"} or (
-            repeats
-            and (len(distinct) == 2 or len(units) > 1)
-            and all(re.fullmatch(r"[\d.]+[A-Za-z]+", cell) for cell in distinct)
-        )
+        repeats = len(distinct) <= min(len(given) / 2, _MOST_LABELS)
+        labels = len(numbers) == len(given) and _are_labels(distinct, set(units), repeats)
         if len(numbers) == len(given) and not labels:
             if len(units) > 1:
                 cause = f"{self.name} mixes units: {self._cells(list(units.values()))}"
@@ -177,6 +173,17 @@ class Column:
 
     def _error(self, cause: str, remedy: str) -> InputError:
         return InputError(self.source, cause, remedy)
+
+
+def _are_labels(cells: set[str], units: set[str], repeats: bool) -> bool:
+    """Whether numbers with letters are names: 3T and 7T, 2a and 2b, or 1 male and 2 female."""
+    if units == {"t"}:
+        return True
+    if not repeats or "" in units:
+        return False
+    joined = all(re.fullmatch(r"[\d.]+[A-Za-z]+", cell) for cell in cells)
+    # Two values give the same fit as numbers and as levels.
+    return len(units) == len(cells) > 1 or (joined and (len(cells) == 2 or len(units) > 1))
 
 
 def _level_key(level: str) -> str:
