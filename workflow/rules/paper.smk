@@ -1,4 +1,6 @@
-# The eight figures of the paper.
+# The eight figures of the paper, and the results beside the published ones.
+
+from hodgeflow.report import sources
 
 SHOWN_SUBJECT = next(iter(plan.subjects))
 
@@ -88,9 +90,31 @@ rule paper_case_study:
         "../scripts/paper_case_study.py"
 
 
+rule paper_comparison:
+    input:
+        **sources.with_sidecars(TABLES),
+    output:
+        **tables(out, "paper", "comparison"),
+        text=out("paper/comparison.txt"),
+    log:
+        out("logs/paper_comparison.log"),
+    conda:
+        NUMERICS
+    resources:
+        mem_mb=sizing.memory(),
+        runtime=sizing.minutes(),
+    params:
+        config=verbatim(plan.config),
+        names=sources.result_names(TABLES, OUTPUT),
+        code=code_hash("paper_comparison"),
+    script:
+        "../scripts/paper_comparison.py"
+
+
 rule paper:
     input:
         rules.paper_simplices.output,
         rules.paper_concepts.output,
         rules.paper_pipeline.output,
         rules.paper_case_study.output,
+        rules.paper_comparison.output,
