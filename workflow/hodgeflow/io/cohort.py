@@ -4,12 +4,15 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
+from unicodedata import normalize
 
 from hodgeflow.errors import InputError, collect_errors, listing, raise_all, warn
-from hodgeflow.io import bids, patterns
+from hodgeflow.io import bids, parts, patterns
+from hodgeflow.io.cohort_files import spelt_out
 from hodgeflow.io.examples import EXAMPLES
+from hodgeflow.io.pairing import Pairing
+from hodgeflow.io.tools import hcp
 
 
 @dataclass
@@ -24,10 +27,16 @@ class RunFiles:
     tr: float | None = None
     sidecars: list[str] = field(default_factory=list)
 
+    def __post_init__(self) -> None:
+        for name in patterns.FIELDS:  # macOS may store an accent apart from its letter
+            setattr(self, name, normalize("NFC", getattr(self, name)))
+
     @property
     def functional(self) -> list[str]:
         """Every file that the cleaned run depends on."""
-        return [p for p in (self.timeseries, self.confounds, self.censor, *self.sidecars) if p]
+        tissues = hcp.companions(self.confounds)[1:] if self.confounds else []
+        paths = (self.timeseries, self.confounds, *tissues, self.censor, *self.sidecars)
+        return [path for path in paths if path]
 
 
 def find_runs(config: Mapping[str, Any], errors: list[InputError] | None = None) -> list[RunFiles]:
@@ -40,17 +49,19 @@ def find_runs(config: Mapping[str, Any], errors: list[InputError] | None = None)
 
         listed = [RunFiles(**row) for row in read_samples(data["samples"], faults)]
     else:
-        listed = _matched_runs(data["timeseries"])
+        data = data | {"timeseries": spelt_out(data, "timeseries")}
+        listed = _matched_runs(data["timeseries"], data["timeseries_variable"])
+    data = data | {"connectome": _connectome_pattern(data, listed)}
     subjects = defaultdict(list)
     for run in _without(listed, config["exclude"]["subjects"]):
         subjects[run.subject].append(run)
-    runs, completer = [], _Completer(data)
+    runs, pairing = [], Pairing(data)
     for subject in sorted(subjects, key=patterns.natural):
         with collect_errors(faults):
             for run in _distinct(subjects[subject], by_pattern=not data["samples"]):
                 with collect_errors(faults):
-                    runs.append(completer.complete(run))
-    if idle := completer.connectome_subjects - {run.subject for run in listed}:
+                    runs.append(pairing.complete(run))
+    if idle := pairing.without_runs(listed):
         names = listing(sorted(idle, key=patterns.natural))
         warn(f"Subjects with a connectome but no time series, who are not analysed: {names}.")
     faults.extend(_shared_files(runs) + _shared_companions(runs))
@@ -73,11 +84,27 @@ def _example_runs(name: str) -> list[RunFiles]:
     ]
 
 
-def _matched_runs(pattern: str) -> list[RunFiles]:
+def _connectome_pattern(data: Mapping[str, Any], runs: list[RunFiles]) -> str | None:
+    """A stack that is named bare has its subjects' order, if they too are numbered in one file."""
+    pattern = spelt_out(data, "connectome")
+    if pattern is None or pattern == data["connectome"]:
+        return pattern
+    found = patterns.match(pattern, "data.connectome", data["connectome_variable"]).values()
+    numbered = not data["samples"] and "{subject}" in parts.split(data["timeseries"])[1]
+    if numbered and {values["subject"] for values in found} == {run.subject for run in runs}:
+        return pattern
+    warn(
+        f"{data['connectome']}: All its {len(found)} connectomes are averaged, whichever subjects "
+        f"are analysed, because nothing says whose each is. data.samples can name each one's part."
+    )
+    return pattern.replace("{subject}", "*")
+
+
+def _matched_runs(pattern: str, variable: str | None) -> list[RunFiles]:
     if "subject" not in patterns.fields(pattern, "data.timeseries"):
         remedy = "Put {subject} where the subject's name stands, or list the runs in data.samples"
         raise InputError(pattern, "data.timeseries has no {subject}", remedy)
-    found = patterns.match(pattern, "data.timeseries")
+    found = patterns.match(pattern, "data.timeseries", variable)
     if not found:
         cause = f"no file matches data.timeseries ({patterns.why_no_match(pattern)})"
         raise InputError(pattern, cause, "Correct the pattern, or let `hodgeflow init` write it")
@@ -97,6 +124,7 @@ def _matched_runs(pattern: str) -> list[RunFiles]:
 
 def _without(runs: list[RunFiles], excluded: list[str]) -> list[RunFiles]:
     subjects = dict.fromkeys(run.subject for run in runs)
+    excluded = [normalize("NFC", subject) for subject in excluded]
     if unknown := [subject for subject in excluded if subject not in subjects]:
         cause = f"there is no subject {listing(unknown)}"
         raise InputError("exclude.subjects", cause, f"Name some of {listing(subjects)}")
@@ -107,25 +135,25 @@ def _without(runs: list[RunFiles], excluded: list[str]) -> list[RunFiles]:
 
 def _distinct(runs: list[RunFiles], by_pattern: bool) -> list[RunFiles]:
     """One subject's runs, with no scan twice and a label for each."""
-    files: dict[Path, RunFiles] = {}
+    files: dict[str, RunFiles] = {}
     joined = bids.concatenated(run.timeseries for run in runs) if by_pattern else []
     for run in runs:
-        first = files.get(Path(run.timeseries).resolve())
+        first = files.get(parts.identity(run.timeseries))
         if run.timeseries in joined:
             warn(f"{run.timeseries}: Left out, because it joins runs that are read on their own.")
         elif first:
             warn(f"{run.timeseries}: Counted once, because it is the same file as another run.")
         else:
-            files[Path(run.timeseries).resolve()] = run
+            files[parts.identity(run.timeseries)] = run
     runs = list(files.values())
     scans: dict[object, RunFiles] = {}
     for run in runs:
         scan = bids.acquisition(run.timeseries)
-        twin = scans.setdefault(scan, run)
+        twin = scans.setdefault((scan, *parts.split(run.timeseries)[1]), run)
         if by_pattern and twin is not run and scan[0] and scan[2]:  # BIDS names have sub and task
             raise InputError(
-                run.timeseries,
-                f"it holds the same scan as {twin.timeseries}",
+                f"{twin.timeseries} and {run.timeseries}",
+                "they hold the same scan",
                 "Narrow data.timeseries to one atlas, space and format",
             )
     if by_pattern and not any(run.run for run in runs):
@@ -149,8 +177,8 @@ def _label(runs: list[RunFiles], by_pattern: bool) -> None:
         scans = {bids.acquisition(run.timeseries) for run in twins}
         if len(scans) < len(twins):
             raise InputError(
-                twins[0].timeseries,
-                f"{listing(r.timeseries for r in twins[1:])} has the same subject, session and run",
+                " and ".join(run.timeseries for run in twins),
+                "they have the same subject, session and run",
                 "Narrow data.timeseries" if by_pattern else "Give each row its own run",
             )
     named = [bids.entities(run.timeseries).get("run", "") for run in runs]
@@ -159,58 +187,8 @@ def _label(runs: list[RunFiles], by_pattern: bool) -> None:
         run.run = run.run or (name if unique else str(number))
 
 
-class _Completer:
-    """Gives a run its connectome, confounds, mask and sidecars."""
-
-    def __init__(self, data: Mapping[str, Any]) -> None:
-        self._patterns = {k: data[k] for k in ("connectome", "confounds", "censor") if data[k]}
-        self._folders = bids.Folders()
-        self._files: dict[str, dict[str | None, dict[str, dict[str, str]]]] = {}
-        for setting, pattern in self._patterns.items():
-            self._files[setting] = defaultdict(dict)
-            for path, values in patterns.match(pattern, f"data.{setting}").items():
-                self._files[setting][values.get("subject")][path] = values
-
-    @property
-    def connectome_subjects(self) -> set[str]:
-        return {subject for subject in self._files.get("connectome", ()) if subject}
-
-    def complete(self, run: RunFiles) -> RunFiles:
-        for setting in self._patterns:
-            setattr(run, setting, getattr(run, setting) or self._matching(run, setting))
-        if not run.connectome:
-            remedy = "Set data.connectome, or fill the samples table's connectome column"
-            raise InputError(run.timeseries, "this run has no connectome", remedy)
-        beside = self._folders.companions(run.timeseries)
-        run.sidecars = beside.sidecars
-        run.censor = run.censor or bids.only(beside.outliers, run.timeseries, "censor")
-        run.confounds = run.confounds or bids.only(beside.motion, run.timeseries, "confounds")
-        remedy = "Correct its path, or fetch it if it is a link to data not yet downloaded"
-        raise_all(
-            InputError(path, "there is no such file", remedy)
-            for path in (run.connectome, *run.functional)
-            if not Path(path).is_file()
-        )
-        return run
-
-    def _matching(self, run: RunFiles, setting: str) -> str | None:
-        values = {name: getattr(run, name) for name in patterns.FIELDS}
-        candidates = self._files[setting].get(run.subject) or self._files[setting].get(None, {})
-        files = [path for path, found in candidates.items() if found.items() <= values.items()]
-        if setting != "connectome":
-            files = bids.of_scan(files, run.timeseries)
-        if not files:
-            raise InputError(
-                patterns.fill(self._patterns[setting], values),
-                f"no such file matches data.{setting}",
-                "Correct the pattern (a fixed session in it serves all), name each run's file in "
-                "data.samples, or list the subject in exclude.subjects",
-            )
-        return bids.only(files, run.timeseries, setting)
-
-
 def _shared_files(runs: list[RunFiles]) -> list[InputError]:
-    owners: dict[Path, str] = {}
+    owners: dict[str, str] = {}
     return [
         InputError(
             run.timeseries,
@@ -218,7 +196,7 @@ def _shared_files(runs: list[RunFiles]) -> list[InputError]:
             "Give each subject their own time series",
         )
         for run in runs
-        if (owner := owners.setdefault(Path(run.timeseries).resolve(), run.subject)) != run.subject
+        if (owner := owners.setdefault(parts.identity(run.timeseries), run.subject)) != run.subject
     ]
 
 

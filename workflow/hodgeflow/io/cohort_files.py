@@ -12,6 +12,7 @@ from hodgeflow.io.formats import cells, variables
 from hodgeflow.io.formats.cells import ANY, is_matrix
 from hodgeflow.io.formats.end_to_end import find_seams
 from hodgeflow.io.text import PathLike, suffix
+from hodgeflow.io.tools import conn
 
 Kind = Literal["timeseries", "connectome"]
 _SUBJECT, _SESSION, _RUN = "{subject}", "{session}", "{run}"
@@ -38,15 +39,37 @@ class Cohort:
 
 def describe(path: PathLike, variable: str | None = None) -> list[Cohort]:
     """The cohorts that a file holds, at most one of each kind; none if it cannot be read."""
-    if suffix(path) not in variables.SUFFIXES:
+    if suffix(path) not in variables.SUFFIXES or parts.split(path)[1]:
         return []
     try:
-        return cohorts_in(variables.read_once(str(path)), str(path), variable)
+        arrays = variables.read_once(str(path))
     except InputError:
         return []
+    return [] if conn.is_conn(arrays) else _cohorts(arrays, str(path), variable)
 
 
-def cohorts_in(arrays: Mapping[str, Any], file: str, variable: str | None = None) -> list[Cohort]:
+def spelt_out(data: Mapping[str, Any], kind: Kind) -> Any:
+    """The setting ``data[kind]``, with the pattern of its parts for a cohort's bare file name."""
+    path, variable = data[kind], data[f"{kind}_variable"]
+    if not path or "{" in path or "*" in path:
+        return path
+    cohort = next((found for found in describe(path, variable) if found.kind == kind), None)
+    if not cohort or (kind == "connectome" and _has_own_connectome(path, variable)):
+        return path
+    if not cohort.certain:
+        cause = "it holds several matrices, and does not say how they fall into subjects"
+        raise InputError(path, cause, cohort.remedy)
+    return cohort.patterns[0]
+
+
+def _has_own_connectome(path: str, variable: str | None) -> bool:
+    """Whether a square matrix, such as the group's, lies beside a stack that is not asked for."""
+    arrays = variables.read_once(path)
+    shapes = (value.squeeze().shape for value in arrays.values() if is_matrix(value))
+    return variable not in arrays and any(rows == columns for rows, columns in shapes)
+
+
+def _cohorts(arrays: Mapping[str, Any], file: str, variable: str | None) -> list[Cohort]:
     found: dict[Kind, list[tuple[str, list[str], str, int, bool]]] = {}
     for name in [variable] if variable in arrays else arrays:
         seams = find_seams(arrays, name)
@@ -145,3 +168,11 @@ def expand(file: str, items: list[str], variable: str | None = None) -> list[lis
     if empty := [f"[{','.join(key)}]" for key in next(iter(found.values())) if key not in keys[0]]:
         warn(f"{file}: These cells hold no matrix and are left out: {listing(empty)}.")
     return [[*name, *key] for key in keys[0]]
+
+
+def each_part(path: str, variable: str | None = None) -> list[str]:
+    """The path itself or, if its brackets have a ``*``, that of each matrix that fits."""
+    file, items = parts.split(path)
+    if ANY not in items:
+        return [path]
+    return [parts.joined(file, own) for own in expand(file, items, variable)]

@@ -4,9 +4,11 @@ import glob
 import re
 from collections.abc import Mapping
 from pathlib import Path
+from unicodedata import normalize
 
 from hodgeflow.errors import InputError
 from hodgeflow.io import parts
+from hodgeflow.io.cohort_files import expand
 
 FIELDS = ("subject", "session", "run")
 _TOKEN = re.compile(r"(\{\w*\}|\*+)")
@@ -34,8 +36,6 @@ def match(pattern: str, setting: str, variable: str | None = None) -> dict[str, 
     places = {i: item[1:-1] for i, item in enumerate(items) if _TOKEN.fullmatch(item)}
     if not places:
         return {parts.joined(file, items): values for file, values in files.items()}
-    from hodgeflow.io.cohort_files import expand  # loads the readers
-
     named = [field for field in places.values() if field]
     if len(set(named) - fields(name, setting)) < len(named):
         cause = f"{setting} has a field in its brackets that it also has elsewhere"
@@ -70,7 +70,7 @@ def _match_files(pattern: str, setting: str) -> dict[str, dict[str, str]]:
     for path in sorted(glob.glob(wildcard)):  # noqa: PTH207
         short, long = shortest.fullmatch(path), longest.fullmatch(path)
         if short and long and not Path(path).is_dir():
-            matches[path] = short.groupdict()
+            matches[path] = {k: normalize("NFC", v) for k, v in short.groupdict().items()}
             for name in seen - {"run"}:
                 # A BIDS label ends where the next entity begins.
                 if not re.match(r"$|_[a-z]+-", long[name].removeprefix(short[name])):

@@ -126,7 +126,7 @@ def _read(
     atlas: PathLike | None,
     expected: int | None,
 ) -> Matrix:
-    kind = suffix(parts.file_of(path))
+    kind = suffix(path)
     if kind == ".nii":
         from hodgeflow.io.formats.images import read_image_series
 

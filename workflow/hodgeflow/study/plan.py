@@ -10,6 +10,7 @@ from typing import Any
 
 from hodgeflow.errors import InputError, collect_warnings, raise_all
 from hodgeflow.io.cohort import RunFiles, find_runs
+from hodgeflow.io.cohort_files import each_part
 from hodgeflow.io.config import Config, defaults, merge, resolve_config
 from hodgeflow.io.examples import EXAMPLES
 from hodgeflow.io.parts import file_of
@@ -70,6 +71,9 @@ class Plan:
     def cleaning(self, variant: str = "") -> Config:
         """All settings that reading and cleaning a run depend on."""
         settings = self.settings(variant)
+        if self.example and settings["data"]["upstream"]["global_signal"] is None:
+            # The examples are known to keep the global signal.
+            settings = merge(settings, {"data": {"upstream": {"global_signal": False}}})
         return (
             {key: settings["data"][key] for key in _READING}
             | settings["preprocess"]
@@ -100,8 +104,12 @@ class Plan:
             own = dict.fromkeys(str(run.connectome) for run in runs)
             for path in own:
                 shares[path] += 1 / len(own)
-        total = sum(shares.values())
-        return {path: share / total for path, share in shares.items()}
+        total, each = sum(shares.values()), defaultdict[str, float](float)
+        for path, share in shares.items():
+            found = each_part(path, self.config["data"]["connectome_variable"])
+            for part in found:
+                each[part] += share / total / len(found)
+        return dict(each)
 
     def input_groups(self) -> dict[str, list[str]]:
         """Every input file once: by batch those of one subject, and the others under ``shared``."""

@@ -1,4 +1,9 @@
-"""The region time series of the CONN toolbox."""
+"""The region time series of the CONN toolbox, as its conn_process.m saves them.
+
+ROI_Subject*_Session*.mat is not yet denoised. ROI_Subject*_Condition000.mat is, and joins all
+sessions, which ``data_sessions`` tells apart. The other conditions' files join the frames that
+belong to the condition, mark no seams, and list the covariates after the regions.
+"""
 
 import re
 from collections.abc import Mapping
@@ -17,7 +22,8 @@ FILES = {
     "timeseries": r"_condition000\.mat$",
 }
 _NUISANCE = re.compile(
-    r"Gr[ae]y Matter|White Matter|CSF|realignment|scrubbing|QC_.*|Effect of .*", re.IGNORECASE
+    r"Gr[ae]y Matter|White Matter|CSF( Matter)?|realignment|scrubbing|Q[AC]_.*|Effect of .*",
+    re.IGNORECASE,
 )
 
 
@@ -51,6 +57,11 @@ def read_conn(variables: Mapping[str, Any], known: set[str], path: PathLike) -> 
         warn(
             f"{path}: CONN writes this file before denoising. The denoised series are in "
             "ROI_Subject*_Condition000.mat."
+        )
+    if "conditionweights" in variables and "data_sessions" not in variables:
+        warn(
+            f"{path}: CONN joins one condition's frames from all sessions in this file and marks "
+            "no seams, so frames may be paired across them. Use ROI_Subject*_Condition000.mat."
         )
     segments = None
     if "data_sessions" in variables:
