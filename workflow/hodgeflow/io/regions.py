@@ -11,13 +11,16 @@ import numpy as np
 import pandas as pd
 
 from hodgeflow.errors import InputError, listing, warn
+from hodgeflow.io.formats import variables
+from hodgeflow.io.formats.coordinates import read_coordinates
 from hodgeflow.io.formats.delimited import Lines, samples, to_lines
 from hodgeflow.io.formats.join import canonical
-from hodgeflow.io.formats.lookup import read_lookup
+from hodgeflow.io.formats.lookup import read_lookup, read_names
 from hodgeflow.io.formats.numerals import MISSING, is_whole, parse_number
+from hodgeflow.io.formats.parcels import real_regions, schaefer
 from hodgeflow.io.limits import check_region_count
 from hodgeflow.io.tables import header_key, to_table
-from hodgeflow.io.text import PathLike, read_bytes
+from hodgeflow.io.text import PathLike, read_bytes, suffix
 
 COLUMNS = ("name", "index", "network", "hemisphere", "x", "y", "z")
 
@@ -27,12 +30,10 @@ _HEADERS = {
         *("name", "label", "roi_name", "region_name", "label_name", "parcel_name"),
         *("region", "roi", "parcel", "node", "names", "labels", "regions"),
     ),
-    "index": ("index", "roi_label", "id", "label_id", "roi_id", "region_id"),
+    "index": ("index", "roi_label", "id", "label_id", "roi_id", "region_id", "mics"),
     "network": ("network", "network_label", "network_name"),
     "hemisphere": ("hemisphere", "hemi"),
-    "x": ("x", "mni_x", "x_mni"),
-    "y": ("y", "mni_y", "y_mni"),
-    "z": ("z", "mni_z", "z_mni"),
+    **{a: (a, f"mni_{a}", f"{a}_mni", f"coor_{a}", f"coord_{a}", f"{a}_coord") for a in "xyz"},
     "alias": ("alias", "cifti_label"),
     "slice_time": tuple(
         name + unit
@@ -52,15 +53,6 @@ _HEADERS = {
     ),
 }
 _EXPECTED = (*(name for names in _HEADERS.values() for name in names), "r", "a", "s")
-_SCHAEFER = re.compile(r"(\d+Networks_)?([LR])H_([A-Za-z]+)(?:_\w+)?_\d+")
-_YEO = re.compile(
-    r"(Vis|SomMot|DorsAttn|SalVentAttn|Limbic|Cont|Default|TempPar)([A-C]|Cent|Peri)?"
-)
-_BACKGROUND = re.compile(
-    r"|.*background.*|bk?g|unknown|\?+|none|null|n/a|0|outside|unlabell?ed|unassigned|clear label"
-    r"|.*medial[_ ]?wall",
-    re.IGNORECASE,
-)
 _SIDES = {"l": "L", "lh": "L", "left": "L", "r": "R", "rh": "R", "right": "R"}
 
 
@@ -70,22 +62,35 @@ def read_regions(path: PathLike) -> pd.DataFrame:
     Two more columns follow if the file has them: ``alias``, a second name by which files may call
     the region, and ``slice_time``, the seconds into each frame at which it was sampled.
     """
+    return regions_table(_columns(path), path)
+
+
+def _columns(path: PathLike) -> Mapping[str, Sequence[Any]]:
+    if suffix(path) in variables.SUFFIXES:
+        return {"name": read_names(variables.read_variables(path), path)}
     content = read_bytes(path)
-    if not (columns := _own_table(content)):
-        lines = to_lines(content, path, _EXPECTED)
-        columns = _with_header(lines, path) or read_lookup(lines, path)
-    return regions_table(columns, path)
+    if columns := _own_table(content):
+        return columns
+    lines = to_lines(content, path, _EXPECTED)
+    return (
+        _with_header(lines, path)
+        or read_coordinates(lines, path, sure=suffix(path) == ".node")
+        or read_lookup(lines, path)
+    )
 
 
 def regions_table(columns: Mapping[str, Sequence[Any]], source: object) -> pd.DataFrame:
     """The checked table from those of its columns that a source has."""
-    names = list(columns["name"])
-    check_region_count(len(names), source)
-    cells = {key: [str(c) for c in columns.get(key, [""] * len(names))] for key in COLUMNS}
+    count = len(columns["name"])
+    check_region_count(count, source)
+    cells = {key: [str(cell) for cell in columns.get(key, [""] * count)] for key in _HEADERS}
+    kept = real_regions(cells["name"], cells["index"], source)
+    cells = {key: [column[i] for i in kept] for key, column in cells.items()}
+    names = cells["name"]
     numbers = {key: _numbers(cells[key], key, names, source) for key in ("index", "x", "y", "z")}
     networks = [_word(cell) for cell in cells["network"]]
     sides = [_SIDES.get(cell.lower()) for cell in cells["hemisphere"]]
-    parsed = [_schaefer(name) for name in names]
+    parsed = [schaefer(canonical(name, prefix=True)) for name in names]
     if "network" not in columns:
         networks = [network for _, network in parsed]
     if "hemisphere" not in columns:
@@ -99,12 +104,11 @@ def regions_table(columns: Mapping[str, Sequence[Any]], source: object) -> pd.Da
             **{axis: np.array(numbers[axis]) for axis in "xyz"},
         }
     )
-    if any(aliases := [_word(str(cell)) for cell in columns.get("alias", ())]):
+    if any(aliases := [_word(cell) for cell in cells["alias"]]):
         table["alias"] = pd.Series(aliases, dtype=object)
-    if "slice_time" in columns:
-        times = [str(cell) for cell in columns["slice_time"]]
-        table["slice_time"] = _numbers(times, "slice_time", names, source)
-    table = _with_checked_slice_times(_drop_background(table, source), source)
+    if not np.isnan(times := _numbers(cells["slice_time"], "slice_time", names, source)).all():
+        table["slice_time"] = times
+        _check_slice_times(table, source)
     _check(table, source)
     return table
 
@@ -113,9 +117,7 @@ def _word(cell: str) -> str | None:
     return None if cell.lower() in ("", "n/a") else cell
 
 
-def _with_checked_slice_times(table: pd.DataFrame, source: object) -> pd.DataFrame:
-    if "slice_time" not in table or table["slice_time"].isna().all():
-        return table.drop(columns="slice_time", errors="ignore")
+def _check_slice_times(table: pd.DataFrame, source: object) -> None:
     times = table["slice_time"]
     for wrong, cause in (
         (times.isna(), "is missing"),
@@ -128,7 +130,6 @@ def _with_checked_slice_times(table: pd.DataFrame, source: object) -> pd.DataFra
                 f"the slice_time {cause} for {listing(table['name'][wrong])}",
                 "Give every region the seconds from the start of a frame to its slice, such as 0.4",
             )
-    return table
 
 
 def _own_table(content: bytes) -> dict[str, list[str]] | None:
@@ -176,6 +177,8 @@ def _named_columns(table: pd.DataFrame, path: PathLike) -> dict[str, list[str]]:
     numbered = [name for name in found["name"] if all(map(is_whole, table[name]))]
     if "name" not in table and len(numbered) < len(found["name"]):
         found["name"] = [name for name in found["name"] if name not in numbered]
+    if found["index"] == ["mics"] and not all(map(is_whole, table["mics"])):
+        found["index"] = []  # micapipe's labels, which some of its tables leave empty
     found["index"] += [name for name in numbered if name != found["name"][0]]
     if not found["name"] and "" in table:
         found["name"] = [""]
@@ -188,18 +191,6 @@ def _named_columns(table: pd.DataFrame, path: PathLike) -> dict[str, list[str]]:
             "Head that column with name",
         )
     return {key: table[names[0]].tolist() for key, names in found.items() if names}
-
-
-def _schaefer(name: str) -> tuple[str | None, str | None]:
-    """The hemisphere and network in a Schaefer parcel's name.
-
-    >>> _schaefer("17Networks_RH_DefaultB_PFCd_1"), _schaefer("LH_Hippocampus_1")
-    (('R', 'DefaultB'), (None, None))
-    """
-    match = _SCHAEFER.fullmatch(canonical(name, prefix=True))
-    return (
-        (match[2], match[3]) if match and (match[1] or _YEO.fullmatch(match[3])) else (None, None)
-    )
 
 
 def _numbers(
@@ -219,19 +210,6 @@ def _numbers(
             )
         values.append(value)
     return values
-
-
-def _drop_background(table: pd.DataFrame, source: object) -> pd.DataFrame:
-    """Drop the row that is named as background and has index 0 or, with no index, comes first."""
-    names = table["name"].str.lower()
-    leading = (
-        table["index"].isna() & (table.index == 0) & names.isin(["background", "unknown", "???"])
-    )
-    zero = table["index"].eq(0).fillna(False).astype(bool)
-    background = leading | (zero & names.map(_BACKGROUND.fullmatch).notna())
-    for name in table["name"][background]:
-        warn(f"{source}: dropped the background row {name!r}, which is not a region.")
-    return table[~background].reset_index(drop=True)
 
 
 def _check(table: pd.DataFrame, source: object) -> None:

@@ -11,6 +11,7 @@ from hodgeflow.io.formats.delimited import (
     Row,
     filled,
     header_key,
+    marked_rows,
     read_lines,
     samples,
     split,
@@ -39,6 +40,9 @@ def to_table(lines: Lines, expect: Collection[str], path: object) -> pd.DataFram
     separator, start = _find_header(lines, spelling)
     content = [line for line in lines.content if line.number >= start]
     content = [line for line in lines.comments if line.number == start] + content
+    if lines.marked:
+        width = filled(split(content, separator, path)[0].cells)
+        content = sorted(content + marked_rows(lines, separator, width, path, after=start))
     top, *rows = split(content, separator, path)
     rows = [row for row in rows if any(row.cells) and row.cells != top.cells]
     header = top.cells[: filled(top.cells)]

@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 from hodgeflow.errors import InputError, listing, warn
@@ -12,7 +13,9 @@ from hodgeflow.io.text import WORKBOOKS, PathLike, decode, read_bytes
 # In order of preference. A space stands for any run of white space.
 SEPARATORS = ("\t", ";", "|", ",", " ")
 
-_COMMENT = re.compile(r'\s*(?:"?#(?!N/A|NUM!|DIV/0|VALUE!|REF!|NAME\?|NULL!)|%\s|%%|//\s|```)')
+_COMMENT = re.compile(
+    r'\s*(?!"#")(?:"?#(?!N/A|NUM!|DIV/0|VALUE!|REF!|NAME\?|NULL!)|%\s|%%|//\s|```)'
+)
 _WORD = re.compile(r'"(?:[^"]|"")*"(?!\S)|\S+')
 _WRAPPED = re.compile(r"""="([^"]*)"|'([^']*)'""")
 
@@ -33,6 +36,8 @@ class Lines(NamedTuple):
     content: list[Line]
     comments: list[Line]
     separators: Sequence[str]
+    marked: Sequence[Line] = ()
+    """The comments that start with #, with that mark."""
 
 
 def read_lines(path: PathLike, expect: Collection[str] = ()) -> Lines:
@@ -82,16 +87,19 @@ def _quote(cell: str) -> str:
 def _sorted(texts: Iterable[str], separators: Sequence[str], path: object) -> Lines:
     content: list[Line] = []
     comments: list[Line] = []
+    marked: list[Line] = []
     for number, text in enumerate(texts, 1):
         if not content and (declared := re.fullmatch(r'"?sep=(.)"?[\s,;]*', text, re.IGNORECASE)):
             separators = [declared[1]]  # Excel's convention
         elif mark := _COMMENT.match(text):
             comments.append(Line(number, text[mark.end() :].lstrip("# ")))
+            if mark[0].endswith("#"):
+                marked.append(Line(number, text))
         elif text.strip() or "\t" in text:
             content.append(Line(number, text))
     if not any(line.text.strip("\t ,;|") for line in content):
         raise InputError(path, "it is empty, or holds only comments", "Copy or export it again")
-    return Lines(content, comments, separators)
+    return Lines(content, comments, separators, marked)
 
 
 def split(lines: Sequence[Line], separator: str, source: object) -> list[Row]:
@@ -113,6 +121,34 @@ def split(lines: Sequence[Line], separator: str, source: object) -> list[Row]:
         if "'" in text or '="' in text:
             cells = [m[m.lastindex or 0] if (m := _WRAPPED.fullmatch(c)) else c for c in cells]
         rows.append(Row(number, cells))
+    return rows
+
+
+def marked_rows(lines: Lines, separator: str, width: int, source: object, after: int) -> list[Line]:
+    """The lines past ``after`` that start with # and yet are rows, such as that of a subject #3.
+
+    A line with a row's ``width`` is one if its first cell is in quotes, or if the table has no
+    other rows. Any other such line may have been switched off on purpose, so it is only reported.
+    """
+    shaped = []
+    for line in lines.marked:
+        if line.number <= after or line.text.count('"') % 2:
+            continue
+        with suppress(InputError):
+            cells = split([line], separator, source)[0].cells
+            word = re.fullmatch(r"#[^\s#!]\S*", cells[0]) and re.search(r"\w", cells[0])
+            several = separator != " " and filled(cells) > 1
+            if filled(cells) <= width <= len(cells) and (word or several):
+                shaped.append(line)
+    alone = lines.content[-1].number <= after
+    rows = [line for line in shaped if alone or line.text.lstrip().startswith('"')]
+    if skipped := [line for line in shaped if line not in rows]:
+        first = [split([line], separator, source)[0].cells[0] for line in skipped]
+        warn(
+            f"{source}: skipped line {listing(line.number for line in skipped)} "
+            f"({listing(first)}) as a comment. To keep a row that starts with #, put its first "
+            "cell in double quotes."
+        )
     return rows
 
 

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -28,7 +29,30 @@ def read_grid(
     lines = read_lines(path)
     separator, width = _separator(lines)
     layout = labels.Layout(path, separator, width, known, square, regions)
-    return _read_plain(lines, layout) or _read(lines, layout)
+    matrix = _read_plain(lines, layout) or _read(lines, layout)
+    if not square and matrix.rows is None:
+        _report_gaps(lines, len(matrix.values), layout)
+    return matrix
+
+
+def _report_gaps(lines: Lines, count: int, layout: labels.Layout) -> None:
+    """Blank lines and commented rows amid the last ``count`` rows may stand for frames."""
+    numbers = [line.number for line in lines.content[-count:]]
+    if numbers[-1] - numbers[0] < len(numbers):
+        return
+    notes = {
+        line.number
+        for line in lines.comments
+        if not is_number((line.text.replace(layout.separator, " ").split() or ["-"])[-1])
+    }
+    gaps = [[n for n in range(a + 1, b) if n not in notes] for a, b in pairwise(numbers)]
+    spacing = min(map(len, gaps)) if len(gaps) > 1 else 0  # of a double-spaced file
+    if skipped := [number for gap in gaps if len(gap) > spacing for number in gap]:
+        warn(
+            f"{layout.source}: skipped the blank or commented lines {listing(skipped)} amid its "
+            "rows, so the rows on either side count as neighbours. If they stand for frames, fill "
+            "them with n/a; if they part two runs, save a file for each."
+        )
 
 
 def _read_plain(lines: Lines, layout: labels.Layout) -> Matrix | None:
@@ -61,6 +85,7 @@ def _read(lines: Lines, layout: labels.Layout) -> Matrix:
     }
     blank = [row for row in rows if not any(row.cells) and row.line not in quoted]
     rows = [row for row in rows if any(row.cells) or row.line in quoted]
+    rows = labels.with_labels_first(rows, layout)
     header, body = labels.split_header(_without_remarks(rows, layout), lines, layout)
     header, body = _rectangle(header, body, layout.source)
     if header is None and labels.starts_with_numbering(body, layout):

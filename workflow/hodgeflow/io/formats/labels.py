@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from hodgeflow.errors import InputError
+from hodgeflow.errors import InputError, listing, warn
 from hodgeflow.io.formats.delimited import SEPARATORS, Lines, Row, filled, split
 from hodgeflow.io.formats.numerals import MISSING, is_number, is_whole, parse_rows
 
@@ -78,7 +78,9 @@ def starts_with_numbering(body: Sequence[Row], layout: Layout) -> bool:
         return False
     below = [row.cells[0] for row in body[1:]]
     if not corner:
-        return all(below) and (_distinct_whole(below) or not all(map(is_number, below)))
+        if not all(below) or not all(map(is_number, below)):
+            return all(below)
+        return _distinct_whole(below) and _is_framed(body, layout)
     if not is_whole(corner):
         return bool(UNNAMED.fullmatch(corner) or _INDEX.fullmatch(corner))
     if layout.square:
@@ -87,6 +89,50 @@ def starts_with_numbering(body: Sequence[Row], layout: Layout) -> bool:
     if _fractional(body[1:]):
         return counts(first) or (len(first) > 2 and _distinct_whole(first))
     return len(first) > 3 and counts(first) and below[0] != str(int(first[-1]) + 1)
+
+
+def _is_framed(body: Sequence[Row], layout: Layout) -> bool:
+    """Whether whole numbers along the top and the side are labels, the first cell being empty."""
+    top, side = body[0].cells[1:], [row.cells[0] for row in body[1:]]
+    if _fractional(body[1:]) or set(top) <= set(layout.known) or set(side) <= set(layout.known):
+        return True
+    for cells in (top, side):
+        if counts(sorted(cells, key=int)) or (len(cells) > 7 and _ascends(cells)):
+            return True
+    if not layout.square:
+        return _ascends(top) and len(top) > 2
+    if set(top) != set(side) or not any(row.cells[i] for i, row in enumerate(body)):
+        return False  # the diagonal may be left empty
+    warn(
+        f"{layout.source}: its first cell is empty, so its first row and column "
+        f"({listing(top, 4)}) are taken as labels. If they are weights, write 0 in that cell; if "
+        "they are labels, write region."
+    )
+    return True
+
+
+def with_labels_first(rows: list[Row], layout: Layout) -> list[Row]:
+    """Move a last column that names the rows of a matrix to the front."""
+    width = filled(rows[-1].cells) if rows else 0
+    if width < 3 or not (layout.square or rows[-1].cells[width - 1] in layout.known):
+        return rows
+    body = [row for row in rows if filled(row.cells) == width and is_number(row.cells[0])]
+    above = rows[: len(rows) - len(body)]
+    header = above[-1].cells if above and filled(above[-1].cells) >= width - 1 else []
+    heading = "".join(header[width - 1 : width])
+    names = {row.cells[width - 1] for row in body}
+    if not 1 < len(names) == len(body) or rows[len(above) :] != body:
+        return rows
+    if any(map(is_number, names)):
+        labelled = layout.square and len(body) == width - 1 and bool(_INDEX.fullmatch(heading))
+    else:
+        known = 2 * len(names & {*layout.known, *header}) > len(names)
+        labelled = known or not heading or bool(_INDEX.fullmatch(heading))
+    if not labelled:
+        return rows
+    top = [Row(above.pop().line, ["", *header[: width - 1]])] if header else []
+    moved = [Row(row.line, [row.cells[width - 1], *row.cells[: width - 1]]) for row in body]
+    return above + top + moved
 
 
 def has_row_labels(header: list[str] | None, body: Sequence[Row], layout: Layout) -> bool:

@@ -1,11 +1,13 @@
-"""Region names without a header: lookup tables and plain lists."""
+"""Region names without a header: lookup tables, plain lists and arrays of text."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
-from hodgeflow.errors import InputError, listing
-from hodgeflow.io.formats.delimited import Lines, Row, filled, samples, split
+from hodgeflow.errors import InputError, listing, warn
+from hodgeflow.io.formats.delimited import Lines, Row, filled, marked_rows, samples, split
 from hodgeflow.io.formats.numerals import is_number, is_whole
+from hodgeflow.io.formats.variables import strings
 
 _FREESURFER = re.compile(r"\s*\d+\s+\S+(\s+\d+){4}\s*")
 
@@ -18,6 +20,8 @@ def read_lookup(lines: Lines, path: object) -> dict[str, list[str]]:
     colours = [text.split() for text in texts[1::2]]
     if len(texts) % 2 == 0 and all(len(c) == 5 and all(map(is_whole, c)) for c in colours):
         return {"name": texts[::2], "index": [c[0] for c in colours]}  # Connectome Workbench
+    if columns := _with_short_names([text.split() for text in texts], path):
+        return columns
     if all(map(_FREESURFER.fullmatch, texts)):  # tabs and spaces may be mixed
         lines = lines._replace(separators=[" "])
     for separator, sample in samples(lines, 100):
@@ -25,6 +29,55 @@ def read_lookup(lines: Lines, path: object) -> dict[str, list[str]]:
             rows = [row for row in split(lines.content, separator, path) if any(row.cells)]
             return _numbered(rows, separator, path)
     return {"name": _list(lines, path)}
+
+
+def read_names(variables: Mapping[str, Any], source: object) -> list[str]:
+    """The one list of names among the variables of a MATLAB or NumPy file."""
+    texts = {key: strings(value) or [] for key, value in variables.items()}
+    lists = {key: names for key, names in texts.items() if len(set(names)) > 1}
+    lists = {key: lists[key] for key in lists if re.search("(?i)name|label", key)} or lists
+    if len({tuple(names) for names in lists.values()}) != 1:
+        cause = f"it holds no list of names, only {listing(variables) or 'nothing'}"
+        raise InputError(
+            source,
+            f"{listing(lists)} may each name the regions" if lists else cause,
+            "Save one list of names alone (in MATLAB, with cellstr), or give a table",
+        )
+    return next(iter(lists.values()))
+
+
+def _with_short_names(rows: Sequence[list[str]], source: object) -> dict[str, list[str]] | None:
+    """MRtrix's label, short name, name and colour, or AAL's short name, name and label."""
+    if len(rows) > 3 and all(len(row) == 3 for row in rows):
+        rows = [[index, short, name] for short, name, index in rows]
+    elif not all(len(row) == 7 and _numbers(row[3:]) == 4 for row in rows):
+        return None
+    if not all(is_whole(row[0]) and not (is_number(row[1]) or is_number(row[2])) for row in rows):
+        return None
+    # Names of two words, like "Left Thalamus", repeat one of them.
+    firsts = {row[0]: row for row in reversed(rows)}.values()
+    shorts, names = {row[1] for row in firsts}, {row[2] for row in firsts}
+    if not len(shorts) == len(names) == len(firsts) or len("".join(shorts)) >= len("".join(names)):
+        return None
+    kept = [rows[i] for i in _without_synonyms([(r[0], r[2], r[3:]) for r in rows], source)]
+    return {key: [row[j] for row in kept] for j, key in enumerate(("index", "alias", "name"))}
+
+
+def _without_synonyms(
+    entries: Sequence[tuple[str, str, Sequence[str]]], source: object
+) -> list[int]:
+    """The first of the entries (label, name, colour) that share a label and a colour.
+
+    MRtrix lists a region once for each name that some version of FreeSurfer gives it.
+    """
+    first: dict[object, int] = {}
+    later = []
+    for i, (index, name, colour) in enumerate(entries):
+        if first.setdefault((index, *colour) if len(colour) > 2 else i, i) != i:
+            later.append(name)
+    if later:
+        warn(f"{source}: {listing(later)} repeat an earlier label, whose first name is kept.")
+    return list(first.values())
 
 
 def _numbered(rows: Sequence[Row], separator: str, source: object) -> dict[str, list[str]]:
@@ -47,7 +100,12 @@ def _numbered(rows: Sequence[Row], separator: str, source: object) -> dict[str, 
             names = [" ".join(cells) for cells in words]
     if all(is_number(name) and not is_whole(name) for name in names):
         raise InputError(source, "it holds numbers, but no names", "Give a table of regions")
-    return {"name": names, "index": [row.cells[0] for row in rows]}
+    entries = [
+        (row.cells[0], name, [cell for cell in row.cells[1:] if cell and is_number(cell)])
+        for row, name in zip(rows, names, strict=True)
+    ]
+    kept = _without_synonyms(entries, source)
+    return {"name": [names[i] for i in kept], "index": [rows[i].cells[0] for i in kept]}
 
 
 def _list(lines: Lines, source: object) -> list[str]:
@@ -69,7 +127,8 @@ def _list(lines: Lines, source: object) -> list[str]:
                 f"{listing(sample[0].cells)}",
                 "Head the columns with name and, as needed, index, network, hemisphere, x, y, z",
             )
-    rows = split(lines.content, "\t", source)
+    marked = marked_rows(lines, "\t", 1, source, after=0)
+    rows = split(sorted(lines.content + marked), "\t", source)
     return [name for row in rows if (name := " ".join(row.cells).strip(" ,;"))]
 
 
