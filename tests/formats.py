@@ -13,7 +13,10 @@ lists in ``NAMES_ONLY`` hold no networks or coordinates. Writers that name their
 in reverse order, so that a reader must join by name. Only images store ``tr``.
 """
 
+import bz2
 import gzip
+import io
+import zipfile
 
 import h5py
 import nibabel as nib
@@ -24,6 +27,7 @@ import scipy.sparse
 from nibabel import cifti2
 
 SERIES, CONNECTOMES, REGIONS = {}, {}, {}
+R2R = "number of tracts r2r"
 NAMES_ONLY = ("freesurfer", "fsl", "workbench", "list")
 
 
@@ -299,6 +303,36 @@ def _(path, weights, names):
 def _(path, weights, names):
     name = np.frombuffer("".join(f"{n}\n" for n in list(names)[::-1]).encode() + b"\0", np.uint8)
     scipy.io.savemat(path, {"connectivity": weights[::-1, ::-1], "name": name}, format="4")
+
+
+@writer(CONNECTOMES, "dsi-studio-r2r", ".r2r.connectivity.mat", connectome_variable=R2R)
+def _(path, weights, names):
+    name = np.frombuffer("".join(f"{n}\n" for n in list(names)[::-1]).encode(), np.uint8)
+    stored = {R2R: weights[::-1, ::-1], "mean length(mm) r2r": 1 / (1 + weights), "name": name}
+    scipy.io.savemat(path, stored | {"number of tracts t2r": weights[:, :1]}, format="4")
+
+
+def as_text(matrix):
+    stream = io.BytesIO()
+    np.savetxt(stream, matrix)
+    return stream.getvalue()
+
+
+@writer(CONNECTOMES, "bzip2", "_weights.txt.bz2")
+def _(path, weights, names):
+    path.write_bytes(bz2.compress(as_text(weights)))
+
+
+def save_tvb(path, weights, names=None, folder="", compress=False):
+    members = {"weights.txt": as_text(weights), "tract_lengths.txt": as_text(1 / (1 + weights))}
+    if names is not None:
+        lines = (f"{name} {i}.5 -{i} {2 * i}\n" for i, name in enumerate(names))
+        members["centres.txt"] = "".join(lines).encode()
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, content in members.items():
+            stored = bz2.compress(content) if compress else content
+            archive.writestr(folder + name + ".bz2" * compress, stored)
+    return path
 
 
 def micapipe(folder, stem, weights, names):

@@ -7,6 +7,9 @@ from formats import CONNECTOMES, save_v73
 from hodgeflow.errors import HodgeflowWarning, InputError
 from hodgeflow.io.connectome import load_connectome
 from hodgeflow.io.regions import regions_table
+from hodgeflow.io.store import Regions
+from hodgeflow.study.structure import group_connectome
+from hodgeflow.topology.threshold import threshold
 from synthetic import spatial_connectome
 
 pytestmark = pytest.mark.filterwarnings("ignore::hodgeflow.HodgeflowWarning")
@@ -121,3 +124,66 @@ def test_micapipe_schaefer_100_in_text(tmp_path):
     kept = np.r_[49:99, 100:150]
     expected = np.add.outer(kept, kept) * (1 - np.eye(100))
     np.testing.assert_array_equal(load_connectome(path).values, expected)
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "tract_lengths.txt",
+        "sub-01_full-edgeLengths.txt",
+        "SC_LEN.csv",
+        "fiberlength.csv",
+        "dist.csv",
+    ],
+)
+def test_a_file_named_as_lengths_is_read_only_if_confirmed(save, name):
+    path = save(WEIGHTS, name=name)
+    with pytest.raises(InputError, match=r"tract lengths.*connectome_variable: lengths"):
+        load_connectome(path)
+    with pytest.warns(HodgeflowWarning, match="tract lengths"):
+        np.testing.assert_array_equal(load_connectome(path, variable="lengths").values, WEIGHTS)
+
+
+@pytest.mark.parametrize(
+    "name", ["sc_invlength.csv", "count_by_length.csv", "sub-len_sc.csv", "Helen_minlength-10.csv"]
+)
+def test_counts_are_not_taken_for_lengths(save, name, recwarn):
+    np.testing.assert_array_equal(load_connectome(save(WEIGHTS, name=name)).values, WEIGHTS)
+    assert not recwarn
+
+
+def logarithms(seed):
+    """Ten regions. The pair (0, 1) is absent, (0, 2) and (0, 3) are negative, (0, 4) is weak."""
+    upper = np.triu(np.random.default_rng(seed).uniform(2, 9, (10, 10)), 1)
+    upper[0, 1:5] = 0, -1.5, -0.2, 0.1
+    return upper
+
+
+@pytest.mark.parametrize("mirror", [False, True])
+def test_negative_logarithms_are_the_weakest_pairs_of_the_group(save, mirror):
+    uppers = [logarithms(seed) for seed in (1, 2)]
+    uppers[1][0, 4] = 0
+    files = {str(save(u + mirror * u.T, name=f"{i}.csv")): 0.5 for i, u in enumerate(uppers)}
+    regions = Regions({"name": list("0123456789")}, None, {}, [])
+    data = {"subset": False, "connectome_variable": None, "connectome_names": "match"}
+    mean, _ = group_connectome(files, regions, data)
+    np.testing.assert_allclose(np.triu(mean)[1:], (uppers[0] + uppers[1])[1:] / 2)
+    kept = [threshold(mean, edges / 45)[0, 1:5].tolist() for edges in (41, 42, 43, 45)]
+    assert kept == [[0, 0, 0, 0], [0, 0, 0, 1], [0, 0, 1, 1], [0, 1, 1, 1]]
+
+
+@pytest.mark.parametrize("kind", ["r", "z", "percent", "covariance", "code"])
+def test_other_matrices_with_a_few_negative_cells_are_refused(save, kind):
+    r = np.full((10, 10), 0.6) + 0.4 * np.eye(10)
+    r[0, 1] = r[1, 0] = -0.1
+    r[2, 3] = r[3, 2] = 0.9
+    scale = np.arange(2, 12)
+    stored = {
+        "r": r,
+        "z": np.arctanh(r - np.eye(10)),
+        "percent": 100 * r,
+        "covariance": r * np.outer(scale, scale),
+        "code": np.where(logarithms(1) < 0, -9999, logarithms(1)),
+    }
+    with pytest.raises(InputError, match="2 of its weights are negative"):
+        load_connectome(save(stored[kind]))

@@ -53,7 +53,7 @@ def test_connectome(name, folder, regions):
     assert table.columns.tolist() == table.index.tolist() == NAMES
     np.testing.assert_allclose(table, WEIGHTS, rtol=1e-7 if name == "micapipe" else 1e-15)
     named = load_connectome(path, variable=variable).names
-    assert named == (NAMES[::-1] if name in ("labelled", "qsirecon", "dsi-studio") else None)
+    assert named == (NAMES[::-1] if name.startswith(("labelled", "qsirecon", "dsi-")) else None)
 
 
 @pytest.mark.parametrize("name", REGIONS)

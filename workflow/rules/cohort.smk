@@ -23,6 +23,7 @@ if plan.example:
 
 
 NAMING = plan.files("regions", "atlas") or list(plan.connectomes)[:1]
+NAMING_KEYS = ("regions", "atlas", "subset", "networks", "connectome_variable", "connectome_names")
 SURVEYED = plan.batches if plan.config["exclude"]["bad_regions"] == "drop_region" else []
 
 
@@ -44,7 +45,7 @@ rule survey:
     params:
         batch=lambda wildcards: plan.batch(wildcards.batch),
         naming=verbatim(NAMING[0]),
-        data=setting("data", "regions", "atlas", "subset", "networks", "connectome_variable"),
+        data=setting("data", *NAMING_KEYS),
         settings=verbatim(plan.cleaning()),
         files=lambda wildcards: plan.fingerprint(NAMING + plan.functional(wildcards.batch)),
         code=code_hash("survey"),
@@ -71,7 +72,7 @@ rule regions:
         runtime=sizing.minutes(),
     params:
         naming=verbatim(NAMING[0]),
-        data=setting("data", "regions", "atlas", "subset", "networks", "connectome_variable"),
+        data=setting("data", *NAMING_KEYS),
         files=fingerprint(NAMING),
         code=code_hash("regions"),
     script:

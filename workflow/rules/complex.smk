@@ -17,7 +17,7 @@ rule group_connectome:
         runtime=sizing.minutes(subject=0.02),
     params:
         shares=verbatim(plan.connectomes),
-        data=setting("data", "subset", "connectome_variable"),
+        data=setting("data", "subset", "connectome_variable", "connectome_names"),
         files=fingerprint(plan.connectomes),
         code=code_hash("group_connectome"),
     script:

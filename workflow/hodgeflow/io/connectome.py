@@ -2,30 +2,23 @@
 
 import re
 from dataclasses import dataclass
-from pathlib import Path
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 import pandas as pd
 
 from hodgeflow.arrays import Floats
 from hodgeflow.errors import InputError, listing, warn
-from hodgeflow.io.formats import tractography, variables
+from hodgeflow.io.formats import variables, weights
 from hodgeflow.io.formats.grid import read_grid
-from hodgeflow.io.formats.join import (
-    JoinedBy,
-    canonical,
-    column_names,
-    is_automatic,
-    is_indexed,
-    join,
-    known_names,
-)
-from hodgeflow.io.formats.matrix import Matrix
+from hodgeflow.io.formats.join import Join, JoinedBy, column_names, is_automatic, is_indexed, join
+from hodgeflow.io.formats.matrix import Matrix, as_floats, choose
+from hodgeflow.io.formats.names import canonical, known_names
 from hodgeflow.io.regions import read_regions
-from hodgeflow.io.text import PathLike, reading, suffix
-from hodgeflow.io.tools import dsi_studio, qsirecon
+from hodgeflow.io.text import PathLike, plain_name, reading, suffix
+from hodgeflow.io.tools import dsi_studio, micapipe, mrtrix, qsirecon, tvb
 
+Names = Literal["match", "ignore"]
 Form = Literal["symmetric", "triangular", "asymmetric"]
 
 
@@ -44,24 +37,25 @@ def load_connectome(
     *,
     subset: bool = False,
     variable: str | None = None,
+    names: Names = "match",
 ) -> Connectome:
     """Read a connectome. A triangular A becomes A + Aᵀ, an asymmetric one (A + Aᵀ)/2."""
+    if names not in get_args(Names):
+        raise InputError(path, f"names is {names!r}", 'Give "match" or "ignore"')
     matrix = _read(path, regions, variable)
-    values, labels = _square(matrix, path)
+    values, labels = _square(matrix, known_names(regions), names == "ignore", path)
+    diagonal = values.diagonal().copy()
     np.fill_diagonal(values, 0)
-    ids = matrix.ids
-    if labels is None and ids is None and _has_gaps(values, regions):
-        ids, subset = list(range(1, len(values) + 1)), True
-    order, names, by = join(len(values), labels, ids, regions, subset, path)
+    order, named, by = _join(values, labels, matrix.ids, regions, subset, names == "ignore", path)
     below = np.tri(len(values), k=-1, dtype=bool)
     for half in (below, below.T):
         if np.isnan(values[half]).all():  # a triangle whose other half is left empty
             values[half] = 0
     # No pair in both directions: a triangle, even if its regions have since been reordered.
-    triangular = not ((values > 0) & (values.T > 0)).any()
+    triangular = not ((abs(values) > 0) & (abs(values.T) > 0)).any()
     values = values[np.ix_(order, order)]
-    told = column_names(names, regions, len(values))
-    _check_weights(values, told, path)
+    told = column_names(named, regions, len(values))
+    values = weights.strengths(values, diagonal[order], told, path)
     form: Form = "symmetric"
     if triangular:
         form, values = "triangular", values + values.T
@@ -72,7 +66,7 @@ def load_connectome(
         values = values / 2 + values.T / 2
     if empty := [told[i] for i in np.flatnonzero(~values.any(axis=1))]:
         warn(f"{path}: empty rows, with no connection at all: {listing(empty, 20)}.")
-    return Connectome(values, names, form, bool((np.diff(order) < 0).any()), by)
+    return Connectome(values, named, form, bool((np.diff(order) < 0).any()), by)
 
 
 def read_connectome(
@@ -81,12 +75,16 @@ def read_connectome(
     *,
     subset: bool = False,
     variable: str | None = None,
+    names: Names = "match",
 ) -> pd.DataFrame:
-    """A symmetric connectome with a zero diagonal; ``regions`` is the regions table's path."""
+    """A symmetric connectome with a zero diagonal; ``regions`` is the regions table's path.
+
+    With ``names="ignore"`` the file's regions are taken by position, whatever it calls them.
+    """
     table = None if regions is None else read_regions(regions)
-    connectome = load_connectome(path, table, subset=subset, variable=variable)
-    names = column_names(connectome.names, table, len(connectome.values))
-    return pd.DataFrame(connectome.values, index=names, columns=names)
+    connectome = load_connectome(path, table, subset=subset, variable=variable, names=names)
+    told = column_names(connectome.names, table, len(connectome.values))
+    return pd.DataFrame(connectome.values, index=told, columns=told)
 
 
 def preferred_variable(names: list[str]) -> str | None:
@@ -102,23 +100,64 @@ def preferred_variable(names: list[str]) -> str | None:
 
 
 def _read(path: PathLike, regions: pd.DataFrame | None, variable: str | None) -> Matrix:
-    if Path(path).name == "fdt_network_matrix_lengths":
-        raise InputError(path, "it holds tract lengths, not strengths", "Use fdt_network_matrix")
-    if re.search(r"mean_?length", f"{Path(path).name} {variable}", re.IGNORECASE):
-        warn(f"{path}: by its name it holds tract lengths; the longest tracts would become edges.")
     if suffix(path) in variables.SUFFIXES:
-        arrays = variables.read_variables(path)
-        with reading(path, "a connectome"):
-            chosen = None if suffix(path) == ".npy" else variable
-            return tractography.from_variables(arrays, chosen, path)
+        return _from_variables(path, variable)
+    weights.check_name(plain_name(path), None, variable, path)
     if suffix(path) == ".gii":
-        matrix = tractography.read_gifti(path)
-    else:
-        matrix = read_grid(path, known_names(regions), square=True)
-    return tractography.micapipe_cortex(matrix, None if regions is None else len(regions), path)
+        return micapipe.read_gifti(path)
+    if tvb.is_archive(path):
+        return tvb.read_weights(path)
+    return read_grid(path, known_names(regions), square=True)
 
 
-def _square(matrix: Matrix, source: object) -> tuple[Floats, list[str] | None]:
+def _from_variables(path: PathLike, variable: str | None) -> Matrix:
+    """The named or only square matrix of a file, with the names and labels kept beside it."""
+    arrays = variables.read_variables(path)
+    single = suffix(path) == ".npy"
+    with reading(path, "a connectome"):
+        wanted = None if single or variable is None else qsirecon.full_name(variable, arrays)
+        key = choose(arrays, wanted, lambda shape: shape[0] == shape[1], path, weights.KEY)
+        weights.check_name(plain_name(path), None if single else key, variable, path)
+        values = as_floats(arrays[key], path)
+        names, ids = qsirecon.regions(arrays, key) or (dsi_studio.region_names(arrays, key), None)
+        if names is None and ids is None:
+            names = variables.region_names(arrays, len(values), path)
+    for labels in (names, ids):
+        if labels is not None and len(labels) != len(values):
+            raise InputError(
+                path,
+                f"{key} has {len(values)} regions, but the file names {len(labels)}",
+                "Export the connectome again",
+            )
+    return Matrix(values, rows=names, columns=names, ids=ids)
+
+
+def _join(
+    values: Floats,
+    labels: list[str] | None,
+    ids: list[int] | None,
+    regions: pd.DataFrame | None,
+    subset: bool,
+    by_position: bool,
+    path: PathLike,
+) -> Join:
+    size = len(values)
+    if by_position:
+        # A subset is found by the atlas's labels, lest a region absent from the file shift others.
+        fewer = subset and regions is not None and is_indexed(regions) and len(regions) != size
+        ids = (ids or dsi_studio.placeholder_labels(labels or [""])) if fewer else None
+        labels = None
+    if labels is None and ids is None:
+        if found := micapipe.join_rows(size, regions, subset, by_position, path):
+            return found
+        if mrtrix.has_unused_labels(values, regions):
+            ids, subset = list(range(1, size + 1)), True
+    return join(size, labels, ids, regions, subset, path, connectome=True)
+
+
+def _square(
+    matrix: Matrix, known: set[str], by_position: bool, source: object
+) -> tuple[Floats, list[str] | None]:
     """The values with rows in the order of the columns, and the labels of both."""
     values, rows, columns = matrix.values, matrix.rows, matrix.columns
     if values.shape[0] != values.shape[1] or len(values) < 2:
@@ -130,13 +169,19 @@ def _square(matrix: Matrix, source: object) -> tuple[Floats, list[str] | None]:
     if rows is None or columns is None:
         return values, columns or rows
     rows, columns = ([canonical(name, prefix=True) for name in side] for side in (rows, columns))
-    if rows == columns:
-        return values, columns
-    if sorted(rows) == sorted(columns) and len(set(rows)) == len(rows):
-        position = {name: i for i, name in enumerate(rows)}
-        return values[[position[name] for name in columns]], columns
+    for spell in (str, str.casefold):
+        down, across = ([spell(name) for name in side] for side in (rows, columns))
+        if down != across and (sorted(down) != sorted(across) or len(set(down)) < len(down)):
+            continue
+        if down != across:
+            position = {name: i for i, name in enumerate(down)}
+            order = [position[name] for name in across]
+            values, rows = values[order], [rows[i] for i in order]
+        return values, max(columns, rows, key=lambda side: len(known.intersection(side)))
     if is_automatic(rows) or is_automatic(columns):
         return values, columns if is_automatic(rows) else rows
+    if by_position:
+        return values, None
     raise InputError(
         source,
         "its rows and columns have different names "
@@ -144,30 +189,3 @@ def _square(matrix: Matrix, source: object) -> tuple[Floats, list[str] | None]:
         f"only columns: {listing(sorted(set(columns) - set(rows))) or 'none'})",
         "Name both alike; in R, read tables with check.names = FALSE",
     )
-
-
-def _has_gaps(values: Floats, regions: pd.DataFrame | None) -> bool:
-    """Whether there is a row for each label up to the largest, empty if unused, as in MRtrix."""
-    if regions is None or not is_indexed(regions) or regions["index"].min() < 1:
-        return False
-    if not len(regions) < len(values) == regions["index"].max():
-        return False
-    unused = np.setdiff1d(np.arange(len(values)), regions["index"].to_numpy(dtype=int) - 1)
-    return not values[unused].any() and not values[:, unused].any()
-
-
-def _check_weights(values: Floats, names: list[str], source: object) -> None:
-    for faulty, kind, remedy in (
-        (~np.isfinite(values), "missing or infinite", "Write 0 where there is no connection"),
-        (values < 0, "negative", "Give a structural connectome, with weights of 0 or more"),
-    ):
-        if faulty.any():
-            i, j = np.argwhere(faulty)[0]
-            raise InputError(
-                source,
-                f"{faulty.sum()} of its weights are {kind}, first between regions {names[i]} and "
-                f"{names[j]}",
-                remedy,
-            )
-    if not values.any():
-        raise InputError(source, "all its weights are zero", "Check the tractography")

@@ -36,7 +36,9 @@ def find_regions(data: Mapping[str, Any], connectome: str) -> Regions:
         table = regions_from_atlas(data["atlas"], table, subset=data["subset"])
     named_by = None
     if table is None:
-        first = load_connectome(connectome, variable=data["connectome_variable"])
+        first = load_connectome(
+            connectome, variable=data["connectome_variable"], names=data["connectome_names"]
+        )
         labels = first.names
         table = pd.DataFrame({"name": [str(i + 1) for i in range(len(first.values))]})
         if labels:

@@ -44,7 +44,11 @@ def group_connectome(
     for path in progress(shares, "connectomes"):
         with collect_errors(errors):
             connectome = load_connectome(
-                path, table, subset=data["subset"], variable=data["connectome_variable"]
+                path,
+                table,
+                subset=data["subset"],
+                variable=data["connectome_variable"],
+                names=data["connectome_names"],
             )
             if len(connectome.values) != regions.count:
                 cause = f"it has {len(connectome.values)} regions, but others have {regions.count}"

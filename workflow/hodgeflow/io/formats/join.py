@@ -1,7 +1,6 @@
 """Which of a file's regions is which row of the regions table."""
 
 import re
-import unicodedata
 from collections import Counter
 from collections.abc import Hashable, Sequence
 from typing import Literal, NamedTuple
@@ -11,10 +10,12 @@ import pandas as pd
 
 from hodgeflow.arrays import Ints
 from hodgeflow.errors import InputError, listing, warn
+from hodgeflow.io.formats.names import by_name, match, without_medial_walls
+from hodgeflow.io.formats.names import canonical as canonical
+from hodgeflow.io.formats.names import known_names as known_names
 from hodgeflow.io.formats.numerals import is_whole
 from hodgeflow.io.limits import check_region_count
 
-_HASH = re.compile(r"_hash-[0-9A-Za-z+]+$")
 _AUTOMATIC = re.compile(r"(|V|X|Var|Column ?)(0|[1-9]\d*)")
 
 
@@ -27,20 +28,6 @@ class Join(NamedTuple):
     names: list[str] | None
     """The regions' names, if the file has names."""
     by: JoinedBy
-
-
-def canonical(name: str, prefix: bool = False) -> str:
-    """A name in Unicode NFC, without XCP-D's hash and, unless kept, the ``7Networks_`` prefix.
-
-    >>> canonical("7Networks_LH_Vis_1_hash-3f2a")
-    'LH_Vis_1'
-    """
-    name = _HASH.sub("", unicodedata.normalize("NFC", name))
-    return name if prefix else name.removeprefix("7Networks_")
-
-
-def known_names(regions: pd.DataFrame | None) -> set[str]:
-    return set() if regions is None else set(regions["name"])
 
 
 def is_automatic(labels: Sequence[str]) -> bool:
@@ -62,6 +49,8 @@ def join(
     regions: pd.DataFrame | None,
     subset: bool,
     source: object,
+    *,
+    connectome: bool = False,
 ) -> Join:
     """Match a file's regions to the table's.
 
@@ -69,7 +58,6 @@ def join(
     are known to be atlas labels.
     """
     check_region_count(size, source)
-    wanted = [] if regions is None else regions["name"].tolist()
     if labels is not None:
         labels, ids = _interpret(labels, ids, regions, source)
     if labels is not None:
@@ -78,48 +66,20 @@ def join(
             raise InputError(
                 source, f"its region {names.index('') + 1} has no name", "Name every region"
             )
+        kept = without_medial_walls(names, regions, source)
+        names = [names[i] for i in kept]
         _check_distinct(names, source)
         if regions is None:
-            return Join(np.arange(size), names, "position")
-        ours, theirs = [canonical(name) for name in wanted], [canonical(name) for name in names]
-        if len(set(ours)) < len(ours) or len(set(theirs)) < len(theirs):
-            ours, theirs = [canonical(name, prefix=True) for name in wanted], names
-        return Join(match(theirs, ours, subset, source, "names"), wanted, "name")
+            return Join(kept, names, "position")
+        order = kept[by_name(names, regions, subset, source, connectome)]
+        return Join(order, regions["name"].tolist(), "name")
     if regions is None:
         return Join(np.arange(size), None, "position")
     if ids is not None and is_indexed(regions):
         _check_distinct(ids, source)
         order = match(list(ids), regions["index"].tolist(), subset, source, "labels")
         return Join(order, None, "index")
-    return Join(_by_position(size, regions, subset, source), None, "position")
-
-
-def match(
-    theirs: Sequence[Hashable], ours: Sequence[Hashable], subset: bool, source: object, what: str
-) -> Ints:
-    """Where each of the table's keys is among the file's; any difference is told in full."""
-    position = {key: i for i, key in enumerate(theirs)}
-    listed = set(ours)
-    absent = [key for key in ours if key not in position]
-    extra = [key for key in theirs if key not in listed]
-    if absent or (extra and not subset):
-        sides = [
-            f"only in the {side}: {listing(keys)}"
-            for side, keys in (("file", extra), ("table", absent))
-            if keys
-        ]
-        remedy = f"Use the table of this file's atlas, or correct the {what}"
-        if not absent:
-            remedy = "Add them to the table, or set data.subset: true to leave them out"
-        elif what == "labels" and 0 in absent:
-            remedy = "Label 0 is background: if the table counts from 0, add 1 to its index"
-        raise InputError(
-            source,
-            f"its {len(theirs)} region {what} differ from the {len(ours)} of the regions table "
-            f"({'; '.join(sides)})",
-            remedy,
-        )
-    return np.array([position[key] for key in ours], dtype=np.intp)
+    return _without_names(size, regions, subset, source)
 
 
 def _interpret(
@@ -128,7 +88,7 @@ def _interpret(
     """Tell names from atlas labels and from positions."""
     if regions is None:
         return None if is_automatic(labels) else labels, ids
-    wanted, found = known_names(regions), set(labels)
+    wanted, found = set(regions["name"]), set(labels)
     # Regions named 1, 2, 5 are among the positions 0, 1, 2, …, yet are not those positions.
     if wanted == found or (wanted < found and not (labels[0] == "0" and is_automatic(labels))):
         return labels, ids
@@ -162,7 +122,7 @@ def _check_distinct(keys: Sequence[Hashable], source: object) -> None:
         )
 
 
-def _by_position(size: int, regions: pd.DataFrame, subset: bool, source: object) -> Ints:
+def _without_names(size: int, regions: pd.DataFrame, subset: bool, source: object) -> Join:
     index = regions["index"].to_numpy(dtype=np.intp) if is_indexed(regions) else None
     if size == len(regions):
         if index is not None and (np.diff(index) < 0).any():
@@ -170,7 +130,7 @@ def _by_position(size: int, regions: pd.DataFrame, subset: bool, source: object)
                 "The regions table is not in the order of its index. Files without region names "
                 "are taken to follow its rows; sort the table if they follow the index."
             )
-        return np.arange(size)
+        return Join(np.arange(size), None, "position")
     # The index gives positions if it ends at the file's last region or has no gaps, so that no
     # unused label can have been skipped. One region more may be a first row of background.
     if (
@@ -183,7 +143,7 @@ def _by_position(size: int, regions: pd.DataFrame, subset: bool, source: object)
             f"Files without region names have {size} regions; the {len(index)} of the regions "
             "table are taken from them by its index, with the first as 1."
         )
-        return index - 1
+        return Join(index - 1, None, "index")
     remedy = "Use the table of this file's atlas"
     if size == len(regions) + 1:
         remedy += "; if the first is background (tck2connectome -keep_unassigned), remove it"
