@@ -1,6 +1,8 @@
 """A cohort laid out as XCP-D and QSIRecon write it."""
 
 import json
+import re
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -8,18 +10,58 @@ import scipy.io
 
 from studies import TR
 
-DENOISED = {
-    "RepetitionTime": TR,
-    "NuisanceParameters": "36P",
-    "SoftwareFilters": {
-        "Bandpass filter": {"High-pass cutoff (Hz)": 0.01, "Low-pass cutoff (Hz)": 0.08}
-    },
+BAND = {"Bandpass filter": {"High-pass cutoff (Hz)": 0.01, "Low-pass cutoff (Hz)": 0.08}}
+DENOISED = {"RepetitionTime": TR, "NuisanceParameters": "36P", "SoftwareFilters": BAND}
+MOTION = [f"{kind}_{axis}" for kind in ("trans", "rot") for axis in "xyz"]
+_SIGNALS = ["csf", "white_matter", "global_signal"]
+_TERMS = ["", "_derivative1", "_derivative1_power2", "_power2"]
+_ACOMPCOR = [name + term for name in MOTION for term in _TERMS[:2]] + ["cosine00", "cosine01"]
+_ACOMPCOR += [f"{tissue}_comp_cor_0{number}" for tissue in "cw" for number in range(5)]
+_AROMA = ["aroma_orth_motion_03", "aroma_orth_motion_17"]
+MODELS = {
+    "24P": [name + term for name in MOTION for term in _TERMS],
+    "27P": [name + term for name in MOTION for term in _TERMS] + _SIGNALS,
+    "36P": [name + term for name in MOTION + _SIGNALS for term in _TERMS],
+    "acompcor": _ACOMPCOR,
+    "acompcor_gsr": _ACOMPCOR + _SIGNALS,
+    "aroma": _AROMA + _SIGNALS[:2],
+    "aroma_gsr": _AROMA + _SIGNALS,
+    "gsr_only": ["global_signal"],
 }
 
 
 def save(table, path):
     path.parent.mkdir(parents=True, exist_ok=True)
     pd.DataFrame(table).to_csv(path, sep="\t", index=False, na_rep="n/a")
+
+
+def xcpd_run(stem, values, drop=None, design=MODELS["36P"], names="abc", **sidecar):
+    """One run as versions from 0.10 write it; ``drop`` is None if censoring was off.
+
+    Returns the path of its time series.
+    """
+    tag = "".join(re.findall(r"_hash-[^_]+", stem))
+    frames = len(values if drop is None else drop)
+    sources = [f"bids:preprocessed:{Path(stem).name}_space-fsLR_den-91k_bold.dtseries.nii"]
+
+    def table(end, columns):
+        save(pd.DataFrame(columns).add_suffix(tag), Path(f"{stem}_{end}.tsv"))
+        return f"bids::{stem}_{end}.tsv"
+
+    table("motion", {"framewise_displacement": np.arange(frames) / 100})
+    if drop is not None:
+        sources.append(table("outliers", {"framewise_displacement": drop * 1, "exact_9": 0}))
+    if design:
+        regressors = np.random.default_rng(0).normal(size=(len(design), frames)).round(3)
+        sources.append(table("design", dict(zip(design, regressors, strict=True))))
+    stated = {"RepetitionTime": TR, "SliceTimingCorrected": True, "SoftwareFilters": BAND}
+    image = f"{stem}_space-fsLR_den-91k_desc-denoised_bold"
+    Path(f"{image}.json").write_text(json.dumps(stated | {"Sources": sources} | sidecar))
+    series = "space-fsLR_atlas-Test_stat-mean_timeseries"
+    table(series, dict(zip(names, values.T, strict=True)))
+    own = {"SamplingFrequency": "TR", "Sources": [f"bids::{image}.dtseries.nii"]}
+    Path(f"{stem}_{series}.json").write_text(json.dumps(own))
+    return f"{stem}_{series}.tsv"
 
 
 def write_xcpd(folder, cohort, naming="seg-{}_stat-mean"):

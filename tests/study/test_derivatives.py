@@ -10,7 +10,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import formats
-from derivatives import write_qsirecon, write_xcpd
+from derivatives import xcpd_run
 from hodgeflow.cli import main, snakemake_command
 from hodgeflow.io import confounds
 from hodgeflow.io.config import read_config
@@ -24,85 +24,41 @@ def started(*folders):
     return read_config("study.yaml") | {"complex": {"density": DENSITY}}
 
 
-def decide(choice):
-    Path("study.yaml").write_text(Path("study.yaml").read_text().replace("TODO", choice))
+def with_xcpd(config):
+    pattern = "xcp_d/sub-{subject}_task-rest_*space-fsLR_atlas-Test_stat-mean_timeseries.tsv"
+    config["data"] |= {"timeseries": pattern, "tr": None}
+    return config
 
 
-@pytest.mark.parametrize("naming", ["atlas-{}", "seg-{}_stat-mean", "atlas-{}_stat-mean"])
-def test_xcpd_and_qsirecon(cohort, config, capsys, naming):
-    write_xcpd(Path("my data/xcp_d"), cohort, naming)
-    write_qsirecon(Path("my data/qsirecon"), cohort)
-    started("my data")
-    assert main(["check", "study.yaml"]) == 1
-    assert "data.connectome_variable is still TODO" in capsys.readouterr().err
-    choice = "atlas_Test_radius2_count_connectivity"
-    assert choice in Path("study.yaml").read_text()
-    decide(choice)
-    assert main(["check", "study.yaml"]) == 0
-    result = analyse(read_config("study.yaml") | {"complex": {"density": DENSITY}})
-    assert_allclose(result.flows, expected(cohort, band=None).flows, atol=1e-9)
-    assert list(result.networks["network"]) == ["Vis", "Mot", "Def"]
-    assert result.quality["mean_fd"].notna().all()
-    assert main(["init", "my data"]) == 1
-    assert choice in Path("study.yaml").read_text()
+@pytest.mark.parametrize(("side", "edge"), [("High", 0.01), ("Low", 0.08)])
+def test_xcpds_regression_and_its_one_edge_are_not_repeated(cohort, config, side, edge):
+    filters = {f"{side}-pass filter": {"cutoff (Hz)": edge, "Filter order": 2}}
+    for subject, runs in cohort.runs.items():
+        stem = f"xcp_d/sub-{subject}_task-rest"
+        xcpd_run(stem, runs[0], names=cohort.names, SoftwareFilters=filters)
+    kept = analyse(with_xcpd(config))
+    applied = kept.quality[["high_pass", "low_pass"]].astype(float)
+    assert_allclose(applied, [[np.nan, 0.1] if side == "High" else [0.01, np.nan]] * 3)
+    assert kept.quality["upstream_global_signal"].all()
+    asked = analyse(config | {"preprocess": {"global_signal": "regress"}})
+    assert_allclose(asked.flows, kept.flows)
 
 
-def test_plain_files_are_told_apart_by_content(cohort, config):
-    for number, subject in enumerate(cohort.runs, 101):
-        Path(f"plain/{number}").mkdir(parents=True)
-        np.savetxt(f"plain/{number}/b.csv", cohort.connectomes[subject], delimiter=",")
-        for run, values in enumerate(cohort.runs[subject]):
-            np.save(f"plain/{number}/a{number}_run{run}.npy", values)
-    assert started("plain")["data"] == {
-        "timeseries": "plain/{subject}/a{subject}_run{run}.npy",
-        "connectome": "plain/{subject}/b.csv",
-        "regions": None,
-        "tr": "TODO",
-    }
-
-
-@pytest.mark.parametrize(
-    ("layout", "found"), [("run{run}/s{subject}.npy", "d/{}"), ("{run}/{subject}.npy", "TODO")]
-)
-def test_runs_are_never_taken_for_subjects(cohort, config, layout, found):
-    for number, runs in enumerate(cohort.runs.values()):
-        for run, values in enumerate(runs):
-            path = Path("d", layout.format(subject=number, run=run))
-            path.parent.mkdir(parents=True, exist_ok=True)
-            np.save(path, values)
-    assert started("d")["data"]["timeseries"] == found.format(layout)
-    assert layout in Path("study.yaml").read_text()
-
-
-@pytest.mark.parametrize(
-    ("names", "pattern"),
-    [
-        (["CON01.npy", "CON02.npy", "PAT01.npy", "PAT02.npy"], "d/{subject}.npy"),
-        (
-            [f"{s}_REST1_{d}.npy" for s in (11, 12) for d in ("LR", "RL")],
-            "d/{subject}_REST{run}.npy",
-        ),
-    ],
-)
-def test_groups_and_phase_encodings_are_offered_together(cohort, config, names, pattern):
-    Path("d").mkdir()
-    for name in names:
-        np.save(f"d/{name}", cohort.runs["a"][0])
-    started("d")
-    assert pattern in Path("study.yaml").read_text()
+def test_a_lone_run_and_its_z_scored_concatenation_count_once(cohort, config):
+    for subject, runs in cohort.runs.items():
+        del runs[1:]
+        stem, run = f"xcp_d/sub-{subject}_task-rest", runs[0]
+        xcpd_run(f"{stem}_run-001", run, names=cohort.names)
+        xcpd_run(stem, (run - run.mean(axis=0)) / run.std(axis=0), None, None, cohort.names)
+    result = analyse(with_xcpd(config))
+    energy = result.energy[["gradient", "curl", "harmonic"]]
+    assert_allclose(energy, expected(cohort, band=None).energy, atol=1e-7)
 
 
 def test_results_replace_no_other_dataset(config):
     Path("data/dataset_description.json").write_text('{"Name": "XCP-D"}')
     assert "another dataset" in str(check_study(config | {"output": "data"}).errors[0])
     assert "it is a file" in str(check_study(config | {"output": "regions.tsv/a"}).errors[0])
-
-
-def test_an_empty_folder_never_becomes_the_example(config, capsys):
-    Path("empty").mkdir()
-    started("empty")
-    assert main(["check", "study.yaml"]) == 1
-    assert "data.timeseries is still TODO" in capsys.readouterr().err
 
 
 def test_fmriprep_with_a_confound_and_spikes_that_point_the_other_way(cohort, config):

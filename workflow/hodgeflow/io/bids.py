@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from hodgeflow.errors import InputError, listing
-from hodgeflow.io.tools import fmriprep, xcpd
+from hodgeflow.io.tools import fmriprep, hcp, xcpd
 
 ACQUISITION = ("sub", "ses", "task", "acq", "ce", "dir", "run")
 """Files that agree in these entities hold the same scan."""
@@ -88,8 +88,24 @@ def inherits(path: str | Path, sidecar: str | Path) -> bool:
     True
     """
     (*own, kind), (*general, other) = (_stem(Path(p)).split("_") for p in (path, sidecar))
-    same = own == general and Path(path).parent == Path(sidecar).parent
-    return kind == other and set(general) <= set(own) and not same
+    return kind == other and set(general) <= set(own) and not is_own(path, sidecar)
+
+
+def is_own(path: str | Path, sidecar: str | Path) -> bool:
+    """Whether the two differ only in their extensions."""
+    return len({(file.parent, _stem(file)) for file in map(Path, (path, sidecar))}) == 1
+
+
+def overrides(nearer: str, further: str) -> bool:
+    """Whether, of two sidecars that apply to one file, the first replaces the second's values."""
+    first, second = Path(nearer), Path(further)
+    alike = _stem(first).rpartition("_")[2] == _stem(second).rpartition("_")[2]
+    general = len(entities(second)) < len(entities(first))
+    return alike and (general or first.parent != second.parent)
+
+
+def _kind(path: str) -> str | None:
+    return next((kind for kind, rule in _KINDS if rule.search(path)), None)
 
 
 def _stem(path: Path) -> str:
@@ -99,10 +115,11 @@ def _stem(path: Path) -> str:
 @dataclass(frozen=True)
 class Companions:
     sidecars: list[str]
-    """The file's own JSON, XCP-D's of the denoised image, inherited ones, and XCP-D's design."""
+    """The file's own JSON, XCP-D's of the denoised image, and inherited ones. Then the other files
+    that are read with the run: XCP-D's design table, or the HCP's tissue series."""
     outliers: list[str]
     motion: list[str]
-    """fMRIPrep's confounds or XCP-D's motion table."""
+    """fMRIPrep's confounds, or the motion table of XCP-D or the HCP."""
 
 
 class Folders:
@@ -123,10 +140,11 @@ class Folders:
         sidecars = [str(file) for file in own if file.is_file()] + denoised
         for heir in (path, *map(Path, denoised)):
             sidecars += self._inherited(heir)
+        motion = hcp.companions(timeseries)
         return Companions(
-            list(dict.fromkeys(sidecars + design)),
+            list(dict.fromkeys(sidecars + design + motion[1:])),
             self.beside(path, "outliers"),
-            self.beside(path, "motion"),
+            motion[:1] or self.beside(path, "motion"),
         )
 
     def beside(self, path: Path, kind: str) -> list[str]:
@@ -134,10 +152,12 @@ class Folders:
         named = entities(path)
         if "sub" not in named:
             return []
-        files = self._listed(path.parent).get((kind, acquisition(path)), [])
+        files = self._listed(path.parent).get(("scan", acquisition(path)), [])
         for key in ("rec", "hash"):
             files = [f for f in files if entities(f).get(key) in (None, named.get(key))]
-        files = _of_version(files, path)
+            # Over all kinds at once, so that a version with no mask does not borrow another's.
+            files = [f for f in files if entities(f).get(key)] or files
+        files = _of_version([f for f in files if _kind(f) == kind], path)
         for key in ("space", "cohort", "res", "den"):
             files = [f for f in files if entities(f).get(key) == named.get(key)] or files
         return files
@@ -161,13 +181,10 @@ class Folders:
         if folder not in self._index:
             index = self._index[folder] = {}
             for file in sorted(folder.glob("[!.]*")):
-                keys: list[tuple[object, ...]] = [
-                    (kind, acquisition(file)) for kind, rule in _KINDS if rule.search(file.name)
-                ]
+                if _kind(file.name):
+                    index.setdefault(("scan", acquisition(file)), []).append(str(file))
                 if file.suffix == ".json":
-                    keys.append(("json", entities(file).get("sub")))
-                for key in keys:
-                    index.setdefault(key, []).append(str(file))
+                    index.setdefault(("json", entities(file).get("sub")), []).append(str(file))
         return self._index[folder]
 
 

@@ -1,7 +1,5 @@
 """Censoring masks: which frames to keep."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from hodgeflow.arrays import Bools
@@ -10,25 +8,10 @@ from hodgeflow.io.confounds import read_columns
 from hodgeflow.io.tools import afni, xcpd
 
 
-class Mask(NamedTuple):
-    keep: Bools
-    """True for each frame to keep."""
-    interpolates: bool
-    """Whether its tool fills in the marked frames where it does not delete them."""
-
-    def state(self, stored: Bools) -> str:
-        """What became of the marked frames, given which frames the series holds."""
-        if self.keep.all():
-            return "uncensored"
-        if not stored.all():
-            return "deleted"
-        return "interpolated" if self.interpolates else "masked"
-
-
-def read_mask(path: str, polarity: str | None = None) -> Mask:
-    """``polarity`` declares what a 1 means: keep or drop."""
+def read_mask(path: str, polarity: str | None = None) -> Bools:
+    """True for each frame to keep. ``polarity`` declares what a 1 means: keep or drop."""
     table, known = read_columns(path), None
-    if outliers := xcpd.MASK_COLUMN in table.columns:
+    if xcpd.MASK_COLUMN in table.columns:
         table, known = table[[xcpd.MASK_COLUMN]], "drop"
     elif afni.is_mask(path):
         known = "keep"
@@ -55,7 +38,7 @@ def read_mask(path: str, polarity: str | None = None) -> Mask:
             f"{int(values.sum())} of its {len(values)} frames are 1, which may mean keep or drop",
             "Set data.censor_polarity to keep or drop",
         )
-    return Mask(values == (1 if (known or polarity) == "keep" else 0), outliers)
+    return values == (1 if (known or polarity) == "keep" else 0)
 
 
 def stored_frames(keep: Bools, rows: int, mask: str, timeseries: str) -> Bools:

@@ -4,9 +4,9 @@ import math
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any
 
+from hodgeflow.arrays import Bools
 from hodgeflow.errors import warn
 from hodgeflow.io import bids
 from hodgeflow.io.sidecars import Sidecar, read_sidecars
@@ -42,20 +42,32 @@ def read_history(
         getattr(known, step) not in (None, value) for step, value in fmriprep.UNTOUCHED.items()
     )
     if undenoised:
-        known = known.filled(timeseries, **fmriprep.UNTOUCHED)
-    if denoiser == xcpd.NAME and not censor:
-        motion = bool(re.search(xcpd.COMPANIONS["motion"], confounds or ""))
-        for path, content in sidecar.contents.items():
-            if re.search(xcpd.COMPANIONS["denoised"], Path(path).name):
-                if xcpd.left_uncensored(content, motion):
-                    known = known.filled(path, censoring="uncensored")
-                break
+        known = known.filled(timeseries, **fmriprep.UNTOUCHED, space=fmriprep.UNNAMED_SPACE)
+    images = [path for path in sidecar.contents if xcpd.is_a("denoised", path)]
+    if denoiser == xcpd.NAME and images and not censor:
+        motion = xcpd.is_a("motion", confounds or "")
+        if xcpd.left_uncensored(sidecar.contents[images[0]], motion):
+            known = known.filled(images[0], censoring="uncensored")
+    for path, content in sidecar.contents.items():
+        if bids.is_own(timeseries, path) and (count := xcpd.runs_joined(content)) > 1:
+            warn(
+                f"{timeseries}: It joins {count} runs, so frames are paired and filtered across "
+                "their seams. Give the files of the single runs instead."
+            )
     return History(sidecar, known, denoiser, undenoised)
 
 
-def with_mask(known: Upstream, mask: str, state: str) -> Upstream:
-    """The mask and the number of frames say more about censoring than any name."""
-    return replace(known, censoring=None).filled(mask, censoring=state)
+def with_mask(history: History, mask: str, keep: Bools, stored: Bools) -> Upstream:
+    """What became of the frames that a mask marks, given which frames the series holds."""
+    if keep.all():
+        state = "uncensored"
+    elif not stored.all():
+        state = "deleted"
+    elif history.denoiser == xcpd.NAME and xcpd.is_a("outliers", mask):
+        state = "interpolated"
+    else:
+        state = "masked"
+    return replace(history.upstream, censoring=None).filled(mask, censoring=state)
 
 
 def with_declared(known: Upstream, declared: Mapping[str, Any] | None, masked: bool) -> Upstream:

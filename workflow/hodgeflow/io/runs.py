@@ -10,7 +10,7 @@ import pandas as pd
 
 from hodgeflow.arrays import Bools, Floats, Ints
 from hodgeflow.errors import InputError, warn
-from hodgeflow.io import confounds
+from hodgeflow.io import confounds, spaces
 from hodgeflow.io.censoring import read_mask, stored_frames
 from hodgeflow.io.cohort import RunFiles
 from hodgeflow.io.history import read_history, with_declared, with_mask
@@ -67,11 +67,11 @@ def load_runs(
     tr, source = choose_tr(files.timeseries, settings["tr"], files.tr, sidecar, series.header_tr)
     keep = stored = np.ones(len(series.values), dtype=bool)
     if files.censor:
-        mask = read_mask(files.censor, settings["censor_polarity"])
-        keep = mask.keep
+        keep = read_mask(files.censor, settings["censor_polarity"])
         stored = stored_frames(keep, len(series.values), files.censor, files.timeseries)
-        upstream = with_mask(upstream, files.censor, mask.state(stored))
+        upstream = with_mask(history, files.censor, keep, stored)
     upstream = with_declared(upstream, settings["upstream"], bool(files.censor))
+    spaces.check_record(files.timeseries, settings["atlas"], upstream.space)
     doubtful = upstream.censoring != "uncensored" and bool(upstream.censoring or history.denoiser)
     values = _spread(series.values, stored)
     regressors, names, displacement, usable = _confounds(files, stored, settings)

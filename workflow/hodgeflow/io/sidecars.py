@@ -42,18 +42,18 @@ def read_sidecars(paths: Iterable[str]) -> Sidecar:
     contents = {path: _read_json(path) for path in paths if suffix(path) == ".json"}
     known = Upstream()
     times: dict[str, float] = {}
-    designs = [path for path in paths if path not in contents]
+    designs = [path for path in paths if xcpd.is_a("design", path)]
     design = _design(designs[0]) if len(designs) == 1 else {}
     # Early versions name a model in the sidecar even where custom regressors were added to it.
     if design.get("global_signal"):
         known = known.filled(designs[0], global_signal=True)
     for path, content in contents.items():
-        overridden = any(bids.inherits(nearer, path) for nearer in times)
+        overridden = any(bids.overrides(nearer, path) for nearer in times)
         if not overridden and (tr := _repetition_time(content, path)) is not None:
             times[path] = tr
         known = known.filled(
             path,
-            **_edges(xcpd.filters_of_sidecar(content), path),
+            **_edges(xcpd.filters_of_sidecar(content, path), path),
             **xcpd.model_of_sidecar(content),
             slice_timing=_slice_timing(content, path),
         )

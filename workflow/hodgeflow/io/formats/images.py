@@ -1,9 +1,7 @@
 """Region time series from images: parcellated CIFTI, or the mean within each label of an atlas."""
 
-import re
 import warnings
 from math import prod
-from pathlib import Path
 from typing import Any
 
 import nibabel as nib
@@ -13,6 +11,7 @@ from nibabel.cifti2 import BrainModelAxis, ParcelsAxis, SeriesAxis
 
 from hodgeflow.arrays import Floats, Ints, blocks
 from hodgeflow.errors import InputError, listing, warn
+from hodgeflow.io import spaces
 from hodgeflow.io.formats.join import column_names, join
 from hodgeflow.io.formats.matrix import Matrix, as_floats
 from hodgeflow.io.formats.nifti import Atlas, cifti_axes, open_image, read_atlas
@@ -95,12 +94,8 @@ def _atlas_for(path: PathLike, atlas_path: PathLike | None, cifti: bool) -> Atla
             f"of it and the atlas {atlas_path}, one is CIFTI and the other is not",
             f"Set data.atlas to {needed}",
         )
-    spaces = [re.search(r"(?:space|tpl)-([A-Za-z0-9]+)", Path(p).name) for p in (path, atlas_path)]
-    if not cifti and spaces[0] and spaces[1] and spaces[0][1] != spaces[1][1]:
-        warn(
-            f"By their names, images are in space {spaces[0][1]} and the atlas in {spaces[1][1]}. "
-            "The atlas is resampled to their grid, but not registered to them."
-        )
+    if not cifti:
+        spaces.check_names(path, atlas_path)
     return atlas
 
 

@@ -26,6 +26,8 @@ UNTOUCHED = {
     "censoring": "uncensored",
 }
 """It estimates confounds, but neither regresses, filters nor censors."""
+UNNAMED_SPACE = "native"
+"""That of a series whose name has no space- entity."""
 
 # The CIFTI series has no desc- entity.
 _SERIES = re.compile(r"sub-.*_desc-preproc_bold\.nii|sub-(?!.*_desc-).*_bold\.dtseries\.nii")

@@ -1,6 +1,7 @@
 """The files of XCP-D."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -63,6 +64,11 @@ def wrote(path: str) -> bool:
     return bool(_DENOISED.search(Path(path).name))
 
 
+def is_a(kind: str, path: str) -> bool:
+    """Whether the name is that of one of the ``COMPANIONS``."""
+    return bool(re.search(COMPANIONS[kind], path))
+
+
 def unhashed(column: str) -> str:
     """A column's name without what the multiverse layout adds to it.
 
@@ -117,13 +123,21 @@ def model_of_sidecar(content: Mapping[str, Any]) -> dict[str, Any]:
     }
 
 
-def filters_of_sidecar(content: Mapping[str, Any]) -> object:
+def filters_of_sidecar(content: Mapping[str, Any], path: str) -> object:
     """The sidecar's ``SoftwareFilters``, also from the key that early versions had for them."""
     band = content.get("Freq Band")
     if isinstance(band, list) and len(band) == 2:
         return {"High-pass cutoff (Hz)": band[0], "Low-pass cutoff (Hz)": band[1]}
     stated = content.get("SoftwareFilters", "n/a")
-    return {} if stated is None else stated  # null is written when the filter is switched off
+    return {} if stated is None and wrote(path) else stated  # null if the filter was switched off
+
+
+def runs_joined(content: Mapping[str, Any]) -> int:
+    """How many series of one kind ``Sources`` lists. Only a concatenation has several."""
+    sources = content.get("Sources")
+    names = [str(source) for source in sources] if isinstance(sources, list) else []
+    kinds = Counter(name.rpartition("_")[2] for name in names if wrote(name))
+    return max(kinds.values(), default=0)
 
 
 def left_uncensored(content: Mapping[str, Any], has_motion: bool) -> bool:
@@ -136,6 +150,6 @@ def left_uncensored(content: Mapping[str, Any], has_motion: bool) -> bool:
     if not isinstance(sources, list) or "RepetitionTime" not in content:
         return False
     names = [str(source) for source in sources]
-    if any(wrote(name) or re.search(COMPANIONS["outliers"], name) for name in names):
+    if any(wrote(name) or is_a("outliers", name) for name in names):
         return False
     return has_motion or any(map(fmriprep.names_a_series, names))
