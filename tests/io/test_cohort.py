@@ -164,3 +164,50 @@ def test_a_new_subject_disturbs_one_batch():
         after = batches([*subjects, new], 16)
         assert max(map(len, after.values())) <= 16
         assert sum(after.get(name) != members for name, members in before.items()) <= 1
+
+
+@pytest.mark.parametrize(
+    "pattern", ["sub-{subject}_*sc.csv", "sub-{subject}_dir-AP_run-{run}_sc.csv"]
+)
+def test_one_diffusion_run_serves_every_functional_run(pattern):
+    touch("sub-1_run-001_ts.tsv", "sub-1_run-002_ts.tsv", "sub-1_dir-AP_run-001_sc.csv")
+    found = plan("sub-{subject}_run-{run}_ts.tsv", connectome=pattern)
+    assert [run.connectome for run in found.runs] == ["sub-1_dir-AP_run-001_sc.csv"] * 2
+
+
+def test_a_connectome_is_not_guessed_among_several_nor_taken_from_another_session():
+    touch("a_pre_3.tsv", "a_pre_1.csv", "a_pre_2.csv", "b_post_1.tsv", "b_pre_1.csv")
+    with pytest.raises(InputError) as caught:
+        plan("{subject}_{session}_{run}.tsv", connectome="{subject}_{session}_{run}.csv")
+    errors = caught.value.errors
+    assert [error.source for error in errors] == ["a_pre_3.csv", "b_post_1.csv"]
+    assert len({(error.cause, error.remedy) for error in errors}) == 1
+
+
+def test_one_fault_in_many_subjects_has_one_wording():
+    touch(*(f"sub-{s}_task-rest_seg-{atlas}_ts.tsv" for s in "ab" for atlas in "XY"))
+    with pytest.raises(InputError) as caught:
+        plan("sub-{subject}_task-rest_*ts.tsv")
+    first, second = caught.value.errors
+    assert (first.cause, first.remedy) == (second.cause, second.remedy)
+
+
+@pytest.mark.parametrize(("one", "other"), [("Zoe\u0308", "Zo\u00eb"), ("Zo\u00eb", "Zoe\u0308")])
+def test_an_accent_is_the_same_however_it_is_stored(one, other):
+    touch(f"{one}.tsv", f"sc/{other}.csv", "b.tsv", "sc/b.csv")
+    found = plan("{subject}.tsv", connectome="sc/{subject}.csv")
+    assert found.subjects["Zo\u00eb"][0].connectome == f"sc/{other}.csv"
+    assert not found.notes
+    assert list(plan("{subject}.tsv", exclude=[other]).subjects) == ["b"]
+    Path("samples.txt").write_text(f"subject\ttimeseries\n{one}\tb.tsv\n", encoding="utf-8")
+    listed = plan(samples="samples.txt", connectome="sc/{subject}.csv")
+    assert listed.subjects["Zo\u00eb"][0].connectome == f"sc/{other}.csv"
+
+
+def test_the_tissue_series_of_the_hcp_count_as_inputs():
+    scan = "100/rfMRI_REST1_LR/rfMRI_REST1_LR"
+    motion = "100/rfMRI_REST1_LR/Movement_Regressors.txt"
+    files = [f"{scan}_Atlas_MSMAll.ptseries.nii", motion, f"{scan}_WM.txt", f"{scan}_CSF.txt"]
+    touch(*files)
+    [run] = plan(files[0].replace("100", "{subject}")).runs
+    assert sorted(run.functional) == sorted(files)

@@ -12,7 +12,6 @@ from hodgeflow.io import bids, parts, patterns
 from hodgeflow.io.cohort_files import spelt_out
 from hodgeflow.io.examples import EXAMPLES
 from hodgeflow.io.pairing import Pairing
-from hodgeflow.io.tools import hcp
 
 
 @dataclass
@@ -34,9 +33,7 @@ class RunFiles:
     @property
     def functional(self) -> list[str]:
         """Every file that the cleaned run depends on."""
-        tissues = hcp.companions(self.confounds)[1:] if self.confounds else []
-        paths = (self.timeseries, self.confounds, *tissues, self.censor, *self.sidecars)
-        return [path for path in paths if path]
+        return [p for p in (self.timeseries, self.confounds, self.censor, *self.sidecars) if p]
 
 
 def find_runs(config: Mapping[str, Any], errors: list[InputError] | None = None) -> list[RunFiles]:

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any
 
 from hodgeflow.errors import InputError, raise_all
 from hodgeflow.io import bids, parts, patterns
-from hodgeflow.io.tools import hcp
 
 if TYPE_CHECKING:
     from hodgeflow.io.cohort import RunFiles
@@ -48,7 +47,6 @@ class Pairing:
         run.sidecars = beside.sidecars
         run.censor = run.censor or bids.only(beside.outliers, run.timeseries, "censor")
         run.confounds = run.confounds or bids.only(beside.motion, run.timeseries, "confounds")
-        run.confounds = run.confounds or next(iter(hcp.companions(file)), None)
         remedy = "Correct its path, or fetch it if it is a link to data not yet downloaded"
         raise_all(
             InputError(path, "there is no such file", remedy)
