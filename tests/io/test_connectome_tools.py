@@ -130,6 +130,15 @@ def test_a_table_with_subcortex_needs_no_medial_walls(tmp_path):
     assert (values[:48, 48:] == 1).all()
 
 
+def test_a_table_of_all_rows_must_have_the_left_hemisphere_first(tmp_path):
+    path = save_micapipe(tmp_path, "economo", numbered(6))
+    deep = [f"deep{i}_{side}" for i in range(24) for side in "RL"]
+    left, right = ([f"{side}_{area}" for area in "wabc"] for side in "LR")
+    assert load_connectome(path, table(deep + left + right)).values[49, 53] == numbered(6)[0, 3]
+    with pytest.raises(InputError, match="not in the order of micapipe's economo"):
+        load_connectome(path, table(deep + right + left))
+
+
 def test_micapipes_aparc_is_joined_by_name(tmp_path):
     """FreeSurfer numbers the cuneus 5 and the insula 35."""
     path = save_micapipe(tmp_path, "aparc", numbered(70))

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from formats import CONNECTOMES
+from hodgeflow.bundle import ROOT
 from hodgeflow.errors import InputError
 from hodgeflow.io.connectome import load_connectome, read_connectome
 from hodgeflow.io.formats.join import join
@@ -91,6 +92,16 @@ def test_a_subset_of_a_file_without_names_is_joined_by_index(tmp_path):
     connectome = load_connectome(tmp_path / "sc.txt", regions, subset=True)
     np.testing.assert_array_equal(connectome.values, WEIGHTS[np.ix_([2, 0, 1], [2, 0, 1])])
     assert connectome.joined_by == "index"
+
+
+def test_the_shipped_table_takes_the_cortex_of_156_regions_without_names(tmp_path):
+    weights = spatial_connectome(156)[0]
+    np.save(tmp_path / "sc.npy", weights)
+    shipped = ROOT / "resources" / "schaefer100-regions.tsv"
+    cortex = read_connectome(tmp_path / "sc.npy", shipped, subset=True)
+    np.testing.assert_array_equal(cortex, weights[:100, :100])
+    regions = cohort.find_regions(DATA | {"regions": str(shipped)}, "")
+    assert cohort.regions_table(regions, example=True)["index"].isna().all()
 
 
 @pytest.fixture

@@ -73,6 +73,7 @@ rule regions:
     params:
         naming=verbatim(NAMING[0]),
         data=setting("data", *NAMING_KEYS),
+        example=bool(plan.example),
         files=fingerprint(NAMING),
         code=code_hash("regions"),
     script:

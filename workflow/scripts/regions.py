@@ -12,5 +12,6 @@ with job() as snakemake:
     bad = [pair for path in snakemake.input.surveys for pair in read_json(path)]
     regions = without(regions, bad)
     regions.write(snakemake.output.stored)
-    write_table(snakemake.output.regions, regions_table(regions), COLUMNS)
+    table = regions_table(regions, snakemake.params.example)
+    write_table(snakemake.output.regions, table, COLUMNS)
     shutil.copyfile(snakemake.input.history, snakemake.output.history)  # see rules/resume.smk

@@ -85,7 +85,10 @@ def without(regions: Regions, bad: Iterable[tuple[str, str]]) -> Regions:
     return replace(fewer, networks=[n for n in regions.networks if n in fewer.column("network")])
 
 
-def regions_table(regions: Regions) -> pd.DataFrame:
+def regions_table(regions: Regions, example: bool = False) -> pd.DataFrame:
+    """An ``example`` comes without an atlas, so its regions have no labels in one."""
     labels = regions.labels and [regions.labels[i] for i in regions.used]
     table = regions.table().assign(label=labels)
+    if example:
+        table["index"] = None
     return table[[name for name in COLUMNS if name in table]]

@@ -49,14 +49,20 @@ def read_gifti(path: PathLike) -> Matrix:
 def join_rows(
     size: int, regions: pd.DataFrame | None, subset: bool, by_position: bool, path: PathLike
 ) -> Join | None:
-    """The rows of the table's regions; None unless the file is micapipe's, of a known atlas."""
+    """The rows of the table's regions; None where micapipe's layout does not decide them."""
     named = _NAME.fullmatch(plain_name(path))
     atlas = named[1].lower() if named else ""
+    if named and regions is not None and len(regions) == size:
+        sides = _sides(regions["name"].tolist(), regions)[_DEEP:]
+        known = [side for side in sides if side]
+        if known != sorted(known) and not by_position:
+            raise _another_order(atlas, path)
+        return None
     counted = re.fullmatch(r"(schaefer|vosdewael|glasser)-(\d+)", atlas)
     parcels = int(counted[2]) if counted else 2 * len(_AREAS.get(atlas, ()))
     if not parcels or parcels % 2 or (regions is None and not counted):
         return None
-    if size == _DEEP + parcels + 2 and (regions is None or len(regions) != size):
+    if size == _DEEP + parcels + 2:
         cortex = np.delete(np.arange(_DEEP + 1, size), parcels // 2)
     elif size == _DEEP + parcels and regions is not None:  # the first lookup tables had no walls
         cortex = np.arange(_DEEP, size)
@@ -123,7 +129,11 @@ def _cortex(
                 "right. Each hemisphere is joined to its own, and by position within it."
             )
             return found._replace(order=swapped)
-    raise InputError(
+    raise _another_order(atlas, path)
+
+
+def _another_order(atlas: str, path: PathLike) -> InputError:
+    return InputError(
         path,
         f"it names no regions, and the regions table is not in the order of micapipe's {atlas}, "
         "which has the left hemisphere and then the right",
