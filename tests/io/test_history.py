@@ -435,3 +435,11 @@ def test_columns_that_differ_only_in_their_hash_are_refused():
     for read in (read_mask, lambda path: displacement(read_confounds(path))):
         with pytest.raises(InputError, match="several columns are named framewise_displacement"):
             read("outliers.tsv")
+
+
+def test_an_empty_displacement_column_is_not_taken_for_no_motion():
+    table = pd.DataFrame(np.outer([0, 0.5, 2], np.eye(6)[0]), columns=MOTION)
+    table["framewise_displacement"] = np.nan
+    save(table.rename(columns=lambda name: name.replace("_", " ").title()), Path("motion.tsv"))
+    assert_allclose(displacement(read_confounds("motion.tsv")), [np.nan, 0.5, 1.5])
+    assert displacement(table[["framewise_displacement"]]) is None

@@ -18,15 +18,23 @@ _HEAD_RADIUS = 50.0  # mm, as in Power et al. 2012
 
 
 def read_columns(path: str) -> pd.DataFrame:
-    """A table of numbers with its columns' names, if it has any, in lower case and unhashed."""
+    """A table of numbers with its columns' names, if it has any, in their plain spelling."""
     table = read_numbers(path)
     if isinstance(table.columns, pd.RangeIndex):
         return table
-    table = table.rename(columns=lambda name: xcpd.unhashed(str(name).strip().lower()))
+    table = table.rename(columns=_plain)
     if len(twice := table.columns[table.columns.duplicated()].unique()):
         cause = f"several columns are named {listing(twice)}"
         raise InputError(path, cause, "Give each column its own name")
     return table
+
+
+def _plain(name: object) -> str:
+    """
+    >>> _plain("Framewise Displacement"), _plain("csf_hash-e083b4a2")
+    ('framewise_displacement', 'csf')
+    """
+    return xcpd.unhashed("_".join(str(name).lower().split()))
 
 
 def read_confounds(path: str) -> pd.DataFrame:
@@ -46,7 +54,7 @@ def select(table: pd.DataFrame, wanted: str | list[str], path: str) -> pd.DataFr
     """
     chosen: dict[str, Floats] = {}
     missing = []
-    named = PAPER if isinstance(wanted, str) else [xcpd.unhashed(str(n).lower()) for n in wanted]
+    named = PAPER if isinstance(wanted, str) else map(_plain, wanted)
     for name in named:
         base = name.removesuffix("_derivative1")
         if found := [column for column in table.columns if fnmatchcase(column, name)]:
@@ -77,7 +85,7 @@ def select(table: pd.DataFrame, wanted: str | list[str], path: str) -> pd.DataFr
 def displacement(table: pd.DataFrame) -> Floats | None:
     """Framewise displacement in mm, NaN where unknown; None if the table has no motion."""
     for name in (xcpd.FILTERED_DISPLACEMENT, fmriprep.DISPLACEMENT):
-        if name in table.columns:
+        if name in table.columns and table[name].notna().any():
             return table[name].to_numpy(dtype=float)
     if not set(MOTION) <= set(table.columns):
         return None

@@ -10,10 +10,8 @@ from hodgeflow.arrays import Bools
 from hodgeflow.errors import warn
 from hodgeflow.io import bids
 from hodgeflow.io.sidecars import Sidecar, read_sidecars
-from hodgeflow.io.tools import fmriprep, hcp, xcpd
+from hodgeflow.io.tools import conn, fmriprep, hcp, xcpd
 from hodgeflow.io.upstream import DECLARED, STEPS, Upstream
-
-_CONN = re.compile(r"_Condition000\.mat$", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -36,7 +34,8 @@ def read_history(
     sidecar = read_sidecars(sidecars)
     known = sidecar.upstream.filled(timeseries, space=bids.entities(timeseries).get("space"))
     known = known.filled(timeseries, **hcp.upstream(timeseries))
-    denoiser = xcpd.NAME if xcpd.wrote(timeseries) else "CONN" if _CONN.search(timeseries) else None
+    by_conn = re.search(conn.FILES["timeseries"], timeseries.lower())
+    denoiser = xcpd.NAME if xcpd.wrote(timeseries) else "CONN" if by_conn else None
     # A sidecar that tells of denoising outweighs the name.
     undenoised = fmriprep.wrote(timeseries, sidecar.merged, confounds) and not any(
         getattr(known, step) not in (None, value) for step, value in fmriprep.UNTOUCHED.items()
