@@ -30,7 +30,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
             return report_check(options.config)
         from hodgeflow.study.starter import write_starter
 
-        write_starter(options.folders, options.output)
+        write_starter(
+            options.folders,
+            options.output,
+            preset=options.preset,
+            atlas=options.atlas,
+            cortex_only=options.cortex_only,
+        )
     except InputError as error:
         print(f"hodgeflow stopped:\n{error}", file=sys.stderr)
         return 1
@@ -46,6 +52,11 @@ def _parser() -> argparse.ArgumentParser:
     init = commands.add_parser("init", help="write a config from folders of derivatives")
     init.add_argument("folders", nargs="+", metavar="DERIVATIVES")
     init.add_argument("-o", "--output", default="study.yaml", help="default: %(default)s")
+    init.add_argument("--atlas", metavar="NAME", help="the atlas to use, of several in the folders")
+    init.add_argument(
+        "--cortex-only", action="store_true", help="keep only the Schaefer parcels, as of 4S"
+    )
+    init.add_argument("--preset", choices=["paper"], help="use the paper's own settings")
     check = commands.add_parser("check", help="read every input and list every problem")
     check.add_argument("config", metavar="study.yaml")
     run = commands.add_parser(

@@ -1,0 +1,94 @@
+"""What a file holds, where its name does not tell, at the cost of reading little of it."""
+
+import re
+import zipfile
+from pathlib import Path
+
+import numpy as np
+
+from hodgeflow.errors import InputError
+from hodgeflow.io.connectome import load_connectome
+from hodgeflow.io.formats import variables
+from hodgeflow.io.formats.matrix import is_numeric
+from hodgeflow.io.text import plain_name, suffix
+
+_HEAD = 2**18
+_LARGEST_TEXT = 2**26  # more than a connectome of 1,500 regions at full precision
+_NARROWEST = 4  # coordinates have three columns
+# Square matrices that are not connection strengths.
+_NO_STRENGTH = re.compile(
+    r"length|(?<![a-z])(len|dist(ances?)?|fc|corr\w*|cov|func\w*|delays?)(?![a-z])", re.IGNORECASE
+)
+
+
+def kinds(path: str) -> set[str]:
+    """Which of ``connectome``, ``timeseries`` and ``regions`` the file seems to hold."""
+    try:
+        if suffix(path) == ".zip":
+            return _archive(path)
+        held = _arrays(path) if suffix(path) in variables.SUFFIXES else _text(path)
+    except (InputError, OSError, zipfile.BadZipFile):
+        return set()
+    return held - {"connectome"} if _NO_STRENGTH.search(Path(path).name) else held
+
+
+def square_matrices(path: str) -> dict[str, bool]:
+    """The square matrices of a MATLAB or NumPy file, and whether each may hold strengths."""
+    if suffix(path) not in variables.SUFFIXES:
+        return {}
+    try:
+        return _squares(variables.read_once(path))
+    except InputError:
+        return {}
+
+
+def _squares(arrays: dict[str, np.ndarray]) -> dict[str, bool]:
+    return {
+        name: not _NO_STRENGTH.search(name) and not _is_correlation(array)
+        for name, array in arrays.items()
+        if is_numeric(array) and array.ndim == 2 and array.shape[0] == array.shape[1] > 1
+    }
+
+
+def _is_correlation(matrix: np.ndarray) -> bool:
+    return bool(np.allclose(np.diag(matrix), 1) and (abs(matrix) < 1.001).all() and matrix.all())
+
+
+def _arrays(path: str) -> set[str]:
+    arrays = variables.read_once(path)
+    shapes = [array.squeeze().shape for array in arrays.values() if is_numeric(array)]
+    runs = [s for s in shapes if len(s) == 2 and s[0] != s[1] and min(s) >= _NARROWEST]
+    held = {"timeseries": bool(runs), "connectome": any(_squares(arrays).values())}
+    return {kind for kind, there in held.items() if there}
+
+
+def _archive(path: str) -> set[str]:
+    """The Virtual Brain keeps a connectome and its regions' centres in a zip file."""
+    with zipfile.ZipFile(path) as archive:
+        names = {plain_name(name).lower() for name in archive.namelist()}
+    if "weights.txt" not in names:
+        return set()
+    return {"connectome", "regions"} if names & {"centres.txt", "centers.txt"} else {"connectome"}
+
+
+def _text(path: str) -> set[str]:
+    size = Path(path).stat().st_size
+    if plain_name(path) == Path(path).name:
+        with Path(path).open("rb") as stream:
+            head = stream.read(_HEAD)
+        lines = [line for line in head.splitlines() if line.strip() and line[:1] != b"#"]
+        if len(lines) < 3:
+            return set()  # such as a weight for each of millions of streamlines
+        width = len(re.findall(rb"[^\s,;]+", lines[len(lines) // 2]))
+        height = len(lines) * size / len(head)
+        if min(width, height) < _NARROWEST:
+            return set()
+        if not width / 3 < height < 3 * width:
+            return {"timeseries"}
+    if size > _LARGEST_TEXT:
+        return {"timeseries"}
+    try:
+        load_connectome(path)
+    except InputError as error:
+        return {"timeseries"} if "not a square matrix" in error.cause else set()
+    return {"connectome"}
