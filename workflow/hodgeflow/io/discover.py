@@ -31,15 +31,15 @@ _ARRAY = r"\.(tsv|csv|txt|1d|mat|npy|npz)$"
 _TABLE = r"\.(tsv|csv|txt|xlsx?|ods)$"
 # The first kind that fits a file's name, in lower case and without .gz, is its kind.
 _GENERAL = {
-    "participants": r"^(?!sub-)(.*[^a-z])?(participants|subjects|demograph|pheno|covariates"
-    r"|behaviou?ral|clinical|(un)?restricted)\D*" + _TABLE,
+    "participants": r"^(?!sub-)(.*[^a-z])?((participants|subjects|covariates|clinical)\D*"
+    r"|(demograph|pheno|behaviou?ral|(un)?restricted).*)" + _TABLE,
     "other": r"_events\b|_(scans|sessions)\.tsv|length|^readme|^sub-.*_dseg\.",
     "connectome": r"connectivity\.mat$|connectome.*" + _ARRAY,
     "timeseries": r"\.ptseries\.nii$|(timeseries|bold).*" + _ARRAY,
     "image": r"\.dtseries\.nii$",
     "atlas": r"\.dlabel\.nii$|(dseg|atlas|parc|schaefer|aal|labels).*\.nii$",
-    "regions": r"\.node$|^(?!sub-).*(dseg|regions|rois|labels|names|lut|nodes|order|cent(re|er|roid)"
-    r"|coord).*(\.mat$|" + _TABLE + ")",
+    "regions": r"\.node$|^(?!sub-).*(dseg|regions|rois|labels|names|lut|nodes|order"
+    r"|cent(re|er|roid)|coord).*(\.mat$|" + _TABLE + ")",
     "censor": r"censor.*" + _ARRAY,
     "confounds": r"(confounds|regressors).*" + _ARRAY,
     "array": rf"{_ARRAY}|{_TABLE}|\.zip$",
@@ -120,10 +120,10 @@ def _readings(kind: str, root: str, members: list[str]) -> Iterator[tuple[str, F
     first = singles[0].pattern
     packed = suffix(first) in variables.SUFFIXES
     held = set() if kind == "array" else {kind}
-    if kind == "array" or (packed and kind != "connectome"):
+    if kind == "regions" and len(members) > 1:  # rois_01.txt may be a subject's time series
+        held = sniff.kinds(first) or held
+    elif kind == "array" or (packed and kind != "connectome"):
         held |= sniff.kinds(first)
-    elif kind == "regions" and len(members) > 1:  # such as rois_01.txt, a subject's time series
-        held |= sniff.kinds(first) & {"timeseries"}
     if len(members) == 1 and packed:
         held.add("arrays")
     elif len(members) == 1 and kind == "array" and "connectome" not in held:

@@ -68,7 +68,7 @@ def pooled(found: list[Family]) -> list[Family]:
     pools = defaultdict(list)
     for family in found:
         pattern = re.sub(r"REST(\d|\{run\})_(LR|RL|AP|PA)", "REST{run}", family.pattern)
-        pools[re.sub(r"(?<![^/_])[A-Za-z]+(?=\{subject\})", "", pattern)].append(family)
+        pools[re.sub(r"(?<![^/_])[A-Za-z]+[-_]?(?=\{subject\})", "", pattern)].append(family)
     return [
         Family(pattern, sorted(path for family in pool for path in family.files), pool[0].guessed)
         for pattern, pool in pools.items()

@@ -15,6 +15,7 @@ from hodgeflow.io.text import plain_name, suffix
 _HEAD = 2**18
 _LARGEST_TEXT = 2**26  # more than a connectome of 1,500 regions at full precision
 _NARROWEST = 4  # coordinates have three columns
+_WORD = re.compile(rb"\W*(?!n/?a|inf)[a-z?]", re.IGNORECASE)
 # Square matrices that are not connection strengths.
 _NO_STRENGTH = re.compile(
     r"length|(?<![a-z])(len|dist(ances?)?|fc|corr\w*|cov|func\w*|delays?)(?![a-z])", re.IGNORECASE
@@ -79,7 +80,8 @@ def _text(path: str) -> set[str]:
         lines = [line for line in head.splitlines() if line.strip() and line[:1] != b"#"]
         if len(lines) < 3:
             return set()  # such as a weight for each of millions of streamlines
-        width = len(re.findall(rb"[^\s,;]+", lines[len(lines) // 2]))
+        cells = re.findall(rb"[^\s,;]+", lines[len(lines) // 2])
+        width = sum(not _WORD.match(cell) for cell in cells)
         height = len(lines) * size / len(head)
         if min(width, height) < _NARROWEST:
             return set()

@@ -61,8 +61,10 @@ def choose_regions(
         reason = "the connectome has only the cortex" if lacking else "cortex only, as asked"
         draft.set("data.subset", True, reason)
     else:
-        as_found = path and not sources
-        draft.set("data.regions", path if as_found else draft.beside("regions", _text(full)), why)
+        if path and not sources:
+            draft.set("data.regions", path, f"{len(full)} regions")
+        else:
+            draft.set("data.regions", draft.beside("regions", _text(full)), why)
         _offer_subset(draft, cortex)
     if structure:
         settle_names(draft, structure, full, subset)

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from hodgeflow.errors import InputError
 from hodgeflow.io import bids, cohort_files, patterns
+from hodgeflow.io.connectome import load_connectome
 from hodgeflow.io.discover import Found
 from hodgeflow.io.families import Family
 from hodgeflow.io.known_atlases import cortical_atlas, mentions
@@ -93,6 +94,9 @@ def _tables(found: Found, atlas: str | None) -> list[Family]:
     candidates = [family for family in candidates if not family.guessed] or candidates
     if len(candidates) == 1:
         return candidates
+    if all(family.guessed for family in candidates):  # motion parameters look like time series too
+        sizes = {_size(family.files[0]) for family in found["connectome"]}
+        candidates = [f for f in candidates if _header(f.files[0])[1] & sizes] or candidates
     known = " ".join(
         name for f in found["connectome"] for name in (f.pattern, *square_matrices(f.files[0]))
     )
@@ -136,10 +140,18 @@ def _read_headers(cohort: Cohort) -> None:
         return
     cohort.atlas = atlases.pop()
     (names, sizes), *others = (_header(family.files[0]) for family in cohort.families)
-    sizes = sizes.intersection(*(other for _, other in others))
+    sizes = sizes.union(*(other for _, other in others))
     cohort.mixed = any(other != names for other, _ in others)
     if not cohort.mixed:
         cohort.names, cohort.sizes = names, sizes
+
+
+def _size(connectome: str) -> int | None:
+    try:
+        variable = next(iter(square_matrices(connectome)), None)
+        return len(load_connectome(connectome, variable=variable).values)
+    except InputError:
+        return None
 
 
 def _header(path: str) -> tuple[list[str] | None, set[int]]:
