@@ -44,8 +44,8 @@ def weights(size=8):
     return (upper + upper.T).astype(float)
 
 
-def series(path, size=8):
-    return np.random.default_rng(list(str(path).encode())).normal(size=(60, size)).round(3)
+def series(path, size=8, frames=60):
+    return np.random.default_rng(list(str(path).encode())).normal(size=(frames, size)).round(3)
 
 
 def write_run(path, names=NAMES, **sidecar):
@@ -417,11 +417,11 @@ def test_an_hcp_folder_gives_the_papers_two_runs():
     for subject in ("100307", "100408"):
         for scan in (f"rfMRI_REST{day}_{way}" for day in "12" for way in ("LR", "RL")):
             path = place(f"d/{subject}/MNINonLinear/Results/{scan}/{scan}.nii.gz")
-            image = nib.Nifti1Image(1000 + series(path).T.reshape(2, 2, 2, -1), np.eye(4))
+            image = nib.Nifti1Image(1000 + series(path, 8, 300).T.reshape(2, 2, 2, -1), np.eye(4))
             image.header.set_zooms((1, 1, 1, 0.72))
             image.header.set_xyzt_units("mm", "sec")
             image.to_filename(path)
-            np.savetxt(path.with_name("Movement_Regressors.txt"), series(path, 12) / 50)
+            np.savetxt(path.with_name("Movement_Regressors.txt"), series(scan, 12, 300) / 50)
     config = started()
     assert_preset_stands(config)
     runs = checked(config)
@@ -430,7 +430,7 @@ def test_an_hcp_folder_gives_the_papers_two_runs():
 
 
 def test_odd_names_stay_text():
-    names = ["#1", 'say "a"', "a: b", "NA", "é\u2028x", "1e3", "b,c", "null"]
+    names = ['say "a"', "#1", "a: b", "NA", "é\u2028x", "1e3", "b,c", "null"]
     write_runs(names)
     write_group()
     Path("d").rename(folder := "it's #1: \x85d")

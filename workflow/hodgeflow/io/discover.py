@@ -11,6 +11,7 @@ from hodgeflow.errors import InputError
 from hodgeflow.io import sniff
 from hodgeflow.io.families import Family, families, pooled, shape
 from hodgeflow.io.formats import variables
+from hodgeflow.io.formats.weights import names_lengths
 from hodgeflow.io.text import plain_name, suffix
 from hodgeflow.io.tools import (
     afni,
@@ -22,6 +23,7 @@ from hodgeflow.io.tools import (
     micapipe,
     mrtrix,
     qsirecon,
+    tvb,
     xcpd,
 )
 
@@ -33,7 +35,7 @@ _TABLE = r"\.(tsv|csv|txt|xlsx?|ods)$"
 _GENERAL = {
     "participants": r"^(?!sub-)(.*[^a-z])?((participants|subjects|covariates|clinical)\D*"
     r"|(demograph|pheno|behaviou?ral|(un)?restricted).*)" + _TABLE,
-    "other": r"_events\b|_(scans|sessions)\.tsv|length|^readme|^sub-.*_dseg\.",
+    "other": r"_events\b|_(scans|sessions)\.tsv|^readme|^sub-.*_dseg\.",
     "connectome": r"connectivity\.mat$|connectome.*" + _ARRAY,
     "timeseries": r"\.ptseries\.nii$|(timeseries|bold).*" + _ARRAY,
     "image": r"\.dtseries\.nii$",
@@ -44,7 +46,7 @@ _GENERAL = {
     "confounds": r"(confounds|regressors).*" + _ARRAY,
     "array": rf"{_ARRAY}|{_TABLE}|\.zip$",
 }
-_TOOLS = (afni, conn, dsi_studio, fmriprep, fsl, hcp, micapipe, mrtrix, qsirecon, xcpd)
+_TOOLS = (afni, conn, dsi_studio, fmriprep, fsl, hcp, micapipe, mrtrix, qsirecon, tvb, xcpd)
 _KINDS = {
     kind: "|".join([rule, *(tool.FILES[kind] for tool in _TOOLS if kind in tool.FILES)])
     for kind, rule in _GENERAL.items()
@@ -93,6 +95,8 @@ def discover_above(folders: Iterable[str], kinds: Iterable[str]) -> Found:
 
 
 def _kind(name: str) -> str:
+    if names_lengths(name):
+        return "other"
     name = plain_name(name).lower()
     return next((kind for kind, rule in _KINDS.items() if re.search(rule, name)), "other")
 
@@ -122,7 +126,7 @@ def _readings(kind: str, root: str, members: list[str]) -> Iterator[tuple[str, F
     held = set() if kind == "array" else {kind}
     if kind == "regions" and len(members) > 1:  # rois_01.txt may be a subject's time series
         held = sniff.kinds(first) or held
-    elif kind == "array" or (packed and kind != "connectome"):
+    elif kind == "array" or tvb.is_archive(first) or (packed and kind != "connectome"):
         held |= sniff.kinds(first)
     if len(members) == 1 and packed:
         held.add("arrays")

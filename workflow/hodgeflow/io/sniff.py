@@ -1,7 +1,6 @@
 """What a file holds, where its name does not tell, at the cost of reading little of it."""
 
 import re
-import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +9,9 @@ from hodgeflow.errors import InputError
 from hodgeflow.io.connectome import load_connectome
 from hodgeflow.io.formats import variables
 from hodgeflow.io.formats.matrix import is_numeric
+from hodgeflow.io.formats.weights import names_lengths
 from hodgeflow.io.text import plain_name, suffix
+from hodgeflow.io.tools import tvb
 
 _HEAD = 2**18
 _LARGEST_TEXT = 2**26  # more than a connectome of 1,500 regions at full precision
@@ -18,19 +19,21 @@ _NARROWEST = 4  # coordinates have three columns
 _WORD = re.compile(rb"\W*(?!n/?a|inf)[a-z?]", re.IGNORECASE)
 # Square matrices that are not connection strengths.
 _NO_STRENGTH = re.compile(
-    r"length|(?<![a-z])(len|dist(ances?)?|fc|corr\w*|cov|func\w*|delays?)(?![a-z])", re.IGNORECASE
+    r"(?<![a-z])(dist(ances?)?|fc|corr\w*|cov|func\w*|delays?)(?![a-z])", re.IGNORECASE
 )
 
 
 def kinds(path: str) -> set[str]:
     """Which of ``connectome``, ``timeseries`` and ``regions`` the file seems to hold."""
     try:
-        if suffix(path) == ".zip":
-            return _archive(path)
+        if tvb.is_archive(path):
+            if Path(path).stat().st_size > _LARGEST_TEXT:
+                return set()
+            return {"connectome", "regions"} if tvb.read_weights(path).rows else {"connectome"}
         held = _arrays(path) if suffix(path) in variables.SUFFIXES else _text(path)
-    except (InputError, OSError, zipfile.BadZipFile):
+    except (InputError, OSError):
         return set()
-    return held - {"connectome"} if _NO_STRENGTH.search(Path(path).name) else held
+    return held - {"connectome"} if _is_no_strength(Path(path).name) else held
 
 
 def square_matrices(path: str) -> dict[str, bool]:
@@ -45,10 +48,14 @@ def square_matrices(path: str) -> dict[str, bool]:
 
 def _squares(arrays: dict[str, np.ndarray]) -> dict[str, bool]:
     return {
-        name: not _NO_STRENGTH.search(name) and not _is_correlation(array)
+        name: not _is_no_strength(name) and not _is_correlation(array)
         for name, array in arrays.items()
         if is_numeric(array) and array.ndim == 2 and array.shape[0] == array.shape[1] > 1
     }
+
+
+def _is_no_strength(name: str) -> bool:
+    return names_lengths(name) or bool(_NO_STRENGTH.search(name))
 
 
 def _is_correlation(matrix: np.ndarray) -> bool:
@@ -61,15 +68,6 @@ def _arrays(path: str) -> set[str]:
     runs = [s for s in shapes if len(s) == 2 and s[0] != s[1] and min(s) >= _NARROWEST]
     held = {"timeseries": bool(runs), "connectome": any(_squares(arrays).values())}
     return {kind for kind, there in held.items() if there}
-
-
-def _archive(path: str) -> set[str]:
-    """The Virtual Brain keeps a connectome and its regions' centres in a zip file."""
-    with zipfile.ZipFile(path) as archive:
-        names = {plain_name(name).lower() for name in archive.namelist()}
-    if "weights.txt" not in names:
-        return set()
-    return {"connectome", "regions"} if names & {"centres.txt", "centers.txt"} else {"connectome"}
 
 
 def _text(path: str) -> set[str]:

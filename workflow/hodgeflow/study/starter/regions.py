@@ -14,6 +14,7 @@ from hodgeflow.io.families import Family
 from hodgeflow.io.formats.join import join
 from hodgeflow.io.known_atlases import AXES, completed, mentions
 from hodgeflow.io.regions import COLUMNS, read_regions, regions_table
+from hodgeflow.io.tools import tvb
 from hodgeflow.study.starter.connectomes import Structure, has_placeholders, settle_names
 from hodgeflow.study.starter.draft import Draft, quoted
 from hodgeflow.study.starter.series import Cohort
@@ -80,7 +81,7 @@ def _tables(
         foreign = cohort.atlas and family.atlas and not mentions(path.name, cohort.atlas)
         if not foreign and not path.name.startswith(f"{draft.path.stem}_regions"):
             with suppress(InputError, OSError):
-                if path.suffix == ".zip" or path.stat().st_size < _LARGEST:
+                if tvb.is_archive(path) or path.stat().st_size < _LARGEST:
                     yield family.pattern, read_regions(path)
 
 
@@ -131,7 +132,11 @@ def _complete(
     table: pd.DataFrame, tables: dict[str, pd.DataFrame], atlases: list[Family], cohort: Cohort
 ) -> tuple[pd.DataFrame, list[str]]:
     """The table with all that is known of its regions, and a phrase for each source."""
-    others = {path: other for path, other in tables.items() if _same_regions(table, other)}
+    others = {
+        path + " (The Virtual Brain fixes no space for them)" * tvb.is_archive(path): other
+        for path, other in tables.items()
+        if _same_regions(table, other)
+    }
     images = [a.pattern for a in atlases if _places(a, cohort)]
     for image in [cohort.labels] if cohort.labels else images:
         with suppress(InputError):
