@@ -7,7 +7,8 @@ from functools import cache
 import pandas as pd
 
 from hodgeflow.bundle import ROOT
-from hodgeflow.io.formats.join import canonical
+from hodgeflow.io.formats.parcels import schaefer
+from hodgeflow.io.formats.spellings import canonical, side_and_area
 from hodgeflow.io.regions import read_regions
 
 TABLES = {
@@ -18,9 +19,6 @@ TABLES = {
     "AAL2": ROOT / "resources" / "aal2-regions.tsv",
 }
 AXES = ["x", "y", "z"]
-_PARCEL = re.compile(
-    r"(?<![a-z])[lr]h_(vis|sommot|dorsattn|salventattn|limbic|cont|default|temppar)\w*_\d+$"
-)
 
 
 @cache
@@ -33,7 +31,7 @@ def is_schaefer(name: str) -> bool:
     >>> is_schaefer("17networks_RH_DefaultB_PFCd_1"), is_schaefer("LH_Hippocampus")
     (True, False)
     """
-    return bool(_PARCEL.search(_key(name)))
+    return schaefer(canonical(name, prefix=True))[0] is not None
 
 
 def recognise(names: Sequence[str]) -> str | None:
@@ -45,7 +43,7 @@ def recognise(names: Sequence[str]) -> str | None:
     keys = [_key(name) for name in names]
     if len(set(keys)) < len(keys):
         return None
-    parcels = set(filter(is_schaefer, keys))
+    parcels = {_key(name) for name in names if is_schaefer(name)}
     for atlas in TABLES:
         own = {_key(name) for name in known_table(atlas)["name"]}
         if own <= set(keys) and (parcels <= own or not parcels & own):
@@ -106,8 +104,6 @@ def _key(name: str) -> str:
     """A name without what its spellings differ in.
 
     >>> _key("7Networks_LH_Vis_1"), _key("schaefer100.LH-Vis-1"), _key("Precentral.L")
-    ('lh_vis_1', 'lh_vis_1', 'precentral_l')
+    ('L vis1', 'L vis1', 'L precentral')
     """
-    key = re.sub(r"[\s.-]+", "_", canonical(name).lower())
-    parcel = _PARCEL.search(key)
-    return parcel[0] if parcel else key
+    return "{} {}".format(*side_and_area(canonical(name)))

@@ -12,6 +12,7 @@ from hodgeflow.io.atlas import regions_from_atlas
 from hodgeflow.io.discover import Found
 from hodgeflow.io.families import Family
 from hodgeflow.io.formats.join import join
+from hodgeflow.io.formats.spellings import side_and_area
 from hodgeflow.io.known_atlases import AXES, completed, mentions
 from hodgeflow.io.regions import COLUMNS, read_regions, regions_table
 from hodgeflow.io.tools import tvb
@@ -44,6 +45,8 @@ def choose_regions(
     else:
         assert named is not None
         path, (table, origin) = "", named
+        sides = [side_and_area(name)[0] for name in table["name"]]
+        table["hemisphere"] = table["hemisphere"].where(table["hemisphere"].notna(), sides)
     full, sources = _complete(table, tables, found["atlas"], cohort)
     why = f"{len(full)} regions, {'; '.join([origin, *sources])}"
 
