@@ -7,8 +7,9 @@ from functools import cache
 import pandas as pd
 
 from hodgeflow.bundle import ROOT
+from hodgeflow.io.formats.join import canonical
 from hodgeflow.io.formats.parcels import schaefer
-from hodgeflow.io.formats.spellings import canonical, side_and_area
+from hodgeflow.io.formats.spellings import side_and_area
 from hodgeflow.io.regions import read_regions
 
 TABLES = {
