@@ -152,6 +152,13 @@ def test_a_placeholder_is_never_a_level_and_can_be_declared(build, code, cells, 
             build(among(cells, code), model)
 
 
+def test_decimal_commas_in_another_column_put_a_point_in_doubt(build):
+    cells = [f"{age / 10:.3f}" for age in AGES]
+    assert build(cells)[0].covariates == {"x": [age / 10 for age in AGES]}
+    with pytest.raises(InputError, match=r"in x, the point of 3\.400 may mark"):
+        build(cells, key={"subject": SUBJECTS, "height": ["1,75"] * 12})
+
+
 def test_another_spelling_of_a_tested_level_does_not_drop_its_subjects(build):
     with pytest.raises(InputError, match="'M' for 001, 'm' for 003"):
         build(among(SEXES, "m"), {"test": "x", "levels": ["F", "M"]})

@@ -67,8 +67,7 @@ class Participants:
         return composed(name) in self.cells
 
     def column(self, name: str, subjects: Iterable[str]) -> Column:
-        cells = self.cells.loc[list(subjects), composed(name)]
-        return Column(name, cells, self.source, self.missing)
+        return Column(name, self.cells.loc[list(subjects)], self.source, self.missing)
 
 
 def lists_subjects(path: PathLike, subjects: Iterable[str]) -> bool:

@@ -49,12 +49,13 @@ class Variable(NamedTuple):
 
 
 class Column:
-    """Some subjects' cells. ``missing`` has codes for n/a: numbers by value, text by spelling."""
+    """A column of ``table``. ``missing`` has codes for n/a: numbers by value, text by spelling."""
 
     def __init__(
-        self, name: str, cells: pd.Series, source: str, missing: Sequence[Code] = ()
+        self, name: str, table: pd.DataFrame, source: str, missing: Sequence[Code] = ()
     ) -> None:
-        self.name, self.source, self.subjects = name, source, cells.index
+        self.name, self.source, self.subjects = name, source, table.index
+        self.table, cells = table, table[composed(name)]
         spelled = {composed(code).strip() for code in missing if isinstance(code, str)}
         self.codes = {float(code) for code in missing if not isinstance(code, str)}
         self.given: dict[str, str] = {}
@@ -128,10 +129,11 @@ class Column:
 
     def _numbers(self, numbers: dict[str, Quantity]) -> Variable:
         try:
-            values = dict(zip(numbers, column_values(list(numbers.values())), strict=True))
+            read = column_values(list(numbers.values()), self.table.to_numpy().flat)
         except ValueError as error:
             remedy = "Write numbers with a decimal point and no other mark"
             raise self._error(f"in {self.name}, {error}", remedy) from None
+        values = dict(zip(numbers, read, strict=True))
         declared = self.declared | {s: v for s, v in values.items() if v in self.codes}
         values = {s: value for s, value in values.items() if s not in declared}
         low, high = min(values.values(), default=0), max(values.values(), default=0)

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from hodgeflow.io.formats.numerals import parse_number
@@ -14,6 +14,7 @@ _QUANTITY = re.compile(
     rf"(?P<unit>{_MONEY}|[%‰]|°[CF]?|[^\W\d_]+(?:[/ ][^\W\d_]+)?(?:\^?[23])?\.?)?"
 )
 _EITHER = re.compile(r"\D?[1-9]\d{0,2}([.,])\d{3}")
+_DECIMAL_COMMA = re.compile(r"[-−]?\d[\d.]*,\d+")
 _SAME_UNIT = {"yr": "y", "year": "y", "mo": "month", "wk": "week", "day": "d", "hour": "h"}
 _CODE = re.compile(r"-1|-?9|-?(77+|88+|99+(\.9+)?|9+[78]|666+)")
 
@@ -53,14 +54,21 @@ def quantity(cell: str) -> Quantity | None:
     return Quantity(digits, value, unit) if math.isfinite(value) else None
 
 
-def column_values(numbers: Sequence[Quantity]) -> list[float]:
-    """The values, where the other numbers settle what 1,200 or 1.200 means; else ValueError."""
+def column_values(numbers: Sequence[Quantity], table: Iterable[str] = ()) -> list[float]:
+    """The values, where the other numbers settle what 1,200 or 1.200 means; else ValueError.
+
+    Decimal commas among the ``table``'s other cells put a point like that in doubt.
+    """
     decimal, grouping = set(), set()
     for number in numbers:
         if not number.doubtful and (marks := re.findall("[.,]", number.digits)):
             grouping.update(marks[:-1])
             decimal.update({marks[-1]} - set(marks[:-1]))
-    hundreds = any(n.digits.isdigit() and 100 <= n.value < 1000 for n in numbers)
+    points_in_doubt = any(number.doubtful == "." for number in numbers) and (
+        bool(decimal)
+        or any(n.digits.isdigit() and 100 <= n.value < 1000 for n in numbers)
+        or any(_DECIMAL_COMMA.fullmatch(cell) and not _EITHER.fullmatch(cell) for cell in table)
+    )
 
     def value(number: Quantity) -> float:
         mark = number.doubtful
@@ -69,7 +77,7 @@ def column_values(numbers: Sequence[Quantity]) -> list[float]:
         dollars = mark == "," and number.unit in ("$", "£", "US$", "USD", "GBP")
         if mark not in decimal and (mark in grouping or dollars):
             return parse_number(number.digits.replace(mark, ""))
-        if mark == "." and not (decimal or hundreds or re.fullmatch(_MONEY, number.unit)):
+        if mark == "." and not (points_in_doubt or re.fullmatch(_MONEY, number.unit)):
             return number.value
         name = "comma" if mark == "," else "point"
         raise ValueError(f"the {name} of {number.digits} may mark decimals or thousands")
