@@ -20,9 +20,11 @@ _SUPPORT = 0.85
 _DOUBT = 0.72
 _LEAST_IF_RIGHT = 0.8
 """A doubted share is below ``_DOUBT``, and two standard errors or more below this."""
-_SKEWED = 0.35
+_SKEWED = 0.5
 """The skewness from which partial correlations are taken for more than noise."""
+_LOCALLY_SKEWED = 0.35
 _SMOOTH = 0.7
+"""From either of these on, a matrix is taken for more than blocks."""
 _RIVAL_LEAD = 3.0
 """By how much another order's z must pass both the given order's and ``_CHANCE_Z``."""
 _CHANCE_Z = 2.33  # one-sided 1%
@@ -113,14 +115,19 @@ def order_evidence(
     local = (
         skew >= _SKEWED
         and order.smoothness(structure) >= _SMOOTH
-        and (local_skew >= _SKEWED or order.smoothness(function) >= _SMOOTH)
+        and (local_skew >= _LOCALLY_SKEWED or order.smoothness(function) >= _SMOOTH)
     )
     evidence = OrderEvidence("undecided", n, r, z, len(pairs), share, local)
 
-    fits = {name: mantel(structure[np.ix_(p, p)], function) for name, p in _rivals(n).items()}
+    rivals = {name: np.ix_(rows, rows) for name, rows in _rivals(n).items()}
+    fits = {name: mantel(structure[moved], function) for name, moved in rivals.items()}
     rival = max(fits, key=fits.__getitem__)
     if fits[rival][1] > max(z, _CHANCE_Z) + _RIVAL_LEAD:
-        return replace(evidence, verdict="doubtful", rival=rival, rival_r=fits[rival][0])
+        # Among orders that all keep the networks in place, one may lead by chance.
+        moved = rivals[rival]
+        close = order.neighbours(_closeness(weights[moved], correlation, networks))
+        if order.share_in_place(structure[moved], function, close) >= _DOUBT:
+            return replace(evidence, verdict="doubtful", rival=rival, rival_r=fits[rival][0])
     error = 0.5 / math.sqrt(len(pairs))
     unrelated = skew >= _SKEWED and z < _CHANCE_Z and share < _DOUBT
     if unrelated or (local and share < min(_DOUBT, _LEAST_IF_RIGHT - 2 * error)):
