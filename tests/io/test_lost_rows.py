@@ -99,3 +99,9 @@ def test_labels_in_the_last_column_without_a_header(save):
     path = save(*([*row, name] for row, name in zip(WEIGHTS, NAMES, strict=True)))
     read = hf.read_connectome(path, save(*NAMES[::-1], name="regions.txt"))
     np.testing.assert_array_equal(read, WEIGHTS[::-1, ::-1])
+
+
+def test_sessions_spelled_two_ways_are_reported(save):
+    path = save("subject\tsession\ttimeseries", "1\tpre\ta.tsv", "2\tPre\tb.tsv")
+    with pytest.warns(HodgeflowWarning, match="pre, Pre are spelled differently"):
+        read_samples(path, [])

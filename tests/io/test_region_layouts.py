@@ -1,6 +1,8 @@
 """Regions as other tools list them."""
 
+import bz2
 import warnings
+import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -87,7 +89,7 @@ def test_a_node_that_lacks_a_number_is_refused(read, line):
         read("\n".join(rows), "atlas.node")
 
 
-@pytest.mark.parametrize("separator", ["   ", "\t"])
+@pytest.mark.parametrize("separator", ["   ", "\t", ";", " \t"])
 def test_mrtrix_lookup_table(read, separator):
     rows = [
         "0 ??? Unknown 0 0 0 0",
@@ -169,3 +171,28 @@ def test_the_shipped_table_takes_the_cortex_of_a_nameless_4s156_connectome(tmp_p
     np.savetxt(tmp_path / "sc.csv", upper + upper.T, delimiter=",")
     cortex = hf.read_connectome(tmp_path / "sc.csv", SCHAEFER, subset=True)
     np.testing.assert_array_equal(cortex, (upper + upper.T)[:100, :100])
+
+
+def test_the_centres_of_a_tvb_archive(tmp_path):
+    centres = "".join(f"{n} {x} {y} {z}\n" for n, (x, y, z) in zip("abc", PLACES, strict=True))
+    with zipfile.ZipFile(tmp_path / "connectivity.zip", "w") as archive:
+        archive.writestr("centres.txt.bz2", bz2.compress(centres.encode()))
+    table = read_regions(tmp_path / "connectivity.zip")
+    assert table["name"].tolist() == ["a", "b", "c"]
+    assert table[["x", "y", "z"]].to_numpy().tolist() == PLACES
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("l a 1 2 3 0\n2 b 1 2 3 0\n3 c 1 2 3 0\n", "line 1 does not start with a number"),
+        ("a -1.5 2 3\nb 4 5 6\nTotal 2.5 7 9\n", "last row, 'Total', is not a region"),
+    ],
+)
+def test_a_row_that_is_amiss_is_neither_dropped_nor_kept(read, text, cause):
+    with pytest.raises(InputError, match=cause):
+        read(text)
+
+
+def test_a_network_is_one_however_its_accent_is_composed(read):
+    assert read("name,network\na,D\u00e9faut\nb,De\u0301faut\n")["network"].nunique() == 1

@@ -87,3 +87,11 @@ def test_compressed_files(tmp_path, monkeypatch, module, end):
     path.write_bytes(path.read_bytes()[:-12])
     with pytest.raises(InputError):
         read_bytes(path)
+
+
+def test_a_stray_cell_in_the_far_corner_gives_a_message(tmp_path):
+    workbook = openpyxl.Workbook()
+    workbook.active["A1"], workbook.active["XFD1048576"] = "subject", "stray"
+    workbook.save(tmp_path / "book.xlsx")
+    with pytest.raises(InputError, match=r"book\.xlsx"):
+        read_table(tmp_path / "book.xlsx")

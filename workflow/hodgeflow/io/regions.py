@@ -19,8 +19,9 @@ from hodgeflow.io.formats.lookup import read_lookup, read_names
 from hodgeflow.io.formats.numerals import MISSING, is_whole, parse_number
 from hodgeflow.io.formats.parcels import real_regions, schaefer
 from hodgeflow.io.limits import check_region_count
-from hodgeflow.io.tables import header_key, to_table
+from hodgeflow.io.tables import header_key, spelled_alike, to_table, unified
 from hodgeflow.io.text import PathLike, read_bytes, suffix
+from hodgeflow.io.tools import tvb
 
 COLUMNS = ("name", "index", "network", "hemisphere", "x", "y", "z")
 
@@ -68,6 +69,8 @@ def read_regions(path: PathLike) -> pd.DataFrame:
 def _columns(path: PathLike) -> Mapping[str, Sequence[Any]]:
     if suffix(path) in variables.SUFFIXES:
         return {"name": read_names(variables.read_variables(path), path)}
+    if tvb.is_archive(path):
+        return tvb.read_centres(path)
     content = read_bytes(path)
     if columns := _own_table(content):
         return columns
@@ -88,7 +91,7 @@ def regions_table(columns: Mapping[str, Sequence[Any]], source: object) -> pd.Da
     cells = {key: [column[i] for i in kept] for key, column in cells.items()}
     names = cells["name"]
     numbers = {key: _numbers(cells[key], key, names, source) for key in ("index", "x", "y", "z")}
-    networks = [_word(cell) for cell in cells["network"]]
+    networks = [_word(cell) for cell in unified(cells["network"])]
     sides = [_SIDES.get(cell.lower()) for cell in cells["hemisphere"]]
     parsed = [schaefer(canonical(name, prefix=True)) for name in names]
     if "network" not in columns:
@@ -217,6 +220,8 @@ def _check(table: pd.DataFrame, source: object) -> None:
         raise InputError(source, "it lists no regions", "Give a row a region, in matrix order")
     if unnamed := [i + 1 for i, name in enumerate(table["name"]) if not name]:
         raise InputError(source, f"region {listing(unnamed)} has no name", "Name every region")
+    if header_key(last := table["name"].iloc[-1]) in ("total", "totals", "grandtotal", "sum"):
+        raise InputError(source, f"its last row, {last!r}, is not a region", "Remove that row")
     for column, values in (
         ("name", [canonical(name, prefix=True) for name in table["name"]]),
         ("index", table["index"].dropna().tolist()),
@@ -228,8 +233,7 @@ def _check(table: pd.DataFrame, source: object) -> None:
                 f"Give each region its own {column}",
             )
     networks = table["network"].dropna().unique().tolist()
-    spellings = Counter(map(header_key, networks))
-    if alike := [network for network in networks if spellings[header_key(network)] > 1]:
+    if alike := spelled_alike(networks):
         warn(f"{source}: {listing(alike)} are spelled differently, so they are separate networks.")
     if "NA" in networks:
         warn(f"{source}: NA is taken as a network's name. Write n/a for a region with no network.")

@@ -5,9 +5,9 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
-from hodgeflow.errors import InputError, collect_errors, listing
+from hodgeflow.errors import InputError, collect_errors, listing, warn
 from hodgeflow.io.parts import file_of
-from hodgeflow.io.tables import parse_number, read_table
+from hodgeflow.io.tables import parse_number, read_table, spelled_alike, unified
 
 _FILES = ("timeseries", "connectome", "confounds", "censor")
 COLUMNS = ("subject", "session", "run", "tr", *_FILES)
@@ -29,6 +29,10 @@ def read_samples(path: str, errors: list[InputError]) -> list[dict[str, Any]]:
             raise InputError(path, f"the column {column} is not known", remedy)
     if table.empty:
         raise InputError(path, "it lists no run", "Add a row for each run")
+    for name in table.columns.intersection(["subject", "session", "run"]):
+        table[name] = unified(table[name])
+        if alike := spelled_alike(table[name]):
+            warn(f"{path}: {listing(alike)} are spelled differently, so they are separate {name}s.")
     rows = []
     for number, cells in enumerate(table.to_dict("records"), 1):
         with collect_errors(errors):

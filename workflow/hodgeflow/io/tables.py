@@ -1,7 +1,8 @@
 """Tables as people save them: text in :func:`read_table`, numbers in :func:`read_numbers`."""
 
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
+from unicodedata import normalize
 
 import pandas as pd
 
@@ -82,6 +83,23 @@ def read_numbers(path: PathLike) -> pd.DataFrame:
         names = None
     _check_distinct(names or [], path)
     return pd.DataFrame(matrix.values, columns=names)
+
+
+def unified(cells: Iterable[str]) -> list[str]:
+    """Words that differ only in how Unicode composes their accents, all spelled like the first."""
+    first: dict[str, str] = {}
+    return [first.setdefault(normalize("NFC", word), word) for word in cells]
+
+
+def spelled_alike(cells: Iterable[str]) -> list[str]:
+    """The words that differ from another only as the spellings of a header may.
+
+    >>> spelled_alike(["Vis", "Cont", "vis.", "Cont"])
+    ['Vis', 'vis.']
+    """
+    keys = {word: header_key(word) for word in cells}
+    counted = Counter(keys.values())
+    return [word for word, key in keys.items() if counted[key] > 1]
 
 
 def _find_header(lines: Lines, known: Collection[str]) -> tuple[str, int]:

@@ -2,6 +2,7 @@
 
 import csv
 import re
+import unicodedata
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from typing import NamedTuple
@@ -54,7 +55,7 @@ def to_lines(content: bytes, source: object, expect: Collection[str] = ()) -> Li
 
 def header_key(name: str) -> str:
     """A header without its case, spaces and punctuation between words."""
-    return re.sub(r"[\s_.-]", "", name.casefold())
+    return re.sub(r"[\s_.-]", "", unicodedata.normalize("NFKC", name).casefold())
 
 
 def _sheet(

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from itertools import dropwhile
 from typing import Any
 
 from hodgeflow.errors import InputError, listing, warn
@@ -9,7 +10,8 @@ from hodgeflow.io.formats.delimited import Lines, Row, filled, marked_rows, samp
 from hodgeflow.io.formats.numerals import is_number, is_whole
 from hodgeflow.io.formats.variables import strings
 
-_FREESURFER = re.compile(r"\s*\d+\s+\S+(\s+\d+){4}\s*")
+_FREESURFER = re.compile(r"\s*\d+(\s+\S+){1,2}(\s+\d+){4}\s*")
+_LABEL = re.compile(r"\d{1,15}(\.0+|(\.\d+)?E\+\d\d)?", re.ASCII)  # also as a spreadsheet shows it
 
 
 def read_lookup(lines: Lines, path: object) -> dict[str, list[str]]:
@@ -20,11 +22,15 @@ def read_lookup(lines: Lines, path: object) -> dict[str, list[str]]:
     colours = [text.split() for text in texts[1::2]]
     if len(texts) % 2 == 0 and all(len(c) == 5 and all(map(is_whole, c)) for c in colours):
         return {"name": texts[::2], "index": [c[0] for c in colours]}  # Connectome Workbench
-    if columns := _with_short_names([text.split() for text in texts], path):
-        return columns
-    if all(map(_FREESURFER.fullmatch, texts)):  # tabs and spaces may be mixed
+    if all(map(_FREESURFER.fullmatch, texts)) and not all(t.count("\t") == 5 for t in texts):
+        # Tabs and spaces may be mixed.
         lines = lines._replace(separators=[" "])
     for separator, sample in samples(lines, 100):
+        if len(sample) > 3 and all(filled(row.cells) == 3 for row in sample):
+            rows = [row for row in split(lines.content, separator, path) if any(row.cells)]
+            turned = [row.cells[2 : filled(row.cells)] + row.cells[:2] for row in rows]
+            if all(len(c) == 3 for c in turned) and (columns := _with_short_names(turned, path)):
+                return columns  # AAL puts the label last
         if 2 * sum(_is_entry(row.cells) for row in sample) > len(sample):
             rows = [row for row in split(lines.content, separator, path) if any(row.cells)]
             return _numbered(rows, separator, path)
@@ -47,12 +53,8 @@ def read_names(variables: Mapping[str, Any], source: object) -> list[str]:
 
 
 def _with_short_names(rows: Sequence[list[str]], source: object) -> dict[str, list[str]] | None:
-    """MRtrix's label, short name, name and colour, or AAL's short name, name and label."""
-    if len(rows) > 3 and all(len(row) == 3 for row in rows):
-        rows = [[index, short, name] for short, name, index in rows]
-    elif not all(len(row) == 7 and _numbers(row[3:]) == 4 for row in rows):
-        return None
-    if not all(is_whole(row[0]) and not (is_number(row[1]) or is_number(row[2])) for row in rows):
+    """Rows of a label, a short name, a name and perhaps a colour, as MRtrix and AAL have them."""
+    if not all(_is_entry(row) and not (is_number(row[1]) or is_number(row[2])) for row in rows):
         return None
     # Names of two words, like "Left Thalamus", repeat one of them.
     firsts = {row[0]: row for row in reversed(rows)}.values()
@@ -81,13 +83,17 @@ def _without_synonyms(
 
 
 def _numbered(rows: Sequence[Row], separator: str, source: object) -> dict[str, list[str]]:
-    rows = rows[next((i for i, row in enumerate(rows) if _is_entry(row.cells)), 0) :]
+    # A line above the first entry is a title, unless it ends in numbers as an entry does.
+    rows = list(dropwhile(lambda row: not _is_entry(row.cells) and not _is_coloured(row), rows))
     if odd := [row.line for row in rows if not _is_entry(row.cells)]:
         raise InputError(
             source,
             f"line {odd[0]} does not start with a number and a name, as the others do",
             "Correct it, or start it with #",
         )
+    mrtrix = all(filled(row.cells) == 7 and _is_coloured(row) for row in rows)
+    if mrtrix and (columns := _with_short_names([row.cells[:7] for row in rows], source)):
+        return columns
     words = [row.cells[1 : filled(row.cells)] for row in rows]
     # FSLeyes and ITK-SNAP put the colours before the name, FreeSurfer after it.
     if (before := min(_numbers(cells[:-1]) for cells in words)) >= 3:
@@ -133,7 +139,11 @@ def _list(lines: Lines, source: object) -> list[str]:
 
 
 def _is_entry(cells: Sequence[str]) -> bool:
-    return len(cells) > 1 and is_whole(cells[0]) and bool(cells[1])
+    return len(cells) > 1 and bool(_LABEL.fullmatch(cells[0]) and cells[1])
+
+
+def _is_coloured(row: Row) -> bool:
+    return _numbers(row.cells[: filled(row.cells)][::-1]) >= 4
 
 
 def _numbers(cells: Sequence[str]) -> int:

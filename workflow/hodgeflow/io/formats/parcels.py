@@ -50,7 +50,7 @@ def real_regions(names: Sequence[str], indices: Sequence[str], source: object) -
     kept, dropped = [], []
     for i, (name, index) in enumerate(zip(plain, indices, strict=True)):
         named = _NO_REGION.fullmatch(name)
-        if re.fullmatch(r"(0+|-1)([.,]0+)?", index):
+        if re.fullmatch(r"(0+|-1)([.,]0+)?([eE]\+0+)?", index):
             background = named or _AT_ZERO.fullmatch(name)
         else:
             background = named if times[name] > 1 or not (i or index[:1].isdigit()) else None

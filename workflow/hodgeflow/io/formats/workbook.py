@@ -5,29 +5,35 @@ import io
 import zipfile
 
 from hodgeflow.errors import InputError
-from hodgeflow.io.limits import check_bytes
+from hodgeflow.io.isolation import isolated
+from hodgeflow.io.limits import PARSER_BYTES, check_bytes, parser_seconds
 from hodgeflow.io.text import reading
 
 
 def read_sheets(content: bytes, source: object) -> dict[str, list[list[str]]]:
     """The rows of each visible sheet that holds something, from the sheet's first row on."""
-    import python_calamine as calamine
-
     with reading(source, "a workbook"):
         if content.startswith(b"PK"):
             with zipfile.ZipFile(io.BytesIO(content)) as archive:
                 check_bytes(sum(member.file_size for member in archive.infolist()), source)
-        book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
-        sheets = {
-            sheet.name: book.get_sheet_by_name(sheet.name).to_python(skip_empty_area=False)
-            for sheet in book.sheets_metadata
-            if sheet.visible == calamine.SheetVisibleEnum.Visible
-            and sheet.typ == calamine.SheetTypeEnum.WorkSheet
-        }
-    texts = {name: [list(map(_text, row)) for row in rows] for name, rows in sheets.items()}
+        # calamine aborts when a damaged size, or a stray far cell, asks for too much memory.
+        texts = isolated(lambda: _sheets(content), PARSER_BYTES, parser_seconds(len(content)))
     if not (filled := {name: rows for name, rows in texts.items() if any(map(any, rows))}):
         raise InputError(source, "its visible sheets are empty", "Copy or export it again")
     return filled
+
+
+def _sheets(content: bytes) -> dict[str, list[list[str]]]:
+    import python_calamine as calamine
+
+    book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
+    sheets = {
+        sheet.name: book.get_sheet_by_name(sheet.name).to_python(skip_empty_area=False)
+        for sheet in book.sheets_metadata
+        if sheet.visible == calamine.SheetVisibleEnum.Visible
+        and sheet.typ == calamine.SheetTypeEnum.WorkSheet
+    }
+    return {name: [list(map(_text, row)) for row in rows] for name, rows in sheets.items()}
 
 
 def _text(cell: object) -> str:
