@@ -13,7 +13,7 @@ import pandas as pd
 
 import literal
 from hodgeflow.errors import collect_warnings, raise_all
-from hodgeflow.study import flows, group, quality, structure
+from hodgeflow.study import flows, group, quality, structure, upstream
 from hodgeflow.study.cleaning import Cleaner
 from hodgeflow.study.plan import Plan
 from hodgeflow.study.regions import find_regions
@@ -107,6 +107,8 @@ def analyse(config):
         quality.check_order(cleaner.records, joined)
         results = dict(flows.subject_flows(K, connectome, cleaned.items(), plan.config["signal"]))
         by_run = {s: np.array(result["by_run"]) for s, result in results.items()}
+        treated = upstream.upstream_table(cleaner.records)
+        notes[:0] = upstream.Treatment(treated, cleaner.records[0]["tr"]).warnings()
         table = quality.quality_table(cleaner.records, by_run, joined["named"])
         means = np.array([result["flow"] for result in results.values()])
         tests, _ = group.tested_tables(K, means, regions, plan.config["inference"])
@@ -117,6 +119,7 @@ def analyse(config):
         flows=pd.DataFrame(means, index=list(results)),
         energy=energy,
         quality=table,
+        upstream=treated,
         notes="\n".join(plan.notes + notes),
         **tests,
     )

@@ -28,6 +28,11 @@ def whole(value: int, name: str, least: int) -> int:
     return int(value)
 
 
+def summable(values: Floats) -> Floats:
+    """Rounded to multiples of 2⁻³⁶, whose sums are exact: the division into batches cannot show."""
+    return np.round(values * 2.0**36) / 2.0**36
+
+
 def blocks(count: int, size: int) -> Iterator[slice]:
     """Slices that cover ``range(count)``, ``size`` items at a time."""
     size = max(size, 1)

@@ -1,5 +1,6 @@
 """What hodgeflow raises and warns of."""
 
+import re
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -27,7 +28,24 @@ class InputErrors(InputError):
         return InputErrors, (self.errors,)
 
     def __str__(self) -> str:
-        return "\n".join(map(str, self.errors))
+        return "\n".join(grouped(self.errors))
+
+
+def grouped(errors: Iterable[InputError]) -> list[str]:
+    """One message a cause, however many files it touches. Causes may differ in numbers and paths.
+
+    >>> grouped(InputError(f"{n}.tsv", f"it has {n} rows", "Mend it") for n in (1, 2))
+    ['1.tsv: it has 1 rows. Mend it. Likewise 1 more: 2.tsv (it has 2 rows).']
+    """
+    kinds: dict[str, dict[tuple[str, str], InputError]] = {}
+    for error in errors:
+        kind = re.sub(r"\S*[\d/]\S*", "", f"{error.cause} {error.remedy}")
+        kinds.setdefault(kind, {})[error.source, error.cause] = error
+    told = []
+    for first, *others in (alike.values() for alike in kinds.values()):
+        names = [e.source + f" ({e.cause})" * (e.cause != first.cause) for e in others]
+        told.append(str(first) + f" Likewise {len(names):,} more: {listing(names)}." * bool(names))
+    return told
 
 
 def raise_all(errors: Iterable[InputError]) -> None:

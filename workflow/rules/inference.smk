@@ -93,7 +93,7 @@ rule inference_tables:
         complex=COMPLEX,
         regions=REGIONS,
         energy=varied("subjects/energy.tsv"),
-        quality=varied("cohort/quality.tsv"),
+        upstream=varied("cohort/upstream.tsv"),
         lead=staged("work/lead/{batch}.npy", ALL_SECTIONS),
     output:
         **{
@@ -113,7 +113,6 @@ rule inference_tables:
         runtime=sizing.minutes(job=5, subject=0.02),
     params:
         inference=setting("inference"),
-        preprocess=setting("preprocess", "global_signal", "confounds"),
         code=code_hash("inference_tables"),
     script:
         "../scripts/inference_tables.py"

@@ -36,7 +36,8 @@ rule flow:
         complex=COMPLEX,
         connectome=CONNECTOME,
     output:
-        varied("work/flow/{batch}.npz"),
+        flows=varied("work/flow/{batch}.npz"),
+        correlation=varied("work/correlation/{batch}.npy"),
     log:
         varied("logs/flow/{batch}.log"),
     # Whatever reads the cleaned runs goes first, so that temporary ones do not pile up.

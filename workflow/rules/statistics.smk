@@ -6,10 +6,11 @@ rule quality:
     input:
         records=staged("work/clean/{batch}.json", ["preprocess"]),
         flows=FLOWS,
+        correlations=staged("work/correlation/{batch}.npy", ALL_SECTIONS),
         regions=REGIONS,
         connectome=CONNECTOME,
     output:
-        **tables(varied, "cohort", "quality", "excluded"),
+        **tables(varied, "cohort", "quality", "excluded", "upstream", "joins"),
         cohort=varied("work/cohort.json"),
         notes=varied("work/notes/quality.json"),
     log:
@@ -53,6 +54,7 @@ rule group_tests:
         cohort=COHORT,
         complex=COMPLEX,
         regions=REGIONS,
+        upstream=varied("cohort/upstream.tsv"),
     output:
         **tables(varied, "group", "edges", "regions", "networks", "triplets"),
         caveats=varied("work/caveats.json"),
@@ -71,7 +73,7 @@ rule group_tests:
         "../scripts/group_tests.py"
 
 
-TABLES.extend(out(f"cohort/{name}.tsv") for name in ("quality", "excluded"))
+TABLES.extend(out(f"cohort/{name}.tsv") for name in ("quality", "excluded", "upstream", "joins"))
 TABLES.extend(out(f"subjects/{name}.tsv") for name in ("energy", "divergence"))
 TABLES.extend(out(f"group/{name}.tsv") for name in ("edges", "regions", "networks", "triplets"))
 NOTES.extend(out(f"work/notes/{name}.json") for name in ("quality", "group_tests"))
@@ -85,6 +87,8 @@ rule summary:
         regions=out("group/regions.tsv"),
         networks=out("group/networks.tsv"),
         triplets=out("group/triplets.tsv"),
+        upstream=out("cohort/upstream.tsv"),
+        cohort=COHORT,
         notes=NOTES,
         findings=FINDINGS,
     output:

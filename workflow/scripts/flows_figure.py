@@ -18,7 +18,7 @@ with job() as snakemake:
         read_result(files.networks),
         read_result(files.triplets),
         [
-            *(caveats[name] for name in ("networks", "triplets") if name in caveats),
+            *dict.fromkeys(caveats["networks"] + caveats["triplets"]),
             f"Sign-flip tests: {describe_test(snakemake.params.inference)}.",
         ],
     )

@@ -9,6 +9,7 @@ from hodgeflow.signals.potential import common_zero, potential
 from hodgeflow.signals.reproducible import PARTS
 from hodgeflow.study.inference import nulls, timing
 from hodgeflow.study.inference.findings import inference_findings
+from hodgeflow.study.upstream import Treatment
 
 with job() as snakemake:
     files, output, inference = snakemake.input, snakemake.output, snakemake.params.inference
@@ -25,7 +26,8 @@ with job() as snakemake:
         write_table(
             output[f"subjects_{name}"], nulls.by_subject(subjects, values, columns), described
         )
-    regressed = timing.global_regressed(snakemake.params.preprocess, read_result(files.quality))
+    treatment = Treatment(read_result(files.upstream), read_json(files.cohort)["tr"])
+    regressed = bool(treatment.global_regressed)
     lead = sum(map(np.load, files.lead), np.zeros((K.size(0),) * 2)) / len(subjects)
     tables = {
         "curl_share": nulls.curl_share_table(read_result(files.energy), inference),
@@ -36,7 +38,6 @@ with job() as snakemake:
     }
     for name, table in tables.items():
         write_table(output[name], table, (nulls.COLUMNS | timing.COLUMNS)[name])
-    write_json(
-        output.caveats, {name: table.attrs.get("caveats", []) for name, table in tables.items()}
-    )
+    timed = list(filter(None, [treatment.slice_caveat()]))
+    write_json(output.caveats, {n: timed + t.attrs.get("caveats", []) for n, t in tables.items()})
     write_json(output.findings, inference_findings(tables, inference))

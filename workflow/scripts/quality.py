@@ -1,12 +1,14 @@
 """Check the cohort as a whole, and tabulate its runs and what was left out."""
 
+import json
+
 import numpy as np
 from hodgeflow_job import job
 
 from hodgeflow.io.patterns import natural
 from hodgeflow.io.results import read_json, write_json, write_table
 from hodgeflow.io.store import Regions, read_batch
-from hodgeflow.study import quality
+from hodgeflow.study import joins, quality, upstream
 
 with job() as snakemake:
     files, output = snakemake.input, snakemake.output
@@ -21,5 +23,16 @@ with job() as snakemake:
     by_config = snakemake.params.exclude["subjects"]
     excluded = quality.excluded_table(records, Regions.read(files.regions), by_config)
     write_table(output.excluded, excluded, quality.EXCLUDED)
+    write_table(output.upstream, upstream.upstream_table(records), upstream.COLUMNS)
+    correlation = sum(map(np.load, files.correlations)) / len(by_run)
+    by = (record["joined_by"] for record in records)
+    table = joins.joins_table(
+        by,
+        json.loads(joined["by"].item()),
+        joined["mean"],
+        correlation,
+        Regions.read(files.regions),
+    )
+    write_table(output.joins, table, joins.COLUMNS)
     tr = next(record["tr"] for record in records if not record["excluded"])
     write_json(output.cohort, {"subjects": quality.subjects(records), "tr": tr})

@@ -16,6 +16,6 @@ with job() as snakemake:
         regions.networks,
         read_result(files.table),
         describe_test(snakemake.params.inference),
-        [caveats["regions"]] if "regions" in caveats else [],
+        caveats["regions"],
     )
     save_figure(figure, snakemake.output)

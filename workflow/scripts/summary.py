@@ -4,6 +4,7 @@ from hodgeflow_job import job
 
 from hodgeflow.io.results import read_json, read_result, write_json
 from hodgeflow.study.findings import condense, main_findings
+from hodgeflow.study.upstream import Treatment
 
 with job() as snakemake:
     files = snakemake.input
@@ -12,5 +13,16 @@ with job() as snakemake:
     for path in files.findings:
         for topic, sentences in read_json(path).items():
             findings.setdefault(topic, []).extend(sentences)
-    notes = snakemake.params.notes + [note for path in files.notes for note in read_json(path)]
+    treatment = Treatment(read_result(files.upstream), read_json(files.cohort)["tr"])
+    for topic, caveat in (
+        ("latency", treatment.slice_caveat()),
+        ("circulation", treatment.global_caveat()),
+    ):
+        if caveat and topic in findings:
+            findings[topic].append(caveat)
+    notes = (
+        treatment.warnings()
+        + snakemake.params.notes
+        + [note for path in files.notes for note in read_json(path)]
+    )
     write_json(snakemake.output[0], {"warnings": condense(notes), "findings": findings})

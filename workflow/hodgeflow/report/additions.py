@@ -61,8 +61,9 @@ def _latency(facts: Facts) -> str:
         "one; these were tested and corrected like the divergence.",
         "Circulation beyond delays is the flow that remained after this shift; the energy that "
         "subjects share in it was tested by sign flips, as was each edge.",
-        facts.global_regressed
+        facts.treatment.global_regressed
         and "Global signal regression distorts latencies and invalidates that test.",
+        facts.treatment.global_caveat(),
     )
 
 

@@ -1,8 +1,11 @@
 """Where this analysis differs from the case study of Petruso, Preti and Van De Ville."""
 
+from hodgeflow.io.confounds import PAPER
+from hodgeflow.io.upstream import NO_NUISANCE
 from hodgeflow.report.facts import Facts
-from hodgeflow.report.prose import cite, count, series
+from hodgeflow.report.prose import cite, count, series, span
 from hodgeflow.stats.corrections import CORRECTIONS
+from hodgeflow.study.upstream import NOT_KNOWN
 
 
 def describe_band(low: float, high: float) -> str:
@@ -18,21 +21,34 @@ def describe_band(low: float, high: float) -> str:
 def departures(facts: Facts) -> list[str]:
     """Only those that apply to this analysis."""
     config, runs = facts.config, facts.runs
-    cleaning, domain, inference = config["preprocess"], config["complex"], config["inference"]
-    upstream = [f"{band} (before they were read)" for band in facts.upstream("filter")]
-    bands = upstream + [describe_band(*band) for band in facts.bands if any(band)]
-    denoised = bool(cleaning["confounds"] or facts.upstream("nuisance"))
+    domain, inference = config["complex"], config["inference"]
+    treatment = facts.treatment
+    filters = [band for band in treatment.states("filter") if band not in (NOT_KNOWN, "unfiltered")]
+    bands = [f"{band} (before they were read)" for band in filters]
+    bands += [describe_band(*band) for band in facts.bands if any(band)]
+    models = treatment.runs["confounds_here"].fillna("")
+    as_published = all(set(model.split(", ")) == set(PAPER) for model in models)
+    sizes = runs["confounds"]
+    regressed = sizes.any() and f"{span(sizes)} confounds, not the same set"
+    before = sorted(set(treatment.states("nuisance")) - {NOT_KNOWN, NO_NUISANCE})
     test = (inference["correction"], inference["alpha"])
     listed = [
         f"The published analysis {cite('petruso2026')} had 100 subjects, 100 regions and a "
         f"repetition time of 0.72 s; this one has {count(facts.subjects, 'subject')}, "
         f"{facts.complex['nodes']:,} regions and {runs['tr'].iloc[0]:g} s.",
-        "It cleaned and smoothed voxels before averaging them into regions. The steps above were "
-        "applied to regional series, with no smoothing.",
-        cleaning["confounds"] != "paper"
+        "It cleaned and smoothed voxels before averaging them into regions. We cleaned regional "
+        "series, and did not smooth them.",
+        not as_published
         and "It regressed out drifts, motion, white matter and CSF; "
-        + ("our nuisance model is given above." if denoised else "this workflow regressed none."),
-        facts.global_regressed
+        + (f"we regressed out {regressed}." if regressed else "this workflow regressed none."),
+        before
+        and f"It started from minimally preprocessed images; ours had been denoised "
+        f"({series(before)}).",
+        "fsLR" in treatment.states("space")
+        and "It worked on volumes; our data were on the surface.",
+        len(facts.table("cohort/joins.tsv").query("kind == 'connectomes' and files > 1")) == 0
+        and "It averaged its own subjects' streamline counts; we used one connectome for all.",
+        treatment.global_regressed
         and "It kept the global signal. Regressing that out raises the curl share.",
         (runs["frames_kept"] < runs["frames"]).any() and "It reports no censoring of frames.",
         "Its text gives the band as 0.01–0.1 Hz and one caption as 0.1–1 Hz, which passes the "
@@ -63,7 +79,7 @@ def departures(facts: Facts) -> list[str]:
         len(facts.table("group/triplets.tsv")) > 0
         and "It tested regions only; we also tested networks and triplets. Triangles with two "
         "regions in one network have no orientation among networks, and entered no triplet.",
-        "It gave the curl share without a null. The surrogates, and the other analyses "
-        "described after the statistics, are not part of it.",
+        "It gave the curl share without a null. Surrogates, latencies, reliability and models "
+        "are not part of it.",
     ]
     return [item for item in listed if isinstance(item, str)]

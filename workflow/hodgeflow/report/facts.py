@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from hodgeflow.io.results import NAMES, read_json, read_result
-from hodgeflow.study.inference.timing import global_regressed
+from hodgeflow.study.upstream import Treatment
 
 
 class Facts:
@@ -21,7 +21,7 @@ class Facts:
         self.config, self.files = config, dict(files)
 
     def table(self, name: str) -> pd.DataFrame:
-        return read_result(self.files[name], (*NAMES, "upstream_nuisance", "excluded"))
+        return read_result(self.files[name], (*NAMES, "upstream_nuisance", "nuisance", "excluded"))
 
     def json(self, name: str) -> Any:
         return read_json(self.files[name])
@@ -57,20 +57,12 @@ class Facts:
         """Whether the sign flips were all enumerated."""
         return bool(2**self.subjects <= self.config["inference"]["permutations"])
 
-    @property
-    def global_regressed(self) -> bool:
-        return global_regressed(self.config["preprocess"], self.runs)
+    @cached_property
+    def treatment(self) -> Treatment:
+        return Treatment(self.table("cohort/upstream.tsv"), float(self.runs["tr"].iloc[0]))
 
     @cached_property
     def bands(self) -> dict[tuple[float, float], int]:
         """How many runs were filtered here to each band, in which 0 is an edge left open."""
         edges = self.runs[["high_pass", "low_pass"]].fillna(0)
         return dict(edges.groupby(["high_pass", "low_pass"]).size().items())
-
-    def upstream(self, column: str) -> dict[str, int]:
-        """How many runs had each ``filter`` or ``nuisance`` model before they were read."""
-        return dict(self.runs.groupby(f"upstream_{column}").size().items())
-
-    def among(self, runs: int) -> str:
-        """Nothing if that is all runs, else how many of them."""
-        return "" if runs == len(self.runs) else f" in {runs:,} of {len(self.runs):,} runs"

@@ -5,9 +5,11 @@ from typing import Any
 
 from hodgeflow.io.examples import EXAMPLES, HCP_ACKNOWLEDGEMENT
 from hodgeflow.report.additions import additions
-from hodgeflow.report.departures import departures, describe_band
+from hodgeflow.report.departures import departures
 from hodgeflow.report.facts import Facts
+from hodgeflow.report.preprocessing import preprocessing
 from hodgeflow.report.prose import DEPARTURES, cite, count, paragraph, series, span
+from hodgeflow.study.joins import describe_joins
 
 _EXAMPLES = {
     "hcp-aal2": f"the neurolib package {cite('cakan2021')}, in the AAL2 atlas {cite('rolls2015')}; "
@@ -28,7 +30,7 @@ def methods(facts: Facts, provenance: Mapping[str, Any], connectomes: int) -> di
     text = {
         "Software": [_software(provenance)],
         "Data": [_data(facts)],
-        "Preprocessing": [_preprocessing(facts)],
+        "Preprocessing": preprocessing(facts),
         "Simplicial complex": [_complex(facts, connectomes)],
         "Lead-lag flow": _flow(facts),
         "Statistics": [_statistics(facts)],
@@ -66,57 +68,15 @@ def _data(facts: Facts) -> str:
         f"There were {facts.complex['nodes']:,} regions"
         + (f", grouped into {count(facts.networks, 'network')}." if facts.networks else "."),
         data["atlas"] and "Images that were not yet parcellated were averaged within each label.",
+        *describe_joins(facts.table("cohort/joins.tsv")),
         data["subset"] and "Regions that the regions table does not list were not analysed.",
         len(left)
         and f"We left out {series(count(n, kind) for kind, n in left.items())} "
         "(cohort/excluded.tsv gives the reasons).",
         len(motion)
-        and f"Mean framewise displacement was {motion.mean():.2g} mm{facts.among(len(motion))} "
+        and f"Mean framewise displacement was {motion.mean():.2g} mm{facts.treatment.among(len(motion))} "
         f"(at most {motion.max():.2g} mm in a run).",
     )
-
-
-def _preprocessing(facts: Facts) -> str:
-    settings, runs = facts.config["preprocess"], facts.runs
-    wanted, limit = settings["confounds"], settings["max_displacement"]
-    before = [
-        f"{done} {what}{facts.among(n)}"
-        for column, done in (("filter", "filtered to"), ("nuisance", "denoised with the model"))
-        for what, n in facts.upstream(column).items()
-    ]
-    regressed = int(runs["upstream_global_signal"].sum())
-    here = (len(runs) - regressed) * (settings["global_signal"] == "regress")
-    filters = [f"{describe_band(*b)}{facts.among(n)}" for b, n in facts.bands.items() if any(b)]
-    trend = "Linear and quadratic trends were" if wanted == "paper" else "A linear trend was"
-    censored = int((runs["frames"] - runs["frames_kept"]).sum())
-    return paragraph(
-        before and f"According to their sidecars, the data had already been {series(before)}.",
-        regressed and f"The global signal had been regressed out{facts.among(regressed)}.",
-        f"Each run was {'then ' * bool(before)}processed on its own.",
-        f"{trend} removed."
-        if wanted == "paper" or settings["detrend"]
-        else "No trend was removed.",
-        here and f"The mean over regions (global signal) was regressed out{facts.among(here)}.",
-        not facts.global_regressed and "We did not regress out the global signal.",
-        f"A second-order Butterworth filter, run forwards and backwards, kept {series(filters)}."
-        if filters
-        else "No further temporal filter was applied.",
-        wanted
-        and f"We regressed out {span(runs['confounds'])} confounds ({_confounds(wanted)}), after "
-        "detrending and filtering them like the data.",
-        limit and f"Frames with a framewise displacement above {limit:g} mm were censored.",
-        censored
-        and f"In all, {censored:,} of {runs['frames'].sum():,} frames were censored. They entered "
-        "no fit and no pair of frames"
-        + (", and were interpolated linearly only for filtering." if filters else "."),
-        "Finally each region's series was z-scored.",
-    )
-
-
-def _confounds(wanted: str | list[str]) -> str:
-    if wanted == "paper":
-        return "six motion parameters, white matter and CSF, each with its first derivative"
-    return series(wanted)
 
 
 def _complex(facts: Facts, connectomes: int) -> str:

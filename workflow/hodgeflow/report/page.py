@@ -22,6 +22,7 @@ from hodgeflow.report.quality import FEWEST, by_subject, quality_view
 from hodgeflow.report.references import REFERENCES
 from hodgeflow.report.sources import ASSETS
 from hodgeflow.report.tables import embed
+from hodgeflow.study.joins import describe_joins
 
 
 def page(facts: Facts, captions: Mapping[str, str], methods: prose.Text) -> str:
@@ -41,6 +42,7 @@ def page(facts: Facts, captions: Mapping[str, str], methods: prose.Text) -> str:
         captions=captions,
         tables=tables,
         fewest=FEWEST,
+        joins=describe_joins(facts.table("cohort/joins.tsv")),
         brain=brain,
         methods=methods,
         departures=prose.DEPARTURES,

@@ -1,11 +1,11 @@
-"""Cleaning one run: detrend, global signal, band-pass, confounds, z-score."""
+"""Cleaning one run: detrend, slice times, global signal, band-pass, confounds, z-score."""
 
 from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import signal
+from scipy import fft, signal
 
 from hodgeflow.arrays import Bools, Floats, finite
 
@@ -30,6 +30,7 @@ def clean(
     band: Sequence[float | None] | None = (0.01, 0.1),
     confounds: ArrayLike | None = None,
     keep: ArrayLike | None = None,
+    slice_times: ArrayLike | None = None,
 ) -> Floats:
     """A run (time × regions) cleaned and z-scored, with its standard deviation over n.
 
@@ -37,6 +38,9 @@ def clean(
     mean over regions. ``band`` is in Hz, for a second-order Butterworth filter run both ways;
     either edge may be None. Confounds are detrended and filtered like the data and then
     regressed out, so the result is in band and orthogonal to them.
+
+    ``slice_times`` gives, for each region, the seconds into a frame at which it was sampled. The
+    detrended series are then resampled to the mean of those times, before anything mixes them.
 
     Frames where ``keep`` is false enter no fit and no mean, and their values are never read. They
     come back linearly interpolated, and as zeros before the first and after the last kept frame.
@@ -58,6 +62,8 @@ def clean(
     x = _rows(data[frames], "series")  # regions × kept frames from here on
     scale = np.abs(x).max(axis=1)
     _remove(x, trends)
+    if slice_times is not None:
+        x = _resample(x, kept, finite(slice_times, "slice_times") / tr)
     if global_signal:
         mean = x.mean(axis=0, keepdims=True)
         if np.abs(mean).max() > 1e-10 * np.median(scale):  # else it is gone already
@@ -109,6 +115,17 @@ def _span(rows: Floats) -> Floats:
 
 def _remove(x: Floats, basis: Floats) -> None:
     x -= (x @ basis.T) @ basis
+
+
+def _resample(x: Floats, kept: Bools, offsets: Floats) -> Floats:
+    """From each region's own offset in frames to their mean, by a Fourier shift of the mirrored
+    series, which has no jump at its ends."""
+    if offsets.shape != x.shape[:1]:
+        raise ValueError(f"slice_times has shape {offsets.shape}, but series has {len(x)} regions")
+    whole = _interpolate(x, kept)
+    spectra = fft.rfft(np.hstack([whole, whole[:, ::-1]]))
+    spectra *= np.exp(-2j * np.pi * np.outer(offsets - offsets.mean(), fft.rfftfreq(2 * len(kept))))
+    return fft.irfft(spectra)[:, : len(kept)].compress(kept, axis=1)
 
 
 def _filter(x: Floats, kept: Bools, sections: Floats | None) -> Floats:

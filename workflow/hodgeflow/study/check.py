@@ -1,26 +1,34 @@
 """`hodgeflow check`: read every input and list every problem, computing no result."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, field
 from itertools import repeat
-from pathlib import Path
 from typing import Any
 
-from hodgeflow.errors import InputError, collect_errors, collect_warnings, listing
+import numpy as np
+import pandas as pd
+
+from hodgeflow.arrays import Floats
+from hodgeflow.errors import InputError, collect_errors, collect_warnings, grouped, listing
 from hodgeflow.io.config import read_config
+from hodgeflow.io.patterns import natural
 from hodgeflow.io.store import Regions
 from hodgeflow.stats.sign_flip import why_unreachable
 from hodgeflow.study import quality, structure
-from hodgeflow.study.cleaning import Batch, Cleaner, joined_frames
+from hodgeflow.study.cleaning import Batch, Cleaner
 from hodgeflow.study.console import show
 from hodgeflow.study.findings import condense
 from hodgeflow.study.flows import subject_pairs
-from hodgeflow.study.inference.design import model_faults
+from hodgeflow.study.inference.design import build_design, describe_design
+from hodgeflow.study.inference.models import sessions_used
+from hodgeflow.study.inference.reliability import subject_motion
 from hodgeflow.study.inference.settings import varied_settings
+from hodgeflow.study.joins import correlation_sum, describe_joins, joins_table
 from hodgeflow.study.plan import Plan
 from hodgeflow.study.regions import find_regions
+from hodgeflow.study.upstream import Treatment, upstream_table
 
 _PARALLEL_BYTES = 2**26  # less is read before more processes would have started
 
@@ -30,15 +38,19 @@ class Check:
     errors: list[InputError] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     found: list[str] = field(default_factory=list)
+    models: list[str] = field(default_factory=list)
+
+
+_Read = tuple[Check, list[quality.Record], Floats | None]
 
 
 def report_check(path: str) -> int:
     """Print the check of a config, and return the exit code."""
     check = check_study(read_config(path), path)
     show("Found", check.found)
+    show("Models", check.models)
     show("Warnings", condense(check.warnings))
-    problems = list(dict.fromkeys(map(str, check.errors)))
-    show("Problems", _grouped(check.errors))
+    show("Problems", problems := grouped(check.errors))
     if problems:
         print(f"\n{len(problems)} problem{'s' * (len(problems) > 1)} to mend.")
     else:
@@ -46,31 +58,38 @@ def report_check(path: str) -> int:
     return int(bool(problems))
 
 
-def _grouped(errors: list[InputError]) -> list[str]:
-    """A fault that several files share is told once, with all of them."""
-    sources: dict[tuple[str, str], dict[str, None]] = {}
-    for error in errors:
-        sources.setdefault((error.cause, error.remedy), {})[error.source] = None
-    return [str(InputError(", ".join(files), *fault)) for fault, files in sources.items()]
-
-
 def check_study(given: Mapping[str, Any], source: str = "the config") -> Check:
     check = Check()
     with collect_warnings() as notes, collect_errors(check.errors):
         plan = Plan(given, source, check.errors)
         notes += plan.notes
-        check.errors += model_faults(plan.config, plan.subjects)
         with collect_errors(check.errors):
             varied_settings(plan.config)
+        records = []
         if plan.example:
             check.found.append(f"No data are named, so the example {plan.example.name} would run.")
         elif plan.runs:
-            _check_files(plan, check)
-    check.warnings[:0] = notes
+            records = _check_files(plan, check)
+        _check_models(plan, records, check)
+    check.warnings += notes
     return check
 
 
-def _check_files(plan: Plan, check: Check) -> None:
+def _check_models(plan: Plan, records: list[quality.Record], check: Check) -> None:
+    """On the runs that would be used if all could be read, and else on the runs listed."""
+    sessions = {subject: {run.session for run in runs} for subject, runs in plan.subjects.items()}
+    motion = np.full(len(sessions), np.nan) if plan.example else None
+    if records and not check.errors:
+        runs = pd.DataFrame(records).assign(pairs=1)
+        sessions = sessions_used(runs)
+        motion = subject_motion(runs, list(sessions))
+    for name, model in plan.config["models"].items():
+        with collect_errors(check.errors):
+            design = build_design(name, model, plan.config["data"], sessions, motion)
+            check.models += describe_design(name, model, design)
+
+
+def _check_files(plan: Plan, check: Check) -> list[quality.Record]:
     data, regions = plan.config["data"], None
     # If the regions table is at fault, a connectome still gives the number of regions.
     attempts = [(data, "")] if plan.files("regions", "atlas") else []
@@ -83,37 +102,20 @@ def _check_files(plan: Plan, check: Check) -> None:
             break
     if regions is None:
         check.warnings.append("The time series cannot be checked until the regions are known.")
-        return
+        return []
     joined = None
     with collect_errors(check.errors):
         mean, joined = structure.group_connectome(plan.connectomes, regions, data)
         structure.build_graph(mean, regions.column("name"), plan.config["complex"]["density"])
 
-    batches = [plan.batch(name) for name in plan.batches]
-    subjects = [{subject: runs} for batch in batches for subject, runs in batch.items()]
-    arguments = (subjects, repeat(regions), repeat(plan.cleaning()), repeat(plan.config["signal"]))
-    if sum(Path(run.timeseries).stat().st_size for run in plan.runs) < _PARALLEL_BYTES:
-        results = list(map(_check_runs, *arguments))
-    else:
-        with ProcessPoolExecutor(min(os.cpu_count() or 1, 4)) as pool:
-            results = list(pool.map(_check_runs, *arguments))
-    records = [record for _, own in results for record in own]
-    for own, _ in results:
+    records, total, correlated = [], np.zeros((regions.count,) * 2), 0
+    for own, runs, correlation in _read_subjects(plan, regions):
         check.errors += own.errors
         check.warnings += own.warnings
-    if records:
-        with collect_errors(check.errors):
-            quality.check_cohort(records)
-        if joined:
-            quality.check_order(records, joined)
-    inference = [plan.config["inference"][key] for key in ("permutations", "alpha", "correction")]
-    if caveat := why_unreachable(len(plan.subjects), regions.count, *inference):
-        check.warnings.append(caveat)
-    check.warnings += [
-        f"{r['timeseries']}: It would be left out, because {r['excluded']}."
-        for r in records
-        if r["excluded"]
-    ]
+        records += runs
+        if correlation is not None:
+            total, correlated = total + correlation, correlated + 1
+    records.sort(key=lambda record: natural(record["subject"]))
     check.found += [
         f"Subjects: {len(plan.subjects)} ({listing(plan.subjects, 4)}).",
         f"Runs: {len(plan.runs)}. Connectomes: "
@@ -123,20 +125,56 @@ def _check_files(plan: Plan, check: Check) -> None:
     if records:
         kept, frames = (sum(r[key] for r in records) for key in ("frames_kept", "frames"))
         check.found.append(f"{kept:,} of {frames:,} frames are kept.")
+        with collect_errors(check.errors):
+            quality.check_cohort(records)
+        if len(treated := upstream_table(records)):
+            treatment = Treatment(treated, records[0]["tr"])
+            check.found.append(treatment.summary())
+            check.warnings[:0] = treatment.warnings()
+    if records and joined:
+        quality.check_order(records, joined)
+        by, correlation = (
+            (r["joined_by"] for r in records),
+            total / correlated if correlated else None,
+        )
+        check.found += describe_joins(joins_table(by, joined["by"], mean, correlation, regions))
+    inference = [plan.config["inference"][key] for key in ("permutations", "alpha", "correction")]
+    if caveat := why_unreachable(len(plan.subjects), regions.count, *inference):
+        check.warnings.append(caveat)
+    check.warnings += [
+        f"{r['timeseries']}: It would be left out, because {r['excluded']}."
+        for r in records
+        if r["excluded"]
+    ]
+    return records
+
+
+def _read_subjects(plan: Plan, regions: Regions) -> Iterator[_Read]:
+    batches = [plan.batch(name) for name in plan.batches]
+    subjects = [{subject: runs} for batch in batches for subject, runs in batch.items()]
+    arguments = (subjects, repeat(regions), repeat(plan.cleaning()), repeat(plan.config["signal"]))
+    if plan.series_bytes < _PARALLEL_BYTES:
+        yield from map(_check_runs, *arguments)
+    else:
+        with ProcessPoolExecutor(min(os.cpu_count() or 1, 4)) as pool:
+            yield from pool.map(_check_runs, *arguments)
 
 
 def _check_runs(
     batch: Batch, regions: Regions, settings: Mapping[str, Any], signal: Mapping[str, Any]
-) -> tuple[Check, list[quality.Record]]:
-    cleaner = Cleaner(regions, settings)
+) -> _Read:
+    """One subject's faults and records, and their correlations, with 0 for dropped regions."""
+    cleaner, correlation = Cleaner(regions, settings), None
     with collect_warnings() as notes:
         for subject, runs in cleaner.read(batch):
             if settings["bad_regions"] == "drop_region":
                 cleaner.drop(cleaner.bad_regions(runs))
-            if usable := cleaner.screen(runs):
+            if cleaned := cleaner.clean(cleaner.screen(runs)):
                 with collect_errors(cleaner.errors):
-                    subject_pairs(subject, joined_frames(usable), signal)
+                    subject_pairs(subject, cleaned, signal)
+                used, correlation = cleaner.regions.used, np.zeros((regions.count,) * 2)
+                correlation[np.ix_(used, used)] = correlation_sum([(subject, cleaned)], len(used))
     notes += [
         f"Region {name} would be left out: {why}." for name, why in cleaner.regions.dropped.items()
     ]
-    return Check(cleaner.errors, notes), cleaner.records
+    return Check(cleaner.errors, notes), cleaner.records, correlation

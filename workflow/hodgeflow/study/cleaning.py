@@ -1,10 +1,8 @@
 """From a subject's files to one cleaned series, with a quality record for each run."""
 
 import hashlib
-import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,13 +10,13 @@ import numpy as np
 from hodgeflow.arrays import Floats
 from hodgeflow.errors import InputError, collect_errors, listing, warn
 from hodgeflow.io.cohort import RunFiles
+from hodgeflow.io.confounds import PAPER
 from hodgeflow.io.runs import Run, load_runs
 from hodgeflow.io.store import Regions
-from hodgeflow.io.upstream import describe_filter
+from hodgeflow.io.upstream import NO_NUISANCE, STEPS, describe_filter
 from hodgeflow.progress import progress
 from hodgeflow.study import screening
 
-_DENOISED = re.compile(r"sub-.*_(seg|atlas)-.*_timeseries\.|_Condition000\.mat$")
 Batch = Mapping[str, list[dict[str, Any]]]
 """Each subject's runs, as the fields of :class:`RunFiles`."""
 
@@ -76,12 +74,18 @@ class Cleaner:
         frame; ``sessions`` has one a run; ``tr`` is in seconds.
         """
         for subject, runs in self.read(batch):
-            runs, series = self.screen(runs), []
-            for run in runs:
-                with collect_errors(self.errors):
-                    series.append(self._clean(run).T)
-            if runs and not self.errors:
-                yield subject, {"series": np.hstack(series).T, **joined_frames(runs)}
+            if cleaned := self.clean(self.screen(runs)):
+                yield subject, cleaned
+
+    def clean(self, runs: list[Run]) -> dict[str, Any] | None:
+        """One subject's usable runs; None without any, or once a fault has been found."""
+        series = []
+        for run in runs:
+            with collect_errors(self.errors):
+                series.append(self._clean(run).T)
+        if not runs or self.errors:
+            return None
+        return {"series": np.hstack(series).T, **joined_frames(runs)}
 
     def _clean(self, run: Run) -> Floats:
         from hodgeflow.signals.clean import NothingLeftError, clean  # slow to import
@@ -91,11 +95,12 @@ class Cleaner:
             return clean(
                 run.values[:, self.regions.used] if self.regions.dropped else run.values,
                 run.tr,
-                detrend=2 if settings["confounds"] == "paper" else int(settings["detrend"]),
+                detrend=trend_degree(settings),
                 global_signal=self._regresses_global(run),
                 band=screening.band_to_apply(run, settings),
                 confounds=run.regressors,
                 keep=run.keep,
+                slice_times=self._slice_times(run),
             )
         except NothingLeftError as error:
             names = self.regions.column("name")
@@ -108,34 +113,61 @@ class Cleaner:
     def _regresses_global(self, run: Run) -> bool:
         return self.settings["global_signal"] == "regress" and not run.upstream.global_signal
 
-    def _record(self, run: Run, reason: str | None) -> dict[str, Any]:
-        band = screening.band_to_apply(run, self.settings)
-        upstream = run.upstream
-        if upstream.filtering:
-            low, high = band
-            here = describe_filter(low, high)
+    def _slice_times(self, run: Run) -> list[float] | None:
+        """Those of the regions table, unless the run was corrected already."""
+        if "slice_time" not in self.regions.columns or run.upstream.slice_timing == "corrected":
+            return None
+        times = self.regions.column("slice_time")
+        if max(times) > run.tr:
+            raise InputError(
+                "data.regions",
+                f"its slice_time reaches {max(times):g} s, but a frame lasts {run.tr:g} s",
+                "Give the seconds from a frame's start at which each region was sampled",
+            )
+        return times
+
+    def _warn_of_upstream(self, run: Run, band: list[float | None]) -> None:
+        upstream, path = run.upstream, run.files.timeseries
+        if upstream.low_pass or (upstream.high_pass or 0) >= screening.DETREND_HZ:
+            here = describe_filter(*band)
             how = f"and are filtered here to {here}" if here else "which is not repeated"
             warn(f"The data were already filtered ({upstream.filtering}), {how}.")
-        elif (
-            all(band)
-            and not run.files.sidecars[1:]
-            and _DENOISED.search(Path(run.files.timeseries).name)
-        ):
+        elif run.denoiser and all(band) and upstream.high_pass is upstream.low_pass is None:
             warn(
-                f"{run.files.timeseries}: By its name XCP-D or CONN denoised it, but no sidecar "
-                "says how, so it is filtered here. If it was filtered already, set preprocess.band "
-                "to null. A global signal regression cannot be seen in it."
+                f"{path}: By its name {run.denoiser} denoised it, but no file says how it was "
+                "filtered, so it is filtered here. If it was filtered already, give the edges in "
+                "data.upstream."
             )
-        if _DENOISED.search(Path(run.files.timeseries).name) and not run.files.censor:
+        if run.denoiser and upstream.global_signal is None:
             warn(
-                f"{run.files.timeseries}: It has no censoring mask, such as XCP-D's _outliers.tsv. "
+                f"{path}: By its name {run.denoiser} denoised it, but it is not known whether the "
+                "global signal was regressed out. Set data.upstream.global_signal."
+            )
+        if run.may_be_censored:
+            warn(
+                f"{path}: It has no censoring mask, such as XCP-D's _outliers.tsv. "
                 "If frames were deleted or interpolated, false pairs enter the flow."
             )
-        if upstream.global_signal:
-            warn(
-                f"The global signal was regressed out upstream ({upstream.nuisance}), which is not "
-                "repeated. It raises the curl share, so do not compare that with the paper's."
-            )
+        lacking = [name for name in PAPER[::2] if name not in run.regressor_names]
+        if self.settings["confounds"] == "available" and lacking:
+            warn(f"{path}: Of the paper's confounds, its files do not hold {listing(lacking)}.")
+        if "slice_time" in self.regions.columns and upstream.slice_timing == "corrected":
+            warn(f"{path}: Its slice timing was corrected already, so slice_time is not applied.")
+
+    def _history(self, run: Run) -> dict[str, Any]:
+        """A row of cohort/upstream.tsv."""
+        upstream, names = run.upstream, run.regressor_names
+        return {
+            **{step: getattr(upstream, step) for step in STEPS},
+            **{f"{step}_source": upstream.sources.get(step) for step in STEPS},
+            "global_signal_here": self._regresses_global(run) or any("global" in n for n in names),
+            "slice_timing_here": self._slice_times(run) is not None,
+            "confounds_here": ", ".join(names) or None,
+        }
+
+    def _record(self, run: Run, reason: str | None) -> dict[str, Any]:
+        band, upstream = screening.band_to_apply(run, self.settings), run.upstream
+        self._warn_of_upstream(run, band)
         motion = np.zeros(0) if run.displacement is None else run.displacement
         motion = motion[np.isfinite(motion)]
         return {
@@ -151,19 +183,26 @@ class Cleaner:
             "mean_fd": float(motion.mean()) if len(motion) else None,
             "max_fd": float(motion.max()) if len(motion) else None,
             "upstream_filter": upstream.filtering,
-            "upstream_nuisance": upstream.nuisance,
+            "upstream_nuisance": None if upstream.nuisance == NO_NUISANCE else upstream.nuisance,
             "upstream_global_signal": upstream.global_signal,
             "high_pass": band[0],
             "low_pass": band[1],
             "confounds": 0 if run.regressors is None else run.regressors.shape[1],
             "excluded": reason,
             # For checks across the cohort; not in the table.
+            "upstream": self._history(run),
+            "joined_by": run.joined_by,
             "stated_tr": run.stated_tr,
             "named": run.names is not None and self._table is not None,
             "reordered": run.reordered,
             "names": run.names if self._table is None else None,
             "digest": hashlib.sha256(run.values[run.keep][:20].tobytes()).hexdigest(),
         }
+
+
+def trend_degree(preprocess: Mapping[str, Any]) -> int:
+    """The paper's nuisance model holds a quadratic drift."""
+    return 2 if preprocess["confounds"] in ("paper", "available") else int(preprocess["detrend"])
 
 
 def joined_frames(runs: list[Run]) -> dict[str, Any]:

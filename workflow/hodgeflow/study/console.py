@@ -32,6 +32,8 @@ def show_summary(output: str, since: float) -> None:
     path = Path(output, "sensitivity", "findings.json")
     if _fresh(path, since):
         show("Sensitivity", [line for lines in read_json(path).values() for line in lines])
+    if _fresh(path := Path(output, "paper", "comparison.txt"), since):
+        print(f"\n{path.read_text(encoding='utf-8')}", end="", file=sys.stderr)
     print(f"\nThe results are in {Path(output).absolute()}", file=sys.stderr)
 
 

@@ -26,9 +26,9 @@ QUALITY = {
     "pairs": "Pairs of frames in the flow",
     "mean_fd": "Mean framewise displacement over all frames, in mm",
     "max_fd": "Largest framewise displacement, in mm",
-    "upstream_filter": "The filter that a sidecar says was applied before",
-    "upstream_nuisance": "The nuisance model that a sidecar says was applied before",
-    "upstream_global_signal": "Whether that model held the global signal",
+    "upstream_filter": "The filter applied before; cohort/upstream.tsv tells none from not known",
+    "upstream_nuisance": "The nuisance model applied before",
+    "upstream_global_signal": "Whether the global signal was regressed out before; n/a if not known",
     "high_pass": "The lower edge filtered here, in Hz",
     "low_pass": "The upper edge filtered here, in Hz",
     "confounds": "How many confounds were regressed out here",
@@ -67,8 +67,6 @@ def check_cohort(records: list[Record]) -> None:
     for paths in copies.values():
         if len(paths) > 1:
             warn(f"{paths[0]}: It begins with the same data as {listing(paths[1:], 3)}: a copy?")
-    if len({(r["upstream_filter"], r["upstream_nuisance"]) for r in used}) > 1:
-        warn("The runs were not all cleaned alike upstream: see cohort/quality.tsv.")
 
 
 def check_order(records: list[Record], connectomes: Mapping[str, Any]) -> None:

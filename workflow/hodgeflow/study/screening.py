@@ -1,15 +1,19 @@
 """Whether a run can be used, and what the config allows to be done if not."""
 
 from collections.abc import Mapping
+from itertools import permutations
 from typing import Any
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
+from hodgeflow.arrays import Floats
 from hodgeflow.errors import InputError, listing, warn
 from hodgeflow.io.runs import Run
 from hodgeflow.io.store import Regions
 
 _SHORTEST_FILTERED = 16
+DETREND_HZ = 0.001  # a slower high-pass, such as the HCP's, only removes drift
 
 
 def band_to_apply(run: Run, settings: Mapping[str, Any]) -> list[float | None]:
@@ -20,7 +24,7 @@ def band_to_apply(run: Run, settings: Mapping[str, Any]) -> list[float | None]:
     low, high = settings["band"] or (None, None)
     if low and high and not settings["refilter"]:
         done, chosen = run.upstream, settings["band_chosen"]
-        if done.high_pass and not (chosen and low > done.high_pass):
+        if (done.high_pass or 0) >= DETREND_HZ and not (chosen and low > done.high_pass):
             low = None
         if done.low_pass and not (chosen and high < done.low_pass):
             high = None
@@ -90,17 +94,21 @@ def reason_to_drop(run: Run, regions: Regions, settings: Mapping[str, Any]) -> s
 
 
 def require_no_overlap(runs: list[Run]) -> None:
-    """A file that joins or copies others of its subject holds their very frames."""
-    for part in runs:
-        opening = part.values[part.keep][:2]
-        known = np.flatnonzero(np.isfinite(opening).all(axis=0))
-        for whole in runs:
-            if whole is part or len(opening) < 2 or len(known) == 0:
-                continue
-            rows = whole.values[np.isin(whole.values[:, known[0]], opening[:, known[0]])]
-            if all((rows == frame)[:, known].all(axis=1).any() for frame in opening):
-                raise InputError(
-                    whole.files.timeseries,
-                    f"it repeats frames of {part.files.timeseries}, which would count twice",
-                    "Leave the copy or the concatenated file out of the pattern or table",
-                )
+    """A file that joins or copies others of its subject holds their frames, perhaps rescaled."""
+    shapes = [_shapes(run) for run in runs] if len(runs) > 1 else []
+    for (part, own), (whole, other) in permutations(zip(runs, shapes, strict=False), 2):
+        known = np.isfinite(own[0]).all(axis=1)
+        if known.any() and (np.abs(other - own[0])[:, known] < 1e-3).all(axis=(1, 2)).any():
+            raise InputError(
+                whole.files.timeseries,
+                f"it repeats frames of {part.files.timeseries}, which would count twice",
+                "Leave the copy or the concatenated file out of the pattern or table",
+            )
+
+
+def _shapes(run: Run) -> Floats:
+    """Each stretch of a few kept frames in a few regions, z-scored: starts × regions × frames."""
+    values = np.pad(run.values[:, :8][run.keep], ((0, 5), (0, 0)), constant_values=np.nan)
+    windows = sliding_window_view(values, 6, axis=0)
+    spread = windows.std(axis=2, keepdims=True)
+    return (windows - windows.mean(axis=2, keepdims=True)) / np.where(spread > 0, spread, np.nan)

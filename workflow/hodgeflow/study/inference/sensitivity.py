@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hodgeflow.arrays import summable
 from hodgeflow.signals.decomposition import decompose
 from hodgeflow.signals.lead_lag import lead_lag_energy, mean_lead_lag
 from hodgeflow.stats.rank import rank_p
 from hodgeflow.study.flows import subject_pairs
 from hodgeflow.study.inference.measures import place_names
 from hodgeflow.study.inference.nulls import Inference
-from hodgeflow.study.inference.subjects import Settings, Subjects, summable
+from hodgeflow.study.inference.subjects import Settings, Subjects
 from hodgeflow.topology.complex import SimplicialComplex
 
 Tables = Mapping[str, pd.DataFrame]

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from hodgeflow.arrays import Floats
+from hodgeflow.arrays import Floats, summable
 from hodgeflow.signals.dynamics import energy_by_mode
 from hodgeflow.signals.frames import halves
 from hodgeflow.signals.latency import Template, edge_correlations, latency, template
@@ -22,11 +22,6 @@ Settings = Mapping[str, Any]
 Cleaned = Mapping[str, Any]
 Subjects = Iterable[tuple[str, Cleaned]]
 Results = Iterator[tuple[str, dict[str, Any]]]
-
-
-def summable(values: Floats) -> Floats:
-    """Rounded to multiples of 2⁻³⁶, whose sums are exact: the division into batches cannot show."""
-    return np.round(values * 2.0**36) / 2.0**36
 
 
 def subject_rng(subject: str, seed: int) -> np.random.Generator:

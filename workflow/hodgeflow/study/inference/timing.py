@@ -1,7 +1,5 @@
 """The tables of latencies, and of the circulation that they do not explain."""
 
-from fnmatch import fnmatchcase
-
 import numpy as np
 import pandas as pd
 
@@ -13,7 +11,6 @@ from hodgeflow.stats.shared import shared_energy
 from hodgeflow.study.group import STATISTICS, statistics
 from hodgeflow.study.inference.measures import PLACES
 from hodgeflow.study.inference.nulls import TEST, Inference, shared_test
-from hodgeflow.study.inference.subjects import Settings
 from hodgeflow.study.structure import simplex_table
 from hodgeflow.topology.complex import SimplicialComplex
 
@@ -68,15 +65,6 @@ GLOBAL_CAVEAT = (
     "The global signal was regressed out, which mixes delayed signals into every region: latencies "
     "are distorted, and delays alone can then pass for circulation."
 )
-
-
-def global_regressed(preprocess: Settings, quality: pd.DataFrame) -> bool:
-    """Here, as a setting or among the confounds, or upstream."""
-    confounds = preprocess["confounds"] if isinstance(preprocess["confounds"], list) else []
-    names = [str(name).lower() for name in confounds]
-    here = any("global" in name or fnmatchcase("global_signal", name) for name in names)
-    here |= preprocess["global_signal"] == "regress"
-    return here or bool(quality["upstream_global_signal"].eq(True).any())
 
 
 def quiet_statistics(values: Floats, inference: Inference, what: str) -> pd.DataFrame:

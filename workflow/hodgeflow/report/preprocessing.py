@@ -1,0 +1,114 @@
+"""The methods text on what was done to the runs, before hodgeflow read them and by it."""
+
+from hodgeflow.io.upstream import DECLARED, NO_NUISANCE
+from hodgeflow.report.departures import describe_band
+from hodgeflow.report.facts import Facts
+from hodgeflow.report.prose import paragraph, series, span
+from hodgeflow.study.cleaning import trend_degree
+from hodgeflow.study.upstream import NOT_KNOWN, Treatment
+
+# For each step: how to say that it is not known, the states with words of their own, and the rest.
+_STEPS = {
+    "space": (None, {}, "The images were in {} space"),
+    "slice_timing": (
+        "whether slice timing had been corrected",
+        {"uncorrected": "Slice timing had not been corrected"},
+        "Slice timing had been {}",
+    ),
+    "filter": (
+        "whether the data had been filtered",
+        {"unfiltered": "The data had not been filtered"},
+        "The data had already been filtered to {}",
+    ),
+    "nuisance": (
+        "whether nuisance signals had been regressed out",
+        {NO_NUISANCE: "No nuisance signals had been regressed out"},
+        "The data had been denoised with the model {}",
+    ),
+    "global_signal": (
+        "whether the global signal had been regressed out",
+        {},
+        "The global signal had been {}",
+    ),
+    "censoring": (
+        "whether frames had been censored",
+        {
+            "uncensored": "No frames had been censored",
+            "masked": "A mask marked the frames to leave out",
+        },
+        "Censored frames had been {}",
+    ),
+}
+
+
+def preprocessing(facts: Facts) -> list[str]:
+    return [_upstream(facts.treatment), _here(facts)]
+
+
+def _upstream(treatment: Treatment) -> str:
+    known, unknown = [], []
+    for step, (doubt, special, usual) in _STEPS.items():
+        for state, runs in treatment.states(step).items():
+            if state != NOT_KNOWN:
+                known.append(f"{special.get(state) or usual.format(state)}{treatment.among(runs)}.")
+            elif doubt:
+                unknown.append(doubt + treatment.among(runs))
+    sources = treatment.runs.filter(like="_source").stack().dropna()
+    by = ["the files that came with the data"] * int((sources != DECLARED).any())
+    by += ["the study's own description"] * int((sources == DECLARED).any())
+    return paragraph(
+        by and f"What was done before hodgeflow read the data is taken from {series(by)}.",
+        *known,
+        unknown and f"It is not known from the inputs {series(unknown)}.",
+    )
+
+
+def _here(facts: Facts) -> str:
+    settings, runs, treatment = facts.config["preprocess"], facts.runs, facts.treatment
+    among, limit = treatment.among, settings["max_displacement"]
+    before = treatment.runs["global_signal"].eq(True)
+    mean = int((~before).sum()) * (settings["global_signal"] == "regress")
+    shifted = int(treatment.runs["slice_timing_here"].sum())
+    filters = [f"{describe_band(*b)}{among(n)}" for b, n in facts.bands.items() if any(b)]
+    models = treatment.runs["confounds_here"].dropna().value_counts(sort=False)
+    censored = int((runs["frames"] - runs["frames_kept"]).sum())
+    return paragraph(
+        "Each run was then processed on its own.",
+        ("No trend was", "A linear trend was", "Linear and quadratic trends were")[
+            trend_degree(settings)
+        ]
+        + " removed.",
+        shifted
+        and "Each region's series was shifted by Fourier interpolation from its slice time to the "
+        f"mean of those times{among(shifted)}.",
+        mean and f"The mean over regions (global signal) was regressed out{among(mean)}.",
+        not (treatment.global_regressed or treatment.global_unknown)
+        and "We did not regress out the global signal.",
+        f"A second-order Butterworth filter, run forwards and backwards, kept {series(filters)}."
+        if filters
+        else "No further temporal filter was applied.",
+        len(models)
+        and f"We regressed out {span(runs['confounds'][runs['confounds'] > 0])} confounds "
+        f"({_confounds(settings['confounds'], list(models.index))}){among(models.sum())}, after "
+        "detrending and filtering them like the data.",
+        limit and f"Frames with a framewise displacement above {limit:g} mm were censored.",
+        censored
+        and f"In all, {censored:,} of {runs['frames'].sum():,} frames were censored. They entered "
+        "no fit and no pair of frames"
+        + (", and were interpolated linearly only for filtering." if filters else "."),
+        "Finally each region's series was z-scored.",
+        treatment.slices_uncorrected and treatment.slice_caveat(),
+    )
+
+
+def _confounds(wanted: str | list[str], models: list[str]) -> str:
+    """``models`` has the columns that the runs really held."""
+    if isinstance(wanted, list):
+        return series(wanted)
+    parts = {"six motion parameters": "trans_x", "white matter": "white_matter", "CSF": "csf"}
+    held = [
+        words + " where the files held it" * (not all(column in model for model in models))
+        for words, column in parts.items()
+        if any(column in model for model in models)
+    ]
+    return f"{series(held)}, each with its first derivative"

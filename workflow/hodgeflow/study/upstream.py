@@ -1,0 +1,159 @@
+"""What the cohort's upstream records mean for its results.
+
+Warnings, the validity of tests and the methods text all read the one table made here.
+"""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from hodgeflow.errors import listing
+from hodgeflow.io.upstream import STEPS, describe_filter
+
+NOT_KNOWN = "not known"
+_MEANINGS = {
+    "high_pass": "The lower edge filtered before the run was read, in Hz; 0 if there was none",
+    "low_pass": "The upper edge filtered before, in Hz; 0 if there was none",
+    "nuisance": "The nuisance model regressed out before",
+    "global_signal": "Whether the global signal was regressed out before",
+    "slice_timing": "Whether slice timing was corrected before",
+    "censoring": "uncensored; or censored frames were deleted, interpolated or only masked",
+    "space": "The space of the images",
+}
+COLUMNS = {
+    "subject": "The subject",
+    "session": "The session",
+    "run": "A run that was analysed",
+    **{
+        name: text
+        for step in STEPS
+        for name, text in (
+            (step, f"{_MEANINGS[step]}. n/a means not known"),
+            (f"{step}_source", "The file or setting that tells it"),
+        )
+    },
+    "global_signal_here": "Whether hodgeflow regressed it out, on its own or among the confounds",
+    "slice_timing_here": "Whether hodgeflow corrected for the slice times of the regions table",
+    "confounds_here": "The columns that hodgeflow regressed out",
+}
+_NOUNS = {
+    "filter": "temporal filter",
+    "nuisance": "nuisance model",
+    "global_signal": "global signal",
+    "slice_timing": "slice timing",
+    "censoring": "censoring",
+    "space": "space",
+}
+
+
+def upstream_table(records: Iterable[Mapping[str, Any]]) -> pd.DataFrame:
+    rows = [record | record["upstream"] for record in records if not record["excluded"]]
+    return pd.DataFrame(rows, columns=list(COLUMNS))
+
+
+@dataclass(frozen=True)
+class Treatment:
+    """Questions to the table of :func:`upstream_table`. Answers count runs."""
+
+    runs: pd.DataFrame
+    tr: float
+
+    def among(self, runs: int) -> str:
+        """Nothing if that is all runs, else how many of them."""
+        return "" if runs == len(self.runs) else f" in {runs:,} of {len(self.runs):,} runs"
+
+    def states(self, step: str) -> dict[str, int]:
+        """How many runs are in each state of a step, ``NOT_KNOWN`` among them."""
+        if step == "filter":
+            edges = self.runs[["high_pass", "low_pass"]].astype(float)
+            told = pd.Series([describe_filter(*row) for row in edges.fillna(0).to_numpy()])
+            told = told.mask(told.isna() & edges.notna().all(axis=1).to_numpy(), "unfiltered")
+        elif step == "global_signal":
+            told = self.runs[step].map({True: "regressed out", False: "kept"})
+        else:
+            told = self.runs[step]
+        return dict(told.astype(object).fillna(NOT_KNOWN).value_counts(sort=False).items())
+
+    @property
+    def global_regressed(self) -> int:
+        """Before or here."""
+        return int((self.runs["global_signal"].eq(True) | self.runs["global_signal_here"]).sum())
+
+    @property
+    def global_unknown(self) -> int:
+        return int((self.runs["global_signal"].isna() & ~self.runs["global_signal_here"]).sum())
+
+    @property
+    def slices_uncorrected(self) -> int:
+        """Neither before nor here."""
+        uncorrected = self.runs["slice_timing"].eq("uncorrected")
+        return int((uncorrected & ~self.runs["slice_timing_here"]).sum())
+
+    @property
+    def slices_unknown(self) -> int:
+        return int((self.runs["slice_timing"].isna() & ~self.runs["slice_timing_here"]).sum())
+
+    def slice_caveat(self) -> str | None:
+        """What goes beside every result about who leads and who follows."""
+        if runs := self.slices_uncorrected:
+            return (
+                f"Slice timing was not corrected{self.among(runs)}, so leads and lags of up to "
+                f"{self.tr:g} s may come from the order of the slices alone."
+            )
+        if runs := self.slices_unknown:
+            return (
+                f"It is not known whether slice timing was corrected{self.among(runs)}. If it was "
+                f"not, leads and lags of up to {self.tr:g} s may come from the order of the slices."
+            )
+        return None
+
+    def global_caveat(self) -> str | None:
+        """What goes beside a test that global signal regression would make invalid."""
+        if self.global_regressed or not (runs := self.global_unknown):
+            return None
+        return (
+            "It is not known whether the global signal was regressed out before the data were "
+            f"read{self.among(runs)}. If it was, this test is invalid."
+        )
+
+    def warnings(self) -> list[str]:
+        """The gravest first."""
+        told = []
+        if self.slices_uncorrected:
+            told.append(
+                f"{self.slice_caveat()} That bears on every flow, divergence and latency. Correct "
+                "the images first, or give each region's time in a slice_time column of the "
+                "regions table."
+            )
+        if runs := int(self.runs["global_signal"].eq(True).sum()):
+            models = self.runs["nuisance"][self.runs["global_signal"].eq(True)].dropna().unique()
+            told.append(
+                "The global signal was regressed out upstream"
+                f"{f' ({listing(models)})' * bool(len(models))}{self.among(runs)}, which is not "
+                "repeated. It raises the curl share, so do not compare that with the paper's."
+            )
+        if uneven := [step for step in _NOUNS if self._differs(step)]:
+            told.append(
+                "The runs were not all treated alike upstream, and are pooled all the same. They "
+                f"differ in {'; and in '.join(map(self._step, uneven))}. See cohort/upstream.tsv."
+            )
+        return told
+
+    def summary(self) -> str:
+        told = "; ".join(map(self._step, _NOUNS))
+        open_ = self.global_unknown or self.slices_unknown
+        return f"Upstream: {told}." + " data.upstream declares what is not known." * bool(open_)
+
+    def _differs(self, step: str) -> bool:
+        """A custom model's size varies with the run, and a still subject has nothing to censor."""
+        states = {state.partition(",")[0] for state in self.states(step)}
+        sources = self.runs["censoring_source"][self.runs["censoring"] == "uncensored"].astype(str)
+        if step == "censoring" and not sources.str.endswith(".json").any():
+            states.discard("uncensored")
+        return len(states) > 1
+
+    def _step(self, step: str) -> str:
+        states = (f"{state}{self.among(runs)}" for state, runs in self.states(step).items())
+        return f"{_NOUNS[step]} ({listing(states, 4)})"
