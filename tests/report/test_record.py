@@ -42,7 +42,9 @@ def test_methods_say_what_was_done(study):
         "It kept 10% of the pairs of regions, not 40%",
     ):
         assert phrase in text
-    assert "Human Connectome Project" not in text and "censor" not in text
+    assert "Human Connectome Project" not in text and "were censored" not in text
+    assert "not known from the inputs whether slice timing had been corrected" in text
+    assert "We did not regress out the global signal" not in text
     entries = re.findall(r"^@article\{(\w+),", (study.results / "methods.bib").read_text(), re.M)
     assert set(entries) == set(re.findall(r"@(\w+)", text)) >= {"petruso2026", "freedman1983"}
 
@@ -54,8 +56,8 @@ def test_methods_say_what_was_done(study):
         ({"inference": {"correction": "fdr"}}, ["Benjamini and Hochberg 1995"]),
         ({"signal": {"lag": 3}}, ["3 frames (2.4 s)", "Its lag was 1 frame, not 3"]),
         ({"preprocess": {"detrend": False}}, ["No trend was removed"]),
-        ({"preprocess": {"confounds": "paper"}}, ["quadratic trends", "six motion parameters"]),
-        ({"preprocess": {"global_signal": "regress"}}, ["was regressed out.", "invalidates"]),
+        ({"preprocess": {"confounds": "paper"}}, ["quadratic trends"]),
+        ({"preprocess": {"global_signal": "regress"}}, ["(global signal) was regressed out."]),
         ({"complex": {"triangles": "signal"}}, ["by construction", "It filled every 3-clique"]),
         ({"example": "hcp-aal2"}, ["Cakan et al. 2021", "Rolls et al. 2015", "1U54MH091657"]),
         ({"example": "hcp-schaefer100"}, ["Saberi et al. 2025", "Schaefer et al. 2018"]),
@@ -69,11 +71,23 @@ def test_methods_follow_the_settings(study, changes, phrases):
 
 def test_methods_follow_the_runs(study):
     facts = study.facts(preprocess={"global_signal": "regress"})
-    upstream = {"upstream_nuisance": "36P", "upstream_global_signal": True}
-    facts.runs = facts.runs.assign(high_pass=np.nan, low_pass=np.nan, frames_kept=190, **upstream)
+    facts.runs = facts.runs.assign(high_pass=np.nan, low_pass=np.nan, frames_kept=190)
+    facts.treatment.runs[["nuisance", "global_signal"]] = "36P", True
     text = written(facts)
-    assert "Butterworth" not in text and "was regressed out" not in text
+    assert "Butterworth" not in text and "(global signal) was regressed out" not in text
     assert "denoised with the model 36P" in text and "80 of 1,600 frames were censored" in text
+    assert "The global signal had been regressed out." in text and "invalidates" in text
+
+
+def test_methods_say_no_more_than_the_record(study):
+    facts = study.facts(preprocess={"confounds": "available"})
+    facts.runs = facts.runs.assign(confounds=12)
+    columns = ["global_signal", "slice_timing", "confounds_here"]
+    facts.treatment.runs[columns] = False, "uncorrected", "trans_x, rot_x"
+    text = written(facts)
+    assert "We did not regress out the global signal" in text and "invalid" not in text
+    assert "(six motion parameters, each with its first derivative)" in text
+    assert "Slice timing was not corrected, so leads and lags of up to 0.8 s" in text
 
 
 def test_bibtex_is_ascii_with_balanced_braces():

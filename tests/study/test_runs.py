@@ -166,6 +166,13 @@ def test_a_concatenated_file_is_known_by_its_frames(cohort, config):
         analyse(config)
 
 
+def test_a_z_scored_copy_is_known_by_its_frames(cohort, config):
+    run = cohort.runs["a"][0]
+    np.save("data/a_run3.npy", ((run - run.mean(axis=0)) / run.std(axis=0)).round(5))
+    with pytest.raises(InputError, match=r"a_run.\.npy: it repeats frames of .*a_run"):
+        analyse(config)
+
+
 def test_repeated_frames_are_seen_beside_a_missing_region(cohort, config):
     run = np.where(np.arange(12) == 0, np.nan, cohort.runs["a"][0])
     for number in (1, 2):

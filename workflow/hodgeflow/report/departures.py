@@ -26,7 +26,7 @@ def departures(facts: Facts) -> list[str]:
     filters = [band for band in treatment.states("filter") if band not in (NOT_KNOWN, "unfiltered")]
     bands = [f"{band} (before they were read)" for band in filters]
     bands += [describe_band(*band) for band in facts.bands if any(band)]
-    models = treatment.runs["confounds_here"].fillna("")
+    models = treatment.runs["confounds_here"].astype(object).fillna("")
     as_published = all(set(model.split(", ")) == set(PAPER) for model in models)
     sizes = runs["confounds"]
     regressed = sizes.any() and f"{span(sizes)} confounds, not the same set"
@@ -42,7 +42,7 @@ def departures(facts: Facts) -> list[str]:
         and "It regressed out drifts, motion, white matter and CSF; "
         + (f"we regressed out {regressed}." if regressed else "this workflow regressed none."),
         before
-        and f"It started from minimally preprocessed images; ours had been denoised "
+        and "It started from minimally preprocessed images; ours had been denoised "
         f"({series(before)}).",
         "fsLR" in treatment.states("space")
         and "It worked on volumes; our data were on the surface.",

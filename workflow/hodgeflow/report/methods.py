@@ -74,7 +74,8 @@ def _data(facts: Facts) -> str:
         and f"We left out {series(count(n, kind) for kind, n in left.items())} "
         "(cohort/excluded.tsv gives the reasons).",
         len(motion)
-        and f"Mean framewise displacement was {motion.mean():.2g} mm{facts.treatment.among(len(motion))} "
+        and f"Mean framewise displacement was {motion.mean():.2g} mm"
+        f"{facts.treatment.among(len(motion))} "
         f"(at most {motion.max():.2g} mm in a run).",
     )
 

@@ -28,7 +28,7 @@ QUALITY = {
     "max_fd": "Largest framewise displacement, in mm",
     "upstream_filter": "The filter applied before; cohort/upstream.tsv tells none from not known",
     "upstream_nuisance": "The nuisance model applied before",
-    "upstream_global_signal": "Whether the global signal was regressed out before; n/a if not known",
+    "upstream_global_signal": "Whether the global signal was regressed before; n/a if not known",
     "high_pass": "The lower edge filtered here, in Hz",
     "low_pass": "The upper edge filtered here, in Hz",
     "confounds": "How many confounds were regressed out here",
