@@ -248,3 +248,9 @@ def test_a_row_longer_than_its_header_is_not_shifted(path):
 def test_encodings(path, encoding):
     path.write_bytes("Précunéus – 1\r\nb\rc\n".encode(encoding))
     assert read_text(path) == "Précunéus – 1\nb\nc\n"
+
+
+def test_a_known_word_in_a_longer_heading_does_not_make_spaces_the_separator(path):
+    text = "Subject No\tgroup\tage\n01\ta\t20\n02\tb\t31\n"
+    table = read_table(written(path, text), ["subject", "group", "age"])
+    assert table.columns.tolist() == ["Subject No", "group", "age"]

@@ -107,6 +107,7 @@ def _find_header(lines: Lines, known: Collection[str]) -> tuple[str, int]:
     first = lines.content[0].number
     commented = [line for line in lines.comments if line.number < first][-1:]
     best, choice = (-1.0, 0.0), (lines.separators[0], first)
+    parted = set()  # lines whose rows all fit them under a separator other than spaces
     for separator, rows in samples(lines._replace(content=commented + lines.content), 100):
         for position, row in enumerate(rows[:30]):
             keys = [header_key(cell) for cell in row.cells if cell]
@@ -118,6 +119,10 @@ def _find_header(lines: Lines, known: Collection[str]) -> tuple[str, int]:
                 continue
             if separator == " " and below and fit < 0.5 and 2 * hits <= len(keys):
                 continue  # a title with a known word in it
+            if separator != " " and fit == 1 and len(keys) > 1:
+                parted.add(row.line)
+            elif separator == " " and fit < 1 and row.line in parted:
+                continue  # a header with a known word in a longer name, like "Subject No"
             if not hits:
                 # Any row fits those below it, so the first that fits most of them is the header.
                 fit = 0.25 if len(keys) == 1 else 0.5 * (fit > 0.5) + 0.1 * (fit == 1 > position)

@@ -78,7 +78,7 @@ def _without_synonyms(
         if first.setdefault((index, *colour) if len(colour) > 2 else i, i) != i:
             later.append(name)
     if later:
-        warn(f"{source}: {listing(later)} repeat an earlier label, whose first name is kept.")
+        warn(f"{source}: left out {listing(later)}, since a label keeps only its first name.")
     return list(first.values())
 
 
