@@ -169,6 +169,12 @@ def _with_seams(matrix: Matrix, arrays: Mapping[str, Any], key: str, path: PathL
                 "they lie end to end, name each one's frames in data.samples, as in [1:200,:]."
             )
         return matrix
+    if not seams.certain:
+        warn(
+            f"{path}: It is read as one run, though it is several times as long as its "
+            f"{seams.source} says. If it joins runs, add [{{run}}] or [{{subject}}] to its path."
+        )
+        return matrix
     if (seams.subjects or 1) > 1:
         raise InputError(
             path,

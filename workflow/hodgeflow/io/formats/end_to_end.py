@@ -26,6 +26,7 @@ class Seams:
     lengths: list[int]
     subjects: int | None  # if the file counts them
     source: str  # the variables that say so
+    certain: bool = True  # false if a length divides the matrix, but no count confirms it
 
     def cut(self, matrix: Any) -> Cells:
         runs = np.split(matrix.squeeze(), np.cumsum(self.lengths)[:-1], self.axis)
@@ -40,6 +41,7 @@ def find_seams(variables: Mapping[str, Any], key: str) -> Seams | None:
     subjects, runs, frames = (_stated(variables, kind) for kind in (_SUBJECTS, _RUNS, _FRAMES))
     people, count = next(((k, v[0]) for k, v in subjects.items() if len(v) == 1), ("", None))
     repeats = next((v[0] for v in runs.values() if len(v) == 1), 1)
+    hint = None
     for name, lengths in frames.items():
         source = f"{people} and {name}" if people else name
         for axis in sorted((0, 1), key=lambda axis: -shape[axis]):
@@ -50,12 +52,12 @@ def find_seams(variables: Mapping[str, Any], key: str) -> Seams | None:
             number, rest = divmod(shape[axis], lengths[0])
             if rest or number < 2 or lengths[0] < 2:
                 continue
-            if count and number in (count, count * repeats):
+            if number in (count, (count or 1) * repeats):
                 return Seams(axis, lengths * number, count, source)
             # A length alone says nothing if it is the matrix's own, or if its name is a letter.
-            if lengths[0] not in shape and (number == repeats or len(_plain(name)) > 2):
-                return Seams(axis, lengths * number, count, source)
-    return None
+            if shape[axis] == max(shape) and lengths[0] not in shape and len(_plain(name)) > 2:
+                hint = hint or Seams(axis, lengths * number, count, name, certain=False)
+    return hint
 
 
 def counted_subjects(variables: Mapping[str, Any], frames: int) -> str | None:

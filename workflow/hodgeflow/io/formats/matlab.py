@@ -23,13 +23,13 @@ def read_matlab(content: bytes, source: object) -> dict[str, Any]:
 
     if hdf5 := _HDF5 in (content[:8], content[512:520]):
         import h5py  # noqa: F401
+    else:
+        limits.check_bytes(_inflated_size(content), source)
 
     def parse() -> dict[str, Any]:
         stored = (_version_73 if hdf5 else _older)(content, source)
         return dict(field for name, value in stored.items() for field in _fields(name, value))
 
-    size = limits.MAX_FILE_BYTES if hdf5 else _inflated_size(content)
-    limits.check_bytes(size, source)
     return isolated(parse, limits.PARSER_BYTES, limits.parser_seconds(len(content)))
 
 

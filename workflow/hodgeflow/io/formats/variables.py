@@ -25,6 +25,7 @@ SUFFIXES = (".npy", ".npz", ".mat")
 _NAMES = re.compile(
     r"(.*\.)?((region|roi|parcel|node)_?)?(names?|labels?)|regions|rois", re.IGNORECASE
 )
+_PEOPLE = re.compile(r"(^|\.)(sub|subj|subject|participant)s?_?(name|label|id)s?$", re.IGNORECASE)
 
 
 def read_variables(path: PathLike) -> dict[str, Any]:
@@ -113,6 +114,7 @@ def strings(value: Any) -> list[str] | None:
 
 def region_names(variables: Mapping[str, Any], size: int, source: object) -> list[str] | None:
     """The names that a file keeps beside a matrix of ``size`` regions."""
+    variables = {key: value for key, value in variables.items() if not _PEOPLE.search(key)}
     texts = {key: strings(value) for key, value in variables.items() if _NAMES.fullmatch(key)}
     if unread := [key for key, names in texts.items() if names is None]:
         warn(
