@@ -344,6 +344,16 @@ def test_a_group_connectome_is_found_beside_the_cohort(form):
         assert list(read_regions(data["regions"])["x"]) == [i + 0.5 for i in range(8)]
 
 
+def test_a_connectome_that_the_pattern_matches_is_no_subject():
+    write_plain()
+    np.savetxt("d/s03b.txt", series(3))
+    np.savetxt("d/sc.txt", weights())
+    runs = checked(started(), tr=2)
+    assert [(r.subject, r.connectome) for r in runs] == [
+        (s, "d/sc.txt") for s in ("01", "02", "03b")
+    ]
+
+
 def test_a_cohort_in_one_file():
     cells = np.empty((3, 1), object)
     for i in range(3):

@@ -31,8 +31,9 @@ class Family:
 
     @property
     def subjects(self) -> list[str]:
-        found = patterns.match(self.pattern, "the pattern").values()
-        return list(dict.fromkeys(values["subject"] for values in found if "subject" in values))
+        found = patterns.match(self.pattern, "the pattern")
+        own = (found[file].get("subject") for file in self.files if file in found)
+        return list(dict.fromkeys(filter(None, own)))
 
     @property
     def atlas(self) -> str | None:

@@ -7,7 +7,7 @@ from functools import cache
 import pandas as pd
 
 from hodgeflow.bundle import ROOT
-from hodgeflow.io.formats.join import canonical
+from hodgeflow.io.formats.names import canonical
 from hodgeflow.io.formats.parcels import schaefer
 from hodgeflow.io.formats.spellings import side_and_area
 from hodgeflow.io.regions import read_regions
@@ -107,4 +107,7 @@ def _key(name: str) -> str:
     >>> _key("7Networks_LH_Vis_1"), _key("schaefer100.LH-Vis-1"), _key("Precentral.L")
     ('L vis1', 'L vis1', 'L precentral')
     """
-    return "{} {}".format(*side_and_area(canonical(name)))
+    name = canonical(name)
+    if is_schaefer(name):
+        name = re.sub(r"^.*?(?<![a-z])(?=[lr]h[\W_])", "", name, flags=re.IGNORECASE)
+    return "{} {}".format(*side_and_area(name))

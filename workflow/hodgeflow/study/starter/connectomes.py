@@ -10,7 +10,7 @@ from hodgeflow.io import cohort_files, patterns
 from hodgeflow.io.connectome import load_connectome, preferred_variable
 from hodgeflow.io.discover import Found, discover_above
 from hodgeflow.io.families import Family
-from hodgeflow.io.formats.join import canonical
+from hodgeflow.io.formats.names import canonical
 from hodgeflow.io.known_atlases import cortical_atlas, is_schaefer, mentions
 from hodgeflow.io.sniff import square_matrices
 from hodgeflow.study.starter.draft import Draft

@@ -11,7 +11,7 @@ from hodgeflow.io import known_atlases
 from hodgeflow.io.atlas import regions_from_atlas
 from hodgeflow.io.discover import Found
 from hodgeflow.io.families import Family
-from hodgeflow.io.formats.join import join
+from hodgeflow.io.formats.join import is_automatic, join
 from hodgeflow.io.formats.spellings import side_and_area
 from hodgeflow.io.known_atlases import AXES, completed, mentions
 from hodgeflow.io.regions import COLUMNS, read_regions, regions_table
@@ -66,7 +66,8 @@ def choose_regions(
         draft.set("data.subset", True, reason)
     else:
         if path and not sources:
-            draft.set("data.regions", path, f"{len(full)} regions")
+            order = "" if named or cohort.labels else "; the files are taken to have its order"
+            draft.set("data.regions", path, f"{len(full)} regions{order}")
         else:
             draft.set("data.regions", draft.beside("regions", _text(full)), why)
         _offer_subset(draft, cortex)
@@ -128,7 +129,9 @@ def _fitting(
             elif sizes and len(table) not in sizes:
                 continue
             orders.setdefault(tuple(table["name"]), path)
-    return {path: tables[path] for path in orders.values()}
+    # Bare coordinates are no rival to a table with names.
+    paths = [path for names, path in orders.items() if not is_automatic(names)] or orders.values()
+    return {path: tables[path] for path in paths}
 
 
 def _complete(

@@ -1,14 +1,14 @@
 """Which of the files found are the time series, and what they say of their regions."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
-from hodgeflow.errors import InputError
+from hodgeflow.errors import InputError, listing
 from hodgeflow.io import bids, cohort_files, patterns
 from hodgeflow.io.connectome import load_connectome
 from hodgeflow.io.discover import Found
 from hodgeflow.io.families import Family
 from hodgeflow.io.known_atlases import cortical_atlas, mentions
-from hodgeflow.io.sniff import square_matrices
+from hodgeflow.io.sniff import kinds, square_matrices
 from hodgeflow.io.timeseries import load_series
 from hodgeflow.io.tools import hcp
 from hodgeflow.study.starter.draft import Draft
@@ -54,7 +54,8 @@ def choose_series(draft: Draft, found: Found, atlas: str | None) -> Cohort:
             _images(found["image"], atlases) if images else _tables(found, atlas), images
         )
         none = "None found: give a pattern with {subject}, or use data.samples."
-        draft.choose("data.timeseries", cohort.families, none)
+        if draft.choose("data.timeseries", cohort.families, none) and not images:
+            cohort.families = [_without_strays(draft, cohort.families[0])]
     if cohort.images:
         _choose_labels(draft, cohort, atlases)
     else:
@@ -69,6 +70,17 @@ def choose_series(draft: Draft, found: Found, atlas: str | None) -> Cohort:
 
 def matching(pattern: str) -> Family:
     return Family(pattern, list(patterns.match(pattern, "the pattern")))
+
+
+def _without_strays(draft: Draft, family: Family) -> Family:
+    """A pattern for s01.txt also finds s03b.txt, which is a subject, and sc.txt, which is none."""
+    matched, known = patterns.match(family.pattern, "the pattern"), set(family.subjects)
+    others = {file: own["subject"] for file, own in matched.items() if own["subject"] not in known}
+    strays = {file: name for file, name in others.items() if "timeseries" not in kinds(file)}
+    if strays:
+        why = f"data.timeseries also matches what is no time series: {listing(strays)}"
+        draft.set("exclude.subjects", sorted(set(strays.values())), why)
+    return replace(family, files=[*family.files, *(file for file in others if file not in strays)])
 
 
 def _packed(found: Found) -> dict[str, str]:
