@@ -341,7 +341,8 @@ def test_a_group_connectome_is_found_beside_the_cohort(form):
     read = read_connectome(data["connectome"], variable=data.get("connectome_variable"))
     assert_allclose(read, weights())
     if form == "zip":
-        assert list(read_regions(data["regions"])["x"]) == [i + 0.5 for i in range(8)]
+        with pytest.warns(match="fixes no space"):
+            assert list(read_regions(data["regions"])["x"]) == [i + 0.5 for i in range(8)]
 
 
 def test_a_connectome_that_the_pattern_matches_is_no_subject():
