@@ -159,6 +159,11 @@ def test_decimal_commas_in_another_column_put_a_point_in_doubt(build):
         build(cells, key={"subject": SUBJECTS, "height": ["1,75"] * 12})
 
 
+def test_a_level_of_one_subject_is_named_since_it_may_be_misspelt(build):
+    _, notes = build(among(["Bern", "Chur", "Chur"] * 4, "Chru"))
+    assert "a single subject has the x 'Chru'" in notes
+
+
 def test_another_spelling_of_a_tested_level_does_not_drop_its_subjects(build):
     with pytest.raises(InputError, match="'M' for 001, 'm' for 003"):
         build(among(SEXES, "m"), {"test": "x", "levels": ["F", "M"]})
@@ -227,6 +232,7 @@ BACKWARDS, NUMBERS = SUBJECTS[::-1], list(range(12, 0, -1))
         *(({n: BACKWARDS}, None, "") for n in ("Subject", "ID", "Subject ID", "src_subject_id")),
         ({"eid": [f"sub-{s}" for s in BACKWARDS], "ID": AGES}, None, ""),
         ({"participant_id": BACKWARDS, "ID": SUBJECTS}, None, ""),
+        ({"Subject No": BACKWARDS}, None, "column Subject No is taken as the subjects"),
         ({"Proband": BACKWARDS}, None, "column Proband is taken as the subjects"),
         ({"ID": SUBJECTS, "scan": BACKWARDS}, "scan", ""),
         ({"ID": NUMBERS}, None, "matched by value (1 as 001, "),

@@ -131,6 +131,11 @@ def build_design(
             cause = f"{column} is text with {len(found)} levels for {len(subjects)} subjects"
             remedy = "Write it as numbers, merge levels, or list it in categorical if it is meant"
             raise InputError(source, f"{cause} ({examples})", remedy)
+        if alone := [repr(level) for level, count in found if count == 1]:
+            warn(
+                f"In model {name}, a single subject has the {column} {listing(alone)}, and so "
+                "adds nothing to the estimate. Check the spelling, or merge levels."
+            )
     if not tested.numeric and test != "session":
         sizes = Counter(tested.values[subjects])
         levels[test] = [(level, sizes[code]) for code, level in enumerate(levels_of(model))]
