@@ -103,3 +103,13 @@ def test_an_order_that_leads_by_chance_among_blocks_is_no_rival():
     for seed in range(25):
         data = planted(200, seed, local_structure=False)
         assert order_evidence(*data).verdict == "undecided"
+
+
+def test_noisy_weights_do_not_hide_a_shuffle_within_networks():
+    weights, correlation, networks = planted(100, 0)
+    rng = np.random.default_rng(0)
+    noise = rng.lognormal(0, 0.5, weights.shape)
+    weights = weights * noise * noise.T
+    assert order_evidence(weights, correlation, networks).verdict == "supported"
+    shuffled = reordered(weights, shuffle_within(networks, rng))
+    assert order_evidence(shuffled, correlation, networks).verdict == "doubtful"

@@ -24,7 +24,9 @@ _SKEWED = 0.5
 """The skewness from which partial correlations are taken for more than noise."""
 _LOCALLY_SKEWED = 0.35
 _SMOOTH = 0.7
-"""From either of these on, a matrix is taken for more than blocks."""
+"""From either of these on, the correlations are taken for more than blocks."""
+_SMOOTH_CONNECTOME = 0.4
+"""Lower, since a connectome of blocks gives 0.3 at most, and noisy weights give about 0.5."""
 _RIVAL_LEAD = 3.0
 """By how much another order's z must pass both the given order's and ``_CHANCE_Z``."""
 _CHANCE_Z = 2.33  # one-sided 1%
@@ -114,7 +116,7 @@ def order_evidence(
     skew, local_skew = order.skewness(function)
     local = (
         skew >= _SKEWED
-        and order.smoothness(structure) >= _SMOOTH
+        and order.smoothness(structure) >= _SMOOTH_CONNECTOME
         and (local_skew >= _LOCALLY_SKEWED or order.smoothness(function) >= _SMOOTH)
     )
     evidence = OrderEvidence("undecided", n, r, z, len(pairs), share, local)
