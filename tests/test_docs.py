@@ -11,6 +11,7 @@ import pytest
 import yaml
 
 from derivatives import write_qsirecon, write_xcpd
+from hodgeflow.cli import _parser
 from hodgeflow.io.config import resolve_config
 from studies import ROOT, make_cohort, table
 
@@ -52,8 +53,6 @@ def study(tmp_path_factory):
     write_qsirecon(folder / "derivatives/qsirecon", cohort)
     init, *rest = commands(ROOT / "docs/own-data.md")
     run(init, folder)
-    config = Path(folder, "study.yaml")
-    config.write_text(config.read_text().replace("TODO", "atlas_Test_radius2_count_connectivity"))
     for words in rest:
         run(words, folder)
     return folder
@@ -87,7 +86,7 @@ def test_a_command_is_understood(words, study):
     elif program == "make":
         subprocess.run([*words, "--dry-run"], cwd=ROOT, check=True, capture_output=True)
     elif program == "hodgeflow":
-        assert words in commands(ROOT / "docs/own-data.md")
+        _parser().parse_args(words[1:])
     elif program == "pip":
         project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
         for extra in re.findall(r"\.\[(\w+)\]", words[-1]):
