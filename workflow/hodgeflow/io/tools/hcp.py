@@ -41,10 +41,10 @@ FILES = {
             r"^atlas(_hp_preclean)?\.dtseries\.nii$",
             # Each subject's own labels, which cannot serve as the cohort's atlas.
             r"^\d{6}\..*\.dlabel\.nii$",
-            r"^(atlas_rois|(atlas_)?wmparc|aparc(\.a2009s)?\+aseg)(\.\d+)*\.nii\.gz$",
+            r"^(atlas_rois|(atlas_)?wmparc|aparc(\.a2009s)?\+aseg)(\.\d+)*\.nii$",
         ]
     ),
-    "image": rf"^{_SCAN}(_hp\d+_clean(_rclean)?(_tclean)?)?\.nii(\.gz)?$",
+    "image": rf"^{_SCAN}(_hp\d+_clean(_rclean)?(_tclean)?)?\.nii$",
     "confounds": r"^movement_regressors\.txt$",
 }
 
