@@ -1,4 +1,4 @@
-"""``snakemake paper`` on a study of one's own, without coordinates, networks or triangles."""
+"""The target ``paper``: on a bare study of one's own, and on a folder with the HCP's names."""
 
 import subprocess
 import sys
@@ -7,7 +7,13 @@ import numpy as np
 import pytest
 from matplotlib.image import imread
 
+import hcp_folder
+import literal
 from hodgeflow.bundle import ROOT
+from hodgeflow.cli import main
+from hodgeflow.io.config import read_config, resolve_config
+from hodgeflow.io.results import read_result
+from studies import table
 from synthetic import delayed_copies, spatial_connectome
 
 CONFIG = """
@@ -40,3 +46,40 @@ def test_all_eight_figures(tmp_path):
         for kind in ("png", "pdf"):
             own = (figures / f"{name}.{kind}").read_bytes()
             assert (figures / f"paper/figure{n}.{kind}").read_bytes() == own
+
+    # Without coordinates, networks or triangles, what needs them is left open.
+    results = read_result(tmp_path / "my results/paper/comparison.tsv").set_index("quantity")
+    assert results["result"][["Subjects", "Triangles"]].tolist() == ["3", "0"]
+    assert results["result"].filter(regex="Network |Axis|SomMot|triplets").isna().all()
+
+
+@pytest.mark.workflow
+def test_from_an_hcp_folder_to_the_comparison(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    truth = hcp_folder.expected(hcp_folder.write_hcp(tmp_path))
+    assert main(["init", "hcp", "atlas", "connectomes"]) == 0
+    assert main(["check", "study.yaml"]) == 0
+    assert resolve_config(read_config("study.yaml"))["preset"] == "paper"
+    command = [sys.executable, "-m", "hodgeflow", "run", "study.yaml", "paper_comparison"]
+    done = subprocess.run([*command, "--cores=2"], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+
+    divergence = table(tmp_path, "subjects/divergence").drop(columns="subject")
+    np.testing.assert_allclose(divergence, truth.flows @ truth.down.T, atol=1e-6)
+    results = table(tmp_path, "paper/comparison").set_index("quantity")["result"]
+    numbers = {
+        "Runs per subject": 2,
+        "Pairs of frames per subject": 2 * hcp_folder.FRAMES - 1,
+        "Repetition time in seconds": 0.72,
+        "Confounds, besides the drifts": 16,
+        "Edges": 78,
+        "Triangles": truth.up.shape[1],
+        "Curl dimensions": literal.rank(truth.up),
+        "Curl share, mean": truth.shares.mean(),
+        "Curl share, SD": truth.shares.std(ddof=1),
+        "% of edges with r(lag) > 0, mean": 100 * truth.forward.mean(),
+    }
+    assert results[list(numbers)].astype(float).to_dict() == pytest.approx(numbers, rel=1e-5)
+    assert results["Network that leads most"] == "SomMot"
+    assert results["Network that follows most"] == "Cont"
+    assert "smoothed voxels" in (tmp_path / "results/paper/comparison.txt").read_text("utf-8")
