@@ -201,7 +201,8 @@ def test_of_several_images_the_one_in_the_atlas_space_is_taken():
             voxels = 1000 + series(stem).T.reshape(2, 2, 2, -1)
             nib.Nifti1Image(voxels, np.eye(4)).to_filename(f"{stem}.nii.gz")
             Path(f"{stem}.json").write_text('{"RepetitionTime": 2}')
-    assert ["MNI6" in run.timeseries for run in checked(started())] == [True, True]
+    runs = find_runs(resolve_config(started()))
+    assert ["MNI6" in run.timeseries for run in runs] == [True, True]
 
 
 def test_the_table_follows_the_header_and_replaces_no_file():
@@ -284,6 +285,7 @@ def test_cortex_only_takes_the_right_rows_of_a_nameless_connectome(way):
     data = started("d", *["--cortex-only"] * (way == "option"))["data"]
     if way == "comment":
         assert len(read_regions(data["regions"])) == 156
+        assert "coordinates for 100 of them" in text()
         lines = [line for line in text().splitlines() if not line.startswith("  regions:")]
         edited = "\n".join(lines).replace("# regions:", "regions:").replace("# subset:", "subset:")
         Path("study.yaml").write_text(edited)

@@ -155,6 +155,9 @@ def _complete(
         before, table = table, completed(table, other)
         parts = {"networks": ["network"], "hemispheres": ["hemisphere"], "coordinates": AXES}
         if new := [k for k, c in parts.items() if table[c].count().sum() > before[c].count().sum()]:
+            placed = table["x"].count()
+            if "coordinates" in new and placed < len(table):
+                new[-1] += f" for {placed} of them"
             sources.append(f"{', '.join(new)} from {source}")
     return table, sources
 
