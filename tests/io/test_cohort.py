@@ -99,7 +99,7 @@ def test_patterns_that_would_mislead(files, pattern, message):
 
 def test_every_missing_connectome_is_listed_unless_its_subject_is_excluded():
     touch("a.tsv", "b.tsv", "c.tsv", "a.csv")
-    with pytest.raises(InputError, match=r"(?s)b.csv: no such file.*c.csv: no such file"):
+    with pytest.raises(InputError, match=r"b.csv: no such file.*Likewise 1 more: c.csv"):
         plan("{subject}.tsv", connectome="{subject}.csv")
     assert plan("{subject}.tsv", ["b", "c"], connectome="{subject}.csv").connectomes == {"a.csv": 1}
     with pytest.raises(InputError, match="there is no subject z"):

@@ -71,7 +71,7 @@ def _has_own_connectome(path: str, variable: str | None) -> bool:
 
 def _cohorts(arrays: Mapping[str, Any], file: str, variable: str | None) -> list[Cohort]:
     found: dict[Kind, list[tuple[str, list[str], str, int, bool]]] = {}
-    for name in [variable] if variable in arrays else arrays:
+    for name in [variable] if variable and variable in arrays else list(arrays):
         seams = find_seams(arrays, name)
         value = seams.cut(arrays[name]) if seams else arrays[name]
         if seams and seams.subjects not in (None, len(seams.lengths)):

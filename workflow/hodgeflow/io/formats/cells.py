@@ -50,7 +50,7 @@ def pieces(value: Any, items: Sequence[str]) -> Pieces:
             own, rest = items[: len(shape)], items[len(shape) :]
             if len(own) < len(shape) or ":" in "".join(own):
                 continue
-            found = {}
+            found: Pieces = {}
             for key in _places(shape, own):
                 cell = value[np.ravel_multi_index([int(i) - 1 for i in key], shape, order="F")]
                 found |= {key + inner: piece for inner, piece in pieces(cell, rest).items()}
