@@ -19,6 +19,7 @@ from hodgeflow.io import known_atlases, sniff
 from hodgeflow.io.cohort import find_runs
 from hodgeflow.io.config import PRESETS, read_config, resolve_config
 from hodgeflow.io.connectome import read_connectome
+from hodgeflow.io.formats.spellings import GLASSER
 from hodgeflow.io.regions import read_regions
 from hodgeflow.study.check import check_study
 from studies import DENSITY, analyse, expected
@@ -450,3 +451,113 @@ def test_odd_names_stay_text():
     config = started(folder)
     assert config["data"]["connectome"] == f"{folder}/connectome.csv"
     assert list(read_regions(config["data"]["regions"])["name"]) == names
+
+
+@pytest.mark.parametrize("listed", [True, False])
+@pytest.mark.parametrize(
+    ("names", "sides"),
+    [
+        (
+            [f"{side}_{area}" for side in ("Right", "Left") for area in GLASSER],
+            "R" * 180 + "L" * 180,
+        ),
+        ([*SCHAEFER, "RH-Pu", "LH_Amygdala", "Cerebellar_Region1"], "L" * 50 + "R" * 51 + "L-"),
+        ([f"Area_{letter}" for letter in "klmnopqr"], "-" * 8),
+    ],
+)
+def test_hemispheres_come_from_names_that_state_them(names, sides, listed):
+    write_runs(names)
+    if listed:
+        table = pd.DataFrame({"index": range(1, len(names) + 1), "label": names})
+        table.to_csv("d/atlas-Test_dseg.tsv", sep="\t", index=False)
+    assert "".join(read_regions(started()["data"]["regions"])["hemisphere"].fillna("-")) == sides
+
+
+def test_a_completed_table_still_says_that_its_order_is_assumed(capsys):
+    write_plain()
+    write_group()
+    Path("d/labels.txt").write_text("".join(f"{s}_{a}\n" for s in "LR" for a in GLASSER[:4]))
+    assert started()["data"]["regions"] == "study_regions.tsv"
+    assert "taken to have its order" in printed(capsys)
+
+
+def printed(capsys):
+    return " ".join(" ".join(capsys.readouterr()).split())
+
+
+def write_afni(prefix, masks):
+    """``masks`` has the frames that each kind of file censors."""
+    write_group()
+    for subject in (prefix + s for s in SUBJECTS):
+        path = place(f"d/{subject}.results/errts.{subject}_000.netts")
+        np.savetxt(path, series(subject).T)
+        path.with_name(f"motion_{subject}_CENSORTR.txt").write_text("-CENSORTR 1:3")
+        np.savetxt(path.with_name(f"motion_{subject}_enorm.1D"), np.ones(60))
+        for name, frames in masks.items():
+            np.savetxt(path.with_name(name.format(subject)), ~np.isin(range(60), frames), "%d")
+
+
+MOTION_MASK = {"motion_{}_censor.1D": [3]}
+BOTH_MASKS = MOTION_MASK | {"outcount_{}_censor.1D": [8, 9]}
+
+
+@pytest.mark.parametrize("prefix", ["sub-", "s"])
+@pytest.mark.parametrize(
+    ("masks", "kept"),
+    [(MOTION_MASK, 118), (BOTH_MASKS | {"censor_{}_combined_2.1D": [3, 8, 9]}, 114)],
+)
+def test_afnis_fullest_mask_is_set(prefix, masks, kept):
+    write_afni(prefix, masks)
+    config = started()
+    config["data"]["tr"] = 2
+    assert f"{kept} of 120 frames are kept." in check_study(config).found
+
+
+@pytest.mark.parametrize("doubt", ["two kinds", "one lacking"])
+def test_a_doubtful_mask_is_only_offered(doubt):
+    write_afni("sub-", BOTH_MASKS if doubt == "two kinds" else MOTION_MASK)
+    if doubt == "one lacking":
+        Path("d/sub-02.results/motion_sub-02_censor.1D").unlink()
+    assert started()["data"]["censor"] is None
+    assert "motion_sub-{subject}_censor.1D" in text()
+    assert "CENSORTR" not in text()
+
+
+def test_subjects_without_a_connectome_are_named_and_not_left_out(capsys):
+    write_runs()
+    write_group(path="d/sub-01/dwi/sub-01_connectome.csv")
+    config = started()
+    assert 'set exclude.subjects to ["02"]' in printed(capsys)
+    assert "exclude" not in config
+    assert [run.subject for run in checked(config | {"exclude": {"subjects": ["02"]}})] == ["01"]
+
+
+def test_connectomes_of_other_subjects_are_pointed_out(capsys):
+    write_runs()
+    for subject in range(6):
+        write_group(path=f"d/sub-P{subject}/dwi/sub-P{subject}_connectome.csv")
+    started()
+    assert "are not those of the time series (01, 02)" in printed(capsys)
+
+
+@pytest.mark.parametrize(("model", "told"), [("36P", True), ("none", False)])
+def test_the_preset_on_denoised_data_is_pointed_out(model, told, capsys):
+    write_runs(NuisanceParameters=model)
+    started("d", "--preset", "paper")
+    assert ("denoised already" in printed(capsys)) is told
+
+
+@pytest.mark.parametrize("tr", [2, 0.8])
+def test_different_trs_are_a_decision(tr, capsys):
+    write_runs()
+    write_run("d/sub-03/func/sub-03_task-rest_atlas-Test_timeseries.tsv", RepetitionTime=tr)
+    started()
+    told = printed(capsys)
+    assert ("cannot be pooled" in told) is (tr != 2)
+    assert "reads all" not in told
+
+
+def test_a_sample_of_the_runs_is_called_one(capsys):
+    write_runs(scans=[f"task-rest_run-{run}" for run in range(11)])
+    started()
+    assert "from 11 of 22 runs" in printed(capsys)

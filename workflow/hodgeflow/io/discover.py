@@ -42,7 +42,7 @@ _GENERAL = {
     "atlas": r"\.dlabel\.nii$|(dseg|atlas|parc|schaefer|aal|labels).*\.nii$",
     "regions": r"\.node$|^(?!sub-).*(dseg|regions|rois|labels|names|lut|nodes|order"
     r"|cent(re|er|roid)|coord).*(\.mat$|" + _TABLE + ")",
-    "censor": r"censor.*" + _ARRAY,
+    "censor": r"censor(?!tr).*" + _ARRAY,
     "confounds": r"(confounds|regressors).*" + _ARRAY,
     "array": rf"{_ARRAY}|{_TABLE}|\.zip$",
 }
@@ -98,7 +98,9 @@ def _kind(name: str) -> str:
     if names_lengths(name):
         return "other"
     name = plain_name(name).lower()
-    return next((kind for kind, rule in _KINDS.items() if re.search(rule, name)), "other")
+    kind = next((kind for kind, rule in _KINDS.items() if re.search(rule, name)), "other")
+    # AFNI names a mask after the motion or outlier file that it was made from.
+    return "censor" if kind == "other" and name.endswith("_censor.1d") else kind
 
 
 def _sort(listed: dict[Path, list[Path]]) -> Found:

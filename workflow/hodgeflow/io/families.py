@@ -82,8 +82,8 @@ def _is_bids(path: str) -> bool:
 
 
 def _labelled(path: str) -> str:
-    path = re.sub(r"(?<![^/_])sub-[^/_.]+", "sub-{subject}", path)
-    return re.sub(r"(?<![^/_])ses-[^/_.]+", "ses-{session}", path)
+    path = re.sub(r"(?<![^/_.])sub-[^/_.]+", "sub-{subject}", path)
+    return re.sub(r"(?<![^/_.])ses-[^/_.]+", "ses-{session}", path)
 
 
 def _scans(names: dict[str, str]) -> Family:

@@ -88,6 +88,17 @@ def completed(table: pd.DataFrame, other: pd.DataFrame) -> pd.DataFrame:
     return table
 
 
+def sided(table: pd.DataFrame) -> pd.DataFrame:
+    """``table`` with the hemispheres that its names state, if most of them state one.
+
+    Where few do, as among Area_a to Area_z, a letter is no side.
+    """
+    sides = table["name"].map(lambda name: _side_and_area(name)[0]).astype(object)
+    if 2 * sides.count() <= len(table):
+        return table
+    return table.assign(hemisphere=table["hemisphere"].where(table["hemisphere"].notna(), sides))
+
+
 def cortex(table: pd.DataFrame) -> pd.DataFrame | None:
     """The Schaefer parcels of an atlas that adds other regions to them, as 4S does.
 
@@ -107,7 +118,11 @@ def _key(name: str) -> str:
     >>> _key("7Networks_LH_Vis_1"), _key("schaefer100.LH-Vis-1"), _key("Precentral.L")
     ('L vis1', 'L vis1', 'L precentral')
     """
+    return "{} {}".format(*_side_and_area(name))
+
+
+def _side_and_area(name: str) -> tuple[str | None, str]:
     name = canonical(name)
     if is_schaefer(name):
         name = re.sub(r"^.*?(?<![a-z])(?=[lr]h[\W_])", "", name, flags=re.IGNORECASE)
-    return "{} {}".format(*side_and_area(name))
+    return side_and_area(name)

@@ -10,6 +10,7 @@ from hodgeflow.io.discover import Found, discover, discover_above
 from hodgeflow.io.participants import lists_subjects
 from hodgeflow.io.timeseries import load_series
 from hodgeflow.study.console import show
+from hodgeflow.study.starter.companions import choose_companions
 from hodgeflow.study.starter.connectomes import choose_connectome
 from hodgeflow.study.starter.draft import Draft
 from hodgeflow.study.starter.regions import choose_regions
@@ -39,10 +40,7 @@ def write_starter(
         regions = choose_regions(draft, found, cohort, structure, cortex_only)
         _ask_reading(draft, cohort, regions, structure.size if structure else None)
         _choose_participants(draft, found, cohort.subjects, folders)
-        for key in ("censor", "confounds"):
-            if found[key] and f"data.{key}" not in draft.values:
-                choices = [family.pattern for family in found[key]]
-                draft.ask(f"data.{key}", "Do these belong to the time series?", choices, False)
+        choose_companions(draft, found, cohort)
         describe_upstream(draft, cohort)
     written = ", ".join(map(str, draft.write()))
     show("Found", draft.found)

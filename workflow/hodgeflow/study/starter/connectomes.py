@@ -6,14 +6,14 @@ from dataclasses import dataclass
 import pandas as pd
 
 from hodgeflow.errors import InputError, listing
-from hodgeflow.io import cohort_files, patterns
+from hodgeflow.io import cohort_files, parts, patterns
 from hodgeflow.io.connectome import load_connectome, preferred_variable
 from hodgeflow.io.discover import Found, discover_above
 from hodgeflow.io.families import Family
 from hodgeflow.io.formats.names import canonical
 from hodgeflow.io.known_atlases import cortical_atlas, is_schaefer, mentions
 from hodgeflow.io.sniff import square_matrices
-from hodgeflow.study.starter.draft import Draft
+from hodgeflow.study.starter.draft import Draft, quoted
 from hodgeflow.study.starter.series import Cohort, matching
 
 _FEW = 5
@@ -59,7 +59,27 @@ def choose_connectome(
     elif others:
         question = "The files hold several matrices. Streamline counts are closest to the paper."
         draft.ask("data.connectome_variable", question, others)
+    _name_the_lacking(draft, chosen.family, cohort)
     return chosen
+
+
+def _name_the_lacking(draft: Draft, family: Family, cohort: Cohort) -> None:
+    """Nobody is left out unasked. In a stack the subjects are numbers, which `check` pairs."""
+    if "{subject}" not in parts.split(family.pattern)[0]:
+        return
+    having = set(matching(family.pattern).subjects)
+    lacking = [subject for subject in cohort.subjects if subject not in having]
+    if len(lacking) == len(cohort.subjects) > 0:
+        draft.doubt(
+            f"The connectomes' subjects ({listing(sorted(having), 3)}) are not those of the time "
+            f"series ({listing(lacking, 3)}). Pair the files in a table, data.samples."
+        )
+    elif lacking:
+        excluded = [*draft.values.get("exclude.subjects", ()), *lacking]
+        draft.doubt(
+            f"No connectome was found for {len(lacking)} of {len(cohort.subjects)} subjects. Give "
+            f"them one in data.samples, or set exclude.subjects to {quoted(excluded)}."
+        )
 
 
 def has_placeholders(structure: Structure) -> bool:

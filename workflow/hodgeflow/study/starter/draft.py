@@ -37,6 +37,11 @@ class Draft:
         self.comment(text, section)
         self.found.append(text)
 
+    def doubt(self, text: str) -> None:
+        """A matter for the user to decide, which has no setting of its own to fill in."""
+        self.comment(text)
+        self.open.append(text)
+
     def set(self, setting: str, value: object, why: str) -> None:
         section, _, key = setting.rpartition(".")
         self.comment(why, section)

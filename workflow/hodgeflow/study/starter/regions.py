@@ -12,7 +12,6 @@ from hodgeflow.io.atlas import regions_from_atlas
 from hodgeflow.io.discover import Found
 from hodgeflow.io.families import Family
 from hodgeflow.io.formats.join import is_automatic, join
-from hodgeflow.io.formats.spellings import side_and_area
 from hodgeflow.io.known_atlases import AXES, completed, mentions
 from hodgeflow.io.regions import COLUMNS, read_regions, regions_table
 from hodgeflow.io.tools import tvb
@@ -45,10 +44,9 @@ def choose_regions(
     else:
         assert named is not None
         path, (table, origin) = "", named
-        sides = [side_and_area(name)[0] for name in table["name"]]
-        table["hemisphere"] = table["hemisphere"].where(table["hemisphere"].notna(), sides)
     full, sources = _complete(table, tables, found["atlas"], cohort)
-    why = f"{len(full)} regions, {'; '.join([origin, *sources])}"
+    order = "" if named or cohort.labels else "; the files are taken to have its order"
+    why = f"{len(full)} regions, {'; '.join([origin + order, *sources])}"
 
     cortex = known_atlases.cortex(full)
     if cortex is None and cortex_only and not full["name"].map(known_atlases.is_schaefer).all():
@@ -66,7 +64,6 @@ def choose_regions(
         draft.set("data.subset", True, reason)
     else:
         if path and not sources:
-            order = "" if named or cohort.labels else "; the files are taken to have its order"
             draft.set("data.regions", path, f"{len(full)} regions{order}")
         else:
             draft.set("data.regions", draft.beside("regions", _text(full)), why)
@@ -150,6 +147,7 @@ def _complete(
             break
     if atlas := known_atlases.recognise(list(table["name"])):
         others[f"hodgeflow's table of {atlas}"] = known_atlases.known_table(atlas)
+    others["the regions' names"] = known_atlases.sided(table)
     sources = []
     for source, other in others.items():
         before, table = table, completed(table, other)

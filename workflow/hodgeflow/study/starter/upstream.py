@@ -18,6 +18,8 @@ _DECLARABLE = {
 
 def describe_upstream(draft: Draft, cohort: Cohort) -> None:
     histories, tables = _histories(cohort)
+    if 0 < len(histories) < (runs := sum(len(family.files) for family in cohort.families)):
+        draft.tell(f"What follows is from {len(histories)} of {runs:,} runs; `check` reads all.")
     _repetition_time(draft, cohort, histories)
     records = [history.upstream for history in histories]
     accounts = [_account(record) for record in records]
@@ -26,6 +28,11 @@ def describe_upstream(draft: Draft, cohort: Cohort) -> None:
         draft.tell(f"Upstream{'' if everywhere else ', in some runs'}: {sentence}.")
     _offer_declaration(draft, records)
     if "preset" in draft.values:  # a setting written here would override the preset's
+        if any(record.nuisance not in (None, NO_NUISANCE) for record in records):
+            draft.doubt(
+                "The data were denoised already, and the preset regresses out the paper's "
+                "confounds as well. To leave that out, set preprocess.confounds to null."
+            )
         return
     band = "band: [0.01, 0.1]  # Hz"
     if any(record.filtering for record in records):
@@ -54,8 +61,10 @@ def _histories(cohort: Cohort) -> tuple[list[History], list[list[str]]]:
 def _repetition_time(draft: Draft, cohort: Cohort, histories: list[History]) -> None:
     times = {history.sidecar.tr for history in histories}
     if times and None not in times:
-        stated = listing(dict.fromkeys(f"{tr:g} s" for tr in sorted(filter(None, times))))
-        draft.tell(f"The TR is read from the sidecars: {stated}.")
+        stated = dict.fromkeys(f"{tr:g} s" for tr in sorted(filter(None, times)))
+        draft.tell(f"The TR is read from the sidecars: {listing(stated)}.")
+        if len(stated) > 1:
+            draft.doubt("Runs with different TRs cannot be pooled: analyse each TR on its own.")
         return
     headers = bool(cohort.families) and all(".nii" in family.pattern for family in cohort.families)
     lack = "Not every run's sidecar gives" if times - {None} else "No sidecar gives"
