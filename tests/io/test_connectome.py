@@ -134,6 +134,10 @@ def test_micapipe_schaefer_100_in_text(tmp_path):
         "SC_LEN.csv",
         "fiberlength.csv",
         "dist.csv",
+        "invivo_lengths.csv",
+        "normal_lengths.csv",
+        "no_gsr_length.csv",
+        "tract_length_max.csv",
     ],
 )
 def test_a_file_named_as_lengths_is_read_only_if_confirmed(save, name):
@@ -145,7 +149,17 @@ def test_a_file_named_as_lengths_is_read_only_if_confirmed(save, name):
 
 
 @pytest.mark.parametrize(
-    "name", ["sc_invlength.csv", "count_by_length.csv", "sub-len_sc.csv", "Helen_minlength-10.csv"]
+    "name",
+    [
+        "sc_invlength.csv",
+        "count_by_length.csv",
+        "sub-len_sc.csv",
+        "Helen_minlength-10.csv",
+        "sc_min_length_10.csv",
+        "distanceDependentConsensus.csv",
+        "SC_length_weighted.csv",
+        "lengthnormalized.csv",
+    ],
 )
 def test_counts_are_not_taken_for_lengths(save, name, recwarn):
     np.testing.assert_array_equal(load_connectome(save(WEIGHTS, name=name)).values, WEIGHTS)
@@ -172,7 +186,9 @@ def test_negative_logarithms_are_the_weakest_pairs_of_the_group(save, mirror):
     assert kept == [[0, 0, 0, 0], [0, 0, 0, 1], [0, 0, 1, 1], [0, 1, 1, 1]]
 
 
-@pytest.mark.parametrize("kind", ["r", "z", "percent", "covariance", "code"])
+@pytest.mark.parametrize(
+    "kind", ["r", "z", "percent", "covariance", "code", "counts", "few counts", "hollow"]
+)
 def test_other_matrices_with_a_few_negative_cells_are_refused(save, kind):
     r = np.full((10, 10), 0.6) + 0.4 * np.eye(10)
     r[0, 1] = r[1, 0] = -0.1
@@ -184,6 +200,9 @@ def test_other_matrices_with_a_few_negative_cells_are_refused(save, kind):
         "percent": 100 * r,
         "covariance": r * np.outer(scale, scale),
         "code": np.where(logarithms(1) < 0, -9999, logarithms(1)),
+        "counts": np.where(logarithms(1) < 0, -9999, 9000 * logarithms(1)),
+        "few counts": np.where(logarithms(1) < 0, -1, logarithms(1).round()),
+        "hollow": 100.1 * (r - np.eye(10)),
     }
     with pytest.raises(InputError, match="2 of its weights are negative"):
         load_connectome(save(stored[kind]))

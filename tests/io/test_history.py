@@ -17,6 +17,7 @@ from hodgeflow.io.censoring import read_mask
 from hodgeflow.io.cohort import RunFiles
 from hodgeflow.io.confounds import displacement, read_confounds
 from hodgeflow.io.history import read_history
+from hodgeflow.io.pairing import Pairing
 from hodgeflow.io.regions import read_regions
 from hodgeflow.io.runs import load_runs
 from hodgeflow.io.upstream import NO_NUISANCE, STEPS
@@ -51,14 +52,8 @@ def write_json(path, content):
 
 def load(path, regions=None, censor=None, **settings):
     """The run with the files that are found beside it, and the warnings."""
-    beside = bids.Folders().companions(path)
-    files = RunFiles(
-        "01",
-        path,
-        censor=censor or bids.only(beside.outliers, path, "censor"),
-        confounds=bids.only(beside.motion, path, "confounds"),
-        sidecars=beside.sidecars,
-    )
+    pairing = Pairing(dict.fromkeys(["connectome", "confounds", "censor"]))
+    files = pairing.complete(RunFiles("01", path, connectome=path, censor=censor))
     with collect_warnings() as notes:
         (run,) = load_runs(files, regions, 3, SETTINGS | settings)
     return run, "\n".join(notes)
@@ -156,6 +151,10 @@ def test_the_design_of_a_task_model_is_no_nuisance_model():
         ("n/a", (None, None)),
         ({"Butterworth": {"band": [0.01, 0.1]}}, (None, None)),
         ({"High-pass filter": {"cutoff (s)": 128}}, (None, None)),
+        ({"Second-order Butterworth": {"band": [0.01, 0.08]}}, (None, None)),
+        ({"Bandpass": {"High-pass cutoff (Hz)": 0.01, "upper (Hz)": 0.08}}, (0.01, None)),
+        ({"Bandpass": {"High-pass cutoff (Hz)": 0.01, "Filter order": 2}}, (0.01, 0)),
+        ({"High-pass filter": {"cutoff (mHz)": 10}}, (None, None)),
     ],
 )
 def test_filter_edges(filters, edges):
@@ -195,6 +194,50 @@ def test_a_mask_that_was_not_copied_is_missed(lost):
     run, _ = load(path, tr=2)
     assert (run.upstream.censoring, run.may_be_censored) == (None, True)
     assert not load(path, tr=2, upstream={"censoring": "uncensored"})[0].may_be_censored
+
+
+OWN = np.isin(np.arange(20), [0, 4, 15])
+
+
+@pytest.mark.parametrize(
+    ("rows", "mask", "state"),
+    [
+        (..., OWN, "interpolated"),
+        (~DROP, OWN, "deleted"),
+        (~DROP, OWN[~DROP], "deleted"),
+        (~OWN, OWN, "deleted"),
+        (~(OWN | DROP), OWN, "deleted"),
+    ],
+)
+def test_the_users_mask_adds_to_xcpds(rows, mask, state):
+    np.savetxt("own.txt", ~mask, "%d")
+    run, notes = load(xcpd_run(STEM, VALUES[rows], DROP), censor="own.txt", censor_polarity="keep")
+    assert np.flatnonzero(~run.keep).tolist() == [0, 4, 11, 15]
+    assert_allclose(run.values[run.keep], VALUES[~(OWN | DROP)])
+    assert (run.upstream.censoring, run.may_be_censored, notes) == (state, False, "")
+    assert f"{STEM}_outliers.tsv" in run.files.functional
+
+
+def test_masks_of_different_lengths_are_not_combined():
+    np.savetxt("censor.1D", ~OWN[:15], "%d")
+    with pytest.raises(InputError, match=r"15 frames, but the mask .*outliers\.tsv has 20"):
+        load(xcpd_run(STEM, VALUES, DROP), censor="censor.1D")
+    path = xcpd_run(STEM, VALUES[:15], DROP)
+    Path(f"{STEM}_motion.tsv").unlink()
+    run, notes = load(path, censor="censor.1D")
+    assert (run.keep == ~OWN[:15]).all() and "is not applied, because it does not fit" in notes
+
+
+@pytest.mark.parametrize(("mask", "state"), [(OWN, "masked"), (OWN & False, None)])
+def test_the_users_mask_does_not_hide_that_xcpds_is_missing(mask, state):
+    np.savetxt("censor.1D", ~mask, "%d")
+    path = xcpd_run(STEM, VALUES, DROP)
+    Path(f"{STEM}_outliers.tsv").unlink()
+    run, _ = load(path, censor="censor.1D")
+    assert (run.upstream.censoring, run.may_be_censored) == (state, True)
+    declared = {"censoring": "interpolated"}
+    assert not load(path, censor="censor.1D", upstream=declared)[0].may_be_censored
+    assert not load(xcpd_run(f"{STEM}2", VALUES), censor="censor.1D")[0].may_be_censored
 
 
 def test_each_version_of_a_scan_has_its_own_companions():

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 import hodgeflow as hf
-from hodgeflow.errors import HodgeflowWarning, InputError
+from hodgeflow.errors import HodgeflowWarning, InputError, collect_warnings
+from hodgeflow.io.participants import Participants
 from hodgeflow.io.regions import read_regions
 from hodgeflow.io.samples import read_samples
 from hodgeflow.io.tables import read_numbers, read_table
@@ -38,6 +39,31 @@ def test_a_subject_whose_name_starts_with_a_hash(save, separator):
     assert subjects("1", '"#3"', "4") == ["1", "#3", "4"]
     with pytest.warns(HodgeflowWarning, match=r"skipped line 3 \(#3\) as a comment"):
         assert subjects("1", "#3", "4") == ["1", "4"]
+
+
+@pytest.mark.parametrize("separator", ["\t", ",", " "])
+def test_a_marked_row_whose_file_exists_is_a_subject(save, separator, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name in "ab":
+        (tmp_path / name).touch()
+
+    def subjects(*second):
+        path = save(("Subject", "timeseries"), ("1", "a"), second, separator=separator)
+        with collect_warnings() as notes:
+            return [row["subject"] for row in read_samples(path, [])], " ".join(notes)
+
+    for name in ("#3", "#A12"):
+        found, notes = subjects(name, "b")
+        assert found == ["1", name] and f"{name} is analysed as a subject" in notes
+    for off in [("# 3", "b"), ("#sub-03", "b"), ("#1", "b"), ("#3", "a"), ("#3", "absent")]:
+        assert subjects(*off)[0] == ["1"]
+
+
+def test_a_marked_row_of_participants_is_kept_if_the_study_has_that_subject(save):
+    path = save(("subject", "age"), ("1", 20), ("#3", 31), ("#4", 42))
+    with pytest.warns(HodgeflowWarning, match=r"skipped line 4 \(#4\)"):
+        table = Participants.read(path, ["1", "#3"], ["age"])
+    assert table.cells["age"].to_dict() == {"1": "20", "#3": "31"}
 
 
 @pytest.mark.parametrize("rows", [["name\tx", "a\t1", "#2\t2", "c\t3"], ["a", "#2", "c"]])

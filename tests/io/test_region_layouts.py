@@ -196,3 +196,22 @@ def test_a_row_that_is_amiss_is_neither_dropped_nor_kept(read, text, cause):
 
 def test_a_network_is_one_however_its_accent_is_composed(read):
     assert read("name,network\na,D\u00e9faut\nb,De\u0301faut\n")["network"].nunique() == 1
+
+
+@pytest.mark.parametrize("header", ["slice_time_ms", "Slice Timing (ms)", "slice_onset [msec]"])
+@pytest.mark.parametrize("last", [12, 1500])
+def test_slice_times_in_milliseconds_become_seconds(read, header, last):
+    assert read(f"name\t{header}\na\t0\nb\t{last}\n")["slice_time"].tolist() == [0, last / 1000]
+
+
+@pytest.mark.parametrize(
+    ("prefix", "parcels"),
+    [("17networks_", ["LH_Aud_ST_1", "RH_Language_IFG_2"]), ("s100.", ["LH-Vis-1", "RH-Cont-2"])],
+)
+def test_a_name_that_gives_a_network_is_also_joined_without_its_prefix(tmp_path, prefix, parcels):
+    (tmp_path / "names.txt").write_text("\n".join(parcels))
+    series = pd.DataFrame([[2, 1], [4, 3], [7, 5]], columns=[prefix + p for p in parcels[::-1]])
+    series.to_csv(tmp_path / "run.csv", index=False)
+    assert read_regions(tmp_path / "names.txt")["hemisphere"].tolist() == ["L", "R"]
+    found = hf.read_timeseries(tmp_path / "run.csv", tmp_path / "names.txt")
+    assert found[parcels[0]].tolist() == [1, 3, 5]

@@ -135,7 +135,9 @@ def test_labels_that_start_with_a_number_are_levels_and_said_to_be(build, levels
     assert build(cells, ADJUSTED | {"categorical": ["x"]}) == (design, "")
 
 
-@pytest.mark.parametrize("code", ["?", "-", "unknown", "NA", "#DIV/0!", "Not recorded"])
+@pytest.mark.parametrize(
+    "code", ["?", "-", "unknown", "NA", "#DIV/0!", "Not recorded", "(Missing)"]
+)
 @pytest.mark.parametrize(
     ("cells", "role"),
     [(SEXES, {}), (AGES, {}), (SEXES, {"categorical": ["x"]}), (SEXES, {"blocks": "x"})],
@@ -150,6 +152,26 @@ def test_a_placeholder_is_never_a_level_and_can_be_declared(build, code, cells, 
     else:
         with pytest.raises(InputError, match=r"x has .* for 003.*data\.missing"):
             build(among(cells, code), model)
+
+
+@pytest.mark.parametrize("levels", [("EU", "NA"), ("CC", "unknown"), ("AA", "Aa", "aa")])
+def test_a_true_level_that_looks_wrong_can_be_declared(build, levels):
+    cells, missing = sorted(levels * (12 // len(levels))), [f"!{level}" for level in levels[1:]]
+    with pytest.raises(InputError, match=f'"{missing[-1]}" to data.missing'):
+        build(cells)
+    design, notes = build(cells, missing=missing)
+    assert design.covariates == {f"x={v}": [cell == v for cell in cells] for v in levels[1:]}
+    assert not notes
+    assert (
+        build(cells, ADJUSTED | {"covariates": [], "blocks": "x"}, missing=missing)[0].blocks
+        == cells
+    )
+
+
+def test_a_declared_level_is_still_missing_among_numbers_and_a_declared_value_is_no_code(build):
+    assert build(among(AGES, "NA"), missing=["!NA"])[0].left_out == {"no value of x": ["003"]}
+    design, notes = build(among(AGES, 99), missing=["!99"])
+    assert (design.covariates, notes) == ({"x": among(AGES, 99)}, "")
 
 
 def test_decimal_commas_in_another_column_put_a_point_in_doubt(build):
@@ -178,7 +200,7 @@ IQ = [101, 95, 97, 120, 88, 109, 99, 113, 104, 92, 77, 98]
     ("cells", "code"),
     [
         *((IQ, code) for code in (-9999, -999, 999, 9999, -99, -1, 777, 888, 999.9)),
-        (AGES, 99),
+        *((AGES, code) for code in (99, -3, 555, -1111, -32768)),
         ([1, 2] * 6, 9),
         ([age - 40.5 for age in AGES], -999),
         ([age * 1000 + 1_400_000 for age in AGES], 9999),
@@ -200,6 +222,7 @@ def test_a_code_for_missing_is_named_and_can_be_declared(build, cells, code):
         among([age * 15 for age in AGES], 999),
         among([age - 40 for age in AGES], -1),
         among([-80, 100, 60, 90] * 3, -99),
+        among([0, 2, 5] * 4, -3),
         [-1, 0, 1] * 4,
         [-1, 1] * 6,
     ],

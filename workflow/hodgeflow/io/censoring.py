@@ -1,11 +1,60 @@
 """Censoring masks: which frames to keep."""
 
+from collections.abc import Sequence
+from typing import NamedTuple
+
 import numpy as np
 
 from hodgeflow.arrays import Bools
-from hodgeflow.errors import InputError, listing
+from hodgeflow.errors import InputError, listing, warn
 from hodgeflow.io.confounds import read_columns
 from hodgeflow.io.tools import afni, xcpd
+
+
+class Frames(NamedTuple):
+    """Both masks run over the frames of the scan, also those that were deleted upstream."""
+
+    keep: Bools
+    stored: Bools
+    """Those that the series holds."""
+    mask: str
+    """The file that tells what was censored upstream: XCP-D's mask, if the run has one."""
+    marks: bool
+    """Whether that file marks any frame."""
+
+
+def read_frames(
+    mask: str, polarity: str | None, outliers: Sequence[str], rows: int, timeseries: str
+) -> Frames:
+    """A frame is kept if both ``mask`` and XCP-D's own mask, in ``outliers``, keep it.
+
+    Where XCP-D deleted frames, ``mask`` may run over the scan or over the rows that are left.
+    """
+    keep = read_mask(mask, polarity)
+    if len(outliers) == 1:
+        theirs = read_mask(outliers[0])
+        if len(keep) == rows == theirs.sum():
+            spread = theirs.copy()
+            spread[theirs] = keep
+            return Frames(spread, theirs, outliers[0], not theirs.all())
+        if len(keep) == len(theirs):
+            for stored in (np.ones_like(keep), theirs, keep, keep & theirs):
+                if stored.sum() == rows:
+                    return Frames(keep & theirs, stored, outliers[0], not theirs.all())
+        if rows in (len(theirs), theirs.sum()):
+            raise InputError(
+                mask,
+                f"it has {len(keep)} frames, but the mask {outliers[0]} has {len(theirs)}",
+                "Give a 0 or 1 for each frame of the scan, without its dummy scans",
+            )
+    stored = stored_frames(keep, rows, mask, timeseries)
+    if outliers:
+        why = "it does not fit the series" if len(outliers) == 1 else "there are several"
+        warn(
+            f"{timeseries}: XCP-D's mask ({listing(outliers)}) is not applied, because {why}. "
+            "Frames that XCP-D interpolated enter the flow, unless data.censor drops them."
+        )
+    return Frames(keep, stored, mask, not keep.all())
 
 
 def read_mask(path: str, polarity: str | None = None) -> Bools:

@@ -6,9 +6,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from hodgeflow.arrays import Bools
 from hodgeflow.errors import warn
 from hodgeflow.io import bids
+from hodgeflow.io.censoring import Frames
 from hodgeflow.io.sidecars import Sidecar, read_sidecars
 from hodgeflow.io.tools import conn, fmriprep, hcp, xcpd
 from hodgeflow.io.upstream import DECLARED, STEPS, Upstream
@@ -43,7 +43,7 @@ def read_history(
     if undenoised:
         known = known.filled(timeseries, **fmriprep.UNTOUCHED, space=fmriprep.UNNAMED_SPACE)
     images = [path for path in sidecar.contents if xcpd.is_a("denoised", path)]
-    if denoiser == xcpd.NAME and images and not censor:
+    if denoiser == xcpd.NAME and images and not xcpd.is_a("outliers", censor or ""):
         motion = xcpd.is_a("motion", confounds or "")
         if xcpd.left_uncensored(sidecar.contents[images[0]], motion):
             known = known.filled(images[0], censoring="uncensored")
@@ -56,17 +56,25 @@ def read_history(
     return History(sidecar, known, denoiser, undenoised)
 
 
-def with_mask(history: History, mask: str, keep: Bools, stored: Bools) -> Upstream:
+def misses_mask(history: History, frames: Frames) -> bool:
+    """Whether XCP-D may have interpolated frames that the user's mask does not know of."""
+    own = xcpd.is_a("outliers", frames.mask) or not frames.stored.all()
+    return history.denoiser == xcpd.NAME and not (own or history.upstream.censoring)
+
+
+def with_mask(history: History, frames: Frames) -> Upstream:
     """What became of the frames that a mask marks, given which frames the series holds."""
-    if keep.all():
-        state = "uncensored"
-    elif not stored.all():
+    if not frames.stored.all():
         state = "deleted"
-    elif history.denoiser == xcpd.NAME and xcpd.is_a("outliers", mask):
+    elif misses_mask(history, frames):
+        state = "masked" if frames.marks else None
+    elif not frames.marks:
+        state = "uncensored"
+    elif history.denoiser == xcpd.NAME and xcpd.is_a("outliers", frames.mask):
         state = "interpolated"
     else:
         state = "masked"
-    return replace(history.upstream, censoring=None).filled(mask, censoring=state)
+    return replace(history.upstream, censoring=None).filled(frames.mask, censoring=state)
 
 
 def with_declared(known: Upstream, declared: Mapping[str, Any] | None, masked: bool) -> Upstream:

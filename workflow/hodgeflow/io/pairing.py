@@ -44,8 +44,10 @@ class Pairing:
             raise InputError(run.timeseries, "this run has no connectome", remedy)
         file = parts.file_of(run.timeseries)
         beside = self._folders.companions(file)
-        run.sidecars = beside.sidecars
         run.censor = run.censor or bids.only(beside.outliers, run.timeseries, "censor")
+        run.sidecars = beside.sidecars
+        if not run.censor or parts.identity(run.censor) not in map(parts.identity, beside.outliers):
+            run.sidecars += beside.outliers  # the user's mask adds to XCP-D's
         run.confounds = run.confounds or bids.only(beside.motion, run.timeseries, "confounds")
         remedy = "Correct its path, or fetch it if it is a link to data not yet downloaded"
         raise_all(

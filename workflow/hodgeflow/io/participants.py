@@ -42,7 +42,7 @@ class Participants:
         missing: Sequence[Code] = (),
     ) -> Self:
         """``columns`` are those that will be asked for, whatever their case in the file."""
-        table = _read(path, [*columns, *filter(None, [subject_column])])
+        table = _read(path, subjects, [*columns, *filter(None, [subject_column])])
         return cls.from_table(table, str(path), subjects, subject_column, missing)
 
     @classmethod
@@ -75,17 +75,22 @@ def lists_subjects(path: PathLike, subjects: Iterable[str]) -> bool:
     names = list(subjects)
     try:
         with collect_warnings():
-            table = _read(path, [])
+            table = _read(path, names, [])
     except InputError:
         return False
     return bool(names) and any(not _repeated(table[key]) for key in _fitting(table, names))
 
 
-def _read(path: PathLike, columns: Collection[str]) -> pd.DataFrame:
+def _read(path: PathLike, subjects: Sequence[str], columns: Collection[str]) -> pd.DataFrame:
     forms = [unicodedata.normalize(form, name) for name in columns for form in ("NFC", "NFD")]
     # With id among them, "Subject ID" would look like two known names with a space between.
     names = [name for name in (*_STANDARD, *_OTHER_NAMES) if name != "id"]
-    return read_table(path, [*names, *forms])
+    wanted = set(map(_bare, subjects))
+
+    def is_row(cells: dict[str, str], _: pd.DataFrame) -> bool:
+        return any(cell.startswith("#") and _bare(cell) in wanted for cell in cells.values())
+
+    return read_table(path, [*names, *forms], is_row)
 
 
 def _bare(name: str) -> str:

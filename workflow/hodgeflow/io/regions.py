@@ -25,6 +25,14 @@ from hodgeflow.io.tools import tvb
 
 COLUMNS = ("name", "index", "network", "hemisphere", "x", "y", "z")
 
+_SLICE_TIMES = ("slice_time", "slice_times", "slice_timing", "slice_offset", "slice_onset")
+
+
+def _in_units(*units: str) -> tuple[str, ...]:
+    ends = [form.format(unit) for unit in units for form in ("_{}", "({})", "[{}]")]
+    return tuple(name + end for name in _SLICE_TIMES for end in ends)
+
+
 # The headers that each column may have, the preferred first.
 _HEADERS = {
     "name": (
@@ -36,22 +44,8 @@ _HEADERS = {
     "hemisphere": ("hemisphere", "hemi"),
     **{a: (a, f"mni_{a}", f"{a}_mni", f"coor_{a}", f"coord_{a}", f"{a}_coord") for a in "xyz"},
     "alias": ("alias", "cifti_label"),
-    "slice_time": tuple(
-        name + unit
-        for name in ("slice_time", "slice_times", "slice_timing", "slice_offset", "slice_onset")
-        for unit in (
-            "",
-            "_s",
-            "_sec",
-            "_seconds",
-            "(s)",
-            "[s]",
-            "(sec)",
-            "(seconds)",
-            "_ms",
-            "(ms)",
-        )
-    ),
+    "slice_time": (*_SLICE_TIMES, *_in_units("s", "sec", "seconds")),
+    "slice_time_ms": _in_units("ms", "msec", "milliseconds"),
 }
 _EXPECTED = (*(name for names in _HEADERS.values() for name in names), "r", "a", "s")
 _SIDES = {"l": "L", "lh": "L", "left": "L", "r": "R", "rh": "R", "right": "R"}
@@ -109,7 +103,9 @@ def regions_table(columns: Mapping[str, Sequence[Any]], source: object) -> pd.Da
     )
     if any(aliases := [_word(cell) for cell in cells["alias"]]):
         table["alias"] = pd.Series(aliases, dtype=object)
-    if not np.isnan(times := _numbers(cells["slice_time"], "slice_time", names, source)).all():
+    key, per_second = ("slice_time", 1) if "slice_time" in columns else ("slice_time_ms", 1000)
+    times = np.array(_numbers(cells[key], key, names, source)) / per_second
+    if not np.isnan(times).all():
         table["slice_time"] = times
         _check_slice_times(table, source)
     _check(table, source)

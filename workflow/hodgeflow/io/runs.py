@@ -11,11 +11,12 @@ import pandas as pd
 from hodgeflow.arrays import Bools, Floats, Ints
 from hodgeflow.errors import InputError, warn
 from hodgeflow.io import confounds, spaces
-from hodgeflow.io.censoring import read_mask, stored_frames
+from hodgeflow.io.censoring import read_frames
 from hodgeflow.io.cohort import RunFiles
-from hodgeflow.io.history import read_history, with_declared, with_mask
+from hodgeflow.io.history import misses_mask, read_history, with_declared, with_mask
 from hodgeflow.io.sidecars import choose_tr
 from hodgeflow.io.timeseries import load_series
+from hodgeflow.io.tools import fmriprep, xcpd
 from hodgeflow.io.upstream import Upstream
 
 _NOT_DENOISED = "fMRIPrep does not denoise, and preprocess.confounds is not set: consider `paper`."
@@ -66,10 +67,15 @@ def load_runs(
     sidecar, upstream = history.sidecar, history.upstream
     tr, source = choose_tr(files.timeseries, settings["tr"], files.tr, sidecar, series.header_tr)
     keep = stored = np.ones(len(series.values), dtype=bool)
+    unmasked = True
     if files.censor:
-        keep = read_mask(files.censor, settings["censor_polarity"])
-        stored = stored_frames(keep, len(series.values), files.censor, files.timeseries)
-        upstream = with_mask(history, files.censor, keep, stored)
+        outliers = [path for path in files.sidecars if xcpd.is_a("outliers", path)]
+        polarity = settings["censor_polarity"]
+        frames = read_frames(files.censor, polarity, outliers, len(keep), files.timeseries)
+        keep, stored, upstream = frames.keep, frames.stored, with_mask(history, frames)
+        # A declaration says that the user knows what XCP-D did, and has masked it.
+        declared = (settings["upstream"] or {}).get("censoring")
+        unmasked = misses_mask(history, frames) and not declared
     upstream = with_declared(upstream, settings["upstream"], bool(files.censor))
     spaces.check_record(files.timeseries, settings["atlas"], upstream.space)
     doubtful = upstream.censoring != "uncensored" and bool(upstream.censoring or history.denoiser)
@@ -97,7 +103,7 @@ def load_runs(
         upstream,
         series.joined_by,
         history.denoiser,
-        doubtful and not files.censor,
+        doubtful and unmasked,
         names,
     )
     return [run] if series.segments is None else _split(run, series.segments, stored)
@@ -143,7 +149,7 @@ def _confounds(
         cause = "it has neither framewise_displacement nor the six motion columns"
         raise InputError(path, cause, "Add them, or remove preprocess.max_displacement")
     if not wanted:
-        if "white_matter" in table.columns and "desc-preproc" in files.timeseries:
+        if fmriprep.awaits_regression(files.timeseries, table.columns):
             warn(_NOT_DENOISED)  # also for a series that the user has parcellated
         return None, (), displacement, usable
     chosen = confounds.select(table, wanted, path)

@@ -1,9 +1,12 @@
 """The samples table: a row a run."""
 
 import math
+import re
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
+
+import pandas as pd
 
 from hodgeflow.errors import InputError, collect_errors, listing, warn
 from hodgeflow.io.parts import file_of
@@ -15,7 +18,7 @@ COLUMNS = ("subject", "session", "run", "tr", *_FILES)
 
 def read_samples(path: str, errors: list[InputError]) -> list[dict[str, Any]]:
     """The filled cells of each row. Faulty rows go to ``errors``."""
-    table = read_table(path, expect=(*COLUMNS, "participant_id"))
+    table = read_table(path, expect=(*COLUMNS, "participant_id"), is_row=_is_run)
     if "subject" not in table.columns:
         table = table.rename(columns={"participant_id": "subject"})
     if lacking := [name for name in ("subject", "timeseries") if name not in table.columns]:
@@ -40,6 +43,25 @@ def read_samples(path: str, errors: list[InputError]) -> list[dict[str, Any]]:
     return rows
 
 
+def _is_run(cells: dict[str, str], others: pd.DataFrame) -> bool:
+    """Whether a line that starts with # is a run of a subject such as #3, and not switched off."""
+    key = "subject" if "subject" in cells else "participant_id"
+    subject, file = cells.get(key, ""), cells.get("timeseries", "")
+    if not re.match(r"#(?![\s#]|sub-)", subject) or not Path(file_of(_path(file))).is_file():
+        return False
+    if subject[1:] in set(others.get(key, ())) or file in set(others.get("timeseries", ())):
+        return False
+    warn(
+        f"The samples table's {subject} is analysed as a subject. To make a comment of its rows, "
+        "put a space after the #."
+    )
+    return True
+
+
+def _path(cell: str) -> Path:
+    return Path(cell).expanduser() if cell.startswith("~/") else Path(cell)
+
+
 def _row(path: str, number: int, cells: dict[str, str]) -> dict[str, Any]:
     row: dict[str, Any] = {}
     for name in COLUMNS:
@@ -57,7 +79,7 @@ def _row(path: str, number: int, cells: dict[str, str]) -> dict[str, Any]:
             cause = f"row {number} has the tr {cells['tr']}"
             raise InputError(path, cause, "Give it in seconds, such as 0.72")
     for name in row.keys() & set(_FILES):
-        file = Path(row[name]).expanduser() if row[name].startswith("~/") else Path(row[name])
+        file = _path(row[name])
         whole = Path(file_of(file))
         if not whole.exists() and (Path(path).parent / whole).exists():
             raise InputError(

@@ -16,6 +16,8 @@ from hodgeflow.io.upstream import Upstream
 
 LONGEST_TR = 20.0
 _SET_TR = "Set data.tr in seconds, or give a tr column or a JSON sidecar with RepetitionTime"
+_CUTOFF = re.compile(r"cut.?off.*(?<![mk])hz", re.IGNORECASE)
+_ORDER = re.compile(r".*order\W*", re.IGNORECASE)
 _SLICE_TIMING = {"true": "corrected", "false": "uncorrected", "none": None, "n/a": None}
 
 
@@ -135,7 +137,8 @@ def _edges(filters: object, path: str) -> dict[str, float]:
         if "motion" in name.lower():
             continue
         cutoffs = list(_cutoffs(name, settings))
-        understood &= bool(cutoffs) or "order" in name.lower()
+        sides = 2 if re.search("band.?pass", name.lower()) and _hides_edge(settings) else 1
+        understood &= len(cutoffs) >= sides or bool(_ORDER.fullmatch(name) and _number(settings))
         for step, stated in cutoffs:
             if (edge := 0.0 if stated in (None, "n/a") else _number(stated)) is None or edge < 0:
                 cause = f"a cutoff in SoftwareFilters is {stated!r}"
@@ -146,12 +149,18 @@ def _edges(filters: object, path: str) -> dict[str, float]:
     return {"high_pass": 0.0, "low_pass": 0.0} | edges if understood else edges
 
 
+def _hides_edge(settings: object) -> bool:
+    """Whether a number other than a cutoff or the order is given, which may be an edge too."""
+    given = settings.items() if isinstance(settings, dict) else []
+    return any(_number(v) and not (_CUTOFF.search(k) or _ORDER.fullmatch(k)) for k, v in given)
+
+
 def _cutoffs(name: str, settings: object) -> Iterator[tuple[str, object]]:
     """The side is in the setting's name, or else in the filter's."""
     for key, value in settings.items() if isinstance(settings, dict) else [("", settings)]:
         words = f"{name} {key}".lower()
         sides = re.findall(r"(high|low).?pass", words)
-        if sides and re.search(r"cut.?off.*hz", (key or name).lower()):
+        if sides and _CUTOFF.search(key or name):
             yield f"{sides[-1]}_pass", value
 
 

@@ -1,7 +1,7 @@
 """Tables as people save them: text in :func:`read_table`, numbers in :func:`read_numbers`."""
 
 from collections import Counter
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from unicodedata import normalize
 
 import pandas as pd
@@ -25,25 +25,39 @@ from hodgeflow.io.text import PathLike
 __all__ = ["header_key", "parse_number", "read_numbers", "read_table", "to_table"]
 
 
-def read_table(path: PathLike, expect: Collection[str] = ()) -> pd.DataFrame:
+RowTest = Callable[[dict[str, str], pd.DataFrame], bool]
+"""Whether a line that starts with # is a row, by its cells and the table's other rows."""
+
+
+def read_table(
+    path: PathLike, expect: Collection[str] = (), is_row: RowTest | None = None
+) -> pd.DataFrame:
     """A table with a header, every cell as text and ``""`` where it is empty.
 
     The lower-case names in ``expect`` help to find the header, and a column that matches one but
     for case, spaces and underscores takes its spelling. ``attrs["lines"]`` has each row's line.
     The file may be a workbook, in which they also tell which sheet is meant.
     """
-    return to_table(read_lines(path, expect), expect, path)
+    return to_table(read_lines(path, expect), expect, path, is_row)
 
 
-def to_table(lines: Lines, expect: Collection[str], path: object) -> pd.DataFrame:
+def to_table(
+    lines: Lines, expect: Collection[str], path: object, is_row: RowTest | None = None
+) -> pd.DataFrame:
     """What :func:`read_table` makes of a file's lines."""
     spelling = {header_key(name): name for name in expect}
     separator, start = _find_header(lines, spelling)
     content = [line for line in lines.content if line.number >= start]
     content = [line for line in lines.comments if line.number == start] + content
     if lines.marked:
-        width = filled(split(content, separator, path)[0].cells)
-        content = sorted(content + marked_rows(lines, separator, width, path, after=start))
+        heads = split(content, separator, path)[0].cells
+        heads = [spelling.get(header_key(name), name) for name in heads[: filled(heads)]]
+        others = to_table(lines._replace(marked=()), expect, path) if is_row else pd.DataFrame()
+
+        def passes(cells: list[str]) -> bool:
+            return is_row is not None and is_row(dict(zip(heads, cells, strict=False)), others)
+
+        content = sorted(content + marked_rows(lines, separator, len(heads), path, start, passes))
     top, *rows = split(content, separator, path)
     rows = [row for row in rows if any(row.cells) and row.cells != top.cells]
     header = top.cells[: filled(top.cells)]

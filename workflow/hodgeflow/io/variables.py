@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
 import pandas as pd
@@ -11,12 +11,13 @@ from hodgeflow.errors import InputError, listing, warn
 from hodgeflow.io.formats.quantities import Quantity, column_values, likely_codes, quantity
 
 Code = str | float
-"""An entry of ``data.missing``."""
+"""An entry of ``data.missing``. Text after a ! is the opposite: a true value, as it is spelled."""
 
 _EMPTY, _NO_NUMBER = ("", "n/a"), ("na", "nan", ".", "#n/a", "null", "<na>")
 _PLACEHOLDER = re.compile(
     r"[?.…_*/\s‐-―−-]+|#.*[!?]|#n/a|<na>|n\.? ?a\.?|n\.[dk]\.?|n/[dk]|nan|null|tbd|unk|"
-    r"unknown|missing|no data|not[ _](known|available|reported|recorded|applicable|collected)"
+    r"[(\[<]?(unknown|missing|no data|"
+    r"not[ _](known|available|reported|recorded|applicable|collected))[.?)\]>]?"
 )
 _SYNONYMS = {
     word: words[0]
@@ -57,6 +58,7 @@ class Column:
         self.name, self.source, self.subjects = name, source, table.index
         self.table, cells = table, table[composed(name)]
         spelled = {composed(code).strip() for code in missing if isinstance(code, str)}
+        self.literal = {code[1:] for code in spelled if code.startswith("!")}
         self.codes = {float(code) for code in missing if not isinstance(code, str)}
         self.given: dict[str, str] = {}
         self.declared: dict[str, float] = {}
@@ -65,7 +67,9 @@ class Column:
             number = quantity(cell)
             if number and not number.doubtful and number.value in self.codes:
                 self.declared[subject] = number.value
-            elif cell.lower() not in _EMPTY and composed(cell) not in spelled:
+            elif self._is_literal(cell) or not (
+                cell.lower() in _EMPTY or composed(cell) in spelled
+            ):
                 self.given[subject] = spelling.setdefault(composed(cell), cell)
 
     def variable(self) -> Variable:
@@ -115,7 +119,7 @@ class Column:
             self._warn_of_codes({s: n.value for s, n in numbers.items() if n}, "a level")
         alike: dict[str, dict[str, str]] = {}
         for subject, cell in given.items():
-            key = _level_key(cell)
+            key = f"!{cell}" if self._is_literal(cell) else _level_key(cell)
             alike.setdefault(_SYNONYMS.get(key, key) if words else key, {}).setdefault(
                 cell, subject
             )
@@ -123,7 +127,7 @@ class Column:
             asked = sum(cell in wanted for cell in spellings)
             if len(spellings) > 1 and (not wanted or 0 < asked < len(spellings)):
                 cause = f"{self.name} spells one level in several ways: "
-                remedy = "Spell it one way, or give different levels clearly different names"
+                remedy = f"Spell it one way; if they differ, {_keeping(spellings)}"
                 raise self._error(cause + self._cells(list(spellings.values())), remedy)
         return pd.Series(given, index=self.subjects, dtype=object)
 
@@ -150,6 +154,8 @@ class Column:
 
     def _warn_of_codes(self, values: dict[str, float], role: str) -> None:
         for code in likely_codes(list(values.values())):
+            if self._is_literal(f"{code:.10g}"):
+                continue
             who = listing(subject for subject, value in values.items() if value == code)
             warn(
                 f"In {self.name}, {code:.10g} (for {who}) looks like a code for missing, but is "
@@ -161,20 +167,28 @@ class Column:
         found = {
             cell: subject
             for subject, cell in given.items()
-            if _PLACEHOLDER.fullmatch(cell.lower()) and cell not in signs
+            if _PLACEHOLDER.fullmatch(cell.lower())
+            and not (cell in signs or self._is_literal(cell))
         }
         if found:
             codes = ", ".join(f'"{cell}"' for cell in found)
             raise self._error(
                 f"{self.name} has {self._cells(list(found.values()))}, which may mean missing",
-                f"If so, set data.missing to [{codes}]; if it is a level, give it another name",
+                f"If so, set data.missing to [{codes}]; if it is a level, {_keeping(found)}",
             )
+
+    def _is_literal(self, cell: str) -> bool:
+        return bool(cell) and composed(cell) in self.literal
 
     def _cells(self, subjects: Sequence[str]) -> str:
         return listing((f"{self.given[subject]!r} for {subject}" for subject in subjects), 3)
 
     def _error(self, cause: str, remedy: str) -> InputError:
         return InputError(self.source, cause, remedy)
+
+
+def _keeping(cells: Iterable[str]) -> str:
+    return "add " + ", ".join(f'"!{cell}"' for cell in cells) + " to data.missing"
 
 
 def _are_labels(cells: set[str], units: set[str], repeats: bool) -> bool:

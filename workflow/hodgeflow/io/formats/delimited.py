@@ -3,7 +3,7 @@
 import csv
 import re
 import unicodedata
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -125,13 +125,21 @@ def split(lines: Sequence[Line], separator: str, source: object) -> list[Row]:
     return rows
 
 
-def marked_rows(lines: Lines, separator: str, width: int, source: object, after: int) -> list[Line]:
+def marked_rows(
+    lines: Lines,
+    separator: str,
+    width: int,
+    source: object,
+    after: int,
+    is_row: Callable[[list[str]], bool] = lambda cells: False,
+) -> list[Line]:
     """The lines past ``after`` that start with # and yet are rows, such as that of a subject #3.
 
-    A line with a row's ``width`` is one if its first cell is in quotes, or if the table has no
-    other rows. Any other such line may have been switched off on purpose, so it is only reported.
+    A line with a row's ``width`` is one if its first cell is in quotes, if the table has no
+    other rows, or if ``is_row`` says so of its cells. Any other such line may have been switched
+    off on purpose, so it is only reported.
     """
-    shaped = []
+    shaped: dict[Line, list[str]] = {}
     for line in lines.marked:
         if line.number <= after or line.text.count('"') % 2:
             continue
@@ -140,11 +148,15 @@ def marked_rows(lines: Lines, separator: str, width: int, source: object, after:
             word = re.fullmatch(r"#[^\s#!]\S*", cells[0]) and re.search(r"\w", cells[0])
             several = separator != " " and filled(cells) > 1
             if filled(cells) <= width <= len(cells) and (word or several):
-                shaped.append(line)
+                shaped[line] = cells
     alone = lines.content[-1].number <= after
-    rows = [line for line in shaped if alone or line.text.lstrip().startswith('"')]
+    rows = [
+        line
+        for line, cells in shaped.items()
+        if alone or line.text.lstrip().startswith('"') or is_row(cells)
+    ]
     if skipped := [line for line in shaped if line not in rows]:
-        first = [split([line], separator, source)[0].cells[0] for line in skipped]
+        first = [shaped[line][0] for line in skipped]
         warn(
             f"{source}: skipped line {listing(line.number for line in skipped)} "
             f"({listing(first)}) as a comment. To keep a row that starts with #, put its first "

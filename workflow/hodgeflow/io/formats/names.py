@@ -1,6 +1,5 @@
 """Joining a file's regions to the table's by their names, and telling where they differ."""
 
-import re
 import unicodedata
 from collections import Counter
 from collections.abc import Callable, Hashable, Sequence
@@ -11,10 +10,9 @@ import pandas as pd
 from hodgeflow.arrays import Ints
 from hodgeflow.errors import InputError, listing, warn
 from hodgeflow.io.formats.spellings import MEDIAL_WALL, as_glasser, stated_parcels, without_prefix
+from hodgeflow.io.tools import xcpd
 
 BY_POSITION = "set data.connectome_names: ignore to join the connectome by position"
-
-_HASH = re.compile(r"_hash-[0-9A-Za-z+]+$")
 
 
 def canonical(name: str, prefix: bool = False) -> str:
@@ -23,7 +21,7 @@ def canonical(name: str, prefix: bool = False) -> str:
     >>> canonical("7Networks_LH_Vis_1_hash-3f2a")
     'LH_Vis_1'
     """
-    name = _HASH.sub("", unicodedata.normalize("NFC", name))
+    name = xcpd.unhashed(unicodedata.normalize("NFC", name))
     return name if prefix else without_prefix(name)
 
 

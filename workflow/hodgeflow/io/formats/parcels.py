@@ -3,15 +3,10 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from itertools import pairwise
 
 from hodgeflow.errors import listing, warn
+from hodgeflow.io.formats.spellings import schaefer_parcel
 
-# Yeo's 7 and 17 networks, and those that Kong's 17 add.
-_NETWORK = re.compile(
-    r"(Vis|Visual|SomMot|DorsAttn|SalVent?Attn|Limbic|Cont|Default|TempPar|Aud|Language)"
-    r"([A-C]|Cent|Peri)?"
-)
 _NO_REGION = re.compile(
     r".*back[_ -]?ground.*|bkg|bkgd|bgnd|\?+|outside|clear[_ ]label|no[_ -]?label|not[_ ]labell?ed"
     r"|un(known|labell?ed|assigned|defined|classified)|medial[_ .-]?wall",
@@ -30,13 +25,8 @@ def schaefer(name: str) -> tuple[str | None, str | None]:
     >>> schaefer("17networks_RH_DefaultB_PFCd_1"), schaefer("LH_Hippocampus_1")
     (('R', 'DefaultB'), (None, None))
     """
-    words = re.split(r"[\W_]+", name)
-    for i, (side, network) in enumerate(pairwise(words)):
-        if side.upper() in ("LH", "RH") and network.isalpha():
-            prefixed = re.search(r"\dnetworks?$", "".join(words[:i]), re.IGNORECASE)
-            if prefixed or (_NETWORK.fullmatch(network) and any(map(str.isdigit, words[i:]))):
-                return side[0].upper(), network
-    return None, None
+    found = schaefer_parcel(name)
+    return (found.side, found.network) if found else (None, None)
 
 
 def real_regions(names: Sequence[str], indices: Sequence[str], source: object) -> list[int]:

@@ -16,7 +16,7 @@ _QUANTITY = re.compile(
 _EITHER = re.compile(r"\D?[1-9]\d{0,2}([.,])\d{3}")
 _DECIMAL_COMMA = re.compile(r"[-−]?\d[\d.]*,\d+")
 _SAME_UNIT = {"yr": "y", "year": "y", "mo": "month", "wk": "week", "day": "d", "hour": "h"}
-_CODE = re.compile(r"-1|-?9|-?(77+|88+|99+(\.9+)?|9+[78]|666+)")
+_CODE = re.compile(r"-[1-8]|-?9|-?(77+|88+|99+(\.9+)?|9+[78]|666+|555+|3276[78])|-111+|65535")
 
 
 class Quantity(NamedTuple):
@@ -100,6 +100,8 @@ def likely_codes(values: Sequence[float]) -> list[float]:
             return abs(code) > 900
         if code == -1 and rest <= {0, 1}:  # a contrast, unless it is rare
             return 5 * values.count(code) < len(values) and len(rest) == 2
+        if -9 < code < -1:  # these are also ordinary changes and differences
+            return low > 3 * -code
         if code < 0 <= low:
             return True
         if abs(code) < 100:  # these are also ordinary ages, scores and counts

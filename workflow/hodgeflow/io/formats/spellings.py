@@ -1,6 +1,7 @@
 """The ways in which tools spell the same parcel of Schaefer's and Glasser's atlases."""
 
 import re
+from typing import NamedTuple
 
 YEO_7 = ("Vis", "SomMot", "DorsAttn", "SalVentAttn", "Limbic", "Cont", "Default")
 """In the order of the parcels in each hemisphere of Schaefer's 7-network atlases."""
@@ -18,9 +19,10 @@ TPOJ3 DVT PGp IP2 IP1 IP0 PFop PF PFm PGi PGs V6A VMV1 VMV3 PHA2 V4t FST V3CD LO
 GLASSER = tuple(_GLASSER.split())
 """The 180 areas of a hemisphere, in the order of their numbers (Glasser et al. 2016)."""
 
-SCHAEFER = re.compile(
-    rf"(?P<prefix>(.*[\W_])?)(?P<parcel>(?P<side>[LR])H_(?P<network>({'|'.join(YEO_7)}|TempPar)"
-    r"([A-C]|Cent|Peri)?)(?P<part>(_\w+)?)_(?P<number>\d+))"
+_SIDE_AND_NETWORK = re.compile(r"(?<![^\W_])(?=([LRlr])[Hh][\W_]+([^\W\d_]+)(?![^\W_])(.*))")
+# Yeo's 7 and 17 networks, and those that Kong's 17 add.
+_NETWORK = re.compile(
+    rf"({'|'.join(YEO_7)}|Visual|SalVenAttn|TempPar|Aud|Language)([A-C]|Cent|Peri)?"
 )
 MEDIAL_WALL = re.compile(r".*medial[\W_]?wall([\W_]\w{1,5})?", re.IGNORECASE)
 
@@ -31,6 +33,38 @@ _SIDED = (
     re.compile(rf"(?:ctx[\W_])?{_SIDE}[\W_](?:[lr]_)?(?P<area>.+?)(?:_roi)?", re.IGNORECASE),
     re.compile(rf"(?P<area>.+?)(?:_roi)?[\W_]{_SIDE}", re.IGNORECASE),
 )
+
+
+class Parcel(NamedTuple):
+    """What the name of one of Schaefer's parcels says."""
+
+    prefix: str
+    side: str
+    network: str
+    part: str
+    number: int | None
+
+
+def schaefer_parcel(name: str) -> Parcel | None:
+    """A hemisphere and a network, after a prefix such as 7Networks or else before a number.
+
+    >>> schaefer_parcel("17networks_RH_DefaultB_PFCd_1"), schaefer_parcel("LH_Hippocampus_1")
+    (Parcel(prefix='17networks_', side='R', network='DefaultB', part='PFCd', number=1), None)
+    """
+    for found in _SIDE_AND_NETWORK.finditer(name):
+        prefix, network, words = name[: found.start()], found[2], re.findall(r"[^\W_]+", found[3])
+        numbers = [i for i, word in enumerate(words) if word.isdecimal() and len(word) < 10]
+        prefixed = re.search(r"\dnetworks?$", re.sub(r"[\W_]", "", prefix), re.IGNORECASE)
+        if prefixed or (numbers and _NETWORK.fullmatch(network)):
+            end = numbers[-1] if numbers else len(words)
+            number = int(words[end]) if numbers else None
+            return Parcel(prefix, found[1].upper(), network, "_".join(words[:end]), number)
+    return None
+
+
+def yeo_rank(network: str) -> int | None:
+    """A network's place among the 7, or None if it is not one of them."""
+    return next((i for i, own in enumerate(YEO_7) if own.lower() == network.lower()), None)
 
 
 def without_prefix(name: str) -> str:
@@ -44,16 +78,16 @@ def without_prefix(name: str) -> str:
     >>> without_prefix("17networks_LH_Limbic_OFC_1"), without_prefix("17Networks_LH_ContA_IPS_1")
     ('17Networks_LH_Limbic_OFC_1', 'LH_ContA_IPS_1')
     """
-    found = SCHAEFER.fullmatch(name)
+    found = schaefer_parcel(name)
     if not found:
         return name.removeprefix("atlas.").removeprefix("7Networks_")
-    shared = _SEVENTEEN.search(found["prefix"]) and found["network"] in YEO_7
-    return "17Networks_" * bool(shared) + found["parcel"]
+    shared = _SEVENTEEN.search(found.prefix) and yeo_rank(found.network) is not None
+    return "17Networks_" * bool(shared) + name.removeprefix(found.prefix)
 
 
 def has_17_networks(name: str) -> bool:
-    found = SCHAEFER.fullmatch(name)
-    return bool(found and (_SEVENTEEN.search(found["prefix"]) or found["network"] not in YEO_7))
+    found = schaefer_parcel(name)
+    return bool(found and (_SEVENTEEN.search(found.prefix) or yeo_rank(found.network) is None))
 
 
 def stated_parcels(name: str) -> int | None:
@@ -62,8 +96,8 @@ def stated_parcels(name: str) -> int | None:
     >>> stated_parcels("Schaefer2018_200Parcels_7Networks_LH_Vis_1"), stated_parcels("LH_Vis_1")
     (200, None)
     """
-    found = SCHAEFER.fullmatch(name)
-    count = found and _PARCELS.search(found["prefix"])
+    found = schaefer_parcel(name)
+    count = _PARCELS.search(found.prefix) if found else None
     return int(count[1] or count[2]) if count else None
 
 

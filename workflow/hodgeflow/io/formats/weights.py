@@ -14,9 +14,16 @@ _LENGTH = re.compile(
     r".*(length|lenght).*|(mean|median|avg|tract|fiber|fibre|edge|path)?(lens?|dist|distances?)"
 )
 # Counts that are scaled by length or limited in it are still strengths.
-_STRENGTH = re.compile(r"inv.*|.*(count|norm|correct|scaled).*|(min|max)(len.*)?|by|per|over|no")
+_STRENGTH = re.compile(
+    r"inv(erse|erted)?|inv(erse)?(len|dist|node).*|.*(counts?|norm|normed|normali[sz]ed|scaled)"
+    r"|.*correct(ed|ion)?|(min|max)len.*"
+)
+_QUALIFIED = re.compile(
+    r"\b(min|max|by|per|over|no) (len|dist)|\b(len|dist)\w* (weighted|dependent|based)\b"
+)
 _LABEL = re.compile(r"(?<![^_])(sub|ses)-[A-Za-z0-9]+")
 _FEW = 0.1  # of the connected pairs
+_LARGEST_LOGARITHM = 40  # that of 10¹² streamlines, even to the base 2
 
 
 def names_lengths(name: str) -> bool:
@@ -26,7 +33,8 @@ def names_lengths(name: str) -> bool:
     [True, True, False]
     """
     words = [word.lower() for word in _WORD.findall(_LABEL.sub("", name))]
-    return any(map(_LENGTH.fullmatch, words)) and not any(map(_STRENGTH.fullmatch, words))
+    strength = any(map(_STRENGTH.fullmatch, words)) or _QUALIFIED.search(" ".join(words))
+    return any(map(_LENGTH.fullmatch, words)) and not strength
 
 
 def check_name(name: str, key: str | None, variable: str | None, source: object) -> None:
@@ -80,6 +88,8 @@ def _are_logarithms(values: Floats, diagonal: Floats) -> bool:
     """Unlike correlations, Fisher's z or covariances, and unlike a code for missing values."""
     present = values[values != 0]
     if (present < 0).sum() > max(2, _FEW * len(present)) or np.median(present) <= 1:
+        return False
+    if present.max() > _LARGEST_LOGARITHM or (present == present.round()).all():
         return False
     bound = np.sqrt(np.abs(np.outer(diagonal, diagonal)))
     covariance = (np.abs(values) <= bound * (1 + 1e-6)).all()

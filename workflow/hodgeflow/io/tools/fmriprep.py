@@ -1,7 +1,7 @@
 """The files of fMRIPrep. Its names for confounds are also those that hodgeflow uses."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -35,6 +35,11 @@ _SERIES = re.compile(r"sub-.*_desc-preproc_bold\.nii|sub-(?!.*_desc-).*_bold\.dt
 
 def names_a_series(path: str) -> bool:
     return bool(_SERIES.match(Path(path).name))
+
+
+def awaits_regression(path: str, confounds: Collection[str]) -> bool:
+    """Whether a series has fMRIPrep's label, and its confounds include a tissue signal."""
+    return "desc-preproc" in path and "white_matter" in confounds
 
 
 def wrote(path: str, sidecar: Mapping[str, Any], confounds: str | None) -> bool:

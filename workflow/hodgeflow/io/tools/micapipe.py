@@ -155,7 +155,7 @@ def _readings(
     """The orders that the table may mean: that of its index where names can bear it out."""
     if len(names) == parcels and is_indexed(regions):
         rank = np.argsort(np.argsort(regions["index"].to_numpy(dtype=np.intp)))
-        if (np.diff(rank) < 0).any() and all(map(spellings.SCHAEFER.fullmatch, names)):
+        if (np.diff(rank) < 0).any() and all(map(spellings.schaefer_parcel, names)):
             yield Join(rank, None, "index")
     yield join(parcels, None, None, regions, subset, path)
 
@@ -165,9 +165,10 @@ def _fits(order: Ints, parcels: int, names: list[str], sides: list[str | None]) 
     rows = np.where(order < parcels // 2, "L", "R")
     if any(side not in (None, row) for side, row in zip(sides, rows, strict=True)):
         return False
-    found = filter(None, (spellings.SCHAEFER.fullmatch(names[i]) for i in np.argsort(order)))
+    found = filter(None, (spellings.schaefer_parcel(names[i]) for i in np.argsort(order)))
     steps = [
-        ((m["side"], spellings.YEO_7.index(m["network"])), m["part"], int(m["number"]))
-        for m in found
+        ((parcel.side, spellings.yeo_rank(parcel.network) or 0), parcel.part, parcel.number)
+        for parcel in found
+        if parcel.number is not None
     ]
     return all(a[0] <= b[0] and (a[:2] != b[:2] or a[2] < b[2]) for a, b in pairwise(steps))

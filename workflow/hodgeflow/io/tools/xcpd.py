@@ -75,7 +75,7 @@ def unhashed(column: str) -> str:
     >>> unhashed("rot_x_hash-e083b4a2")
     'rot_x'
     """
-    return re.sub(r"_hash-[^_]+$", "", column)
+    return re.sub(r"_hash-[0-9A-Za-z+]+$", "", column)
 
 
 def model_of_design(columns: Iterable[str]) -> dict[str, Any]:
