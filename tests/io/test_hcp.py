@@ -3,6 +3,7 @@ import pytest
 
 from hodgeflow.errors import InputError
 from hodgeflow.io import patterns
+from hodgeflow.io.confounds import select
 from hodgeflow.io.discover import discover
 from hodgeflow.io.tools import hcp
 from hodgeflow.io.upstream import NO_NUISANCE, Upstream
@@ -71,6 +72,8 @@ def test_motion_and_tissues(tmp_path):
     table = hcp.read_confounds(str(motion))
     assert table.iloc[0, :12].tolist() == pytest.approx(([180] * 3 + [np.pi] * 3) * 2)
     assert table.iloc[:, 12:].to_dict("list") == {"white_matter": [9001.5, 9002.5, 9000.25]}
+    assert list(select(table, ["*"], "")) == list(table)[:12]
+    assert list(select(table, ["*", "white*"], "")) == list(table)
     assert hcp.read_confounds(str(white)) is None
     white.write_text("9001.5\n9002.5\n")
     with pytest.raises(InputError, match=r"WM.txt.*2 × 1 values.*3 frames"):

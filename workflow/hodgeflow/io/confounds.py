@@ -50,14 +50,16 @@ def read_confounds(path: str) -> pd.DataFrame:
 def select(table: pd.DataFrame, wanted: str | list[str], path: str) -> pd.DataFrame:
     """The columns of the ``paper`` model, those of them that are ``available``, or those named.
 
-    In a name, * stands for any characters.
+    In a name, * stands for any characters. A name that fits columns of the file itself does not
+    also take those that were read from files beside it.
     """
     chosen: dict[str, Floats] = {}
-    missing = []
+    missing, beside = [], table.attrs.get("beside", ())
     named = PAPER if isinstance(wanted, str) else map(_plain, wanted)
     for name in named:
         base = name.removesuffix("_derivative1")
-        if found := [column for column in table.columns if fnmatchcase(column, name)]:
+        found = [column for column in table.columns if fnmatchcase(column, name)]
+        if found := [column for column in found if column not in beside] or found:
             chosen |= {column: table[column].to_numpy(dtype=float) for column in found}
         elif base in table.columns:
             chosen[name] = table[base].diff().to_numpy(dtype=float)

@@ -64,6 +64,7 @@ def misses_mask(history: History, frames: Frames) -> bool:
 
 def with_mask(history: History, frames: Frames) -> Upstream:
     """What became of the frames that a mask marks, given which frames the series holds."""
+    state: str | None
     if not frames.stored.all():
         state = "deleted"
     elif misses_mask(history, frames):

@@ -98,6 +98,7 @@ def read_confounds(path: str) -> "pd.DataFrame | None":
     """Motion in mm and radians, its backward differences, and the tissue series beside it.
 
     The columns have fMRIPrep's names. None if the file is not the HCP's motion file.
+    ``attrs["beside"]`` names those that come from other files.
     """
     import numpy as np
     import pandas as pd
@@ -122,6 +123,7 @@ def read_confounds(path: str) -> "pd.DataFrame | None":
                 "Download it again, or move it away to do without it",
             )
         table[column] = series.to_numpy()[:, 0]
+    table.attrs["beside"] = list(_TISSUES)
     return table
 
 
