@@ -8,7 +8,7 @@ import literal
 import simulate
 from hodgeflow.signals.cross_correlation import cross_correlation
 from hodgeflow.signals.latency import edge_correlations, latency, template
-from hodgeflow.signals.potential import common_zero, lead_matrix, potential
+from hodgeflow.signals.potential import common_zero, potential
 from synthetic import delayed_copies
 
 K = simulate.brain().K
@@ -91,7 +91,7 @@ def test_potential_and_lead_matrix_match_their_definitions():
     flow = literal.lead_lag(edges, x, 2).mean(axis=0)
     assert_allclose(potential(K, flow), np.linalg.lstsq(K.boundary(1).toarray().T, flow)[0])
     every = [(i, j) for i in range(20) for j in range(20)]
-    matrix = lead_matrix(K, x, 2)
+    matrix = hf.lead_matrix(x, 2, scale="mean")
     assert_allclose(matrix.ravel(), literal.lead_lag(every, x, 2).mean(axis=0), atol=1e-12)
     assert_array_equal(matrix, -matrix.T)
 

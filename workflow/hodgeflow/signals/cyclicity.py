@@ -1,12 +1,15 @@
 """Relatives of the lead-lag flow: its determinant at any order, and the lead matrix.
 
-Each takes one unbroken run, (time, N).
+Each takes one unbroken run, (time, N), unless it is told which ``pairs`` of frames to use.
 """
+
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hodgeflow.arrays import Floats, blocks, finite, whole
+from hodgeflow.arrays import Floats, blocks, whole
+from hodgeflow.signals.lead_lag import steps
 from hodgeflow.topology.complex import SimplicialComplex
 
 
@@ -35,19 +38,28 @@ def lead_lag_volume(
     return volume
 
 
-def lead_matrix(series: ArrayLike) -> Floats:
-    """M_ij = ½ ∫ x_i dx_j − x_j dx_i: the signed area that the path (x_i, x_j) sweeps about 0.
+def lead_matrix(
+    series: ArrayLike,
+    lag: int = 1,
+    pairs: ArrayLike | None = None,
+    *,
+    scale: Literal["area", "mean"] = "area",
+) -> Floats:
+    """The lead-lag flow between every two regions, joined or not; positive where the row leads.
 
-    It is half the sum of the lead-lag flow over time, for every pair; positive when i leads j.
+    With ``scale="area"`` it is half the sum of the flow over the pairs of frames. At lag 1 that is
+    M_ij = ½ ∫ x_i dx_j − x_j dx_i, the signed area that the path (x_i, x_j) sweeps about 0. With
+    ``scale="mean"`` it is the mean flow, as in :func:`mean_lead_lag` and ``lead_matrix.tsv``.
 
-    >>> lead_matrix([[0, 0], [1, 0], [1, 1], [0, 1], [0, 0]]).tolist()
-    [[0.0, 1.0], [-1.0, 0.0]]
+    >>> square = [[0, 0], [1, 0], [1, 1], [0, 1], [0, 0]]
+    >>> lead_matrix(square).tolist(), lead_matrix(square, scale="mean").tolist()
+    ([[0.0, 1.0], [-1.0, 0.0]], [[0.0, 0.5], [-0.5, 0.0]])
     """
-    values = finite(series, "series")
-    if values.ndim != 2 or len(values) < 2:
-        raise ValueError(f"series must be (time, nodes) with 2 or more frames, not {values.shape}")
-    swept = values[:-1].T @ np.diff(values, axis=0)
-    return (swept - swept.T) / 2
+    if scale not in ("area", "mean"):
+        raise ValueError(f"scale must be 'area' or 'mean', not {scale!r}")
+    x, delta = steps(None, series, lag, pairs)
+    swept = x @ delta.T / (2 if scale == "area" else x.shape[1])
+    return swept - swept.T
 
 
 def cyclic_phases(series: ArrayLike) -> Floats:

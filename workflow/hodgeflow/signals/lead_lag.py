@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from hodgeflow.arrays import Floats, Ints, blocks, whole
+from hodgeflow.arrays import Floats, Ints, blocks, finite, whole
 from hodgeflow.topology.complex import SimplicialComplex
 from hodgeflow.topology.holes import Holes
 from hodgeflow.topology.subspaces import curl_span, holes_dominate, laplacian_pseudoinverse
@@ -73,18 +73,18 @@ def frame_pairs(keep: ArrayLike, lag: int = 1, runs: ArrayLike | None = None) ->
 
 
 def steps(
-    K: SimplicialComplex, series: ArrayLike, lag: int = 1, pairs: ArrayLike | None = None
+    K: SimplicialComplex | None, series: ArrayLike, lag: int = 1, pairs: ArrayLike | None = None
 ) -> tuple[Floats, Floats]:
     """x and Δ, each nodes × pairs, so that a node's values lie together in memory."""
     return _steps(*_checked(K, series, lag, pairs), lag)
 
 
 def _checked(
-    K: SimplicialComplex, series: ArrayLike, lag: int, pairs: ArrayLike | None
+    K: SimplicialComplex | None, series: ArrayLike, lag: int, pairs: ArrayLike | None
 ) -> tuple[Floats, Ints]:
     """The series as nodes × frames, and the pairs."""
     lag = whole(lag, "lag", 1)
-    values = K.check_signal(series, 0, "series")
+    values = finite(series, "series") if K is None else K.check_signal(series, 0, "series")
     if values.ndim != 2 or len(values) <= lag:
         raise ValueError(f"series must be (time, nodes) with over {lag} frames, not {values.shape}")
     first = np.arange(len(values) - lag) if pairs is None else np.asarray(pairs)

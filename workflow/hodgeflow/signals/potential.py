@@ -1,11 +1,10 @@
-"""Maps of who is early and who is late: latencies on one axis, the potential, the lead matrix."""
+"""Maps of who is early and who is late: latencies on one axis, and the potential."""
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from hodgeflow.arrays import Floats
 from hodgeflow.signals.decomposition import divergence
-from hodgeflow.signals.lead_lag import steps
 from hodgeflow.topology.complex import SimplicialComplex
 from hodgeflow.topology.subspaces import laplacian_pseudoinverse
 
@@ -41,16 +40,3 @@ def potential(K: SimplicialComplex, flow: ArrayLike) -> Floats:
     [-1.0, 1.0]
     """
     return divergence(K, flow) @ laplacian_pseudoinverse(K)
-
-
-def lead_matrix(
-    K: SimplicialComplex, series: ArrayLike, lag: int = 1, pairs: ArrayLike | None = None
-) -> Floats:
-    """The mean flow between every two regions, joined or not; positive where the row leads.
-
-    >>> lead_matrix(SimplicialComplex([(0,), (1,)]), [[1, 0], [0, 1]]).tolist()
-    [[0.0, 1.0], [-1.0, 0.0]]
-    """
-    x, delta = steps(K, series, lag, pairs)
-    products = x @ delta.T / x.shape[1]
-    return products - products.T

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from hodgeflow.arrays import Floats, summable
+from hodgeflow.signals.cyclicity import lead_matrix
 from hodgeflow.signals.dynamics import energy_by_mode
 from hodgeflow.signals.frames import halves
 from hodgeflow.signals.latency import Template, edge_correlations, latency, template
 from hodgeflow.signals.lead_lag import frame_pairs, lead_lag_energy, mean_lead_lag
-from hodgeflow.signals.potential import lead_matrix
 from hodgeflow.signals.reproducible import reproducible_energy
 from hodgeflow.signals.spectrum import Eigenbasis
 from hodgeflow.signals.surrogates import curl_share_null, reversible_surrogate, stretches
@@ -50,7 +50,7 @@ def lead_sum(K: SimplicialComplex, subjects: Subjects, signal: Settings) -> Floa
     total = np.zeros((K.size(0), K.size(0)))
     for subject, cleaned in subjects:
         pairs = subject_pairs(subject, cleaned, signal)
-        total += summable(lead_matrix(K, cleaned["series"], signal["lag"], pairs))
+        total += summable(lead_matrix(cleaned["series"], signal["lag"], pairs, scale="mean"))
     return total
 
 
