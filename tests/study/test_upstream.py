@@ -81,7 +81,25 @@ def test_runs_that_differ_upstream_are_not_pooled_silently(config):
     sidecars(SliceTimingCorrected=True)
     assert "not all treated alike" not in analyse(config).notes
     Path("data/b_run2.json").unlink()
-    assert "slice timing (corrected in 5 of 6 runs, not known in 1" in analyse(config).notes
+    notes = analyse(config).notes
+    assert "slice timing (corrected in 5 of 6 runs, not known in 1" in notes
+    assert "not known whether all runs were treated alike" in notes and "not all" not in notes
+    Path("data/b_run2.json").write_text('{"SliceTimingCorrected": false}')
+    assert "The runs were not all treated alike" in analyse(config).notes
+
+
+def test_slice_times_on_an_unknown_record_draw_a_warning(sliced, cohort):
+    cohort.regions.assign(slice_time=TIMES).to_csv("regions.tsv", sep="\t", index=False)
+    assert "the shift makes false lags" in analyse(sliced).notes
+    sliced["data"]["upstream"] = {"slice_timing": "uncorrected"}
+    assert "lice timing" not in analyse(sliced).notes
+
+
+def test_bad_regions_of_any_name_and_number_are_one_cause(cohort, config):
+    cohort.regions.assign(name=list("abcdefghijkl")).to_csv("regions.tsv", sep="\t", index=False)
+    for count, subject in enumerate(cohort.runs, 1):
+        np.save(f"data/{subject}_run1.npy", cohort.runs[subject][0] * (np.arange(12) >= count))
+    assert len(grouped(check_study(config).errors)) == 1
 
 
 def test_check_states_each_join(cohort, config):

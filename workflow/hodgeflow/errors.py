@@ -9,9 +9,10 @@ from contextlib import contextmanager
 class InputError(ValueError):
     """A fault that the user can mend, told as where it is, its cause and its remedy."""
 
-    def __init__(self, source: object, cause: str, remedy: str) -> None:
+    def __init__(self, source: object, cause: str, remedy: str, kind: str = "") -> None:
+        """Faults of one ``kind`` are told together, however their causes are worded."""
         super().__init__(str(source), cause, remedy)
-        self.source, self.cause, self.remedy = str(source), cause, remedy
+        self.source, self.cause, self.remedy, self.kind = str(source), cause, remedy, kind
 
     def __str__(self) -> str:
         return f"{self.source}: {self.cause}. {self.remedy}."
@@ -39,7 +40,7 @@ def grouped(errors: Iterable[InputError]) -> list[str]:
     """
     kinds: dict[str, dict[tuple[str, str], InputError]] = {}
     for error in errors:
-        kind = re.sub(r"\S*[\d/]\S*", "", f"{error.cause} {error.remedy}")
+        kind = re.sub(r"\S*[\d/]\S*", "", f"{error.kind or error.cause} {error.remedy}")
         kinds.setdefault(kind, {})[error.source, error.cause] = error
     told = []
     for first, *others in (alike.values() for alike in kinds.values()):

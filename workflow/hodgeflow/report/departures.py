@@ -24,7 +24,7 @@ def departures(facts: Facts) -> list[str]:
     domain, inference = config["complex"], config["inference"]
     treatment = facts.treatment
     filters = [band for band in treatment.states("filter") if band not in (NOT_KNOWN, "unfiltered")]
-    bands = [f"{band} (before they were read)" for band in filters]
+    bands = [f"{band} (before they were read)" for band in filters if treatment.filtered]
     bands += [describe_band(*band) for band in facts.bands if any(band)]
     models = treatment.runs["confounds_here"].astype(object).fillna("")
     as_published = all(set(model.split(", ")) == set(PAPER) for model in models)
@@ -38,15 +38,19 @@ def departures(facts: Facts) -> list[str]:
         f"{facts.complex['nodes']:,} regions and {runs['tr'].iloc[0]:g} s.",
         "It cleaned and smoothed voxels before averaging them into regions. We cleaned regional "
         "series, and did not smooth them.",
-        not as_published
-        and "It regressed out drifts, motion, white matter and CSF; "
-        + (f"we regressed out {regressed}." if regressed else "this workflow regressed none."),
-        before
-        and "It started from minimally preprocessed images; ours had been denoised "
-        f"({series(before)}).",
+        (before or not as_published)
+        and "It regressed drifts, motion, white matter and CSF out of minimally preprocessed "
+        "images. "
+        + f"Our data had been denoised before ({series(before or [''])}). " * bool(before)
+        + (
+            "We regressed out the same confounds."
+            if as_published
+            else f"We regressed out {regressed or 'no confounds'}."
+        ),
         "fsLR" in treatment.states("space")
-        and "It worked on volumes; our data were on the surface.",
-        len(facts.table("cohort/joins.tsv").query("kind == 'connectomes' and files > 1")) == 0
+        and "It worked on volumes; our cortical data were on the surface.",
+        facts.table("cohort/joins.tsv").query("kind == 'connectomes'")["files"].sum() == 1
+        and facts.subjects > 1
         and "It averaged its own subjects' streamline counts; we used one connectome for all.",
         treatment.global_regressed
         and "It kept the global signal. Regressing that out raises the curl share.",

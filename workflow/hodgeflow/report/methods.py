@@ -57,6 +57,8 @@ def _data(facts: Facts) -> str:
     runs, data = facts.runs, facts.config["data"]
     example = EXAMPLES.get(facts.config["example"])
     left = facts.table("cohort/excluded.tsv").groupby("kind").size()
+    grouped = int(facts.regions["network"].count())
+    share = f"{grouped:,} of them " * (grouped < len(facts.regions))
     motion = runs["mean_fd"].dropna()
     return paragraph(
         example
@@ -66,7 +68,7 @@ def _data(facts: Facts) -> str:
         f"{count(len(runs), 'run')} in all ({span(runs.groupby('subject').size())} per subject) of "
         f"{span(runs['frames'])} frames, at a repetition time of {span(runs['tr'])} s.",
         f"There were {facts.complex['nodes']:,} regions"
-        + (f", grouped into {count(facts.networks, 'network')}." if facts.networks else "."),
+        + (f", {share}grouped into {count(facts.networks, 'network')}." if grouped else "."),
         data["atlas"] and "Images that were not yet parcellated were averaged within each label.",
         *describe_joins(facts.table("cohort/joins.tsv")),
         data["subset"] and "Regions that the regions table does not list were not analysed.",

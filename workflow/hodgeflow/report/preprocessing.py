@@ -36,7 +36,7 @@ _STEPS = {
             "uncensored": "No frames had been censored",
             "masked": "A mask marked the frames to leave out",
         },
-        "Censored frames had been {}",
+        "Frames had been censored, and were {} in the files",
     ),
 }
 
@@ -54,10 +54,10 @@ def _upstream(treatment: Treatment) -> str:
             elif doubt:
                 unknown.append(doubt + treatment.among(runs))
     sources = treatment.runs.filter(like="_source").stack().dropna()
-    by = ["the files that came with the data"] * int((sources != DECLARED).any())
+    by = ["their names and companion files"] * int((sources != DECLARED).any())
     by += ["the study's own description"] * int((sources == DECLARED).any())
     return paragraph(
-        by and f"What was done before hodgeflow read the data is taken from {series(by)}.",
+        by and f"The earlier processing of the data is known from {series(by)}.",
         *known,
         unknown and f"It is not known from the inputs {series(unknown)}.",
     )
@@ -90,7 +90,11 @@ def _here(facts: Facts) -> str:
         len(models)
         and f"We regressed out {span(runs['confounds'][runs['confounds'] > 0])} confounds "
         f"({_confounds(settings['confounds'], list(models.index))}){among(models.sum())}, after "
-        "detrending and filtering them like the data.",
+        + (
+            "detrending them; they were not filtered as the data had been before."
+            if treatment.filtered and not settings["refilter"]
+            else "detrending and filtering them like the data."
+        ),
         limit and f"Frames with a framewise displacement above {limit:g} mm were censored.",
         censored
         and f"In all, {censored:,} of {runs['frames'].sum():,} frames were censored. They entered "

@@ -149,10 +149,22 @@ class Cleaner:
                 "If frames were deleted or interpolated, false pairs enter the flow."
             )
         lacking = [name for name in PAPER[::2] if name not in run.regressor_names]
-        if self.settings["confounds"] == "available" and lacking:
+        denoised = upstream.nuisance not in (None, NO_NUISANCE)
+        if run.regressor_names and (denoised or band != list(self.settings["band"] or band)):
+            warn(
+                f"{path}: Confounds are regressed out of data that were denoised or filtered "
+                "before, which can put back what was removed. Consider preprocess.confounds: null."
+            )
+        elif self.settings["confounds"] == "available" and lacking and not denoised:
             warn(f"{path}: Of the paper's confounds, its files do not hold {listing(lacking)}.")
         if "slice_time" in self.regions.columns and upstream.slice_timing == "corrected":
             warn(f"{path}: Its slice timing was corrected already, so slice_time is not applied.")
+        elif "slice_time" in self.regions.columns and upstream.slice_timing is None:
+            warn(
+                "The series are shifted by the regions table's slice_time, though it is not known "
+                "whether slice timing was corrected already. If it was, the shift makes false "
+                "lags. Confirm it with data.upstream.slice_timing: uncorrected."
+            )
 
     def _history(self, run: Run) -> dict[str, Any]:
         """A row of cohort/upstream.tsv."""

@@ -10,7 +10,7 @@ import pandas as pd
 from hodgeflow.arrays import Floats, summable
 from hodgeflow.errors import warn
 from hodgeflow.io.store import Regions
-from hodgeflow.study.order import order_evidence
+from hodgeflow.study.order import REMEDY, order_evidence
 
 COLUMNS = {
     "kind": "time series or connectomes",
@@ -47,7 +47,7 @@ def joins_table(
         evidence = order_evidence(connectome, np.asarray(correlation), regions.column("network"))
         support["position"] = evidence.sentence()
         if evidence.verdict == "doubtful":
-            warn(evidence.sentence())
+            warn(f"{evidence.sentence()} {REMEDY}")
         if regions.labels and all("position" in counts for counts in kinds.values()):
             support["position"] += " Nothing shows that they also follow the regions table."
     rows = [

@@ -30,11 +30,11 @@ _SMOOTH_CONNECTOME = 0.4
 _RIVAL_LEAD = 3.0
 """By how much another order's z must pass both the given order's and ``_CHANCE_Z``."""
 _CHANCE_Z = 2.33  # one-sided 1%
-_REMEDY = (
-    "The order of the regions may differ between the connectome and the time series, and then "
-    "every result is wrong. Check that both come from the same version of the atlas (Schaefer's "
-    "7- and 17-network orders differ, for one), or give both with the regions' names."
+REMEDY = (
+    "If it does, every result is wrong. Check that both come from the same version of the atlas "
+    "(Schaefer's 7- and 17-network orders differ, for one), or give both with the regions' names."
 )
+_DOUBTED = "The order of the regions may differ between the connectome and the time series"
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ class OrderEvidence:
     rival_r: float | None = None
 
     def sentence(self) -> str:
-        """What supports a match by position, or speaks against it. If doubtful, the warning."""
+        """What supports a match by position, or speaks against it."""
         if self.r is None or self.z is None or self.in_place is None:
             cause = "the connectome or the correlations are the same for all pairs"
             if self.regions < FEWEST_REGIONS:
@@ -66,8 +66,8 @@ class OrderEvidence:
             return f"The data cannot tell whether the regions are in the same order: {cause}."
         if self.rival:
             return (
-                f"The connectome fits the time series' partial correlations better {self.rival} "
-                f"(r = {self.rival_r:.2f}) than as given (r = {self.r:.2f}). {_REMEDY}"
+                f"{_DOUBTED}: the connectome fits their partial correlations better {self.rival} "
+                f"(r = {self.rival_r:.2f}) than as given (r = {self.r:.2f})."
             )
         found = (
             f"connectome and the time series' partial correlations agree at r = {self.r:.2f} "
@@ -76,7 +76,7 @@ class OrderEvidence:
         )
         scale = f"chance gives 50%, and support takes {_SUPPORT:.0%}"
         if self.verdict == "doubtful":
-            return f"The {found} ({scale}). {_REMEDY}"
+            return f"{_DOUBTED}: the {found} ({scale})."
         if self.verdict == "supported":
             return (
                 f"The data support the order: the {found} (chance gives 50%). This does not rule "

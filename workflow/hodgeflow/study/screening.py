@@ -75,9 +75,8 @@ def reason_to_drop(run: Run, regions: Regions, settings: Mapping[str, Any]) -> s
         cause = listing(f"region {name} is {state}" for name, state in bad.items())
         if settings["bad_regions"] == "drop_run":
             return cause
-        raise InputError(
-            path, cause, "Mend it, or set exclude.bad_regions to drop_region or drop_run"
-        )
+        remedy = "Mend it, or set exclude.bad_regions to drop_region or drop_run"
+        raise InputError(path, cause, remedy, "bad regions")
     low, high = band_to_apply(run, settings)
     freedom = 2 * run.keep.sum() * run.tr * ((high or 0.5 / run.tr) - (low or 0))
     if run.regressors is not None and run.regressors.shape[1] >= freedom:

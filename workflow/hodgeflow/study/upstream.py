@@ -7,10 +7,12 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from hodgeflow.errors import listing
 from hodgeflow.io.upstream import STEPS, describe_filter
+from hodgeflow.study.screening import DETREND_HZ
 
 NOT_KNOWN = "not known"
 _MEANINGS = {
@@ -53,6 +55,17 @@ def upstream_table(records: Iterable[Mapping[str, Any]]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=list(COLUMNS))
 
 
+def _filter(high_pass: float, low_pass: float) -> str | None:
+    """
+    >>> _filter(0.01, float("nan")), _filter(0, 0), _filter(0, float("nan"))
+    ('above 0.01 Hz, with the other edge not known', 'unfiltered', None)
+    """
+    told = describe_filter(np.nan_to_num(high_pass), np.nan_to_num(low_pass))
+    if np.isnan(high_pass + low_pass):
+        return told and f"{told}, with the other edge not known"
+    return told or "unfiltered"
+
+
 @dataclass(frozen=True)
 class Treatment:
     """Questions to the table of :func:`upstream_table`. Answers count runs."""
@@ -64,12 +77,19 @@ class Treatment:
         """Nothing if that is all runs, else how many of them."""
         return "" if runs == len(self.runs) else f" in {runs:,} of {len(self.runs):,} runs"
 
+    @property
+    def _edges(self) -> pd.DataFrame:
+        return self.runs[["high_pass", "low_pass"]].astype(float)
+
+    @property
+    def filtered(self) -> int:
+        """In a way that bears on the band."""
+        return int(((self._edges["high_pass"] >= DETREND_HZ) | (self._edges["low_pass"] > 0)).sum())
+
     def states(self, step: str) -> dict[str, int]:
         """How many runs are in each state of a step, ``NOT_KNOWN`` among them."""
         if step == "filter":
-            edges = self.runs[["high_pass", "low_pass"]].astype(float)
-            told = pd.Series([describe_filter(*row) for row in edges.fillna(0).to_numpy()])
-            told = told.mask(told.isna() & edges.notna().all(axis=1).to_numpy(), "unfiltered")
+            told = pd.Series([_filter(*row) for row in self._edges.to_numpy()])
         elif step == "global_signal":
             told = self.runs[step].map({True: "regressed out", False: "kept"})
         else:
@@ -134,25 +154,33 @@ class Treatment:
                 f"{f' ({listing(models)})' * bool(len(models))}{self.among(runs)}, which is not "
                 "repeated. It raises the curl share, so do not compare that with the paper's."
             )
-        if uneven := [step for step in _NOUNS if self._differs(step)]:
-            told.append(
-                "The runs were not all treated alike upstream, and are pooled all the same. They "
-                f"differ in {'; and in '.join(map(self._step, uneven))}. See cohort/upstream.tsv."
-            )
+        differing = [step for step in _NOUNS if len(self._kinds(step) - {NOT_KNOWN}) > 1]
+        open_ = [step for step in _NOUNS if len(self._kinds(step)) > 1 and step not in differing]
+        for steps, start in (
+            (differing, "The runs were not all treated alike upstream"),
+            (open_, "It is not known whether all runs were treated alike upstream"),
+        ):
+            if steps:
+                told.append(
+                    f"{start}, and they are pooled all the same: "
+                    f"{'; '.join(map(self._step, steps))}. See cohort/upstream.tsv."
+                )
         return told
 
     def summary(self) -> str:
         told = "; ".join(map(self._step, _NOUNS))
         open_ = self.global_unknown or self.slices_unknown
-        return f"Upstream: {told}." + " data.upstream declares what is not known." * bool(open_)
+        return f"Upstream: {told}." + " Declare what you know in data.upstream." * bool(open_)
 
-    def _differs(self, step: str) -> bool:
+    def _kinds(self, step: str) -> set[str]:
         """A custom model's size varies with the run, and a still subject has nothing to censor."""
-        states = {state.partition(",")[0] for state in self.states(step)}
+        states = {
+            state.partition(", ")[0] if step == "nuisance" else state for state in self.states(step)
+        }
         sources = self.runs["censoring_source"][self.runs["censoring"] == "uncensored"].astype(str)
         if step == "censoring" and not sources.str.endswith(".json").any():
             states.discard("uncensored")
-        return len(states) > 1
+        return states
 
     def _step(self, step: str) -> str:
         states = (f"{state}{self.among(runs)}" for state, runs in self.states(step).items())
