@@ -23,11 +23,11 @@ def test_matrix_free_formulas_match_the_literal_ones(adjacency, lag, scale, cens
     pairs = np.array([0, 1, 5, 9, 26]) if censor else None
     flow = literal.lead_lag(literal.cliques(adjacency, 2), x, lag)[pairs if censor else slice(None)]
     expected = np.square(literal.parts(*literal.boundaries(adjacency), flow)).sum(axis=(1, 2))
-    x = x * np.sqrt(scale)
     forward, backward = hf.lagged_correlation(K, x, lag, pairs)
+    x = x * np.sqrt(scale)
     assert_allclose(hf.lead_lag(K, x, lag, pairs) / scale, flow, atol=1e-9)
     assert_allclose(hf.mean_lead_lag(K, x, lag, pairs) / scale, flow.mean(axis=0), atol=1e-9)
-    assert_allclose((forward - backward) / scale, flow.mean(axis=0), atol=1e-9)
+    assert_allclose(forward - backward, flow.mean(axis=0), atol=1e-9)
     energy = hf.lead_lag_energy(K, x, lag, pairs)
     assert_allclose(energies(energy) / scale**2, expected, rtol=1e-9, atol=1e-9)
 

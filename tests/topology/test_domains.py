@@ -161,3 +161,40 @@ def test_networkx_round_trip_keeps_names_order_and_directions():
 def test_bad_arguments(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+@pytest.mark.parametrize("shape", [(3, 3, 3), (2, 2, 2), (6, 5, 4), (5, 5), (3, 2, 2, 2)])
+@pytest.mark.parametrize(("scale", "offset"), [(1, 0), (1e-6, 0), (0.1, 100)])
+@pytest.mark.parametrize("turned", [False, True])
+def test_delaunay_fills_a_grid_with_no_flat_simplex(shape, scale, offset, turned):
+    order = len(shape)
+    grid = np.indices(shape).reshape(order, -1).T
+    turn = np.linalg.qr(np.random.default_rng(0).normal(size=(order, order)))[0]
+    points = (grid @ turn if turned else grid) * scale + offset
+    K = hf.delaunay_complex(points)
+    corners = grid[K.simplices(order)]
+    volumes = np.abs(np.linalg.det(corners[:, 1:] - corners[:, :1])) / np.prod(range(1, order + 1))
+    assert volumes.min() > 0.01
+    assert volumes.sum() == pytest.approx(np.prod(np.subtract(shape, 1)))
+    assert [K.betti(k) for k in range(order + 1)] == [1] + [0] * order
+    if shape == (3, 3, 3):  # the cubes' sides close at a radius of √2/2, and the cubes at √3/2
+        assert bettis(hf.alpha_complex(points, 0.75 * scale)) == [1, 0, 8]
+        assert hf.alpha_complex(points, 0.87 * scale).shape == K.shape
+
+
+def test_numbers_that_are_no_nodes_are_not_found():
+    path = hf.SimplicialComplex([(0, 1), (1, 2)])
+    rows = np.array([[0, 5], [2, -1], [-1, 4], [9, 9], [1, 0], [1, 2]])
+    assert path.find(rows).tolist() == path.find_columns(rows.T).tolist() == [-1] * 5 + [1]
+    assert path.find([[3], [-2], [2]]).tolist() == [-1, -1, 2]
+    for kind in (hf.SimplicialComplex, hf.CellComplex):
+        for edge in ([0, 3], [-1, 1]):
+            with pytest.raises(ValueError, match="between 0 and 2"):
+                kind.from_sorted(range(3), [np.array([edge])])
+
+
+def test_a_cell_complex_from_sorted_rows_is_whole():
+    K = hf.CellComplex([(0, 1, 2, 3), (3, 4)])
+    again = hf.CellComplex.from_sorted(K.nodes, [K.simplices(1), np.array(K.polygons)])
+    assert (again.shape, bettis(again)) == ((5, 5, 1), [1, 0, 0])
+    assert (again.boundary(2) != K.boundary(2)).nnz == 0

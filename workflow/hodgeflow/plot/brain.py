@@ -5,6 +5,7 @@ are ``top`` and ``back`` (left is on the left), ``side`` (both hemispheres, the 
 and ``left`` and ``right`` (that hemisphere alone, seen from outside).
 """
 
+from collections import Counter
 from functools import cache
 
 import numpy as np
@@ -15,7 +16,8 @@ from matplotlib.figure import Figure
 from matplotlib.path import Path
 from numpy.typing import ArrayLike
 
-from hodgeflow.arrays import Floats, finite, whole
+from hodgeflow.arrays import Floats, finite, truths, unmasked, whole, with_nan
+from hodgeflow.labels import columns_like, mismatch, names_of, together
 from hodgeflow.plot.style import (
     DIVERGING,
     INK,
@@ -57,6 +59,7 @@ def plot_brain_flow(
     >>> ax = plot_brain_flow([[-40, 0, 0], [40, 0, 0]], [(0, 1)], [1.0])
     """
     points = project(coordinates, view)
+    edges, flow = _by_edge(coordinates, edges, flow)
     ax = _glass_brain(ax, view, points)
     draw_arrows(ax, points, edges, flow, colour=colour, most=most)
     return ax
@@ -79,12 +82,41 @@ def plot_brain_values(
 
     >>> ax = plot_brain_values([[-40, 0, 0], [40, 0, 0]], [-1.0, 1.0], view="back")
     """
+    coordinates, values, marked = together(
+        {"coordinates": coordinates, "values": values, "marked": marked}
+    )
     points = project(coordinates, view)
     axes = _glass_brain(ax, view, points)
     dots = draw_values(axes, points, values, norm=norm, marked=marked)
     if ax is None:
         axes.figure.colorbar(dots, ax=axes, shrink=0.6)
     return axes
+
+
+def _by_edge(
+    coordinates: ArrayLike, edges: ArrayLike, flow: ArrayLike
+) -> tuple[ArrayLike, ArrayLike]:
+    """The edges and their flow in one order. A flow labelled by pairs is signed by them."""
+    regions, given = names_of(coordinates, 0), names_of(flow, 0)
+    if regions and set(regions) == set(range(len(regions))):
+        raise ValueError(
+            "coordinates is labelled 0, 1, 2, ... in another order, so edges could hold its labels "
+            "or its rows: sort its index, or pass .to_numpy() to go by position"
+        )
+    if not given or not all(isinstance(pair, tuple) and len(pair) == 2 for pair in given):
+        edges, flow = together({"edges": edges, "flow": flow})
+        return columns_like(edges, ("source", "target")), flow
+    rows = [tuple(pair) for pair in np.asarray(edges).tolist()]
+    name = dict(enumerate(regions or ()))
+    for wanted in ([tuple(name.get(end) for end in pair) for pair in rows], rows):
+        if Counter(map(frozenset, wanted)) == Counter(map(frozenset, given)):
+            value = dict(zip(given, finite(flow, "flow"), strict=True))
+            return edges, [value[pair] if pair in value else -value[pair[::-1]] for pair in wanted]
+    if regions is None and all(isinstance(end, str) for pair in given for end in pair):
+        return edges, flow  # nothing says which row has which name
+    raise mismatch(
+        given, [tuple(name.get(end, end) for end in pair) for pair in rows], "flow", "edges"
+    )
 
 
 def project(coordinates: ArrayLike, view: str) -> Floats:
@@ -95,7 +127,7 @@ def project(coordinates: ArrayLike, view: str) -> Floats:
     """
     if view not in VIEWS:
         raise ValueError(f"view must be one of {', '.join(VIEWS)}, not {view!r}")
-    xyz = np.asarray(coordinates, dtype=float)
+    xyz = with_nan(columns_like(columns_like(coordinates, "xyz"), "XYZ"))
     if xyz.ndim != 2 or xyz.shape[1] != 3:
         raise ValueError(f"coordinates must be (regions, 3), not of shape {xyz.shape}")
     hidden = ~np.isfinite(xyz).all(axis=1)
@@ -113,8 +145,8 @@ def draw_values(
     marked: ArrayLike | None = None,
 ) -> PathCollection:
     """The dots of :func:`plot_brain_values` at any points of a plane, the largest on top."""
-    values = np.asarray(values, dtype=float)
-    rings = np.zeros(len(points), dtype=bool) if marked is None else np.asarray(marked, dtype=bool)
+    values = with_nan(values)
+    rings = np.zeros(len(points), dtype=bool) if marked is None else truths(marked, "marked")
     if not values.shape == rings.shape == (len(points),):
         raise ValueError(f"values and marked must have one entry for each of {len(points)} regions")
     order = np.lexsort((np.abs(values), rings))
@@ -143,7 +175,7 @@ def draw_arrows(
     most: int = MOST_ARROWS,
 ) -> None:
     """The arrows of :func:`plot_brain_flow` between any points of a plane about 150 units wide."""
-    pairs, flow = np.asarray(edges), finite(flow, "flow")
+    pairs, flow = np.asarray(unmasked(edges, "edges")), finite(flow, "flow")
     if pairs.size == 0:
         pairs = np.zeros((0, 2), dtype=int)
     if flow.ndim != 1 or pairs.shape != (len(flow), 2):

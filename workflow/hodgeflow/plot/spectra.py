@@ -7,7 +7,8 @@ from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from hodgeflow.arrays import finite
+from hodgeflow.arrays import finite, unmasked
+from hodgeflow.labels import along, names_of, overlap
 from hodgeflow.plot.style import (
     FAINT,
     FLOW_MAP,
@@ -26,7 +27,7 @@ def plot_spectrum(
     basis: Eigenbasis, values: ArrayLike, ax: Axes | None = None, *, label: str = "coefficient"
 ) -> Axes:
     """A value for each mode, such as a Fourier coefficient or a gain, at the mode's frequency."""
-    heights = finite(values, "values")
+    heights = finite(basis.by_mode(values, "values"), "values")
     if heights.shape != basis.values.shape:
         raise ValueError(f"values has shape {heights.shape} for {len(basis.values)} modes")
     if ax is None:
@@ -52,7 +53,10 @@ def plot_matrix(
     >>> [text.get_text() for text in plot_matrix([[-1], [0], [1]], "abc", ["ac"]).texts]
     ['−1', '1']
     """
-    values = finite(sparse.csr_array(matrix).toarray(), "matrix")
+    for axis, names in enumerate((rows, columns)):
+        if overlap(names_of(matrix, axis) or (), names):
+            matrix = along(matrix, axis, list(names), "matrix", ("rows", "columns")[axis])
+    values = finite(sparse.csr_array(unmasked(matrix, "matrix")).toarray(), "matrix")
     if values.shape != (len(rows), len(columns)):
         raise ValueError(f"matrix is {values.shape}, but the names are {len(rows), len(columns)}")
     if ax is None:

@@ -1,15 +1,18 @@
 """Means of an oriented signal over groups of nodes, such as brain networks."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from hodgeflow.arrays import Floats, Ints, parity
+from hodgeflow.arrays import Floats, Ints, mask_of, parity
+from hodgeflow.labels import index_of
 from hodgeflow.signals.decomposition import apply
 from hodgeflow.signals.edges import Unoriented
+from hodgeflow.topology.alignment import by_node
 from hodgeflow.topology.complex import SimplicialComplex
 
 
@@ -26,7 +29,7 @@ class Aggregate:
 def aggregate(
     K: SimplicialComplex,
     signal: ArrayLike | Unoriented,
-    groups: Sequence[Hashable | None],
+    groups: Sequence[Hashable | None] | Mapping[Hashable, Hashable | None],
     order: int = 1,
     group_order: Sequence[Hashable] | None = None,
 ) -> Aggregate:
@@ -42,7 +45,11 @@ def aggregate(
     >>> result.groups, result.values.tolist()
     ([('a', 'b')], [2.0])
     """
-    values = K.check_signal(signal.values if isinstance(signal, Unoriented) else signal, order)
+    if isinstance(signal, Unoriented):
+        values = K.check_signal(signal.values, order, oriented=False)
+    else:
+        values = K.check_signal(signal, order)
+    groups = _by_node(K, groups)
     if len(groups) != K.size(0):
         raise ValueError(f"groups has {len(groups)} entries for {K.size(0)} nodes")
     present = dict.fromkeys(group for group in groups if group is not None and group == group)
@@ -63,3 +70,14 @@ def aggregate(
     )
     labels = [tuple(names[i] for i in row) for row in spans.tolist()]
     return Aggregate(labels, counts, apply(means, values))
+
+
+def _by_node(K: SimplicialComplex, groups: Any) -> Sequence[Hashable | None]:
+    """Each node's group, from a sequence, a Series or a mapping; None where missing or masked."""
+    if isinstance(groups, Mapping):
+        import pandas as pd
+
+        groups = pd.Series(list(groups.values()), pd.Index(list(groups)), dtype=object)
+    if index_of(groups, 0) is not None:
+        return by_node(K, groups, 0, "groups").to_numpy(dtype=object, na_value=None).tolist()
+    return groups if mask_of(groups) is None else groups.tolist()

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import fft, signal
 
-from hodgeflow.arrays import Bools, Floats, finite
+from hodgeflow.arrays import Bools, Floats, finite, truths, unmasked
+from hodgeflow.labels import along, index_of, together
 
 FILTER_PADDING = 15
 """Frames that the two-way filter reflects at each end. A run must be longer."""
@@ -49,12 +50,17 @@ def clean(
     >>> x.std(axis=0).round(9).tolist()
     [1.0, 1.0, 1.0]
     """
+    series, confounds, keep = together({"series": series, "confounds": confounds, "keep": keep})
+    if index_of(series, -1) is not None:
+        regions = list(index_of(series, -1))
+        slice_times = along(slice_times, 0, regions, "slice_times", "the columns of series")
     data = np.asarray(series)
-    kept = np.ones(len(data), dtype=bool) if keep is None else np.asarray(keep, dtype=bool)
+    kept = np.ones(len(data), dtype=bool) if keep is None else truths(keep, "keep")
     if data.ndim != 2 or kept.shape != data.shape[:1] or kept.sum() < 3:
         raise ValueError("series must be (time, regions), with 3 or more frames kept by keep")
     sections = _sections(tr, *(band or (None, None)))
     frames = np.flatnonzero(kept)
+    unmasked(series, "series", frames)
     span = slice(frames[0], frames[-1] + 1)
     kept = kept[span]
     trends = _span(np.vander(np.linspace(-1, 1, len(kept))[kept], int(detrend) + 1).T)
@@ -74,6 +80,7 @@ def clean(
         given = np.asarray(confounds)
         if len(given) != len(data):
             raise ValueError(f"confounds has {len(given)} frames, but series has {len(data)}")
+        unmasked(confounds, "confounds", frames)
         nuisance = _rows(given.reshape(len(given), -1)[frames], "confounds")
         size = np.abs(nuisance).max(axis=1)
         _remove(nuisance, trends)

@@ -8,6 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
 from hodgeflow.arrays import Bools, Floats
+from hodgeflow.signals.lead_lag import run_numbers
 from hodgeflow.topology.complex import SimplicialComplex
 
 # Interpolation is by the polynomial through these neighbours of a lag's whole part.
@@ -43,8 +44,7 @@ def cross_correlation(
     every lag other frames, does not roughen the function.
     """
     # Censored frames become zeros, and so many zeros part the runs that no lag bridges them.
-    run = np.zeros(len(keep)) if runs is None else np.asarray(runs)
-    seams = np.concatenate([[0], np.cumsum(run[1:] != run[:-1])])
+    seams = run_numbers(runs, keep)
     frames = np.flatnonzero(keep)
     if len(frames) == 0:
         return None

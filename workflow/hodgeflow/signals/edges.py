@@ -6,8 +6,9 @@ from typing import NoReturn
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hodgeflow.arrays import Floats, finite
+from hodgeflow.arrays import Floats, finite, off_diagonal
 from hodgeflow.signals.decomposition import gradient
+from hodgeflow.topology.alignment import by_node_pair
 from hodgeflow.topology.complex import SimplicialComplex
 
 
@@ -64,7 +65,7 @@ def flow_from_matrix(K: SimplicialComplex, matrix: ArrayLike) -> Floats:
     >>> flow_from_matrix(SimplicialComplex([(0, 1)]), [[0, 2], [-2, 0]]).tolist()
     [2.0]
     """
-    values = finite(matrix, "matrix")
+    values = finite(off_diagonal(by_node_pair(K, matrix, "matrix"), "matrix"), "matrix")
     if values.shape[-2:] != (K.size(0), K.size(0)):
         raise ValueError(f"matrix has shape {values.shape} for a complex of {K.size(0)} nodes")
     tail, head = K.simplices(1).T

@@ -2,11 +2,14 @@
 
 from collections.abc import Callable
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from hodgeflow.arrays import Floats, finite
+from hodgeflow.labels import columns_like, is_stack, names_of
+from hodgeflow.topology.alignment import by_node
 from hodgeflow.topology.complex import SimplicialComplex
 from hodgeflow.topology.points import check_points
 
@@ -22,7 +25,13 @@ def project_field(
     [6.0]
     """
     places = check_points(points, K)
-    vectors = finite(field(places) if callable(field) else field, "field")
+
+    def aligned(vectors: Any) -> ArrayLike:
+        if is_stack(vectors) and np.ndim(vectors[0]) == 2:
+            return [np.asarray(aligned(one)) for one in vectors]
+        return columns_like(by_node(K, vectors, 0, "field"), names_of(points, -1))
+
+    vectors = finite(aligned(field(places) if callable(field) else field), "field")
     if vectors.shape[-2:] != places.shape:
         raise ValueError(f"field has shape {vectors.shape}, but points has {places.shape}")
     tail, head = K.simplices(1).T

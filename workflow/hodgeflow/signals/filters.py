@@ -16,6 +16,7 @@ from scipy import sparse
 from scipy.sparse.linalg import aslinearoperator, eigsh
 
 from hodgeflow.arrays import Floats, finite, whole
+from hodgeflow.labels import together
 from hodgeflow.signals.decomposition import as_columns
 from hodgeflow.signals.spectrum import KINDS, Eigenbasis, eigenbasis
 from hodgeflow.topology.complex import SimplicialComplex
@@ -45,6 +46,7 @@ class Filter:
 
     def response(self, frequencies: ArrayLike, kinds: ArrayLike) -> Floats:
         """The gain at each frequency, given one kind for all or a kind for each."""
+        frequencies, kinds = together({"frequencies": frequencies, "kinds": kinds})
         values, kind = finite(frequencies, "frequencies"), np.asarray(kinds)
         if not np.isin(kind, KINDS).all():
             raise ValueError(f"kinds must be among {', '.join(KINDS)}")

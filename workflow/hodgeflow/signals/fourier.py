@@ -19,18 +19,19 @@ def fourier(basis: Eigenbasis, signal: ArrayLike) -> Floats:
     >>> (fourier(basis, [1.0, -1.0, 1.0]) ** 2).round(9).tolist(), basis.kinds.tolist()
     ([3.0, 0.0, 0.0], ['harmonic', 'gradient', 'gradient'])
     """
-    return _checked(signal, len(basis.vectors), "signal") @ basis.vectors
+    return _checked(basis.align(signal, "signal"), len(basis.vectors), "signal") @ basis.vectors
 
 
 def inverse_fourier(basis: Eigenbasis, coefficients: ArrayLike) -> Floats:
     """U x̃: the signal with these coefficients."""
     require_complete(basis)
+    coefficients = basis.by_mode(coefficients, "coefficients")
     return _checked(coefficients, len(basis.values), "coefficients") @ basis.vectors.T
 
 
 def spectral_filter(basis: Eigenbasis, signal: ArrayLike, response: ArrayLike) -> Floats:
     """U diag(response) Uᵀx, with a gain for each mode."""
-    gains = _checked(response, len(basis.values), "response")
+    gains = _checked(basis.by_mode(response, "response"), len(basis.values), "response")
     return inverse_fourier(basis, gains * fourier(basis, signal))
 
 

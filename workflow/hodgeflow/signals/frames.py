@@ -5,8 +5,10 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hodgeflow.arrays import Bools
-from hodgeflow.signals.lead_lag import frame_pairs
+from hodgeflow.arrays import Bools, Floats, mask_of, truths, unmasked
+from hodgeflow.labels import together
+from hodgeflow.signals.lead_lag import frame_pairs, run_numbers
+from hodgeflow.topology.complex import SimplicialComplex
 
 GAP_SECONDS = 30.0
 """Left out between the halves of one run, so that slow signal does not carry over."""
@@ -14,10 +16,23 @@ GAP_SECONDS = 30.0
 
 def kept_frames(keep: ArrayLike | None, frames: int) -> Bools:
     """``keep`` as one truth value a frame; None keeps all."""
-    kept = np.ones(frames, dtype=bool) if keep is None else np.asarray(keep, dtype=bool)
+    kept = np.ones(frames, dtype=bool) if keep is None else truths(keep, "keep")
     if kept.shape != (frames,):
         raise ValueError(f"keep has shape {kept.shape}, but the series has {frames} frames")
     return kept
+
+
+def censored_series(
+    K: SimplicialComplex, series: ArrayLike, keep: ArrayLike | None, runs: ArrayLike | None
+) -> tuple[Floats, Bools, ArrayLike | None]:
+    """The series as (time, nodes), with ``keep`` and ``runs`` in the order of its frames."""
+    series, keep, runs = together({"series": series, "keep": keep, "runs": runs})
+    if (mask := mask_of(series)) is not None:
+        series = unmasked(series, "series", kept_frames(keep, len(mask)))
+    values = K.check_signal(series, 0, "series")
+    if values.ndim != 2:
+        raise ValueError(f"series must be (time, nodes), not of shape {values.shape}")
+    return values, kept_frames(keep, len(values)), runs
 
 
 def check_tr(tr: float) -> float:
@@ -39,13 +54,12 @@ def halves(
     >>> [half.sum().item() for half in halves(np.ones(100), tr=2.0)]
     [42, 42]
     """
-    kept = np.asarray(keep, dtype=bool)
+    kept = truths(keep, "keep")
     pairs, frame = frame_pairs(kept, lag, runs), np.arange(len(kept))
     if len(pairs) == 0:
         return None
     cut, margin = pairs[len(pairs) // 2] + (lag + 1) // 2, math.ceil(GAP_SECONDS / check_tr(tr) / 2)
-    run = np.zeros(len(kept)) if runs is None else np.asarray(runs)
-    seams = np.flatnonzero(run[1:] != run[:-1]) + 1
+    seams = np.flatnonzero(np.diff(run_numbers(runs, kept))) + 1
     imbalance = np.abs(np.searchsorted(pairs, seams) / len(pairs) - 0.5)
     if len(seams) and imbalance.min() <= 0.25:
         cut, margin = seams[imbalance.argmin()], 0

@@ -37,6 +37,7 @@ def gaussian_process(
     are fitted by marginal likelihood.
     """
     require_complete(basis)
+    signal, known = basis.align(signal, "signal"), basis.align(known, "known", oriented=False)
     values, mask = observed(signal, known, len(basis.vectors))
     if values.ndim != 1 or not values.any():
         raise ValueError("signal must be a single one, with a known value that is not zero")

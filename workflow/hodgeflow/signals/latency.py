@@ -30,7 +30,8 @@ from hodgeflow.signals.cross_correlation import (
     cross_correlation,
     interpolate,
 )
-from hodgeflow.signals.frames import check_tr, kept_frames
+from hodgeflow.signals.frames import censored_series, check_tr
+from hodgeflow.signals.standard import require_centred
 from hodgeflow.topology.complex import SimplicialComplex
 
 LONGEST_DELAY = 8.0
@@ -73,11 +74,10 @@ def edge_correlations(
     runs: ArrayLike | None = None,
 ) -> CrossCorrelation | None:
     """One subject's correlations at every lag that a fit needs; None if the runs are too short."""
-    values = K.check_signal(series, 0, "series")
-    if values.ndim != 2:
-        raise ValueError(f"series must be (time, nodes), not of shape {values.shape}")
+    values, kept, runs = censored_series(K, series, keep, runs)
+    require_centred(values, kept)
     most = math.ceil(_reach(tr)) + whole(lag, "lag", 1) + MARGIN
-    return cross_correlation(K, values, most, kept_frames(keep, len(values)), runs)
+    return cross_correlation(K, values, most, kept, runs)
 
 
 def template(K: SimplicialComplex, table: Floats, subjects: int, tr: float) -> Template:

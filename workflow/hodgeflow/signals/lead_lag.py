@@ -12,7 +12,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from hodgeflow.arrays import Floats, Ints, blocks, finite, whole
+from hodgeflow.arrays import Bools, Floats, Ints, blocks, finite, mask_of, truths, unmasked, whole
+from hodgeflow.errors import warn
+from hodgeflow.labels import together
+from hodgeflow.signals.standard import REMEDY, far_from_z_scores
 from hodgeflow.topology.complex import SimplicialComplex
 from hodgeflow.topology.holes import Holes
 from hodgeflow.topology.subspaces import curl_span, holes_dominate, laplacian_pseudoinverse
@@ -61,15 +64,21 @@ def frame_pairs(keep: ArrayLike, lag: int = 1, runs: ArrayLike | None = None) ->
     [0, 3, 5]
     """
     lag = whole(lag, "lag", 1)
-    kept = np.asarray(keep, dtype=bool)
-    usable = kept[:-lag] & kept[lag:]
+    keep, runs = together({"keep": keep, "runs": runs})
+    kept = truths(keep, "keep")
+    run = run_numbers(runs, kept)
+    return np.flatnonzero(kept[:-lag] & kept[lag:] & (run[:-lag] == run[lag:]))
+
+
+def run_numbers(runs: ArrayLike | None, kept: Bools) -> Ints:
+    """For each frame, the number of seams between runs that come before it."""
+    seams = np.zeros(kept.shape, dtype=np.intp)
     if runs is not None:
-        run = np.asarray(runs)
+        run = np.asarray(unmasked(runs, "runs"))
         if run.shape != kept.shape:
             raise ValueError(f"runs has shape {run.shape}, but keep has {kept.shape}")
-        seams = np.concatenate([[0], np.cumsum(run[1:] != run[:-1])])
-        usable &= seams[:-lag] == seams[lag:]
-    return np.flatnonzero(usable)
+        seams[1:] = np.cumsum(run[1:] != run[:-1])
+    return seams
 
 
 def steps(
@@ -84,15 +93,29 @@ def _checked(
 ) -> tuple[Floats, Ints]:
     """The series as nodes × frames, and the pairs."""
     lag = whole(lag, "lag", 1)
+    if (mask := mask_of(series)) is not None:
+        first = _first_frames(pairs, len(mask), lag)
+        series = unmasked(series, "series", np.r_[first, first + lag])
     values = finite(series, "series") if K is None else K.check_signal(series, 0, "series")
     if values.ndim != 2 or len(values) <= lag:
         raise ValueError(f"series must be (time, nodes) with over {lag} frames, not {values.shape}")
-    first = np.arange(len(values) - lag) if pairs is None else np.asarray(pairs)
+    return np.ascontiguousarray(values.T), _first_frames(pairs, len(values), lag)
+
+
+def _first_frames(pairs: ArrayLike | None, frames: int, lag: int) -> Ints:
+    if pairs is None:
+        return np.arange(frames - lag)
+    first = np.asarray(unmasked(pairs, "pairs"))
     if first.ndim != 1 or first.dtype.kind not in "iu" or len(first) == 0:
         raise ValueError("pairs must list one or more frame numbers, as frame_pairs returns them")
-    if first.min() < 0 or int(first.max()) + lag >= len(values):
-        raise ValueError(f"pairs must lie between 0 and {len(values) - lag - 1}")
-    return np.ascontiguousarray(values.T), first.astype(np.intp)
+    if first.min() < 0 or int(first.max()) + lag >= frames:
+        raise ValueError(f"pairs must lie between 0 and {frames - lag - 1}")
+    if first.max() <= 1 and len(np.unique(first)) < len(first):
+        raise ValueError(
+            "pairs looks like a mask of 0 and 1, but must list frame numbers: "
+            "pass frame_pairs(mask, lag)"
+        )
+    return first.astype(np.intp)
 
 
 def _steps(by_node: Floats, first: Ints, lag: int) -> tuple[Floats, Floats]:
@@ -132,7 +155,10 @@ def lagged_correlation(
     K: SimplicialComplex, series: ArrayLike, lag: int = 1, pairs: ArrayLike | None = None
 ) -> tuple[Floats, Floats]:
     """r(lag) and r(−lag) on each edge, for z-scored series. Their difference is the mean flow."""
-    return _lagged(K, *_checked(K, series, lag, pairs), lag)
+    by_node, first = _checked(K, series, lag, pairs)
+    if far_from_z_scores(by_node.T, first):
+        raise ValueError(f"series is far from z-scored, so these are no correlations: {REMEDY}")
+    return _lagged(K, by_node, first, lag)
 
 
 def lead_lag_energy(
@@ -157,6 +183,8 @@ def lead_lag_summary(
     ([2.0], 4.0)
     """
     by_node, first = _checked(K, series, lag, pairs)
+    if far_from_z_scores(by_node.T, first):
+        warn(f"The series are far from z-scored, so r(±lag) are no correlations: {REMEDY}.")
     return Summary(_energy(K, by_node, first, lag), *_lagged(K, by_node, first, lag))
 
 

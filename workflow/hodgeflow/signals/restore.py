@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import optimize, sparse
 
-from hodgeflow.arrays import Bools, Floats, finite
+from hodgeflow.arrays import Bools, Floats, finite, mask_of, unmasked
 from hodgeflow.errors import warn
 from hodgeflow.signals.decomposition import apply, least_squares
+from hodgeflow.topology.alignment import by_simplex
 from hodgeflow.topology.complex import SimplicialComplex
 
 
@@ -67,6 +68,8 @@ def interpolate(
     >>> interpolate(path, [2.0, np.nan, 2.0], [True, False, True]).round(9).tolist()
     [2.0, 2.0, 2.0]
     """
+    signal = by_simplex(K, signal, order, "signal", oriented=True)
+    known = by_simplex(K, known, order, "known", oriented=False)
     values, mask = observed(signal, known, K.size(order))
     penalty = _penalty(K, order, down, up, root=True)
     system = penalty[:, np.flatnonzero(~mask)]
@@ -81,12 +84,15 @@ def interpolate(
 
 
 def observed(signal: ArrayLike, known: ArrayLike, size: int) -> tuple[Floats, Bools]:
-    """A copy of ``signal`` that is zero where it is not known, and the mask."""
-    values, mask = np.asarray(signal), np.asarray(known)
+    """A copy of ``signal`` that is zero where it is masked or not known, and where it is known."""
+    values, mask = np.asarray(signal), np.asarray(unmasked(known, "known"))
     if mask.dtype != bool or mask.shape != (size,) or values.shape[-1:] != (size,):
         raise ValueError(
             f"known must be {size} booleans, and signal must have {size} values on its last axis"
         )
+    if (hidden := mask_of(signal)) is not None:
+        mask = mask & ~hidden.reshape(-1, size).all(axis=0)
+        unmasked(signal, "signal", (..., mask))
     return finite(np.where(mask, values, 0), "signal"), mask
 
 

@@ -1,16 +1,18 @@
 """The eigenbasis of the Hodge Laplacian, each mode of one kind."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 from scipy.sparse.linalg import LinearOperator, eigsh
 
 from hodgeflow.arrays import Floats, whole
 from hodgeflow.errors import warn
+from hodgeflow.labels import along, names_of
 from hodgeflow.signals.decomposition import decompose
+from hodgeflow.topology.alignment import by_simplex
 from hodgeflow.topology.complex import SimplicialComplex
 from hodgeflow.topology.subspaces import harmonic_basis, harmonic_modes
 
@@ -31,11 +33,25 @@ class Eigenbasis:
     vectors: Floats
     """Orthonormal, a column a mode."""
     kinds: NDArray[np.str_]
+    domain: tuple[SimplicialComplex, int] | None = field(default=None, repr=False, compare=False)
+    """The complex and the order, by which labelled signals are put in order."""
 
     @property
     def complete(self) -> bool:
         """False when the middle of the curl spectrum, or some harmonic modes, were left out."""
         return self.vectors.shape[0] == self.vectors.shape[1]
+
+    def align(self, values: ArrayLike, name: str, oriented: bool = True) -> ArrayLike:
+        """Labelled values in the order of the simplices; plain ones as they are."""
+        if self.domain is not None:
+            return by_simplex(self.domain[0], values, self.domain[1], name, oriented)
+        if names_of(values, -1):
+            raise ValueError(f"{name} has labels, but basis has none: make it with eigenbasis")
+        return values
+
+    def by_mode(self, values: ArrayLike, name: str) -> ArrayLike:
+        """Values labelled with the modes' numbers in that order; others as they are."""
+        return along(values, -1, range(len(self.values)), name, "the modes' numbers")
 
 
 def eigenbasis(K: SimplicialComplex, order: int = 1, curl_ends: int | None = None) -> Eigenbasis:
@@ -82,6 +98,7 @@ def eigenbasis(K: SimplicialComplex, order: int = 1, curl_ends: int | None = Non
         np.concatenate([np.zeros(harmonic.shape[1]), gradient_values, curl_values]),
         np.hstack([harmonic * _signs(harmonic), gradient, curl * _signs(curl)]),
         np.repeat(KINDS, [harmonic.shape[1], len(gradient_values), len(curl_values)]),
+        (K, order),
     )
 
 

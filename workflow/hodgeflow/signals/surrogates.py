@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from scipy import fft
 
 from hodgeflow.arrays import Floats, finite, whole
-from hodgeflow.signals.frames import kept_frames
+from hodgeflow.signals.frames import censored_series
 from hodgeflow.signals.lead_lag import frame_pairs, lead_lag_energy
 from hodgeflow.topology.complex import SimplicialComplex
 
@@ -69,8 +69,7 @@ def curl_share_null(
 
     ``pairs`` defaults to those that ``keep`` and ``runs`` allow.
     """
-    values = K.check_signal(series, 0, "series")
-    kept = kept_frames(keep, len(values))
+    values, kept, runs = censored_series(K, series, keep, runs)
     used = frame_pairs(kept, lag, runs) if pairs is None else pairs
     spans, rng = stretches(kept, lag, runs), np.random.default_rng(seed)
     surrogates = (reversible_surrogate(values, spans, rng) for _ in range(whole(count, "count", 1)))

@@ -10,6 +10,7 @@ from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import KDTree
 
 from hodgeflow.arrays import Floats
+from hodgeflow.labels import columns_like, names_of
 from hodgeflow.topology.complex import SimplicialComplex, as_tuple
 from hodgeflow.topology.points import check_points
 from hodgeflow.topology.subspaces import harmonic_basis
@@ -38,6 +39,7 @@ def snap_trajectory(K: SimplicialComplex, points: ArrayLike, track: ArrayLike) -
     tail, head = K.simplices(1).T
     lengths = np.linalg.norm(places[head] - places[tail], axis=1)
     graph = sparse.csr_array((lengths, (tail, head)), shape=(K.size(0),) * 2)
+    track = columns_like(track, names_of(points, -1))
     first, *stops = KDTree(places).query(check_points(track))[1].tolist()
     path = [first]
     for stop in stops:

@@ -11,20 +11,22 @@ often, and the studentised xᵀPe / √Σ x²(Pe)² is the better statistic.
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import chain
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse, special
 
-from hodgeflow import arrays
-from hodgeflow.arrays import Floats, Ints, finite, whole
+from hodgeflow import arrays, labels
+from hodgeflow.arrays import Floats, Ints, finite, unmasked, whole
 from hodgeflow.stats import exchange
 from hodgeflow.stats.corrections import bonferroni, fdr
+from hodgeflow.stats.sign_flip import TIE
 
 Values = ArrayLike | Iterator[Floats]
 """Subjects × tests, or an iterator over blocks of its columns."""
 
-_TIE = 1e-11
 _NOTHING_LEFT = 1e-10  # of a column's length, after the nuisance is removed
 
 
@@ -76,6 +78,9 @@ def linear_model(
     >>> result.estimate.round(9).tolist(), result.p.tolist()
     ([6.0], [0.1])
     """
+    values, predictor, covariates, blocks = _by_subject(
+        values, predictor=predictor, covariates=covariates, blocks=blocks
+    )
     x = finite(predictor, "predictor")
     if x.ndim != 1:
         raise ValueError(f"predictor must hold one number a subject, not have shape {x.shape}")
@@ -102,12 +107,25 @@ def paired_model(
     >>> paired_model([1.0, 2.0, 3.0], subjects=3).p.tolist()
     [0.25]
     """
+    differences, covariates, blocks = _by_subject(differences, covariates=covariates, blocks=blocks)
     design = _Design(
         np.ones(whole(subjects, "subjects", 1)), _centred(covariates, subjects), blocks
     )
     signs, exact = exchange.flips(design.family, whole(permutations, "permutations", 1), seed)
     basis = design.basis[:, None]
     return _test(differences, design, lambda draws: basis * signs[draws], len(signs), exact)
+
+
+def _by_subject(values: Values, **design: ArrayLike | None) -> list[Any]:
+    """The values and the terms of the design, with the subjects in one order."""
+    if not isinstance(values, Iterator):
+        return labels.together({"values": values, **design})
+    if (first := next(values, None)) is None:
+        return [values, *design.values()]
+    first, *terms = labels.together({"values": first, **design})
+    if subjects := next(filter(None, (labels.names_of(one, 0) for one in (first, *terms))), None):
+        values = (labels.along(block, 0, subjects, "values", "the subjects") for block in values)
+    return [chain([first], values), *terms]
 
 
 def _centred(covariates: ArrayLike | None, subjects: int) -> Floats:
@@ -139,10 +157,10 @@ class _Design:
             raise ValueError("the predictor is constant, or a combination of the covariates")
         self.basis: Floats = (q * np.sign(r.diagonal())).T
         self.length = abs(float(r[-1, -1]))
-        labels = np.arange(len(x)) if blocks is None else np.asarray(blocks)
-        if labels.shape != x.shape:
-            raise ValueError(f"blocks must hold {len(x)} labels, not have shape {labels.shape}")
-        self.family: Ints = np.unique(labels, return_inverse=True)[1]
+        names = np.arange(len(x)) if blocks is None else np.asarray(unmasked(blocks, "blocks"))
+        if names.shape != x.shape:
+            raise ValueError(f"blocks must hold {len(x)} labels, not have shape {names.shape}")
+        self.family: Ints = np.unique(names, return_inverse=True)[1]
         families = int(self.family.max()) + 1
         robust = families > 1 and (families < len(x) or not equal_variance)
         self.clusters = self._clusters(families) if robust else None
@@ -189,7 +207,7 @@ def _test(
     largest, fitted, counts, lives, bars = np.zeros(draws), [], [], [], []
     for block in _column_blocks(values, design.subjects):
         unit, effects = design.fit(block)
-        bar = statistic(design.basis[-1:, None], unit)[0] - _TIE
+        bar = statistic(design.basis[-1:, None], unit)[0] - TIE
         reached = np.zeros(len(bar), dtype=np.int64)
         for some in arrays.blocks(draws, 255):  # so that a block's counts fit in a byte
             null = statistic(rearranged(some), unit)
@@ -211,7 +229,7 @@ def _test(
     p_bonferroni[live], p_fdr[live] = bonferroni(p[live]), fdr(p[live])
     # A draw that leaves the tested term as it is, or mirrors it, ties with any data.
     ties = sum(
-        int((np.abs(rearranged(some)[-1] @ design.basis[-1]) > 1 - _TIE).sum())
+        int((np.abs(rearranged(some)[-1] @ design.basis[-1]) > 1 - TIE).sum())
         for some in arrays.blocks(draws, 255)
     )
     margin = special.stdtrit(design.interval_freedom, 0.975) * se
@@ -228,7 +246,7 @@ def _squared_correlations(basis: Floats, unit: Floats) -> Floats:
     squares = basis.reshape(-1, basis.shape[-1]) @ unit
     squares = np.square(squares, out=squares).reshape(len(basis), -1, unit.shape[1])
     if len(squares) > 1:
-        squares[-1] /= np.maximum(1 - squares[:-1].sum(axis=0), _TIE)
+        squares[-1] /= np.maximum(1 - squares[:-1].sum(axis=0), TIE)
     return squares[-1]
 
 

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hodgeflow import arrays
-from hodgeflow.arrays import Floats, finite
+from hodgeflow.arrays import Floats, finite, with_nan
+from hodgeflow.labels import stacked
 from hodgeflow.stats.linear_model import LinearModel, linear_model
 
 
@@ -19,7 +20,7 @@ def icc(measurements: ArrayLike) -> Floats:
     >>> icc([[1.0, 2.0, 3.0], [1.0, 2.0, 3.0]]).item()
     1.0
     """
-    values = np.asarray(measurements, dtype=np.float64)
+    values = with_nan(stacked(measurements, "measurements"))
     if values.ndim < 2 or min(values.shape[:2]) < 2:
         raise ValueError(f"icc needs 2 or more repeats and subjects, not shape {values.shape}")
     k, n = values.shape[:2]

@@ -1,7 +1,8 @@
 """A complex whose faces are polygons."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from itertools import pairwise
+from typing import Self
 
 import numpy as np
 from scipy import sparse
@@ -33,6 +34,15 @@ class CellComplex(SimplicialComplex):
         """Each polygon's node numbers, in the order of its orientation."""
         super().__init__([cell for cell in given if len(cell) <= 2] + sides, nodes)
         self.polygons = tuple(sorted({_oriented(self._numbers(face))[0] for face in faces}))
+
+    @classmethod
+    def from_sorted(cls, nodes: Iterable[Hashable], higher: Sequence[Ints]) -> Self:
+        """From the node numbers of edges and of polygons, a row each."""
+        if any(len(rows) for rows in higher[2:]):
+            raise ValueError("a cell complex has nothing above polygons: give edges and polygons")
+        bare = cls([], nodes)
+        cells = [row for rows in higher for row in rows]
+        return cls(([bare.nodes[i] for i in bare._node_numbers(row)] for row in cells), bare.nodes)
 
     @property
     def shape(self) -> tuple[int, ...]:

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from hodgeflow.arrays import Ints, blocks, finite, ranges, whole
+from hodgeflow.arrays import Ints, blocks, finite, off_diagonal, ranges, whole
+from hodgeflow.labels import along, names_of, overlap, square
 from hodgeflow.topology.complex import SimplicialComplex
 
 
@@ -18,24 +19,32 @@ def clique_complex(
     """Fill every clique of up to ``max_order + 1`` nodes.
 
     Any nonzero entry off the diagonal is an edge. Nodes keep the matrix's order, isolated ones
-    too, and are labelled by ``nodes`` or from 0.
+    too, and are labelled by ``nodes`` or from 0. A DataFrame is put in the order of ``nodes`` if
+    they are its labels. Otherwise the complex keeps those as its ``aliases``.
 
     >>> clique_complex(np.ones((4, 4)), max_order=2).shape
     (4, 6, 4)
     """
     whole(max_order, "max_order", 0)
+    adjacency = square(adjacency, "adjacency")
+    aliases, labels = names_of(adjacency, -1), None if nodes is None else list(nodes)
+    if aliases and labels and overlap(aliases, labels):
+        for axis in (0, 1):
+            adjacency = along(adjacency, axis, labels, "adjacency", "nodes")
+        aliases = None
     count, edges = _edges(adjacency)
-    labels = list(range(count) if nodes is None else nodes)
+    labels = list(range(count)) if labels is None else labels
     if len(labels) != count:
         raise ValueError(f"nodes has {len(labels)} labels for a matrix of {count} nodes")
     graph = SimplicialComplex.from_sorted(labels, [edges])
     higher = [edges]
     while len(higher) < max_order and len(higher[-1]):
         higher.append(_grow(graph, higher[-1]))
-    return SimplicialComplex.from_sorted(labels, higher[:max_order])
+    return SimplicialComplex.from_sorted(labels, higher[:max_order]).known_as(aliases)
 
 
 def _edges(adjacency: ArrayLike | sparse.sparray) -> tuple[int, Ints]:
+    adjacency = off_diagonal(adjacency, "adjacency")
     if sparse.issparse(adjacency):
         matrix = sparse.csr_array(adjacency)
         finite(matrix.data, "adjacency")
@@ -71,7 +80,7 @@ def _grow(graph: SimplicialComplex, cliques: Ints) -> Ints:
         parent = np.repeat(np.arange(block.start, block.stop), later[last])
         node = head.take(ranges(starts[last], later[last]))
         for column in others:
-            linked = np.flatnonzero(graph.find_columns([column.take(parent), node]) >= 0)
+            linked = np.flatnonzero(graph.find_in_range([column.take(parent), node]) >= 0)
             parent, node = parent.take(linked), node.take(linked)
         parents.append(parent)
         nodes.append(node)

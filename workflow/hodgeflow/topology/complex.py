@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from hodgeflow.arrays import Floats, Ints, finite, parity, whole
+from hodgeflow.arrays import Floats, Ints, finite, parity, unmasked, whole
+from hodgeflow.topology.alignment import by_simplex
 from hodgeflow.topology.reduction import Reduction, busiest_forest, reduce_boundary
 
 T = TypeVar("T")
@@ -30,6 +31,10 @@ class SimplicialComplex:
     >>> K.shape, K.betti(1)
     ((4, 4, 1), 0)
     """
+
+    aliases: tuple[Hashable, ...] | None = None
+    """The labels of the table that the complex was built from, if they are not its ``nodes``.
+    Labelled values may name the nodes by either."""
 
     def __init__(
         self, simplices: Iterable[Iterable[Hashable]], nodes: Iterable[Hashable] | None = None
@@ -59,11 +64,22 @@ class SimplicialComplex:
 
     @classmethod
     def from_sorted(cls, nodes: Iterable[Hashable], higher: Sequence[Ints]) -> Self:
-        """Wrap edges, triangles, ... already closed under faces and in order, unchecked."""
+        """Wrap edges, triangles, ... that are taken on trust to be closed and in order."""
         K = cls.__new__(cls)
         K._set_nodes(nodes)
-        K._set_simplices(higher)
+        K._set_simplices([K._node_numbers(rows) for rows in higher])
         return K
+
+    def _node_numbers(self, rows: ArrayLike) -> Ints:
+        numbers = _integers(rows)
+        if numbers.size and (numbers.min() < 0 or numbers.max() >= len(self.nodes)):
+            raise ValueError(f"node numbers must lie between 0 and {len(self.nodes) - 1}")
+        return numbers
+
+    def known_as(self, aliases: Iterable[Hashable] | None) -> Self:
+        """Give a newly built complex its :attr:`aliases`."""
+        self.aliases = None if aliases is None else tuple(aliases)
+        return self
 
     def _set_nodes(self, nodes: Iterable[Hashable]) -> None:
         self.nodes: tuple[Hashable, ...] = as_tuple(nodes)
@@ -118,12 +134,22 @@ class SimplicialComplex:
     def order_of(self, cell: tuple[Hashable, ...]) -> int:
         return len(cell) - 1
 
-    def find(self, rows: Ints) -> Ints:
+    def find(self, rows: ArrayLike) -> Ints:
         """The position of each row of increasing node numbers among the simplices; -1 if absent."""
-        return self.find_columns(list(rows.T))
+        numbers = _integers(rows)
+        if numbers.ndim != 2 or numbers.shape[1] == 0:
+            raise ValueError(f"rows must be (simplices, nodes), not of shape {numbers.shape}")
+        inside = ((numbers >= 0) & (numbers < len(self.nodes))).all(axis=1)
+        found = np.full(len(numbers), -1)
+        found[inside] = self.find_in_range(list(numbers[inside].T))
+        return found
 
     def find_columns(self, columns: Sequence[Ints]) -> Ints:
         """:meth:`find`, from the rows' first nodes, their second nodes, and so on."""
+        return self.find(np.column_stack(columns))
+
+    def find_in_range(self, columns: Sequence[Ints]) -> Ints:
+        """:meth:`find_columns` without its check, for numbers known to be those of nodes."""
         order = len(columns) - 1
         if order == 0:
             return columns[0]
@@ -144,7 +170,7 @@ class SimplicialComplex:
         return np.where(keys[found] == wanted, found, -1)
 
     def _keys(self, columns: Sequence[Ints]) -> Ints:
-        keys = self.find_columns(columns[:-1]) * len(self.nodes)
+        keys = self.find_in_range(columns[:-1]) * len(self.nodes)
         keys += columns[-1]
         return keys
 
@@ -167,16 +193,21 @@ class SimplicialComplex:
         >>> SimplicialComplex([("a", "b"), ("b", "c")]).signal({("c", "b"): 2}).tolist()
         [0.0, -2.0]
         """
-        positions, signs = self.locate(values)
+        positions, signs = self.locate(cells := list(values.keys()))
         if len(np.unique(positions)) != len(positions):
             raise ValueError("a simplex is given twice, in different node orders")
-        signal = np.zeros(self.size(self.order_of(next(iter(values)))))
-        signal[positions] = signs * finite(list(values.values()), "values")
+        signal = np.zeros(self.size(self.order_of(cells[0])))
+        signal[positions] = signs * finite([value for _, value in values.items()], "values")
         return signal
 
-    def check_signal(self, values: ArrayLike, order: int, name: str = "signal") -> Floats:
-        """``values`` as an array with this complex's simplices of ``order`` on its last axis."""
-        array = finite(values, name)
+    def check_signal(
+        self, values: ArrayLike, order: int, name: str = "signal", *, oriented: bool = True
+    ) -> Floats:
+        """``values`` as an array with this complex's simplices of ``order`` on its last axis.
+
+        Labelled values are put in order, and signed by their labels if they are ``oriented``.
+        """
+        array = finite(by_simplex(self, values, order, name, oriented), name)
         if array.ndim == 0 or array.shape[-1] != self.size(order):
             kind = {0: "nodes", 1: "edges", 2: "triangles"}.get(order, f"{order}-simplices")
             raise ValueError(
@@ -199,7 +230,7 @@ class SimplicialComplex:
         left_out = range(order, -1, -1)  # this way the faces come in increasing position
         nodes, faces = list(rows.T), np.empty(rows.shape, dtype=np.intp)
         for place, i in enumerate(left_out):
-            faces[:, place] = self.find_columns(nodes[:i] + nodes[i + 1 :])
+            faces[:, place] = self.find_in_range(nodes[:i] + nodes[i + 1 :])
         signs = np.tile([(-1.0) ** i for i in left_out], len(rows))
         starts = np.arange(0, faces.size + 1, order + 1)
         matrix = sparse.csc_array(
@@ -240,6 +271,13 @@ class SimplicialComplex:
     def betti(self, order: int) -> int:
         """The number of components (order 0), holes (1), cavities (2), ... over the reals."""
         return self.size(order) - self.rank(order) - self.rank(order + 1)
+
+
+def _integers(rows: ArrayLike) -> Ints:
+    numbers = np.asarray(unmasked(rows, "rows"))
+    if numbers.size and numbers.dtype.kind not in "iu":
+        raise ValueError("give node numbers, the positions in nodes: locate takes labels")
+    return numbers.astype(np.intp, copy=False)
 
 
 def as_tuple(nodes: Iterable[Hashable]) -> tuple[Hashable, ...]:

@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from hodgeflow.arrays import Bools, Floats, blocks, finite, whole
+from hodgeflow.arrays import Bools, Floats, blocks, finite, off_diagonal, whole
 from hodgeflow.errors import warn
+from hodgeflow.topology.alignment import by_node_pair
 from hodgeflow.topology.clique import clique_complex
 from hodgeflow.topology.complex import SimplicialComplex
 
@@ -68,7 +69,7 @@ def top_triangles(K: SimplicialComplex, scores: ArrayLike, count: int) -> Simpli
     >>> top_triangles(SimplicialComplex([(0, 1, 2), (1, 2, 3)]), [0.2, 0.7], 1).labels(2)
     [(1, 2, 3)]
     """
-    values = K.check_signal(scores, 2, "scores")
+    values = K.check_signal(scores, 2, "scores", oriented=False)
     if values.ndim != 1:
         raise ValueError(f"scores must hold one value a triangle, not shape {values.shape}")
     if whole(count, "count", 0) > len(values):
@@ -84,7 +85,7 @@ def _count(K: SimplicialComplex, fraction: float) -> int:
 
 def _sides(K: SimplicialComplex, weights: ArrayLike) -> Floats:
     """The weights of each triangle's edges, weakest first."""
-    matrix = finite(weights, "weights")
+    matrix = finite(off_diagonal(by_node_pair(K, weights, "weights"), "weights"), "weights")
     if matrix.shape != (K.size(0), K.size(0)):
         raise ValueError(f"weights has shape {matrix.shape} for a graph of {K.size(0)} nodes")
     tail, head = K.simplices(1).T
@@ -122,4 +123,5 @@ def _highest(scores: Floats, count: int, scale: float = 0.0) -> Bools:
 
 
 def _keep(K: SimplicialComplex, kept: Bools) -> SimplicialComplex:
-    return SimplicialComplex.from_sorted(K.nodes, [K.simplices(1), K.simplices(2)[kept]])
+    higher = [K.simplices(1), K.simplices(2)[kept]]
+    return SimplicialComplex.from_sorted(K.nodes, higher).known_as(K.aliases)

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hodgeflow.arrays import Floats, whole
+from hodgeflow.labels import names_of
 from hodgeflow.topology.cells import CellComplex
 from hodgeflow.topology.complex import SimplicialComplex, as_tuple
 from hodgeflow.topology.points import check_points, rips_complex
@@ -23,7 +24,7 @@ def mesh_complex(points: ArrayLike, faces: Iterable[Iterable[int]]) -> Simplicia
     """
     cells = [as_tuple(face) for face in faces]
     kind = CellComplex if any(len(cell) > 3 for cell in cells) else SimplicialComplex
-    return kind(cells, nodes=range(len(check_points(points))))
+    return kind(cells, nodes=range(len(check_points(points)))).known_as(names_of(points, 0))
 
 
 def regular_mesh(

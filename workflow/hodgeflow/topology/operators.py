@@ -114,7 +114,7 @@ def line_graph(K: SimplicialComplex, order: int = 1) -> SimplicialComplex:
 
 
 def _weights(K: SimplicialComplex, order: int, values: ArrayLike) -> Floats:
-    weights = K.check_signal(values, order, f"weights[{order}]")
+    weights = K.check_signal(values, order, f"weights[{order}]", oriented=False)
     if weights.ndim != 1 or (weights <= 0).any():
         raise ValueError(f"weights[{order}] must hold one positive value a simplex")
     return weights

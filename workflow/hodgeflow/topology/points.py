@@ -3,9 +3,11 @@
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
-from scipy.spatial import Delaunay, KDTree, QhullError
+from scipy.spatial import ConvexHull, Delaunay, KDTree, QhullError
 
-from hodgeflow.arrays import Floats, finite, whole
+from hodgeflow.arrays import Bools, Floats, finite, whole
+from hodgeflow.labels import names_of
+from hodgeflow.topology.alignment import by_node
 from hodgeflow.topology.clique import clique_complex
 from hodgeflow.topology.complex import SimplicialComplex
 
@@ -21,7 +23,7 @@ def rips_complex(points: ArrayLike, distance: float, max_order: int = 2) -> Simp
     cloud = check_points(points)
     pairs = KDTree(cloud).query_pairs(_length(distance, "distance"), output_type="ndarray")
     upper = sparse.coo_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(len(cloud),) * 2)
-    return clique_complex(upper + upper.T, max_order)
+    return clique_complex(upper + upper.T, max_order).known_as(names_of(points, 0))
 
 
 def cech_complex(points: ArrayLike, radius: float, max_order: int = 2) -> SimplicialComplex:
@@ -43,11 +45,13 @@ def cech_complex(points: ArrayLike, radius: float, max_order: int = 2) -> Simpli
         spread = (weights * _squared_distances(corners, weights)).sum(axis=1)
         kept = (abs(K.boundary(order)).T @ ~kept == 0) & (spread <= limit**2)
         higher.append(K.simplices(order)[kept])
-    return SimplicialComplex.from_sorted(K.nodes, higher)
+    return SimplicialComplex.from_sorted(K.nodes, higher).known_as(names_of(points, 0))
 
 
 def delaunay_complex(points: ArrayLike, max_order: int | None = None) -> SimplicialComplex:
     """The Delaunay triangulation: triangles in the plane, tetrahedra in space.
+
+    Where several are equally valid, as on a grid, it is one of them, with no flat simplex.
 
     >>> delaunay_complex([[0, 0], [2, 0], [1, 2], [1, 1]]).shape
     (4, 6, 3)
@@ -63,7 +67,10 @@ def delaunay_complex(points: ArrayLike, max_order: int | None = None) -> Simplic
     if len(triangulation.coplanar):
         point, _, nearest = triangulation.coplanar[0]
         raise ValueError(f"points {nearest} and {point} coincide or nearly so: remove one")
-    return _skeleton(SimplicialComplex(triangulation.simplices, range(len(cloud))), max_order)
+    K = SimplicialComplex(triangulation.simplices, range(len(cloud)))
+    if _flat(cloud[triangulation.simplices]).any() or _euler(K) != 1:
+        K = _break_ties(cloud)
+    return _skeleton(K, max_order).known_as(names_of(points, 0))
 
 
 def alpha_complex(
@@ -85,17 +92,45 @@ def alpha_complex(
         radii = np.sqrt(_squared_distances(corners, weights).max(axis=1))
         nearest = tree.query(np.einsum("sc,scd->sd", weights, corners))[0]
         small += K.simplices(order)[(radii <= limit) & (radii <= nearest * _SLACK)].tolist()
-    return _skeleton(SimplicialComplex(small, K.nodes), max_order)
+    return _skeleton(SimplicialComplex(small, K.nodes), max_order).known_as(names_of(points, 0))
 
 
 def check_points(points: ArrayLike, K: SimplicialComplex | None = None) -> Floats:
     """``points`` as an array with a row a point, and one for each node of ``K`` if given."""
-    cloud = finite(points, "points")
+    cloud = finite(points if K is None else by_node(K, points, 0, "points"), "points")
     if cloud.ndim != 2 or cloud.size == 0:
         raise ValueError(f"points must be (points, dimensions), not of shape {cloud.shape}")
     if K is not None and len(cloud) != K.size(0):
         raise ValueError(f"points has {len(cloud)} rows for {K.size(0)} nodes")
     return cloud
+
+
+def _flat(corners: Floats) -> Bools:
+    sides = corners[:, 1:] - corners[:, :1]
+    return np.abs(np.linalg.det(sides)) <= 1e-10 * np.linalg.norm(sides, axis=2).prod(axis=1)
+
+
+def _euler(K: SimplicialComplex) -> int:
+    return sum(K.shape[::2]) - sum(K.shape[1::2])
+
+
+def _break_ties(cloud: Floats) -> SimplicialComplex:
+    """The Delaunay triangulation as the lower hull of the points lifted onto a paraboloid.
+
+    Qhull cuts up each cell of cospherical points on its own, and patches the cuts that disagree
+    with flat simplices. Heights that differ very slightly make all cells agree, and move no point.
+    """
+    unit = (cloud - cloud.mean(axis=0)) / np.ptp(cloud, axis=0).max()
+    spacing = KDTree(unit).query(unit, 2)[0][:, 1]
+    noise = 1e-6 * spacing**2 * np.random.default_rng(0).random(len(unit))
+    lifted = np.column_stack([unit, np.square(unit).sum(axis=1) + noise])
+    lid = np.append(np.zeros(unit.shape[1]), 2 * lifted[:, -1].max())  # hides the upper hull
+    facets = ConvexHull(np.vstack([lifted, lid])).simplices
+    facets = facets[(facets < len(unit)).all(axis=1)]
+    K = SimplicialComplex(facets[~_flat(unit[facets])], range(len(unit)))
+    if _euler(K) != 1:
+        raise ValueError("points lie so nearly on a grid that rounding spoils the triangulation")
+    return K
 
 
 def _length(value: float, name: str) -> float:

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hodgeflow.arrays import Floats, Ints, finite
+from hodgeflow.arrays import Floats, Ints, finite, off_diagonal
 from hodgeflow.errors import listing, warn
+from hodgeflow.labels import square
 
 
 def threshold(connectome: ArrayLike, density: float = 0.1) -> Ints:
@@ -15,13 +16,15 @@ def threshold(connectome: ArrayLike, density: float = 0.1) -> Ints:
     A pair of weight zero is never kept. Among pairs tied at the threshold, those whose regions
     have the larger total weight are kept, so that the order of the regions does not matter; the
     regions' names (a DataFrame's columns, else positions) settle what is still tied. Ties, a
-    shortfall of edges and isolated regions each raise a :class:`HodgeflowWarning`.
+    shortfall of edges and isolated regions each raise a :class:`HodgeflowWarning`. The result is a
+    plain array, in the order of the columns.
 
     >>> threshold([[0, 5, 1], [5, 0, 3], [1, 3, 0]], density=2 / 3).tolist()
     [[0, 1, 0], [1, 0, 1], [0, 1, 0]]
     """
     if not 0 < density <= 1:
         raise ValueError(f"density must be above 0 and at most 1 (0.1 is 10%), not {density}")
+    connectome = square(connectome, "connectome")
     matrix = _weights(connectome)
     names = list(getattr(connectome, "columns", range(len(matrix))))
     tail, head = np.triu_indices(len(matrix), 1)
@@ -56,7 +59,7 @@ def threshold(connectome: ArrayLike, density: float = 0.1) -> Ints:
 
 
 def _weights(connectome: ArrayLike) -> Floats:
-    matrix = finite(connectome, "connectome").copy()
+    matrix = finite(off_diagonal(connectome, "connectome"), "connectome").copy()
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or len(matrix) < 2:
         raise ValueError(f"connectome must be square with 2 or more regions, not {matrix.shape}")
     np.fill_diagonal(matrix, 0)
