@@ -53,7 +53,7 @@ def off_diagonal(matrix: Any, name: str) -> Any:
     """:func:`unmasked` for a matrix whose diagonal is not used."""
     if (mask := mask_of(matrix)) is None or mask.ndim != 2:
         return unmasked(matrix, name)
-    return unmasked(matrix, name, ~np.eye(*mask.shape, dtype=bool))
+    return unmasked(matrix, name, ~np.eye(*mask.shape, dtype=np.bool_))
 
 
 def with_nan(values: ArrayLike) -> Floats:

@@ -7,6 +7,7 @@ and ``left`` and ``right`` (that hemisphere alone, seen from outside).
 
 from collections import Counter
 from functools import cache
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -97,7 +98,8 @@ def _by_edge(
     coordinates: ArrayLike, edges: ArrayLike, flow: ArrayLike
 ) -> tuple[ArrayLike, ArrayLike]:
     """The edges and their flow in one order. A flow labelled by pairs is signed by them."""
-    regions, given = names_of(coordinates, 0), names_of(flow, 0)
+    regions = names_of(coordinates, 0)
+    given: list[Any] | None = names_of(flow, 0)
     if regions and set(regions) == set(range(len(regions))):
         raise ValueError(
             "coordinates is labelled 0, 1, 2, ... in another order, so edges could hold its labels "
@@ -130,7 +132,7 @@ def project(coordinates: ArrayLike, view: str) -> Floats:
     xyz = with_nan(columns_like(columns_like(coordinates, "xyz"), "XYZ"))
     if xyz.ndim != 2 or xyz.shape[1] != 3:
         raise ValueError(f"coordinates must be (regions, 3), not of shape {xyz.shape}")
-    hidden = ~np.isfinite(xyz).all(axis=1)
+    hidden = np.asarray(~np.isfinite(xyz).all(axis=1))
     if view in ("left", "right"):
         hidden |= xyz[:, 0] > 0 if view == "left" else xyz[:, 0] < 0
     return np.where(hidden[:, None], np.nan, xyz[:, VIEWS[view][1]])
