@@ -19,7 +19,7 @@ import numpy as np
 import hodgeflow as hf
 from hodgeflow.io.store import Regions
 from hodgeflow.study.inference import models, nulls, reliability, subjects, timing
-from hodgeflow.study.inference.design import Design
+from hodgeflow.study.design import Design
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from synthetic import delayed_copies, spatial_connectome

@@ -98,8 +98,8 @@ def plain() -> None:
     from hodgeflow.study import flows, group, structure
     from hodgeflow.study.cleaning import Cleaner
     from hodgeflow.study.inference import subjects
-    from hodgeflow.study.plan import Plan
-    from hodgeflow.study.regions import find_regions
+    from hodgeflow.study.launch.plan import Plan
+    from hodgeflow.study.stages.regions import find_regions
 
     plan = Plan(read_config("study.yaml"))
     config, signal = plan.config, plan.config["signal"]

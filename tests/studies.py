@@ -15,8 +15,8 @@ import literal
 from hodgeflow.errors import collect_warnings, raise_all
 from hodgeflow.study import flows, group, quality, structure, upstream
 from hodgeflow.study.cleaning import Cleaner
-from hodgeflow.study.plan import Plan
-from hodgeflow.study.regions import find_regions
+from hodgeflow.study.launch.plan import Plan
+from hodgeflow.study.stages.regions import find_regions
 from synthetic import delayed_copies, spatial_connectome
 
 ROOT = Path(__file__).parents[1]

@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 from hodgeflow.errors import InputError
-from hodgeflow.study.plan import Plan, batches
+from hodgeflow.study.launch.plan import Plan, batches
 
 
 @pytest.fixture(autouse=True)

@@ -15,8 +15,8 @@ from hodgeflow.io.cohort_files import describe
 from hodgeflow.io.connectome import read_connectome
 from hodgeflow.io.formats import variables
 from hodgeflow.io.timeseries import load_series, read_timeseries
-from hodgeflow.study.check import check_study
-from hodgeflow.study.plan import Plan
+from hodgeflow.study.launch.check import check_study
+from hodgeflow.study.launch.plan import Plan
 
 RNG = np.random.default_rng(0)
 RUNS = RNG.normal(size=(3, 2, 120, 6))  # subjects × runs × time × regions

@@ -8,7 +8,7 @@ from hodgeflow.errors import HodgeflowWarning, InputError
 from hodgeflow.io.connectome import load_connectome
 from hodgeflow.io.regions import regions_table
 from hodgeflow.io.store import Regions
-from hodgeflow.study.structure import group_connectome
+from hodgeflow.study.stages.structure import group_connectome
 from hodgeflow.topology.threshold import threshold
 from synthetic import spatial_connectome
 

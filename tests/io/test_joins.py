@@ -13,7 +13,7 @@ from hodgeflow.io.regions import regions_table
 from hodgeflow.io.store import Regions
 from hodgeflow.io.timeseries import load_series
 from hodgeflow.study import regions as cohort
-from hodgeflow.study.structure import group_connectome
+from hodgeflow.study.stages.structure import group_connectome
 from synthetic import spatial_connectome
 
 pytestmark = pytest.mark.filterwarnings("ignore::hodgeflow.HodgeflowWarning")

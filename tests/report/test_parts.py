@@ -15,8 +15,8 @@ from hodgeflow.report.layout import arrange
 from hodgeflow.report.provenance import dataset_description, reusable
 from hodgeflow.report.quality import by_subject
 from hodgeflow.report.tables import MOST_CELLS, embed, shown
-from hodgeflow.study.plan import Plan
-from hodgeflow.study.regions import find_regions
+from hodgeflow.study.launch.plan import Plan
+from hodgeflow.study.stages.regions import find_regions
 from studies import make_cohort, write_cohort
 
 NAN = np.nan

@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 import formats
 from hodgeflow.errors import InputError
 from hodgeflow.study.findings import main_findings
-from hodgeflow.study.structure import summary
+from hodgeflow.study.stages.structure import summary
 from studies import TR, analyse, expected, make_cohort, write_cohort
 
 PARTS = ["gradient", "curl", "harmonic"]

@@ -14,7 +14,7 @@ from derivatives import xcpd_run
 from hodgeflow.cli import main, snakemake_command
 from hodgeflow.io import confounds
 from hodgeflow.io.config import read_config
-from hodgeflow.study.check import check_study
+from hodgeflow.study.launch.check import check_study
 from studies import DENSITY, TR, analyse, expected
 from synthetic import delayed_copies
 

@@ -21,7 +21,7 @@ from hodgeflow.io.config import PRESETS, read_config, resolve_config
 from hodgeflow.io.connectome import read_connectome
 from hodgeflow.io.formats.spellings import GLASSER
 from hodgeflow.io.regions import read_regions
-from hodgeflow.study.check import check_study
+from hodgeflow.study.launch.check import check_study
 from studies import DENSITY, analyse, expected
 
 SUBJECTS = ("01", "02")

@@ -9,7 +9,7 @@ import pytest
 
 from hodgeflow.errors import InputError, collect_warnings
 from hodgeflow.io.participants import Participants, lists_subjects
-from hodgeflow.study.inference.design import build_design, describe_design
+from hodgeflow.study.design import build_design, describe_design
 
 SUBJECTS = [f"{i:03}" for i in range(1, 13)]
 AGES = [34, 21, 58, 47, 29, 63, 40, 25, 52, 37, 44, 31]

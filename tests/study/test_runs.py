@@ -15,7 +15,7 @@ from derivatives import DENOISED
 from hodgeflow.errors import InputError
 from hodgeflow.io import confounds
 from hodgeflow.io.sidecars import Sidecar, choose_tr, read_sidecars
-from hodgeflow.study.check import check_study
+from hodgeflow.study.launch.check import check_study
 from studies import TR, analyse, expected
 
 KEEP = ~np.isin(np.arange(150), [0, 1, 40, 41, 42, 90, 149])

@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose
 
 import hodgeflow as hf
 from hodgeflow.errors import InputError, grouped
-from hodgeflow.study.check import check_study
+from hodgeflow.study.launch.check import check_study
 from studies import TR, analyse, make_cohort, write_cohort
 from synthetic import delayed_copies
 

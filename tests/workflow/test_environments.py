@@ -8,7 +8,7 @@ import tomllib
 import pytest
 import yaml
 
-from hodgeflow.study.code import sources
+from hodgeflow.study.launch.code import sources
 from studies import ROOT
 
 RULES = "".join(path.read_text() for path in sorted(ROOT.glob("workflow/rules/*.smk")))

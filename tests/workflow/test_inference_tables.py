@@ -11,7 +11,7 @@ from hodgeflow.errors import InputError, collect_warnings
 from hodgeflow.io.config import resolve_config
 from hodgeflow.io.store import Regions
 from hodgeflow.study.inference import models, reliability, subjects, timing
-from hodgeflow.study.inference.design import build_design
+from hodgeflow.study.design import build_design
 from hodgeflow.study.inference.measures import triangle_curls
 from hodgeflow.study.inference.sensitivity import summary_table
 from hodgeflow.study.inference.settings import varied_settings

@@ -25,10 +25,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
             os.execv(command[0], command)
         options = _parser().parse_args(words)
         if options.command == "check":
-            from hodgeflow.study.check import report_check
+            from hodgeflow.study.launch.check import report_check
 
             return report_check(options.config)
-        from hodgeflow.study.starter import write_starter
+        from hodgeflow.study.launch.starter import write_starter
 
         write_starter(
             options.folders,

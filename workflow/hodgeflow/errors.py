@@ -49,6 +49,23 @@ def grouped(errors: Iterable[InputError]) -> list[str]:
     return told
 
 
+def condense(notes: Iterable[str]) -> list[str]:
+    """Warnings without repeats. Those that say the same of many files become one.
+
+    >>> condense(["a.tsv: Short.", "b.tsv: Short.", "Other.", "Other."])
+    ['a.tsv and 1 more: Short.', 'Other.']
+    """
+    sources: dict[str, list[str]] = {}
+    for note in dict.fromkeys(notes):
+        source, colon, text = note.partition(": ")
+        of_file = colon and ("." in source or "/" in source) and ". " not in source
+        sources.setdefault(text if of_file else note, []).extend([source] * bool(of_file))
+    return [
+        f"{min(files)}{f' and {len(files) - 1} more' * (len(files) > 1)}: {text}" if files else text
+        for text, files in sources.items()
+    ]
+
+
 def raise_all(errors: Iterable[InputError]) -> None:
     """Raise the faults together, if there are any."""
     if found := list(errors):

@@ -46,9 +46,9 @@ properties:
           description: equal or unequal
           enum: [equal, unequal]
         measures:
-          description: a list from regions, networks, edges, triangles, triplets and curl_share
+          description: a list of different measures, such as [regions, networks, curl_share]
           type: array
-          items: {enum: [regions, networks, edges, triangles, triplets, curl_share]}
+          items: {type: string}
           minItems: 1
           uniqueItems: true
   sensitivity:

@@ -4,5 +4,5 @@ from hodgeflow_job import job
 
 from hodgeflow.io.examples import EXAMPLES
 
-with job() as snakemake:
-    EXAMPLES[snakemake.params.example].unpack(list(snakemake.output))
+with job() as (snakemake, _):
+    EXAMPLES[snakemake.params.example].fetch()

@@ -4,21 +4,13 @@ The library is loaded by its path, so that an isolated environment needs no inst
 other installed version can take its place.
 """
 
-import hashlib
 import importlib.util
-import json
-import os
-import shutil
 import sys
-import time
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
-
-FAILED = "hodgeflow stopped:"
-"""In a job's log, what follows this line is the message for the user."""
 
 
 def _load_library() -> None:
@@ -39,56 +31,29 @@ _load_library()
 
 
 @contextmanager
-def job() -> Iterator[Any]:
-    """Give the script's ``snakemake`` object, and look after its outputs, log and errors.
+def job() -> Iterator[tuple[Any, list[str]]]:
+    """Give the script's ``snakemake`` object and the lines of its log.
 
-    The outputs' paths lead to a hidden folder, and the files move into place only when the block
-    ends well. Warnings go to the log and to the output ``notes``, if the rule has one. A fault in
-    the input ends the job with its message and no traceback.
+    A fault in the input ends the job with its message and no traceback.
     """
     from hodgeflow.errors import InputError, collect_warnings
+    from hodgeflow.study.launch.console import FAILED
 
-    snakemake = sys.modules["__main__"].snakemake
-    log, start = Path(snakemake.log[0]), time.monotonic()
-    finals = [Path(path) for path in snakemake.output]
-    prefix = f".partial-{hashlib.sha256(bytes(log)).hexdigest()[:12]}-"
-    folders = {final.parent / f"{prefix}{os.getpid()}" for final in finals}
-    snakemake.output = type(snakemake.output)(
-        snakemake.output,
-        custom_map=lambda path: str(Path(path).parent / f"{prefix}{os.getpid()}" / Path(path).name),
-    )
-    lines: list[str] = []
+    snakemake, fault = sys.modules["__main__"].snakemake, None
     try:
-        for folder in folders:
-            for left in folder.parent.glob(f"{prefix}*"):  # by a job that was killed
-                shutil.rmtree(left, ignore_errors=True)
-            folder.mkdir(parents=True)
         with collect_warnings() as lines:
-            yield snakemake
-        if notes := snakemake.output.get("notes"):
-            Path(notes).write_text(json.dumps(lines), encoding="utf-8")
-        for partial, final in zip(snakemake.output, finals, strict=True):
-            Path(partial).replace(final)
-        lines.append(f"Done in {time.monotonic() - start:.1f} s.")
+            yield snakemake, lines
     except InputError as error:
-        lines += [FAILED, str(error)]
+        fault = str(error)
     except MemoryError:
-        lines += [
-            FAILED,
-            f"{snakemake.rule}: out of memory. Give it more, or lower complex.density.",
-        ]
+        fault = f"{snakemake.rule}: out of memory. Give it more, or lower complex.density."
     except OSError as error:
-        where = error.filename or finals[0]
-        lines += [FAILED, f"{where}: {error.strerror or error}. Mend that and run again."]
+        where = error.filename or snakemake.output[0]
+        fault = f"{where}: {error.strerror or error}. Mend that and run again."
     except Exception:
-        lines += [
-            FAILED,
-            f"This is a fault in hodgeflow; please report it.\n{traceback.format_exc()}",
-        ]
-    finally:
-        for folder in folders:
-            shutil.rmtree(folder, ignore_errors=True)
-        with suppress(OSError):
-            log.write_text("\n".join(lines) + "\n", encoding="utf-8", errors="backslashreplace")
-    if FAILED in lines:
-        sys.exit(lines[-1])
+        fault = f"This is a fault in hodgeflow; please report it.\n{traceback.format_exc()}"
+    with suppress(OSError):
+        text = "".join(f"{line}\n" for line in lines + ([FAILED, fault] if fault else []))
+        Path(snakemake.log[0]).write_text(text, encoding="utf-8", errors="backslashreplace")
+    if fault:
+        sys.exit(fault)

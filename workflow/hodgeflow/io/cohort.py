@@ -36,8 +36,18 @@ class RunFiles:
         return [p for p in (self.timeseries, self.confounds, self.censor, *self.sidecars) if p]
 
 
-def find_runs(config: Mapping[str, Any], errors: list[InputError] | None = None) -> list[RunFiles]:
-    """The runs, by subject. Given ``errors``, a faulty run is listed there and left out."""
+def find_runs(
+    config: Mapping[str, Any],
+    errors: list[InputError] | None = None,
+    given: list[RunFiles] | None = None,
+) -> list[RunFiles]:
+    """The runs, by subject. Given ``errors``, a faulty run is listed there and left out.
+
+    ``given`` are runs held in memory, which lack nothing.
+    """
+    if given:
+        ordered = sorted(given, key=lambda run: patterns.natural(run.subject))
+        return _without(ordered, config["exclude"]["subjects"])
     if config["example"]:
         return _without(_example_runs(config["example"]), config["exclude"]["subjects"])
     data, faults = config["data"], [] if errors is None else errors

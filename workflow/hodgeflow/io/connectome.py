@@ -14,6 +14,7 @@ from hodgeflow.io.formats.grid import read_grid
 from hodgeflow.io.formats.join import Join, JoinedBy, column_names, is_automatic, is_indexed, join
 from hodgeflow.io.formats.matrix import Matrix, as_floats, choose
 from hodgeflow.io.formats.names import canonical, known_names
+from hodgeflow.io.given import Given
 from hodgeflow.io.regions import read_regions
 from hodgeflow.io.text import PathLike, plain_name, reading, suffix
 from hodgeflow.io.tools import dsi_studio, micapipe, mrtrix, qsirecon, tvb
@@ -100,6 +101,8 @@ def preferred_variable(names: list[str]) -> str | None:
 
 
 def _read(path: PathLike, regions: pd.DataFrame | None, variable: str | None) -> Matrix:
+    if isinstance(path, Given):
+        return path.matrix()
     if suffix(path) in variables.SUFFIXES:
         return _from_variables(path, variable)
     weights.check_name(plain_name(path), None, variable, path)

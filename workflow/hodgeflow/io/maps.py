@@ -4,8 +4,8 @@ Whatever has no value is NaN, never zero: the background, regions that were drop
 a subset, and statistics that are n/a.
 """
 
-from collections.abc import Mapping
-from pathlib import Path
+import gzip
+from collections.abc import Iterator
 from typing import Any
 
 import nibabel as nib
@@ -14,7 +14,6 @@ import pandas as pd
 
 from hodgeflow.io.formats.join import join
 from hodgeflow.io.formats.nifti import open_image, read_atlas
-from hodgeflow.io.results import write_json
 from hodgeflow.io.store import Regions
 from hodgeflow.io.text import PathLike
 
@@ -35,22 +34,21 @@ class Painter:
         by_label[self._order + 1] = values.astype(float).reindex(self._names)
         return by_label[self._positions]
 
-    def write(self, stem: Path, table: pd.DataFrame, described: Mapping[str, Any]) -> None:
-        """Each numeric column of a table with a row a ``region``, and a sidecar for them all.
+    def images(self, stem: str, table: pd.DataFrame) -> Iterator[tuple[str, bytes]]:
+        """The names and contents of the files for a table of numbers, indexed by region.
 
         NIfTI makes a file a column, STEM_COLUMN.nii.gz; CIFTI one STEM.dscalar.nii of named maps.
         """
-        numbers = table.set_index("region").select_dtypes(["number", "bool"])
         if self._atlas.models is None:
-            for name in numbers:
-                self._nifti(self.paint(numbers[name])).to_filename(f"{stem}_{name}.nii.gz")
+            for name in table:
+                content = self._nifti(self.paint(table[name])).to_bytes()
+                yield f"{stem}_{name}.nii.gz", gzip.compress(content, 1, mtime=0)
         else:
-            maps = np.array([self.paint(numbers[name]) for name in numbers])
-            axes = (nib.cifti2.ScalarAxis(list(numbers)), self._atlas.models)
+            maps = np.array([self.paint(table[name]) for name in table])
+            axes = (nib.cifti2.ScalarAxis(list(table)), self._atlas.models)
             image = nib.Cifti2Image(maps, header=axes)
             image.nifti_header.set_intent("ConnDenseScalar")
-            image.to_filename(f"{stem}.dscalar.nii")
-        write_json(f"{stem}.json", {name: described[name] for name in numbers})
+            yield f"{stem}.dscalar.nii", image.to_bytes()
 
     def _nifti(self, volume: np.ndarray) -> Any:
         """With the atlas's space and units, but not its integer type, scaling or label intent."""

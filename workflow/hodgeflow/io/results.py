@@ -1,18 +1,20 @@
 """Result tables: tab-separated UTF-8 with n/a for missing, and a JSON sidecar for the columns."""
 
 import json
-from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import IO, TYPE_CHECKING, Any
 
 from hodgeflow.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
 
+RESULTS_FORMAT = 1
+"""Rises when a result file or column is renamed or removed, or changes its meaning."""
 NAMES = (
     *("subject", "session", "run", "region", "name", "network"),
     *("source", "target", "first", "second", "third"),
+    *("label", "block", "value", "excluded", "nuisance", "upstream_nuisance", "space"),
 )
 """Columns that hold users' text, however much it looks like a number."""
 
@@ -27,36 +29,35 @@ def require_own_folder(output: str) -> None:
         raise InputError(description, "it describes another dataset, and would be replaced", remedy)
 
 
-def write_table(path: str | Path, table: "pd.DataFrame", columns: Mapping[str, str]) -> None:
-    """``columns`` describes each column; the key ``*`` describes all that it does not name.
-
-    Numbers are written with as many digits as it takes to read them back exactly.
-    """
-    table.to_csv(path, sep="\t", na_rep="n/a", index=False, lineterminator="\n", encoding="utf-8")
-    described = {name: columns[name if name in columns else "*"] for name in table.columns}
-    write_json(
-        Path(path).with_suffix(".json"),
-        {name: {"Description": text} for name, text in described.items()},
-    )
+def write_tsv(file: IO[bytes], table: "pd.DataFrame") -> None:
+    """Numbers are written with as many digits as it takes to read them back exactly."""
+    table.to_csv(file, sep="\t", na_rep="n/a", index=False, lineterminator="\n", encoding="utf-8")
 
 
-def read_result(path: str | Path, text: tuple[str, ...] = NAMES) -> "pd.DataFrame":
-    """A table from :func:`write_table`. In ``text`` columns 007 and NA stay as they are."""
+def read_result(source: str | Path | IO[bytes]) -> "pd.DataFrame":
+    """A table from :func:`write_tsv`. In the columns of ``NAMES``, 007 and NA stay as they are."""
     import pandas as pd
 
     return pd.read_csv(
-        path,
+        source,
         sep="\t",
-        dtype=dict.fromkeys(text, str),
+        dtype=dict.fromkeys(NAMES, str),
         na_values=["n/a"],
         keep_default_na=False,
         encoding="utf-8",
+        float_precision="round_trip",
     )
 
 
-def write_json(path: str | Path, content: object) -> None:
-    text = json.dumps(content, indent=2, ensure_ascii=False)
-    Path(path).write_text(text + "\n", encoding="utf-8", errors="backslashreplace")
+def dump_json(content: object) -> str:
+    return json.dumps(content, indent=2, ensure_ascii=False) + "\n"
+
+
+def dump_config(config: object) -> str:
+    import yaml
+
+    # Through JSON, which leaves only plain values.
+    return yaml.safe_dump(json.loads(json.dumps(config)), sort_keys=False, allow_unicode=True)
 
 
 def read_json(path: str | Path) -> Any:

@@ -5,15 +5,12 @@ These files live under work/. They are no results: they are remade whenever thei
 
 import json
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import asdict, dataclass
-from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self
+from dataclasses import dataclass
+from typing import IO, TYPE_CHECKING, Any
 from zipfile import ZipFile, ZipInfo
 
 import numpy as np
 from numpy.typing import ArrayLike
-
-from hodgeflow.io.results import read_json, write_json
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -23,10 +20,10 @@ if TYPE_CHECKING:
 Arrays = Mapping[str, ArrayLike]
 
 
-def write_batch(path: str | Path, subjects: Iterable[tuple[str, Arrays]]) -> None:
+def write_batch(target: IO[bytes], subjects: Iterable[tuple[str, Arrays]]) -> None:
     """Named arrays for each subject, written as they come so that only one is in memory."""
     index = {}
-    with ZipFile(path, "w") as archive:
+    with ZipFile(target, "w") as archive:
         for number, (subject, arrays) in enumerate(subjects):
             index[subject] = list(arrays)
             for name, array in arrays.items():
@@ -35,64 +32,60 @@ def write_batch(path: str | Path, subjects: Iterable[tuple[str, Arrays]]) -> Non
         archive.writestr(ZipInfo("index.json"), json.dumps(index))
 
 
-def read_batch(path: str | Path, *names: str) -> Iterator[tuple[str, dict[str, Any]]]:
-    """Each subject with the named arrays, or with all."""
-    with ZipFile(path) as archive:
+def read_batch(source: IO[bytes], *names: str) -> Iterator[tuple[str, dict[str, Any]]]:
+    """Each subject with those of the named arrays that it has, or with all. Closes ``source``."""
+    with source, ZipFile(source) as archive:
         for number, (subject, held) in enumerate(json.loads(archive.read("index.json")).items()):
             arrays = {}
-            for name in names or held:
+            for name in [name for name in names if name in held] if names else held:
                 with archive.open(f"{number}/{name}.npy") as file:
                     arrays[name] = np.lib.format.read_array(file, allow_pickle=False)
             yield subject, arrays
 
 
-def gather(paths: Iterable[str], subjects: list[str], *names: str) -> dict[str, Any]:
-    """The named arrays of all batches, each stacked with a row a subject, in their order."""
+def gather(batches: Iterable[tuple[str, Arrays]], subjects: list[str]) -> dict[str, Any]:
+    """Each array of these subjects, stacked with a row a subject, in their order."""
     row = {subject: i for i, subject in enumerate(subjects)}
     stacked: dict[str, Any] = {}
-    for path in paths:
-        for subject, arrays in read_batch(path, *names):
-            for name, array in arrays.items():
-                if name not in stacked:
-                    stacked[name] = np.empty((len(subjects), *array.shape), array.dtype)
-                stacked[name][row[subject]] = array
-            del row[subject]
+    for subject, arrays in batches:
+        for name, given in arrays.items() if subject in row else ():
+            array = np.asarray(given)
+            if name not in stacked:
+                stacked[name] = np.empty((len(subjects), *array.shape), array.dtype)
+            stacked[name][row[subject]] = array
+        row.pop(subject, None)
     if row:
         raise RuntimeError(f"no batch holds the subjects {list(row)}")
     return stacked
 
 
-def write_complex(path: str | Path, K: "SimplicialComplex") -> None:
+def complex_to_arrays(K: "SimplicialComplex") -> dict[str, Any]:
     """With its holes, which would take every reader up to seconds to find again."""
     reduction = K.reduction(2)
-    cocycles = reduction.cocycles
-    with Path(path).open("wb") as file:
-        np.savez(
-            file,
-            nodes=json.dumps(K.nodes),
-            edges=K.simplices(1),
-            triangles=K.simplices(2),
-            rows=reduction.rows,
-            columns=reduction.columns,
-            values=cocycles.data,
-            indices=cocycles.indices,
-            starts=cocycles.indptr,
-        )
+    return {
+        "nodes": json.dumps(K.nodes),
+        "edges": K.simplices(1),
+        "triangles": K.simplices(2),
+        "rows": reduction.rows,
+        "columns": reduction.columns,
+        "values": reduction.cocycles.data,
+        "indices": reduction.cocycles.indices,
+        "starts": reduction.cocycles.indptr,
+    }
 
 
-def read_complex(path: str | Path) -> "SimplicialComplex":
+def complex_from_arrays(stored: Mapping[str, Any]) -> "SimplicialComplex":
     """Its nodes are the regions' names."""
     from scipy import sparse
 
     from hodgeflow.topology.complex import SimplicialComplex
     from hodgeflow.topology.reduction import Reduction
 
-    with np.load(path) as stored:
-        nodes = json.loads(stored["nodes"].item())
-        K = SimplicialComplex.from_sorted(nodes, [stored["edges"], stored["triangles"]])
-        parts = stored["values"], stored["indices"], stored["starts"]
-        cocycles = sparse.csc_array(parts, shape=(K.size(1), len(parts[2]) - 1))
-        K.cached(("reduction", 2), lambda: Reduction(stored["rows"], stored["columns"], cocycles))
+    nodes = json.loads(str(stored["nodes"]))
+    K = SimplicialComplex.from_sorted(nodes, [stored["edges"], stored["triangles"]])
+    parts = stored["values"], stored["indices"], stored["starts"]
+    cocycles = sparse.csc_array(parts, shape=(K.size(1), len(parts[2]) - 1))
+    K.cached(("reduction", 2), lambda: Reduction(stored["rows"], stored["columns"], cocycles))
     return K
 
 
@@ -137,13 +130,6 @@ class Regions:
         table = _frame(self.columns | {"name": self.labels})
         table.attrs["named_by"] = self.named_by
         return table
-
-    def write(self, path: str | Path) -> None:
-        write_json(path, asdict(self))
-
-    @classmethod
-    def read(cls, path: str | Path) -> Self:
-        return cls(**read_json(path))
 
 
 def _frame(columns: Mapping[str, list[Any]]) -> "pd.DataFrame":

@@ -13,6 +13,7 @@ from typing import Any
 
 from hodgeflow.errors import InputError
 from hodgeflow.io import limits
+from hodgeflow.io.given import Given
 from hodgeflow.io.parts import file_of
 
 PathLike = str | os.PathLike[str]
@@ -109,6 +110,8 @@ def check_file(path: PathLike, image: bool = False) -> bytes:
 
 def read_bytes(path: PathLike) -> bytes:
     """A file's content, decompressed if it is gzip, bzip2 or xz, whatever its name."""
+    if isinstance(path, Given):
+        return path.content()
     check_file(path)
     with reading(path, "a file"):
         return decompress(Path(path).read_bytes(), path)

@@ -23,6 +23,7 @@ from hodgeflow.io.formats.join import (
 )
 from hodgeflow.io.formats.matrix import Matrix, Orientation, as_floats, choose
 from hodgeflow.io.formats.numerals import is_number, parse_number
+from hodgeflow.io.given import Given
 from hodgeflow.io.regions import read_regions
 from hodgeflow.io.text import PathLike, suffix
 from hodgeflow.io.tools import conn
@@ -126,6 +127,8 @@ def _read(
     atlas: PathLike | None,
     expected: int | None,
 ) -> Matrix:
+    if isinstance(path, Given):
+        return path.matrix()
     kind = suffix(path)
     if kind == ".nii":
         from hodgeflow.io.formats.images import read_image_series

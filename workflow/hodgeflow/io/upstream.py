@@ -5,6 +5,8 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Literal, Self
 
 STEPS = ("high_pass", "low_pass", "nuisance", "global_signal", "slice_timing", "censoring", "space")
+DETREND_HZ = 0.001
+"""A slower high-pass, such as the HCP's, only removes drift."""
 NO_NUISANCE = "no regression"
 DECLARED = "data.upstream"
 """The source of what the config declares."""

@@ -14,6 +14,7 @@ mathtext, so a name with ``$`` or ``_`` is shown as typed.
 import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from io import BytesIO
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -183,17 +184,23 @@ def network_colours(networks: Sequence[str]) -> dict[str, str]:
     return dict(zip(networks, palette.as_hex(), strict=True))
 
 
-@style()
 def save_figure(figure: Figure, paths: str | PathLike | Iterable[str | PathLike]) -> None:
-    """Write the figure to each path, as PNG, PDF or SVG by its extension.
-
-    The files hold no date, so the same figure gives the same bytes. The layout is settled once and
-    then frozen, so all formats agree.
-    """
+    """Write the figure to each path, as PNG, PDF or SVG by its extension."""
     files = [Path(paths)] if isinstance(paths, str | PathLike) else [Path(path) for path in paths]
     for file in files:
         if file.suffix.lower() not in _UNDATED:
             raise ValueError(f"{file}: a figure's name must end in one of {', '.join(_UNDATED)}")
+    for file in files:
+        file.parent.mkdir(parents=True, exist_ok=True)
+        file.write_bytes(render(figure, file.suffix.lower()))
+
+
+@style()
+def render(figure: Figure, extension: str) -> bytes:
+    """A file's content. It holds no date, so the same figure gives the same bytes.
+
+    The layout is settled once and then frozen, so all formats agree.
+    """
     if figure.get_layout_engine() is not None:
         figure.draw_without_rendering()
         figure.set_layout_engine(None)
@@ -201,6 +208,5 @@ def save_figure(figure: Figure, paths: str | PathLike | Iterable[str | PathLike]
         for layer in ax.collections:
             if max(len(layer.get_paths()), np.shape(layer.get_offsets())[0]) > HEAVY:
                 layer.set_rasterized(True)
-    for file in files:
-        file.parent.mkdir(parents=True, exist_ok=True)
-        figure.savefig(file, metadata=_UNDATED[file.suffix.lower()])
+    figure.savefig(file := BytesIO(), format=extension[1:], metadata=_UNDATED[extension])
+    return file.getvalue()

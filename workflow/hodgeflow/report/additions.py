@@ -4,8 +4,8 @@ from hodgeflow.report.facts import Facts
 from hodgeflow.report.prose import cite, count, paragraph, series
 from hodgeflow.signals.frames import GAP_SECONDS
 from hodgeflow.signals.latency import LONGEST_DELAY
-from hodgeflow.study.inference import TEMPLATE_SUBJECTS
-from hodgeflow.study.inference.measures import MEANINGS
+from hodgeflow.study.measures import MEASURES
+from hodgeflow.study.measures.latency import TEMPLATE_SUBJECTS
 
 
 def additions(facts: Facts) -> dict[str, list[str]]:
@@ -98,7 +98,7 @@ def _model(facts: Facts, name: str) -> str:
     term = f"the slope on {model['test']}"
     if levels:
         term = f"{model['test']} {levels[1]} minus {levels[0]}{' within subjects' * paired}"
-    measures = [text for key, text in MEANINGS.items() if f"models/{name}/{key}.tsv" in facts.files]
+    measures = [m.meaning for key, m in MEASURES.items() if f"models/{name}/{key}" in facts.results]
     subjects = len(facts.table(f"models/{name}/design.tsv"))
     blocks = model.get("blocks")
     return paragraph(

@@ -1,34 +1,19 @@
 """What a finished analysis really did, read from its results."""
 
-from collections.abc import Iterable, Mapping
 from functools import cached_property
-from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
-from hodgeflow.io.results import NAMES, read_json, read_result
+from hodgeflow.study.reader import Reader
 from hodgeflow.study.upstream import Treatment
 
 
 class Facts:
-    """``files`` pairs each result's name under the output folder with its path.
-
-    Only those are read, so a file left by an earlier run with other settings is never reported.
-    """
-
-    def __init__(self, config: Mapping[str, Any], files: Iterable[tuple[str, str]]) -> None:
-        self.config, self.files = config, dict(files)
+    def __init__(self, results: Reader) -> None:
+        self.results, self.config = results, results.config
 
     def table(self, name: str) -> pd.DataFrame:
-        return read_result(self.files[name], (*NAMES, "upstream_nuisance", "nuisance", "excluded"))
-
-    def json(self, name: str) -> Any:
-        return read_json(self.files[name])
-
-    def columns(self, name: str) -> dict[str, Any]:
-        """A table's sidecar."""
-        return read_json(Path(self.files[name]).with_suffix(".json"))
+        return self.results[name]
 
     @cached_property
     def runs(self) -> pd.DataFrame:
@@ -42,7 +27,7 @@ class Facts:
 
     @cached_property
     def complex(self) -> dict[str, int]:
-        return self.json("complex/summary.json")
+        return self.results.read("complex/summary.json")
 
     @cached_property
     def regions(self) -> pd.DataFrame:

@@ -1,15 +1,19 @@
 """Which findings, figures and tables stand together, and in what order."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 from pathlib import PurePosixPath
+
+from hodgeflow.study.sentences import sentences
+from hodgeflow.study.table import Finding
 
 # A section's name, its title, and patterns for its topics, figures and tables, in their order.
 SECTIONS = {
     "networks": (
         "Networks that lead, follow and circulate",
-        "networks triplets figures/flows.png group/networks.tsv group/triplets.tsv group/edges.tsv",
+        "networks triplets figures/flows.png group/networks.tsv group/triplets.tsv group/edges.tsv "
+        "subjects/networks.tsv subjects/triplets.tsv",
     ),
     "regions": (
         "Regions that lead and follow",
@@ -41,26 +45,34 @@ SECTIONS = {
 class Section:
     title: str
     findings: list[str] = field(default_factory=list)
+    caveats: list[str] = field(default_factory=list)
     figures: list[str] = field(default_factory=list)
     tables: list[str] = field(default_factory=list)
 
 
 def arrange(
-    findings: Mapping[str, list[str]], files: Iterable[str], models: Collection[str] = ()
+    findings: Iterable[Finding], files: Iterable[str], models: Collection[str] = ()
 ) -> dict[str, Section]:
     """What no section claims gets one of its own by its name, so nothing is ever left out.
 
-    >>> arrange({"new_thing": ["So."]}, ["group/new_thing.tsv"])["new_thing"]
-    Section(title='New thing', findings=['So.'], figures=[], tables=['group/new_thing.tsv'])
+    >>> new = arrange([Finding("new_thing", "text", "So.")], ["group/new_thing.tsv"])["new_thing"]
+    >>> new.title, new.findings, new.tables
+    ('New thing', ['So.'], ['group/new_thing.tsv'])
     """
-    topics, plan = _by_model(findings, models), _plan(models)
+    topics: dict[str, list[Finding]] = {}
+    for found in findings:
+        model = f"model-{PurePosixPath(found.table).parent.name}"
+        topics.setdefault(model if found.topic == "models" else found.topic, []).append(found)
+    plan = _plan(models)
     waiting = [*topics, *(name for name in files if name.endswith((".png", ".tsv")))]
     sections = {name: Section(title) for name, (title, _) in plan.items()}
 
     def place(item: str, name: str) -> None:
         section = sections.setdefault(name, Section(name.replace("_", " ").capitalize()))
         if item in topics:
-            section.findings += topics[item]
+            section.findings += sentences(topics[item])
+            texts = [caveat.text for found in topics[item] for caveat in found.caveats]
+            section.caveats = list(dict.fromkeys(section.caveats + texts))
         else:
             (section.figures if item.endswith(".png") else section.tables).append(item)
         waiting.remove(item)
@@ -84,12 +96,3 @@ def _plan(models: Collection[str]) -> dict[str, tuple[str, str]]:
         )
         for name in models
     } | SECTIONS
-
-
-def _by_model(findings: Mapping[str, list[str]], models: Collection[str]) -> dict[str, list[str]]:
-    """The topic ``models`` divided at each sentence that opens with "Model NAME"."""
-    topics, topic = {name: lines for name, lines in findings.items() if name != "models"}, "models"
-    for sentence in findings.get("models", []):
-        topic = next((f"model-{m}" for m in models if sentence.startswith(f"Model {m} ")), topic)
-        topics.setdefault(topic, []).append(sentence)
-    return topics

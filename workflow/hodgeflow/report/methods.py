@@ -147,8 +147,7 @@ def _statistics(facts: Facts) -> str:
     tables = {noun: facts.table(f"group/{name}.tsv") for name, noun in nouns.items()}
     tested = [count(len(table), noun) for noun, table in tables.items() if len(table)]
     zeros = any(table["mean"].eq(0).any() for table in tables.values())
-    warnings = facts.json("summary.json")["warnings"]
-    impossible = any("significance is impossible" in warning.lower() for warning in warnings)
+    impossible = any(caveat.kind == "unreachable" for caveat in facts.results.caveats())
     return paragraph(
         f"Group means were tested against zero by flipping the subjects' signs "
         f"{cite('nichols2002')}, two-sided, with one flip per subject for all tests.",

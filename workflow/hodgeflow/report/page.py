@@ -7,39 +7,49 @@ text nodes and escape for Plotly.
 import base64
 import re
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
 import jinja2
 from markupsafe import Markup, escape
 from plotly.offline import get_plotlyjs  # type: ignore[import-untyped]
 
+from hodgeflow.bundle import LIBRARY, caption
+from hodgeflow.io.results import dump_config
 from hodgeflow.report import prose
 from hodgeflow.report.brain import brain_view
 from hodgeflow.report.facts import Facts
 from hodgeflow.report.layout import arrange
 from hodgeflow.report.quality import FEWEST, by_subject, quality_view
 from hodgeflow.report.references import REFERENCES
-from hodgeflow.report.sources import ASSETS
-from hodgeflow.report.tables import embed
+from hodgeflow.report.tables import embed, shown
 from hodgeflow.study.joins import describe_joins
+from hodgeflow.study.table import Finding, Table
+
+ASSETS = LIBRARY / "report" / "assets"
 
 
-def page(facts: Facts, captions: Mapping[str, str], methods: prose.Text) -> str:
-    """``captions`` has one for each PNG among the results."""
-    summary, files = facts.json("summary.json"), facts.files
-    tables = {name: embed(path) for name, path in files.items() if name.endswith(".tsv")}
+def page(facts: Facts, methods: prose.Text, provenance: Mapping[str, Any], inputs: Table) -> str:
+    results = facts.results
+    tables = {f"{n}.tsv": embed(results.open(f"{n}.tsv"), results.sidecar(n)) for n in results}
+    cells = inputs.frame.astype(str).to_numpy().tolist()
+    tables["provenance/inputs.tsv"] = shown(list(inputs.frame), cells, inputs.columns)
     tables["subjects"] = quality_view(
-        by_subject(facts.table("cohort/quality.tsv"), facts.table("subjects/energy.tsv"))
+        by_subject(results["cohort/quality"], results["subjects/energy"])
     )
-    divergence = facts.table("group/regions.tsv")["mean"].to_numpy(dtype=float)
-    brain = brain_view(facts.regions, facts.table("group/edges.tsv"), divergence, facts.complex)
-    results = [name for name in files if not name.startswith("provenance/")]
+    divergence = results["group/regions"]["mean"].to_numpy(dtype=float)
+    brain = brain_view(facts.regions, results["group/edges"], divergence, facts.complex)
+    summary, pictures = (
+        results.read("summary.json"),
+        [n for n in results.paths if n.endswith(".png")],
+    )
+    findings = map(Finding.from_plain, summary["results"])
     return _template().render(
         facts=facts,
         summary=summary,
-        sections=arrange(summary["findings"], results, facts.config["models"]),
-        captions=captions,
+        sections=arrange(findings, results.paths, facts.config["models"]),
+        captions={name: caption(name).read_text(encoding="utf-8").strip() for name in pictures},
+        pictures={name: _picture(results.read(name)) for name in pictures},
+        flow_caveats=[caveat.text for caveat in results.caveats("group/edges")],
         tables=tables,
         fewest=FEWEST,
         joins=describe_joins(facts.table("cohort/joins.tsv")),
@@ -48,8 +58,8 @@ def page(facts: Facts, captions: Mapping[str, str], methods: prose.Text) -> str:
         departures=prose.DEPARTURES,
         references=[REFERENCES[key].text() for key in prose.cited(methods)],
         bibtex=prose.bibtex(methods),
-        provenance=facts.json("provenance/provenance.json"),
-        config=Path(files["provenance/config.yaml"]).read_text(encoding="utf-8"),
+        provenance=provenance,
+        config=dump_config(facts.config),
         plotly=Markup(get_plotlyjs()),
     )
 
@@ -64,7 +74,7 @@ def _template() -> jinja2.Template:
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     environment.filters |= {"plain": prose.plain, "count": prose.count, "caption": _caption}
-    environment.globals |= {"asset": _asset, "picture": _picture}
+    environment.globals["asset"] = _asset
     return environment.get_template("report.html")
 
 
@@ -77,9 +87,8 @@ def _caption(text: str) -> Markup:
     return Markup(re.sub(r"``(.+?)``", r"<code>\1</code>", str(escape(text))))
 
 
-def _picture(path: str) -> dict[str, Any]:
+def _picture(png: bytes) -> dict[str, Any]:
     """A PNG's attributes. With its size given, the page does not jump while it loads."""
-    png = Path(path).read_bytes()
     return {
         "width": int.from_bytes(png[16:20]),
         "height": int.from_bytes(png[20:24]),

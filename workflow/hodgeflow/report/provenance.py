@@ -7,9 +7,8 @@ from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 
 from hodgeflow import __version__
+from hodgeflow.io.results import RESULTS_FORMAT
 
-RESULTS_FORMAT = 1
-"""Rises when a result file or column is renamed or removed, or changes its meaning."""
 NUMERICS = ("numpy", "scipy", "pandas", "h5py", "nibabel")
 IMAGING = (*NUMERICS, "nilearn", "matplotlib", "seaborn", "plotly", "jinja2")
 INPUTS = {
@@ -26,12 +25,6 @@ def versions(packages: Iterable[str]) -> dict[str, str]:
         with suppress(PackageNotFoundError):
             found[name] = version(name)
     return found
-
-
-def reusable(config: Mapping[str, Any]) -> dict[str, Any]:
-    """The resolved config less what an example fills in, so that it can be given again."""
-    filled = {"regions": None, "tr": None} if config["example"] else {}
-    return {**config, "data": config["data"] | filled}
 
 
 def record(config: Mapping[str, Any], run: Mapping[str, str], numerics: object) -> dict[str, Any]:

@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from hodgeflow.report.tables import shown
-from hodgeflow.study.inference.reliability import subject_motion
+from hodgeflow.study.quality import subject_motion
 
 COLUMNS = {
     "subject": "The subject",

@@ -1,27 +1,26 @@
 """Result tables as the page shows them: text cells, and which columns sort as numbers."""
 
 import csv
+import io
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import islice
-from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
-from hodgeflow.io.results import NAMES, read_json
+from hodgeflow.io.results import NAMES
 
 MOST_CELLS, MOST_COLUMNS = 120_000, 120
 """A larger table is left out of the page, which points to its file."""
 
 
-def embed(path: str | Path) -> dict[str, Any]:
+def embed(source: IO[bytes], sidecar: Mapping[str, Any]) -> dict[str, Any]:
     """Its ``size`` in rows and columns and, if it is small enough, its ``columns`` and ``rows``."""
-    with Path(path).open(encoding="utf-8", newline="") as file:
+    with io.TextIOWrapper(source, encoding="utf-8", newline="") as file:
         reader = csv.reader(file, delimiter="\t")
         header = next(reader)
         rows = list(islice(reader, MOST_CELLS // len(header)))
         more = sum(1 for _ in reader)
     if more or len(header) > MOST_COLUMNS:
         return {"size": [len(rows) + more, len(header)]}
-    sidecar = read_json(Path(path).with_suffix(".json"))
     return shown(header, rows, {name: sidecar[name]["Description"] for name in header})
 
 

@@ -1,1 +1,1 @@
-"""The analysis of a cohort, stage by stage: from the readers' arrays to result tables."""
+"""The analysis of a cohort: subjects, measures and tables, and the stages that make them."""

@@ -13,7 +13,7 @@ from hodgeflow.io.cohort import RunFiles
 from hodgeflow.io.confounds import PAPER
 from hodgeflow.io.runs import Run, load_runs
 from hodgeflow.io.store import Regions
-from hodgeflow.io.upstream import NO_NUISANCE, STEPS, describe_filter
+from hodgeflow.io.upstream import DETREND_HZ, NO_NUISANCE, STEPS, describe_filter
 from hodgeflow.progress import progress
 from hodgeflow.study import screening
 
@@ -128,7 +128,7 @@ class Cleaner:
 
     def _warn_of_upstream(self, run: Run, band: list[float | None]) -> None:
         upstream, path = run.upstream, run.files.timeseries
-        if upstream.low_pass or (upstream.high_pass or 0) >= screening.DETREND_HZ:
+        if upstream.low_pass or (upstream.high_pass or 0) >= DETREND_HZ:
             here = describe_filter(*band)
             how = f"and are filtered here to {here}" if here else "which is not repeated"
             warn(f"The data were already filtered ({upstream.filtering}), {how}.")

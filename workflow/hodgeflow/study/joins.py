@@ -4,58 +4,58 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from hodgeflow.arrays import Floats, summable
-from hodgeflow.errors import warn
+from hodgeflow.arrays import Floats
 from hodgeflow.io.store import Regions
 from hodgeflow.study.order import REMEDY, order_evidence
+from hodgeflow.study.subject import Subject
+from hodgeflow.study.table import Caveat, Table
 
-COLUMNS = {
+_COLUMNS = {
     "kind": "time series or connectomes",
     "files": "How many of them were matched in this way",
-    "joined_by": "name, index (the atlas's label) or position",
+    "joined_by": "name, index (the atlas's label), layout (the order that their tool is known to "
+    "write) or position",
     "support": "What the match rests on",
 }
 _CERTAIN = {
     "name": "The files name their regions.",
     "index": "The files give each region's label in the atlas.",
 }
+_WAYS = {"layout": "the order in which their tool is known to write them"}
 
 
-def correlation_sum(subjects: Iterable[tuple[str, Mapping[str, Any]]], regions: int) -> Floats:
-    """Of the cleaned subjects' zero-lag correlations."""
-    total = np.zeros((regions, regions))
-    for _, cleaned in subjects:
-        frames = cleaned["series"][cleaned["keep"]]
-        total += summable(frames.T @ frames / len(frames))
-    return total
+def correlation(subject: Subject) -> Floats:
+    """At zero lag, over the kept frames."""
+    frames = subject.series[subject.keep]
+    return frames.T @ frames / len(frames)
 
 
 def joins_table(
-    series: Iterable[str],
+    records: Iterable[Mapping[str, Any]],
     connectomes: Mapping[str, int],
     connectome: Floats,
-    correlation: Floats | None,
+    mean_correlation: Floats | None,
     regions: Regions,
-) -> pd.DataFrame:
-    """``series`` says how each time series was joined, and ``connectomes`` counts theirs."""
-    kinds = {"time series": Counter(series), "connectomes": connectomes}
-    support = dict(_CERTAIN, position="Nothing could be checked, since no run was usable.")
-    if correlation is not None and any("position" in counts for counts in kinds.values()):
-        evidence = order_evidence(connectome, np.asarray(correlation), regions.column("network"))
-        support["position"] = evidence.sentence()
+) -> Table:
+    """``connectomes`` counts the ways in which they were joined."""
+    kinds = {"time series": Counter(r["joined_by"] for r in records), "connectomes": connectomes}
+    assumed = [set(counts) - set(_CERTAIN) for counts in kinds.values()]
+    support, caveats = "Nothing could be checked, since no run was usable.", []
+    if mean_correlation is not None and any(assumed):
+        evidence = order_evidence(connectome, mean_correlation, regions.column("network"))
+        support = evidence.sentence()
         if evidence.verdict == "doubtful":
-            warn(f"{evidence.sentence()} {REMEDY}")
-        if regions.labels and all("position" in counts for counts in kinds.values()):
-            support["position"] += " Nothing shows that they also follow the regions table."
+            caveats.append(Caveat("order", support, REMEDY, warns=True))
+        elif regions.labels and all(assumed):
+            support += " Nothing shows that they also follow the regions table."
     rows = [
-        (kind, count, by, support[by])
+        (kind, count, by, _CERTAIN.get(by, support))
         for kind, counts in kinds.items()
         for by, count in sorted(counts.items())
     ]
-    return pd.DataFrame(rows, columns=list(COLUMNS))
+    return Table(pd.DataFrame(rows, columns=list(_COLUMNS)), _COLUMNS, tuple(caveats))
 
 
 def describe_joins(table: pd.DataFrame) -> list[str]:
@@ -63,7 +63,7 @@ def describe_joins(table: pd.DataFrame) -> list[str]:
     several = table["kind"].duplicated(keep=False)
     told = [
         f"{f'{row.files:,} of the' if part else 'The'} {row.kind} were matched to the regions by "
-        f"{row.joined_by}."
+        f"{_WAYS.get(row.joined_by, row.joined_by)}."
         for row, part in zip(table.itertuples(), several, strict=True)
     ]
-    return told + list(table["support"][table["joined_by"] == "position"].unique())
+    return told + list(table["support"][~table["joined_by"].isin(_CERTAIN)].unique())

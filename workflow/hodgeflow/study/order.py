@@ -28,8 +28,8 @@ _SMOOTH = 0.7
 _SMOOTH_CONNECTOME = 0.4
 """Lower, since a connectome of blocks gives 0.3 at most, and noisy weights give about 0.5."""
 _RIVAL_LEAD = 3.0
-"""By how much another order's z must pass both the given order's and ``_CHANCE_Z``."""
-_CHANCE_Z = 2.33  # one-sided 1%
+"""By how much another order's z must pass both the given order's and ``CHANCE_Z``."""
+CHANCE_Z = 2.33  # one-sided 1%
 REMEDY = (
     "If it does, every result is wrong. Check that both come from the same version of the atlas "
     "(Schaefer's 7- and 17-network orders differ, for one), or give both with the regions' names."
@@ -124,17 +124,17 @@ def order_evidence(
     rivals = {name: np.ix_(rows, rows) for name, rows in _rivals(n).items()}
     fits = {name: mantel(structure[moved], function) for name, moved in rivals.items()}
     rival = max(fits, key=fits.__getitem__)
-    if fits[rival][1] > max(z, _CHANCE_Z) + _RIVAL_LEAD:
+    if fits[rival][1] > max(z, CHANCE_Z) + _RIVAL_LEAD:
         # Among orders that all keep the networks in place, one may lead by chance.
         moved = rivals[rival]
         close = order.neighbours(_closeness(weights[moved], correlation, networks))
         if order.share_in_place(structure[moved], function, close) >= _DOUBT:
             return replace(evidence, verdict="doubtful", rival=rival, rival_r=fits[rival][0])
     error = 0.5 / math.sqrt(len(pairs))
-    unrelated = skew >= _SKEWED and z < _CHANCE_Z and share < _DOUBT
+    unrelated = skew >= _SKEWED and z < CHANCE_Z and share < _DOUBT
     if unrelated or (local and share < min(_DOUBT, _LEAST_IF_RIGHT - 2 * error)):
         return replace(evidence, verdict="doubtful")
-    if share >= _SUPPORT and z >= _CHANCE_Z:
+    if share >= _SUPPORT and z >= CHANCE_Z:
         return replace(evidence, verdict="supported")
     return evidence
 

@@ -7,10 +7,12 @@ from typing import Any
 
 import pandas as pd
 
+from hodgeflow.arrays import Floats
 from hodgeflow.errors import InputError, listing, warn
 from hodgeflow.io.sidecars import LONGEST_TR, same_tr
 from hodgeflow.io.store import Regions
-from hodgeflow.study.structure import require_one_order
+from hodgeflow.study.order import CHANCE_Z
+from hodgeflow.study.table import Table
 
 Record = dict[str, Any]
 QUALITY = {
@@ -41,7 +43,6 @@ EXCLUDED = {
     "name": "The subject, the run's file or the region",
     "reason": "Why it was left out",
 }
-_CHANCE_Z = 2.33  # one-sided 1%
 
 
 def check_cohort(records: list[Record]) -> None:
@@ -69,6 +70,18 @@ def check_cohort(records: list[Record]) -> None:
             warn(f"{paths[0]}: It begins with the same data as {listing(paths[1:], 3)}: a copy?")
 
 
+def require_one_order(orders: Mapping[str, list[str]]) -> None:
+    """Files that name their regions must agree, where nothing says which order is right."""
+    first = next(iter(orders), "")
+    for path, names in orders.items():
+        if names != orders[first]:
+            raise InputError(
+                path,
+                f"its regions differ in name or order from those of {first}",
+                "Give data.regions, with the regions in the connectome's order",
+            )
+
+
 def check_order(records: list[Record], connectomes: Mapping[str, Any]) -> None:
     """Bare files are taken in the table's order, which files with names may put in doubt."""
     series = {"named": all(r["named"] for r in records)}
@@ -84,22 +97,23 @@ def check_order(records: list[Record], connectomes: Mapping[str, Any]) -> None:
 
 
 def quality_table(
-    records: list[Record], by_run: Mapping[str, Any], connectome_named: bool
-) -> pd.DataFrame:
+    records: list[Record], by_run: Mapping[str, Any], connectome_named: bool, doubt_runs: bool
+) -> Table:
     """``by_run`` has, for each subject, a row for each run used: pairs, correlation and z."""
     rows = {subject: iter(values.tolist()) for subject, values in by_run.items()}
     for record in records:
         pairs, r, z = (0, None, None) if record["excluded"] else next(rows[record["subject"]])
         record.update(pairs=int(pairs), structure_function=r, structure_function_z=z)
-        if z is not None and z < _CHANCE_Z and not (record["named"] and connectome_named):
+        named = record["named"] and connectome_named
+        if doubt_runs and z is not None and z < CHANCE_Z and not named:
             warn(
                 f"{record['timeseries']}: Structure and function correlate no better than under "
                 "shuffled regions. Check that connectome and time series have the same order."
             )
-    return pd.DataFrame(records)[list(QUALITY)]
+    return Table(pd.DataFrame(records)[list(QUALITY)], QUALITY)
 
 
-def excluded_table(records: list[Record], regions: Regions, by_config: list[str]) -> pd.DataFrame:
+def excluded_table(records: list[Record], regions: Regions, by_config: list[str]) -> Table:
     runs = [["run", r["timeseries"], r["excluded"]] for r in records if r["excluded"]]
     kept = set(subjects(records))
     lost = [s for s in dict.fromkeys(r["subject"] for r in records) if s not in kept]
@@ -108,9 +122,23 @@ def excluded_table(records: list[Record], regions: Regions, by_config: list[str]
     rows = [["subject", subject, "listed in exclude.subjects"] for subject in by_config]
     rows += [["subject", subject, "no usable run"] for subject in lost]
     rows += runs + [["region", name, reason] for name, reason in regions.dropped.items()]
-    return pd.DataFrame(rows, columns=list(EXCLUDED))
+    return Table(pd.DataFrame(rows, columns=list(EXCLUDED)), EXCLUDED)
 
 
 def subjects(records: list[Record]) -> list[str]:
     """Those with a run in the analysis."""
     return list(dict.fromkeys(record["subject"] for record in records if not record["excluded"]))
+
+
+def sessions_used(quality: pd.DataFrame) -> dict[str, set[str]]:
+    """Each subject's sessions that hold a pair of frames."""
+    used = quality[quality["excluded"].isna()].groupby("subject", sort=False)
+    return {str(name): set(runs["session"][runs["pairs"] > 0].dropna()) for name, runs in used}
+
+
+def subject_motion(quality: pd.DataFrame, subjects: list[str]) -> Floats:
+    """Mean framewise displacement over the frames of the runs used; NaN if a run lacks it."""
+    used = quality[quality["excluded"].isna()].astype({"mean_fd": float})
+    by = used["subject"]
+    total = (used["mean_fd"] * used["frames"]).groupby(by).agg(lambda run: run.sum(skipna=False))
+    return (total / used["frames"].groupby(by).sum()).reindex(subjects).to_numpy()

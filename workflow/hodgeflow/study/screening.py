@@ -11,9 +11,9 @@ from hodgeflow.arrays import Floats
 from hodgeflow.errors import InputError, listing, warn
 from hodgeflow.io.runs import Run
 from hodgeflow.io.store import Regions
+from hodgeflow.io.upstream import DETREND_HZ
 
 _SHORTEST_FILTERED = 16
-DETREND_HZ = 0.001  # a slower high-pass, such as the HCP's, only removes drift
 
 
 def band_to_apply(run: Run, settings: Mapping[str, Any]) -> list[float | None]:

@@ -3,7 +3,7 @@
 Warnings, the validity of tests and the methods text all read the one table made here.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 
 from hodgeflow.errors import listing
-from hodgeflow.io.upstream import STEPS, describe_filter
-from hodgeflow.study.screening import DETREND_HZ
+from hodgeflow.io.upstream import DETREND_HZ, STEPS, describe_filter
+from hodgeflow.study.table import Caveat, Table
 
 NOT_KNOWN = "not known"
 _MEANINGS = {
@@ -50,9 +50,11 @@ _NOUNS = {
 }
 
 
-def upstream_table(records: Iterable[Mapping[str, Any]]) -> pd.DataFrame:
-    rows = [record | record["upstream"] for record in records if not record["excluded"]]
-    return pd.DataFrame(rows, columns=list(COLUMNS))
+def upstream_table(records: Iterable[Mapping[str, Any]]) -> Table:
+    """Of the runs that are used, of which there must be one."""
+    rows = [{**record, **record["upstream"]} for record in records if not record["excluded"]]
+    frame = pd.DataFrame(rows, columns=list(COLUMNS))
+    return Table(frame, COLUMNS, tuple(Treatment(frame, rows[0]["tr"]).caveats()))
 
 
 def _filter(high_pass: float, low_pass: float) -> str | None:
@@ -138,21 +140,29 @@ class Treatment:
             f"read{self.among(runs)}. If it was, this test is invalid."
         )
 
-    def warnings(self) -> list[str]:
+    def caveats(self) -> Iterator[Caveat]:
         """The gravest first."""
-        told = []
-        if self.slices_uncorrected:
-            told.append(
-                f"{self.slice_caveat()} That bears on every flow, divergence and latency. Correct "
-                "the images first, or give each region's time in a slice_time column of the "
-                "regions table."
+        if text := self.slice_caveat():
+            remedy = (
+                "That bears on every flow, divergence and latency. Correct the images first, or "
+                "give each region's time in a slice_time column of the regions table."
             )
-        if runs := int(self.runs["global_signal"].eq(True).sum()):
-            models = self.runs["nuisance"][self.runs["global_signal"].eq(True)].dropna().unique()
-            told.append(
-                "The global signal was regressed out upstream"
-                f"{f' ({listing(models)})' * bool(len(models))}{self.among(runs)}, which is not "
-                "repeated. It raises the curl share, so do not compare that with the paper's."
+            known = bool(self.slices_uncorrected)
+            yield Caveat("slice_timing", text, remedy * known, warns=known)
+        if runs := self.global_regressed:
+            before = self.runs["global_signal"].eq(True)
+            models = self.runs["nuisance"][before].dropna().unique()
+            where = f" upstream{f' ({listing(models)})' * bool(len(models))}" * bool(before.any())
+            text = (
+                f"The global signal was regressed out{where}{self.among(runs)}. That distorts "
+                "latencies, and raises the curl share, so do not compare that with the paper's."
+            )
+            yield Caveat("global_signal", text, "It is not repeated." * bool(where), warns=True)
+        if text := self.global_caveat():
+            yield Caveat("global_signal_unknown", text)
+        if self.filtered:
+            yield Caveat(
+                "filtered", "The data were filtered upstream, so a band can only narrow theirs."
             )
         differing = [step for step in _NOUNS if len(self._kinds(step) - {NOT_KNOWN}) > 1]
         open_ = [step for step in _NOUNS if len(self._kinds(step)) > 1 and step not in differing]
@@ -161,11 +171,9 @@ class Treatment:
             (open_, "It is not known whether all runs were treated alike upstream"),
         ):
             if steps:
-                told.append(
-                    f"{start}, and they are pooled all the same: "
-                    f"{'; '.join(map(self._step, steps))}. See cohort/upstream.tsv."
-                )
-        return told
+                told = "; ".join(map(self._step, steps))
+                text = f"{start}, and they are pooled all the same: {told}."
+                yield Caveat("mixed", text, "See cohort/upstream.tsv.", warns=True)
 
     def summary(self) -> str:
         told = "; ".join(map(self._step, _NOUNS))
@@ -174,9 +182,9 @@ class Treatment:
 
     def _kinds(self, step: str) -> set[str]:
         """A custom model's size varies with the run, and a still subject has nothing to censor."""
-        states = {
-            state.partition(", ")[0] if step == "nuisance" else state for state in self.states(step)
-        }
+        states = set(self.states(step))
+        if step == "nuisance":
+            states = {state.partition(", ")[0] for state in states}
         sources = self.runs["censoring_source"][self.runs["censoring"] == "uncensored"].astype(str)
         if step == "censoring" and not sources.str.endswith(".json").any():
             states.discard("uncensored")

@@ -4,6 +4,10 @@ jobs: 100
 retries: 2 # each doubles a job's memory and time
 latency-wait: 60
 keep-going: true
+# As in the default profile, which this one replaces.
+rerun-triggers: [mtime, software-env]
+rerun-incomplete: true
+nolock: true
 # Larger batches, and small rules queued together, make jobs that are worth the wait.
 config:
   - "execution={batch_size: 128}"
@@ -14,28 +18,18 @@ groups:
   complex: complex
   eigenbasis: complex
   flow: subjects
-  curl_null: subjects
   timing: subjects
   mode_energy: subjects
-  session_flows: subjects
   checksums: checksums
   quality: tables
-  subject_tables: tables
   group_tests: tables
-  inference_tables: tables
+  nulls: tables
   reliability: tables
   energy_spectrum: tables
   summary: report
-  model_findings: report
-  model_figure: report
-  eigenmodes_figure: report
-  flows_figure: report
-  regions_figure: report
-  energy_figure: report
+  case_study_figures: report
   inference_figures: report
-  versions: report
-  provenance: report
-  methods: report
+  model_figures: report
   maps: report
   report_page: report
 group-components:

@@ -1,6 +1,7 @@
 """A model's clearest effects in each measure."""
 
 from collections.abc import Mapping, Sequence
+from string import ascii_lowercase
 
 import numpy as np
 import pandas as pd
@@ -22,7 +23,7 @@ def model_figure(
     heights = [0.1 + 0.12 * min(max(len(table), 1), MOST_ROWS) for table in tables.values()]
     figure = new_figure(sum(heights) + 0.5 * len(tables) + 0.2)
     axes = figure.subplots(len(tables), 1, height_ratios=heights, squeeze=False)[:, 0]
-    for ax, letter, (title, table) in zip(axes, "abcdef", tables.items(), strict=False):
+    for ax, letter, (title, table) in zip(axes, ascii_lowercase, tables.items(), strict=False):
         if table.empty:
             blank(ax, "There are none")
         else:

@@ -1,5 +1,7 @@
 """The curl share beside its null, and the energy of the mean flow that repeats."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -10,7 +12,12 @@ from hodgeflow.plot.style import INK, KIND_COLOURS, MUTED, blank, footer, new_fi
 
 
 @style()
-def nulls_figure(energy: pd.DataFrame, share: pd.DataFrame, reproducible: pd.DataFrame) -> Figure:
+def nulls_figure(
+    energy: pd.DataFrame,
+    share: pd.DataFrame,
+    reproducible: pd.DataFrame,
+    caveats: Sequence[str] = (),
+) -> Figure:
     figure = new_figure(2.4)
     left, middle, right = figure.subplots(1, 3)
     both = energy[["curl_share_null", "curl_share"]].to_numpy(float)
@@ -32,6 +39,7 @@ def nulls_figure(energy: pd.DataFrame, share: pd.DataFrame, reproducible: pd.Dat
             "In b and c noise alone gives zero. Bars show the mean and its standard error; p is "
             "from sign flips of subjects, uncorrected.",
             "Regional delays alone put some of the mean flow into curl: see figure circulation.",
+            *caveats,
         ],
     )
     return figure

@@ -1,0 +1,137 @@
+"""The run's figures by name, each drawn from the result tables with their caveats."""
+
+from collections.abc import Callable
+from urllib.parse import quote
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from hodgeflow.plot.energy import energy_figure
+from hodgeflow.plot.flows import flows_figure
+from hodgeflow.plot.inference.dynamics import MOST_SUBJECTS, over_time_figure, spectrum_figure
+from hodgeflow.plot.inference.models import model_figure
+from hodgeflow.plot.inference.nulls import nulls_figure
+from hodgeflow.plot.inference.reliability import reliability_figure
+from hodgeflow.plot.inference.sensitivity import sensitivity_figure
+from hodgeflow.plot.inference.timing import circulation_figure, latency_figure
+from hodgeflow.plot.modes import eigenmodes_figure
+from hodgeflow.plot.regions import regions_figure
+from hodgeflow.study.design import contrast, measures_of
+from hodgeflow.study.inference import Inference
+from hodgeflow.study.measures import MEASURES
+from hodgeflow.study.measures.measure import place_names
+from hodgeflow.study.reader import Reader
+
+
+def _test(results: Reader) -> str:
+    if "inference" not in results.config:
+        return "as the run corrected them"
+    return str(Inference(**results.config["inference"]))
+
+
+def _notes(results: Reader, *tables: str) -> list[str]:
+    return list(dict.fromkeys(caveat.text for caveat in results.caveats(*tables)))
+
+
+def _eigenmodes(results: Reader) -> Figure:
+    spectrum, sizes = results["complex/spectrum"], results.read("complex/summary.json")
+    values, kinds = spectrum["eigenvalue"].to_numpy(), spectrum["kind"].to_numpy()
+    K, vectors = results.complex, results.read("complex/eigenvectors.npy")
+    lowest = np.flatnonzero(kinds == "gradient")[:2]
+    potentials = K.boundary(1) @ vectors[:, lowest] / np.sqrt(values[lowest])
+    omitted = sizes["curl"] - int((kinds == "curl").sum())
+    given = results.regions, K.simplices(1), values, vectors, kinds, potentials
+    return eigenmodes_figure(*given, omitted=omitted, holes=sizes["harmonic"])
+
+
+def _flows(results: Reader) -> Figure:
+    names = [f"group/{name}" for name in ("edges", "networks", "triplets")]
+    edges, networks, triplets = (results[name] for name in names)
+    notes = [*_notes(results, *names), f"Sign-flip tests: {_test(results)}."]
+    return flows_figure(results.regions, results.networks, edges, networks, triplets, notes)
+
+
+def _regions(results: Reader) -> Figure:
+    given = results["group/regions"], _test(results), _notes(results, "group/regions")
+    return regions_figure(results.regions, results.networks, *given)
+
+
+def _nulls(results: Reader) -> Figure:
+    names = "group/curl_share", "group/reproducible"
+    share, repeats = (results[name] for name in names)
+    return nulls_figure(results["subjects/energy"], share, repeats, _notes(results, *names))
+
+
+def _latency(results: Reader) -> Figure:
+    lead = results["group/lead_matrix"].iloc[:, 1:].to_numpy(float)
+    given = results["group/latency"], lead, _test(results), _notes(results, "group/latency")
+    return latency_figure(results.regions, results.networks, *given)
+
+
+def _circulation(results: Reader) -> Figure:
+    names = "group/circulation", "group/circulation_edges"
+    overall, edges = (results[name] for name in names)
+    return circulation_figure(
+        results.regions, overall, edges, _test(results), _notes(results, *names)
+    )
+
+
+def _over_time(results: Reader) -> Figure:
+    subjects = list(results["subjects/energy"]["subject"])
+    shown = subjects[:MOST_SUBJECTS]
+    tables = {s: results[f"subjects/energy_over_time/{quote(s, safe='')}.tsv"] for s in shown}
+    return over_time_figure(tables, len(subjects))
+
+
+def _sensitivity(results: Reader) -> Figure:
+    summary, among, graphs = (
+        results[f"sensitivity/{n}"] for n in ("summary", "rewired", "rewirings")
+    )
+    notes = results.read("sensitivity/findings.json")["caveats"]
+    return sensitivity_figure(summary, among, graphs, _test(results), notes)
+
+
+def _model(results: Reader, name: str) -> Figure:
+    settings = results.config.get("models", {}).get(name)
+    keys = measures_of(settings) if settings else MEASURES
+    names = {key: f"models/{name}/{key}" for key in keys if f"models/{name}/{key}" in results}
+    tables = {MEASURES[key].meaning: results[own].dropna(subset="t") for key, own in names.items()}
+    named = {title: table.assign(name=place_names(table)) for title, table in tables.items()}
+    effect = contrast(settings) if settings else "the second level less the first, or the slope"
+    return model_figure(named, effect, _test(results), _notes(results, *names.values()))
+
+
+_FIGURES: dict[str, tuple[str, Callable[[Reader], Figure]]] = {
+    "eigenmodes": ("complex/spectrum", _eigenmodes),
+    "flows": ("group/edges", _flows),
+    "regions": ("group/regions", _regions),
+    "energy": ("subjects/energy", lambda r: energy_figure(r["subjects/energy"])),
+    "nulls": ("group/curl_share", _nulls),
+    "latency": ("group/latency", _latency),
+    "circulation": ("group/circulation", _circulation),
+    "reliability": (
+        "group/reliability",
+        lambda r: reliability_figure(r["group/reliability"], r["group/motion"], _test(r)),
+    ),
+    "energy_spectrum": (
+        "group/energy_spectrum",
+        lambda r: spectrum_figure(r["group/energy_spectrum"]),
+    ),
+    "energy_over_time": ("subjects/energy_over_time/", _over_time),
+    "sensitivity": ("sensitivity/summary", _sensitivity),
+}
+"""Each with the table, or the start of the tables' names, that shows it can be drawn."""
+
+
+def drawable(results: Reader) -> list[str]:
+    models = [name.split("/")[1] for name in results if name.startswith("models/")]
+    own = [
+        name for name, (table, _) in _FIGURES.items() if any(t.startswith(table) for t in results)
+    ]
+    return own + [f"model-{name}" for name in dict.fromkeys(models)]
+
+
+def draw(name: str, results: Reader) -> Figure:
+    if name.startswith("model-"):
+        return _model(results, name.removeprefix("model-"))
+    return _FIGURES[name][1](results)

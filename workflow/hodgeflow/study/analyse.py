@@ -1,0 +1,76 @@
+"""The whole analysis in this process: the same stages as the workflow's, in a row."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from os import PathLike, fspath
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from hodgeflow.errors import InputError, warn
+from hodgeflow.io.config import merge, read_config
+from hodgeflow.io.given import given_data
+from hodgeflow.io.results import dump_config
+from hodgeflow.study.files import Memory
+from hodgeflow.study.launch.folder import CONFIG
+from hodgeflow.study.launch.jobs import Jobs
+from hodgeflow.study.launch.plan import Plan
+from hodgeflow.study.launch.run import run_in_memory
+from hodgeflow.study.results import Results
+
+
+def analyse(
+    config: str | PathLike[str] | Mapping[str, Any] | None = None,
+    *,
+    series: Mapping[str, Any] | None = None,
+    connectome: ArrayLike | Mapping[str, ArrayLike] | None = None,
+    regions: Any = None,
+    participants: Any = None,
+    tr: float | None = None,
+    targets: str | Iterable[str] = (),
+    **sections: Any,
+) -> Results:
+    """Analyse a study without Snakemake. Nothing is written but an example's download.
+
+    Parameters
+    ----------
+    config
+        A config file, or its content as a dict.
+    series
+        Instead of the config's files: for each subject a run or a list of runs, each frames ×
+        regions, or a dict of those by session. A DataFrame's columns name its regions, and a
+        frame that is masked or NaN in every region is censored.
+    connectome
+        Regions × regions for the group, or a dict with one for each subject.
+    regions
+        A DataFrame like the regions table, a list of names, or a file.
+    participants
+        A DataFrame like the participants table, or a file.
+    tr
+        The repetition time in seconds.
+    targets
+        What to make besides the tables: ``sensitivity``, ``dynamics`` or any other target.
+    sections
+        Any section of the config, which goes before ``config``: ``complex={"density": 0.15}``.
+
+    Returns
+    -------
+    Results
+        The tables that a run would write. The run's warnings are also raised as warnings.
+    """
+    named = isinstance(config, str | PathLike)
+    given = (
+        read_config(fspath(config)) if isinstance(config, str | PathLike) else dict(config or {})
+    )
+    data, runs = given_data(series, connectome, regions, participants)
+    given = merge(merge(given, sections), {"data": data | ({} if tr is None else {"tr": tr})})
+    if not (config is not None or sections or runs):
+        raise InputError("analyse", "it was given no study", "Give a config, or series and more")
+    plan = Plan(given, config if named else "the config", runs=runs, writes=False)
+    wanted: Sequence[str] = [targets] if isinstance(targets, str) else list(targets)
+    store = Memory()
+    run_in_memory(Jobs(plan), ["tables", *wanted], store)
+    store.files[CONFIG] = dump_config(plan.stated).encode()
+    results = Results(store, {name: name for name in sorted(store.files)}, plan.stated)
+    for message in results.summary["warnings"]:
+        warn(message)
+    return results

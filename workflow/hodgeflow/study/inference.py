@@ -1,0 +1,98 @@
+"""The config's ``inference`` section: the tests against zero, and the one place that decides."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hodgeflow.arrays import Floats
+from hodgeflow.stats.corrections import CORRECTIONS
+from hodgeflow.stats.shared import shared_energy
+from hodgeflow.stats.sign_flip import sign_flip, why_unreachable
+from hodgeflow.study.table import Caveat, Finding, Table
+
+P_VALUES = {
+    "p": "Two-sided, from sign flips of subjects, uncorrected",
+    "p_bonferroni": "Bonferroni-corrected over this table's rows",
+    "p_maxt": "Corrected over this table's rows by the largest statistic",
+    "p_fdr": "Benjamini-Hochberg-corrected over this table's rows",
+}
+STATISTICS = {
+    "subjects": "How many subjects count",
+    "se": "The standard error over subjects",
+    "z": "The estimate over its standard deviation under sign flips; no t statistic",
+    **P_VALUES,
+}
+
+
+@dataclass(frozen=True)
+class Inference:
+    permutations: int
+    correction: str
+    alpha: float
+    seed: int
+
+    def __str__(self) -> str:
+        return f"{CORRECTIONS[self.correction]}, alpha {self.alpha:g}"
+
+    def decide(
+        self, frame: pd.DataFrame, columns: Mapping[str, str], caveats: Iterable[Caveat] = ()
+    ) -> Table:
+        """The table with ``significant`` after its p-values, by the corrected p if it has one."""
+        frame, caveats = frame.copy(), tuple(caveats)
+        effects = {caveat.effect for caveat in caveats}
+        if "voids" in effects:
+            frame[[name for name in ("z", *P_VALUES) if name in frame]] = np.nan
+        p = self._p(frame.columns)
+        last = max(frame.columns.get_loc(name) for name in P_VALUES if name in frame)
+        frame.insert(
+            last + 1, "significant", (frame[p] <= self.alpha) & ("overrules" not in effects)
+        )
+        meaning = f"Whether {p} is at most {self.alpha:g}, and no caveat overrules it"
+        return Table(frame, {**columns, "significant": meaning}, caveats)
+
+    def finding(
+        self, topic: str, kind: str, what: str, row: pd.Series, estimate: str, **details: Any
+    ) -> Finding:
+        """Of a row of a table that :meth:`decide` gave; ``estimate`` names its column."""
+        p = self._p(row.index)
+        correction = None if p == "p" else self.correction
+        significant = None if pd.isna(row[p]) else bool(row["significant"])
+        return Finding(topic, kind, what, row[estimate], row[p], correction, significant, details)
+
+    def _p(self, columns: pd.Index) -> str:
+        return f"p_{self.correction}" if f"p_{self.correction}" in columns else "p"
+
+    def against_zero(
+        self, values: Floats, what: str, warns: bool = True
+    ) -> tuple[pd.DataFrame, list[Caveat]]:
+        """``mean``, ``se``, ``z`` and the p-values of subjects × places, by sign flips.
+
+        The caveat, if there is one, says why none of ``what`` can be significant.
+        """
+        test = sign_flip(values, self.permutations, self.seed)
+        frame = pd.DataFrame({name: getattr(test, name) for name in ("mean", "se", "z", *P_VALUES)})
+        settings = self.permutations, self.alpha, self.correction
+        if why := test.tests and why_unreachable(len(values), test.tests, *settings):
+            text = f"{what.capitalize()}: {why[0].lower()}{why[1:]}"
+            return frame, [Caveat("unreachable", text, warns=warns)]
+        return frame, []
+
+    def mean(self, values: Floats) -> dict[str, Any]:
+        """One test: the ``energy``, ``subjects``, ``se``, ``z`` and ``p`` of a value a subject."""
+        values = values[np.isfinite(values)]
+        if len(values) == 0:
+            return _row(np.nan, 0, np.nan, np.nan, np.nan)
+        test = sign_flip(values, self.permutations, self.seed)
+        return _row(test.mean[0], len(values), test.se[0], test.z[0], test.p[0])
+
+    def shared(self, products: Floats) -> dict[str, Any]:
+        """The same from the inner products between subjects."""
+        test = shared_energy(products, self.permutations, self.seed)
+        return _row(test.energy, len(products), test.se, test.z, test.p)
+
+
+def _row(energy: float, subjects: int, se: float, z: float, p: float) -> dict[str, Any]:
+    return {"energy": energy, "subjects": subjects, "se": se, "z": z, "p": p}

@@ -1,0 +1,185 @@
+"""`hodgeflow check`: read every input and list every problem, computing no result."""
+
+import os
+from collections.abc import Iterator, Mapping
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass, field
+from itertools import repeat
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hodgeflow.arrays import Floats, summable
+from hodgeflow.errors import (
+    InputError,
+    collect_errors,
+    collect_warnings,
+    condense,
+    grouped,
+    listing,
+)
+from hodgeflow.io.config import read_config
+from hodgeflow.io.patterns import natural
+from hodgeflow.io.store import Regions
+from hodgeflow.stats.sign_flip import why_unreachable
+from hodgeflow.study import quality
+from hodgeflow.study.cleaning import Batch, Cleaner
+from hodgeflow.study.design import build_design, describe_design
+from hodgeflow.study.joins import correlation, describe_joins, joins_table
+from hodgeflow.study.launch.console import show
+from hodgeflow.study.launch.plan import Plan
+from hodgeflow.study.quality import sessions_used, subject_motion
+from hodgeflow.study.stages import structure
+from hodgeflow.study.stages.regions import find_regions
+from hodgeflow.study.subject import Subject
+from hodgeflow.study.upstream import Treatment, upstream_table
+
+_PARALLEL_BYTES = 2**26  # less is read before more processes would have started
+
+
+@dataclass
+class Check:
+    errors: list[InputError] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    found: list[str] = field(default_factory=list)
+    models: list[str] = field(default_factory=list)
+
+
+_Read = tuple[Check, list[quality.Record], Floats | None]
+
+
+def report_check(path: str) -> int:
+    """Print the check of a config, and return the exit code."""
+    check = check_study(read_config(path), path)
+    show("Found", check.found)
+    show("Models", check.models)
+    show("Warnings", condense(check.warnings))
+    show("Problems", problems := grouped(check.errors))
+    if problems:
+        print(f"\n{len(problems)} problem{'s' * (len(problems) > 1)} to mend.")
+    else:
+        print(f"\nNo problems. Next: hodgeflow run {path}")
+    return int(bool(problems))
+
+
+def check_study(given: Mapping[str, Any], source: str = "the config") -> Check:
+    check = Check()
+    with collect_warnings() as notes, collect_errors(check.errors):
+        plan = Plan(given, source, check.errors)
+        notes += plan.notes
+        records = []
+        if plan.example:
+            check.found.append(f"No data are named, so the example {plan.example.name} would run.")
+        elif plan.runs:
+            records = _check_files(plan, check)
+        _check_models(plan, records, check)
+    check.warnings += notes
+    return check
+
+
+def _check_models(plan: Plan, records: list[quality.Record], check: Check) -> None:
+    """On the runs that would be used if all could be read, and else on the runs listed."""
+    sessions = {subject: {run.session for run in runs} for subject, runs in plan.subjects.items()}
+    motion = np.full(len(sessions), np.nan) if plan.example else None
+    if records and not check.errors:
+        runs = pd.DataFrame(records).assign(pairs=1)
+        sessions = sessions_used(runs)
+        motion = subject_motion(runs, list(sessions))
+    for name, model in plan.config["models"].items():
+        with collect_errors(check.errors):
+            design = build_design(name, model, plan.config["data"], sessions, motion)
+            check.models += describe_design(name, model, design)
+
+
+def _check_files(plan: Plan, check: Check) -> list[quality.Record]:
+    data, regions, unpaired = plan.config["data"], None, bool(check.errors)
+    # If the regions table is at fault, a connectome still gives the number of regions.
+    attempts = [(data, "")] if plan.files("regions", "atlas") else []
+    if not data["atlas"] and not data["subset"]:
+        bare = data | {"regions": None} | ({"networks": None} if attempts else {})
+        attempts += [(bare, path) for path in plan.connectomes]
+    for settings, connectome in attempts:
+        with collect_errors(check.errors):
+            regions = find_regions(settings, connectome)
+            break
+    if regions is None:
+        check.warnings.append("The time series cannot be checked until the regions are known.")
+        return []
+    joined = None
+    with collect_errors(check.errors):
+        mean, joined = structure.group_connectome(plan.connectomes, regions, data)
+        structure.build_graph(mean, regions.column("name"), plan.config["complex"]["density"])
+
+    records, total, correlated = [], np.zeros((regions.count,) * 2), 0
+    for own, runs, function in _read_subjects(plan, regions):
+        check.errors += own.errors
+        check.warnings += own.warnings
+        records += runs
+        if function is not None:
+            total, correlated = total + function, correlated + 1
+    records.sort(key=lambda record: natural(record["subject"]))
+    check.found += [
+        f"Subjects{' whose files are all there' * unpaired}: {len(plan.subjects)} "
+        f"({listing(plan.subjects, 4)}).",
+        f"Runs: {len(plan.runs)}. Connectomes: "
+        f"{len(plan.connectomes)}. Regions: {regions.count}. Networks: {len(regions.networks)}.",
+        *sorted({f"TR {r['tr']:g} s, from the {r['tr_source']}." for r in records}),
+    ]
+    if records:
+        kept, frames = (sum(r[key] for r in records) for key in ("frames_kept", "frames"))
+        check.found.append(f"{kept:,} of {frames:,} frames are kept.")
+        with collect_errors(check.errors):
+            quality.check_cohort(records)
+        if quality.subjects(records):
+            treated = upstream_table(records)
+            check.found.append(Treatment(treated.frame, records[0]["tr"]).summary())
+            check.warnings[:0] = [str(caveat) for caveat in treated.caveats if caveat.warns]
+    if records and joined:
+        quality.check_order(records, joined)
+        function = total / correlated if correlated else None
+        joins = joins_table(records, joined["by"], mean, function, regions)
+        doubts = {caveat.text: str(caveat) for caveat in joins.caveats}
+        check.found += [line for line in describe_joins(joins.frame) if line not in doubts]
+        check.warnings[:0] = doubts.values()
+    inference = [plan.config["inference"][key] for key in ("permutations", "alpha", "correction")]
+    if caveat := why_unreachable(len(plan.subjects), regions.count, *inference):
+        check.warnings.append(caveat)
+    check.warnings += [
+        f"{r['timeseries']}: It would be left out, because {r['excluded']}."
+        for r in records
+        if r["excluded"]
+    ]
+    return records
+
+
+def _read_subjects(plan: Plan, regions: Regions) -> Iterator[_Read]:
+    batches = [plan.batch(name) for name in plan.batches]
+    subjects = [{subject: runs} for batch in batches for subject, runs in batch.items()]
+    arguments = (subjects, repeat(regions), repeat(plan.cleaning()), repeat(plan.config["signal"]))
+    if plan.series_bytes < _PARALLEL_BYTES:
+        yield from map(_check_runs, *arguments)
+    else:
+        with ProcessPoolExecutor(min(os.cpu_count() or 1, 4)) as pool:
+            yield from pool.map(_check_runs, *arguments)
+
+
+def _check_runs(
+    batch: Batch, regions: Regions, settings: Mapping[str, Any], signal: Mapping[str, Any]
+) -> _Read:
+    """One subject's faults and records, and their correlations, with 0 for dropped regions."""
+    cleaner, function = Cleaner(regions, settings), None
+    with collect_warnings() as notes:
+        for name, runs in cleaner.read(batch):
+            if settings["bad_regions"] == "drop_region":
+                cleaner.drop(cleaner.bad_regions(runs))
+            if cleaned := cleaner.clean(cleaner.screen(runs)):
+                subject = Subject.from_arrays(name, cleaned, **signal)
+                with collect_errors(cleaner.errors):
+                    subject.pairs()
+                used, function = cleaner.regions.used, np.zeros((regions.count,) * 2)
+                function[np.ix_(used, used)] = summable(correlation(subject))
+    notes += [
+        f"Region {name} would be left out: {why}." for name, why in cleaner.regions.dropped.items()
+    ]
+    return Check(cleaner.errors, notes), cleaner.records, function

@@ -1,0 +1,59 @@
+"""Hashes of the code, so that a change in the library leaves nothing stale."""
+
+import hashlib
+import re
+from collections.abc import Iterable
+from functools import cache
+from pathlib import Path
+
+from hodgeflow.bundle import LIBRARY, ROOT
+
+_IMPORT = re.compile(r"^ *from hodgeflow([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
+
+
+@cache
+def code_hash(module: str) -> str:
+    return _hash(sources(module))
+
+
+@cache
+def workflow_hash() -> str:
+    """Of the library, the report's parts and the rules: it tells two states of a version apart."""
+    own = [
+        path
+        for pattern in ("scripts/*.py", "rules/*", "report/*.rst")
+        for path in (ROOT / "workflow").glob(pattern)
+    ]
+    return _hash({*LIBRARY.rglob("*.py"), *LIBRARY.glob("report/assets/*"), *own})
+
+
+def sources(module: str) -> set[Path]:
+    """A module of study/stages/ and all that it imports from the library, at any depth."""
+    seen: set[Path] = set()
+    waiting = [LIBRARY / "study" / "stages" / f"{module}.py"]
+    while waiting:
+        if (path := waiting.pop()) not in seen:
+            seen.add(path)
+            waiting.extend(_imported(path))
+    return seen
+
+
+@cache
+def _imported(path: Path) -> list[Path]:
+    found = []
+    for module, names in _IMPORT.findall(path.read_text(encoding="utf-8")):
+        base = LIBRARY.joinpath(*module.split("."))
+        if base.is_dir():
+            found += [base / f"{name}.py" for name in ("__init__", *re.findall(r"\w+", names))]
+        else:
+            found.append(base.with_suffix(".py"))
+    return [file for file in found if file.is_file()]
+
+
+def _hash(paths: Iterable[Path]) -> str:
+    return hashlib.sha256(b"".join(sorted(map(_digest, paths)))).hexdigest()[:16]
+
+
+@cache
+def _digest(path: Path) -> bytes:
+    return hashlib.sha256(path.read_bytes()).digest()

@@ -1,0 +1,75 @@
+"""What a run prints when it ends."""
+
+import sys
+import textwrap
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from hodgeflow.io.results import read_json
+
+FAILED = "hodgeflow stopped:"
+"""In a job's log, what follows this line is the message for the user."""
+MOVED = "Outdated results:"
+_MOST_ERRORS = 20
+
+
+def _listed(heading: str, items: Iterable[str]) -> str:
+    wrap = textwrap.TextWrapper(100, "  - ", "    ", break_long_words=False, break_on_hyphens=False)
+    lines = [wrap.fill(item) for item in items]
+    return "\n".join([f"\n{heading}", *lines, ""]) if lines else ""
+
+
+def show(heading: str, items: Iterable[str]) -> None:
+    print(_listed(heading, items), end="", file=sys.stderr)
+
+
+def summary_text(summary: Mapping[str, Any]) -> str:
+    """A caveat is spelt out once, and its number marks each finding that it limits."""
+    caveats = summary.get("caveats", {})
+    texts = list(dict.fromkeys(text for own in caveats.values() for text in own))
+    marks = {text: f"[{number}]" for number, text in enumerate(texts, 1)}
+    findings = [
+        " ".join([line, *map(marks.__getitem__, caveats.get(topic, []))])
+        for topic, lines in summary["findings"].items()
+        for line in lines
+    ]
+    warnings = []
+    for warning in summary["warnings"]:
+        own = next((text for text in marks if warning.startswith(text)), None)
+        warnings.append(f"{marks.pop(own)} {warning}" if own else warning)
+    rest = (f"{mark} {text}" for text, mark in marks.items())
+    return _listed("Warnings", warnings) + _listed("Findings", findings) + _listed("Caveats", rest)
+
+
+def _fresh(path: Path, since: float) -> bool:
+    return path.exists() and path.stat().st_mtime >= since
+
+
+def _logged(output: Path, pattern: str, since: float, marker: str) -> list[str]:
+    logs = (log for log in sorted(output.glob(pattern)) if _fresh(log, since))
+    texts = (log.read_text(encoding="utf-8").partition(f"{marker}\n")[2] for log in logs)
+    return list(dict.fromkeys(line for text in texts for line in text.splitlines()))
+
+
+def show_results(output: Path, since: float) -> None:
+    """The findings, unless this run left them as they were."""
+    if _fresh(output / "work/notes/summary.json", since) or _fresh(output / "report.html", since):
+        print(summary_text(read_json(output / "summary.json")), end="", file=sys.stderr)
+    if _fresh(path := output / "sensitivity/findings.json", since):
+        show("Sensitivity", [line for lines in read_json(path).values() for line in lines])
+    if _fresh(path := output / "paper/comparison.txt", since):
+        print(f"\n{path.read_text(encoding='utf-8')}", end="", file=sys.stderr)
+    show(MOVED, _logged(output, "logs/prepare.log", since, MOVED))
+    print(f"\nThe results are in {output.absolute()}", file=sys.stderr)
+
+
+def show_failures(output: Path, since: float) -> None:
+    """Repeat the failed jobs' messages, which Snakemake's own have pushed out of sight."""
+    show(MOVED, _logged(output, "logs/prepare.log", since, MOVED))
+    messages = _logged(output, "logs/**/*.log", since, FAILED)
+    if len(messages) > _MOST_ERRORS and not any("Traceback" in line for line in messages):
+        more = f"{len(messages) - _MOST_ERRORS} more: `hodgeflow check` lists every problem."
+        messages[_MOST_ERRORS:] = [more]
+    if messages:
+        print(f"\n{FAILED}", *messages, sep="\n  ", file=sys.stderr)

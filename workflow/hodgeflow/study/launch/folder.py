@@ -1,0 +1,249 @@
+"""A results folder that never mixes analyses.
+
+Each job leaves a receipt with its key and the digest of every file that it wrote. Before a run,
+whatever no valid receipt vouches for moves to outdated/. Only intact files under work/ are ever
+deleted, and files of other names than hodgeflow's are never touched.
+"""
+
+import errno
+import fcntl
+import hashlib
+import json
+import os
+import re
+import shutil
+import time
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import IO, Any
+
+from hodgeflow.errors import InputError, listing, warn
+from hodgeflow.io.results import dump_json
+from hodgeflow.study.files import Create, is_work
+from hodgeflow.study.launch.names import FOLDERS, WHOLE_FOLDERS, is_log, is_ours
+
+SUMMARY, CONFIG = "summary.json", "provenance/config.yaml"
+_RECEIPTS = "work/receipts"
+_COMPLETE = {True: b'"complete": true', False: b'"complete": false'}
+_STARTED = dump_json({"complete": False, "warnings": [], "findings": {}}).encode()
+Receipt = Mapping[str, Any]
+
+
+class Folder:
+    def __init__(self, root: str | os.PathLike[str]) -> None:
+        self.root = Path(root)
+
+    def open(self, path: str) -> IO[bytes]:
+        return (self.root / path).open("rb")
+
+    @contextmanager
+    def writing(self, job: str, key: str) -> Iterator[Create]:
+        prefix = f".partial-{hashlib.sha256(job.encode()).hexdigest()[:12]}-"
+        for left in self.root.glob(f"work/{prefix}*"):  # by this job, when it was killed
+            shutil.rmtree(left, ignore_errors=True)
+        partial, made = self.root / "work" / f"{prefix}{os.getpid()}", dict[str, Path]()
+        partial.mkdir(parents=True)
+
+        def create(path: str) -> IO[bytes]:
+            return made.setdefault(path, partial / str(len(made))).open("wb")
+
+        try:
+            yield create
+            digests = {path: _digest(file, path) for path, file in made.items()}
+            before = (self.receipt(job) or {"files": {}})["files"]
+            known = {path: (before.get(path), digest) for path, digest in digests.items()}
+            others = [path for path in made if self._differs(path, *known[path])]
+            self._move([p for p in others if p != SUMMARY or self._summary() != _STARTED])
+            # First, so that no file is ever there without it.
+            (partial / "receipt").write_text(json.dumps({"job": job, "key": key, "files": digests}))
+            for path, file in {f"{_RECEIPTS}/{job}.json": partial / "receipt", **made}.items():
+                (self.root / path).parent.mkdir(parents=True, exist_ok=True)
+                shutil.move(file, self.root / path)
+        finally:
+            shutil.rmtree(partial, ignore_errors=True)
+
+    def _differs(self, path: str, *digests: str | None) -> bool:
+        """Whether a file is there that is none of these."""
+        return (self.root / path).exists() and _digest(self.root / path, path) not in digests
+
+    def receipt(self, job: str) -> Receipt | None:
+        with suppress(OSError, ValueError):
+            return json.loads((self.root / f"{_RECEIPTS}/{job}.json").read_bytes())
+        return None
+
+    def receipts(self) -> dict[str, Receipt | None]:
+        folder = self.root / _RECEIPTS
+        jobs = (str(path.relative_to(folder))[:-5] for path in sorted(folder.rglob("*.json")))
+        return {job: self.receipt(job) for job in jobs}
+
+    def valid(self, key_of: Callable[[str], str | None]) -> dict[str, str]:
+        """The jobs, with their keys, whose files are those of ``key_of`` and are as written."""
+        return {
+            job: receipt["key"]
+            for job, receipt in self.receipts().items()
+            if receipt and receipt["key"] == key_of(job) and not self._changed(receipt)
+        }
+
+    def _changed(self, receipt: Receipt) -> list[str]:
+        """A file under work/ may be gone: it is made again if it is needed."""
+        own = receipt["files"]
+        gone = [path for path in own if not is_work(path) and not (self.root / path).exists()]
+        # Snakemake empties a folder that it makes again, so a stranger's file must leave before.
+        whole = [name for name in WHOLE_FOLDERS if any(p.startswith(f"{name}/") for p in own)]
+        added = [path for name in whole for path in self._under(name) if path not in own]
+        return gone + added + [path for path in own if self._differs(path, own[path])]
+
+    def _under(self, folder: str) -> Iterator[str]:
+        for root, _, names in os.walk(self.root / folder):
+            yield from (os.path.relpath(Path(root, name), self.root) for name in names)
+
+    def _named_like_ours(self) -> list[str]:
+        top = [path.name for path in self.root.glob("*.*") if path.is_file()]
+        return sorted(filter(is_ours, [*top, *(p for name in FOLDERS for p in self._under(name))]))
+
+    def results(self) -> list[str]:
+        """All result files: those that receipts list, or else those named like results."""
+        listed = {path for r in self.receipts().values() if r for path in r["files"]}
+        names = {path for path in listed if (self.root / path).exists()} | {
+            *self._named_like_ours()
+        }
+        return sorted(path for path in names if not is_work(path))
+
+    def outdated(self, keep: Mapping[str, str]) -> list[str]:
+        """The files that the receipts of ``keep`` do not vouch for. Logs are not among them."""
+        receipts = self.receipts()
+        vouched = {path for job in keep for path in (receipts.get(job) or {}).get("files", ())}
+        listed = [path for r in receipts.values() if r for path in r["files"]]
+        found = dict.fromkeys([*self._named_like_ours(), *listed])
+        left = [p for p in found if p not in vouched and (self.root / p).exists()]
+        return [path for path in left if path != SUMMARY or self._summary() != _STARTED]
+
+    def tidy(self, keep: Mapping[str, str]) -> str | None:
+        """Leave only what the jobs of ``keep`` made. Says what moved, if any result did."""
+        receipts, moving = self.receipts(), []
+        written = {p: d for r in receipts.values() if r for p, d in r["files"].items()}
+        for path in self.outdated(keep):
+            if is_work(path) and not self._differs(path, written.get(path)):
+                self._remove(path)
+            else:
+                moving.append(path)
+        results = [path for path in moving if not is_work(path) and path != CONFIG]
+        if moving == [CONFIG] and not self._differs(CONFIG, written.get(CONFIG)):
+            self._remove(moving.pop())  # it describes no result that moves
+        logs = (f"logs/{job}.log" for job in receipts.keys() - {*keep, "prepare"})
+        if "work/history" in moving:  # format 1, whose logs no receipt leads to
+            logs = (path for name in ("logs", "sensitivity") for path in self._under(name))
+        logs = (log for log in logs if is_log(log) and log != "logs/prepare.log")
+        place = self._move(
+            moving + [log for log in logs if (self.root / log).exists()] * bool(moving)
+        )
+        for job in receipts.keys() - keep.keys():
+            self._remove(f"{_RECEIPTS}/{job}.json")
+        for left in self.root.glob("work/.partial-*"):
+            shutil.rmtree(left, ignore_errors=True)
+        if not results:
+            return None
+        files = f"{len(results):,} earlier result file{'s' * (len(results) > 1)}"
+        return (
+            f"{files} ({listing(results, 3)}) did not belong to this config, its inputs and this "
+            f"version, and moved to {place}."
+        )
+
+    def _move(self, paths: list[str]) -> Path | None:
+        if not paths:
+            return None
+        stamp = time.strftime("%Y-%m-%dT%H-%M-%S")
+        names = (stamp + f".{number}" * bool(number) for number in range(10**6))
+        place = next(p for name in names if not (p := self.root / "outdated" / name).exists())
+        for path in paths:
+            (place / path).parent.mkdir(parents=True, exist_ok=True)
+            shutil.move(self.root / path, place / path)
+            self._prune(path)
+        return place
+
+    def _remove(self, path: str) -> None:
+        (self.root / path).unlink()
+        self._prune(path)
+
+    def _prune(self, path: str) -> None:
+        """Remove the folders that this leaves empty, but for those that a running job may use."""
+        with suppress(OSError):
+            for folder in list(Path(path).parents)[:-1]:
+                if str(folder) not in ("work", "logs"):
+                    (self.root / folder).rmdir()
+
+    def _summary(self) -> bytes:
+        return (self.root / SUMMARY).read_bytes() if (self.root / SUMMARY).is_file() else b""
+
+    @property
+    def complete(self) -> bool:
+        return _COMPLETE[True] in self._summary()[:30]
+
+    def set_complete(self, complete: bool) -> None:
+        """In summary.json, which keeps its time, or in one that says no more if there is none."""
+        path, content = self.root / SUMMARY, self._summary()
+        if not content:
+            path.write_bytes(_STARTED)
+        elif content != _STARTED and _COMPLETE[not complete] in content[:30]:
+            status, partial = path.stat(), self.root / "work" / ".summary"
+            partial.write_bytes(content.replace(_COMPLETE[not complete], _COMPLETE[complete], 1))
+            os.utime(partial, ns=(status.st_atime_ns, status.st_mtime_ns))
+            partial.replace(path)
+
+    @contextmanager
+    def locked(self) -> Iterator[None]:
+        """For one run at a time. The system lifts the lock when its process dies."""
+        (self.root / "work").mkdir(parents=True, exist_ok=True)
+        with (self.root / "work" / "lock").open("a") as file:
+            try:
+                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except OSError as error:
+                if error.errno in (errno.EAGAIN, errno.EACCES):
+                    cause = "it cannot be locked, because another run is writing to it"
+                    raise InputError(self.root, cause, "Wait for that run, or set output") from None
+                warn(f"{self.root}: Its file system has no locks, so start no second run in it.")
+            yield
+
+    @property
+    def in_use(self) -> bool:
+        try:
+            with self.locked():
+                return False
+        except InputError:
+            return True
+
+    def require_no_input(self, inputs: list[str]) -> None:
+        """A run would move or replace an input that is named like one of its outputs."""
+        root = self.root.resolve()
+        inside = re.compile(re.escape(f"{root}{os.sep}") + "(.*)", re.DOTALL)
+        for path in inputs:
+            # By the link itself, and by what it leads to.
+            for real in (Path(path).resolve(), Path(path).parent.resolve() / Path(path).name):
+                if (own := inside.fullmatch(str(real))) and is_ours(own[1]):
+                    cause = f"it is an input, but also one of the outputs in {self.root}"
+                    raise InputError(path, cause, "Copy it out of that folder, and name the copy")
+
+    def warn_if_unsound(self, summary: Mapping[str, Any]) -> None:
+        if not summary.get("complete", bool(summary["findings"])):
+            warn(
+                f"{self.root}: These results are not complete: the last run failed or is not done."
+            )
+        receipts = [receipt for receipt in self.receipts().values() if receipt]
+        vouched = {path for receipt in receipts for path in receipt["files"]} | {SUMMARY}
+        strange = [path for path in self.results() if receipts and path not in vouched]
+        changed = [path for receipt in receipts for path in self._changed(receipt)]
+        if odd := [path for path in strange + changed if not is_work(path)]:
+            warn(f"{self.root}: These files are not as the run left them: {listing(odd)}.")
+
+
+def _digest(file: Path, name: str) -> str:
+    """Of the size and the ends, which is the whole of a result up to 32 MiB."""
+    end, size = 2**16 if is_work(name) else 2**24, file.stat().st_size
+    with file.open("rb") as stream:
+        content = stream.read(end)
+        stream.seek(max(size - end, len(content)))
+        content += stream.read()
+    if name == SUMMARY:  # a run changes this one word
+        content, size = content.replace(_COMPLETE[False], _COMPLETE[True], 1), 0
+    return hashlib.sha256(f"{size}:".encode() + content).hexdigest()[:32]

@@ -1,0 +1,66 @@
+"""The names of the files that any version of hodgeflow writes into a results folder.
+
+Receipts list a run's files. These names recognise those that have none: the results of format 1,
+and whatever lies in the way of an output.
+"""
+
+import re
+from functools import cache
+
+from hodgeflow.study.launch.variants import PATTERN
+
+FOLDERS = (
+    *("cohort", "complex", "subjects", "group", "models", "sensitivity"),
+    *("figures", "maps", "paper", "provenance", "work"),
+)
+WHOLE_FOLDERS = ("maps", "subjects/energy_over_time")
+"""Those that are one output, with all that they hold."""
+_TABLES = (
+    "cohort/(regions|quality|excluded|upstream|joins)",
+    "complex/(edges|triangles|spectrum)",
+    "subjects/(energy|divergence|potential|reproducible|MEASURE|edge_signal/[^/]+/frames)",
+    "group/(lead_matrix|reproducible|circulation(_edges)?|reliability|icc|motion|energy_spectrum)",
+    "(group|models/[^/]+)/(MEASURE)",
+    "models/[^/]+/design",
+    "sensitivity/(summary|rewired|rewirings)",
+    "paper/comparison|provenance/inputs",
+)
+_FIGURES = (
+    "eigenmodes|flows|regions|energy(_spectrum|_over_time)?|nulls|latency|circulation|reliability",
+    "sensitivity|model-[A-Za-z][A-Za-z0-9_-]*|paper/figure[1-8]",
+)
+_WORK = (
+    "(survey|clean|flow|timing|sums|modes|checksums|null|lead|sessions)/(b[01]*|shared)",
+    "regions|connectome|complex|cohort|template|versions|potentials|methods|(inference_)?caveats",
+    r"rewired/\d+|(notes|findings|models)/.+",
+)
+_OTHERS = (
+    r"(summary|dataset_description|complex/summary|sensitivity/findings)\.json",
+    r"report\.html|methods\.(md|bib)|paper/comparison\.txt",
+    r"provenance/(provenance\.json|config\.yaml)",
+    r"complex/(B[12]\.npz|eigenvectors\.npy)|subjects/(flow|edge_signal/[^/]+)\.npy",
+    rf"({'|'.join(WHOLE_FOLDERS)})/.+|work/history",
+)
+_LOG = re.compile(rf"{PATTERN}logs/.+\.log")
+
+
+@cache
+def _ours() -> re.Pattern[str]:
+    from hodgeflow.study.measures import MEASURES
+
+    groups = (
+        (_TABLES, "", "tsv|json"),
+        (_FIGURES, "figures/", "png|pdf"),
+        (_WORK, "work/", "json|np[yz]"),
+    )
+    rules = [rf"{start}({'|'.join(names)})\.({ends})" for names, start, ends in groups]
+    rule = "|".join([*rules, *_OTHERS]).replace("MEASURE", "|".join(MEASURES))
+    return re.compile(f"{PATTERN}({rule})", re.DOTALL)
+
+
+def is_log(path: str) -> bool:
+    return bool(_LOG.fullmatch(path))
+
+
+def is_ours(path: str) -> bool:
+    return bool(_ours().fullmatch(path))

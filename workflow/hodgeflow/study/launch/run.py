@@ -1,0 +1,61 @@
+"""Running jobs: one for a rule's script, or all of a target in this process."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from hodgeflow.errors import collect_warnings
+from hodgeflow.io.results import dump_config
+from hodgeflow.study import files
+from hodgeflow.study.launch.folder import CONFIG, Folder
+from hodgeflow.study.stages.work import Work
+
+if TYPE_CHECKING:
+    from hodgeflow.study.launch.jobs import Jobs
+
+
+def run_job(order: Mapping[str, Any], store: files.Store) -> list[str]:
+    """Call the stage of ``Job.order()`` and store its products. Gives its warnings."""
+    module, function = order["function"].split(".")
+    stage = getattr(import_module(f"hodgeflow.study.stages.{module}"), function)
+    work, place = Work(store, order["config"], order["given"], order["sources"]), order["place"]
+
+    def path(name: str) -> str:
+        return place["variant"] + name.replace("{part}", place["part"])
+
+    with collect_warnings() as notes, store.writing(order["name"], order["key"]) as create:
+        for name, product in stage(work):
+            files.write(create, path(name), product)
+        files.write(create, path(place["notes"]), notes)
+    return notes
+
+
+def prepare(folder: Folder, keep: Mapping[str, str], config: object, key: str) -> str | None:
+    """Make the folder one of this config. Says what moved to outdated/, if anything did."""
+    moved = folder.tidy(keep)
+    with folder.writing("prepare", key) as create:
+        files.write(create, CONFIG, dump_config(config))
+    folder.set_complete(False)
+    return moved
+
+
+def run_in_memory(jobs: "Jobs", targets: Iterable[str], store: files.Memory) -> None:
+    """Only the results stay: a file under work/ goes once no job is left that needs it."""
+    if example := jobs.plan.example:
+        example.fetch()
+    ordered = jobs.in_order(
+        job
+        for target in targets
+        for job in jobs.of_target(target)
+        # These two come with figures, which Results draws when it is asked to.
+        if not (target in ("sensitivity", "dynamics") and job.stage.imaging)
+    )
+    needed = [[path for own in job.needs.values() for _, path in own] for job in ordered]
+    readers = Counter(path for paths in needed for path in paths)
+    for job, paths in zip(ordered, needed, strict=True):
+        run_job(job.order(), store)
+        readers.subtract(paths)
+        for path in [*paths, *map(job.path, job.stage.outputs)]:
+            if files.is_work(path) and not readers[path]:
+                store.files.pop(path, None)

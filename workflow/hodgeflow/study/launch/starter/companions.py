@@ -1,0 +1,38 @@
+"""The masks and confounds that a run's name does not lead to."""
+
+from hodgeflow.errors import InputError
+from hodgeflow.io import patterns
+from hodgeflow.io.censoring import read_mask
+from hodgeflow.io.discover import Found
+from hodgeflow.io.families import Family
+from hodgeflow.io.tools import afni
+from hodgeflow.study.launch.starter.draft import Draft
+from hodgeflow.study.launch.starter.series import Cohort
+
+
+def choose_companions(draft: Draft, found: Found, cohort: Cohort) -> None:
+    """AFNI's masks are set where each run has its own. Other files are only offered."""
+    masks = [family for family in found["censor"] if afni.is_mask(family.pattern)]
+    masks = [family for family in masks if "_combined_" in family.files[0]] or masks
+    if len(masks) == 1 and "data.timeseries" in draft.values and _one_a_run(masks[0], cohort):
+        why = "AFNI's mask of each run, in which 1 marks a frame to keep"
+        draft.set("data.censor", masks[0].pattern, why)
+    for key in ("censor", "confounds"):
+        if found[key] and f"data.{key}" not in draft.values:
+            choices = [family.pattern for family in found[key]]
+            draft.ask(f"data.{key}", "Do these belong to the time series?", choices, False)
+
+
+def _one_a_run(masks: Family, cohort: Cohort) -> bool:
+    try:
+        read_mask(masks.files[0])
+        runs, own = _labels(cohort.families[0]), _labels(masks)
+    except InputError:
+        return False
+    return len(set(runs)) == len(runs) and len(set(own)) == len(own) and set(runs) <= set(own)
+
+
+def _labels(family: Family) -> list[frozenset[tuple[str, str]]]:
+    """Each file's subject, session and run, as far as the pattern has them."""
+    matched = patterns.match(family.pattern, "the pattern")
+    return [frozenset(matched[file].items()) for file in family.files if file in matched]

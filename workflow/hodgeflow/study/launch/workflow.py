@@ -1,0 +1,117 @@
+"""What the Snakefile asks of a study: each rule's files, and what happens around a run."""
+
+import sys
+import time
+import uuid
+from collections.abc import Mapping
+from contextlib import ExitStack
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from hodgeflow.errors import InputError
+from hodgeflow.io.parts import file_of
+from hodgeflow.study.launch import console
+from hodgeflow.study.launch.folder import Folder
+from hodgeflow.study.launch.jobs import Job, Jobs, digest
+from hodgeflow.study.launch.plan import Plan
+from hodgeflow.study.launch.stages import Stage
+from hodgeflow.study.stages.work import TEMPLATE
+
+PREPARE = "prepare"
+
+
+class Launch:
+    """``deciding`` is false where Snakemake reads the rules again only to run one job."""
+
+    def __init__(self, plan: Plan, deciding: bool = True) -> None:
+        self.plan, self.jobs, self.deciding = plan, Jobs(plan), deciding
+        self.folder, self.started = Folder(plan.config["output"]), time.time() - 1
+        self._held = ExitStack()
+
+    def out(self, path: str) -> str:
+        return f"{self.folder.root}/{path}"
+
+    def job(self, stage: Stage, wildcards: Mapping[str, str]) -> Job:
+        return self.jobs.get(stage.name, wildcards.get("variant", ""), wildcards.get("part", ""))
+
+    def inputs(self, job: Job) -> list[str]:
+        """Snakemake cannot name a user's file with braces; the job's key guards it all the same."""
+        files = dict.fromkeys(map(file_of, job.stage.files(job.part)))
+        made = [path for makers in job.needs.values() for _, path in makers]
+        made += [path.removesuffix("tsv") + "json" for path in made if path.endswith(".tsv")]
+        return [*(path for path in files if "{" not in path), *map(self.out, made)]
+
+    def before(self, job: Job) -> list[str]:
+        """Cleaning waits for what its readers need, lest temporary runs pile up on disk."""
+        if (
+            job.stage.name != "clean"
+            or self.plan.keep_cleaned
+            or job.part in self.plan.template_batches
+        ):
+            return []
+        if self.plan.config["complex"]["triangles"] == "signal":
+            return []
+        template = self.jobs.shared("latency_template", job.variant, "")
+        return [template.path(TEMPLATE), "complex/eigenvectors.npy"]
+
+    def final(self, target: str) -> list[str]:
+        jobs = self.jobs.of_target(target)
+        return [self.out(j.path(path)) for j in jobs for path in j.stage.results or j.stage.outputs]
+
+    def valid(self) -> dict[str, str]:
+        """The jobs whose files in the folder belong to this config."""
+
+        def key_of(name: str) -> str | None:
+            job = self.jobs.named(name)
+            return digest(self.plan.stated) if name == PREPARE else job.key if job else None
+
+        return self.folder.valid(key_of)
+
+    @cached_property
+    def kept(self) -> dict[str, str]:
+        return self.valid() if self.deciding else {}
+
+    def is_done(self, job: Job) -> bool:
+        """The summary of a run that failed is written again, since only a job can complete it."""
+        unfinished = job.name == "summary" and not self.folder.complete
+        return not self.deciding or (job.name in self.kept and not unfinished)
+
+    def token(self) -> tuple[str, bool]:
+        """A file outside the results, and whether it was renewed to make `prepare` run.
+
+        Snakemake's own records cannot tell which folder they describe, and a dry run must leave
+        the results as they are.
+        """
+        path = Path(".snakemake", "hodgeflow", digest(str(self.folder.root)))
+        due = self.deciding and (
+            self.kept.keys() != self.folder.receipts().keys() | {PREPARE}
+            or ("summary" in self.kept and not self.folder.complete)
+            or bool(self.folder.outdated(self.kept))
+        )
+        if due or not path.exists():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_text(uuid.uuid4().hex)
+        return str(path), due
+
+    def preparation(self) -> dict[str, Any]:
+        return {"keep": self.kept, "config": self.plan.stated, "key": digest(self.plan.stated)}
+
+    def start(self) -> None:
+        try:
+            self._held.enter_context(self.folder.locked())
+        except InputError as error:
+            sys.exit(f"{console.FAILED}\n{error}")
+        if "summary" in self.kept:
+            self.folder.set_complete(False)
+
+    def succeed(self) -> None:
+        done = self.valid()
+        self.folder.set_complete(all(job.name in done for job in self.jobs.of_target("tables")))
+        console.show_results(self.folder.root, self.started)
+        self._held.close()
+
+    def fail(self) -> None:
+        self.folder.set_complete(False)
+        console.show_failures(self.folder.root, self.started)
+        self._held.close()

@@ -1,0 +1,114 @@
+"""The time-mean flow, and its divergence and curl by region, network, triangle and triplet."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from hodgeflow.arrays import Floats, blocks
+from hodgeflow.signals.aggregate import Aggregate, aggregate
+from hodgeflow.signals.decomposition import curl, divergence
+from hodgeflow.signals.lead_lag import lagged_correlation, mean_lead_lag
+from hodgeflow.study.measures.measure import Domain, Measure, Sample, simplices
+from hodgeflow.study.subject import Subject
+
+_DIVERGENCE = "products of z-scores: negative leads, positive follows"
+_CURL = "products of z-scores: positive circulates first, second, third"
+
+
+def correlations(subject: Subject, domain: Domain) -> tuple[Floats, Floats]:
+    """r(lag) and r(−lag) on each edge."""
+    given = domain.K, subject.series, subject.lag, subject.pairs()
+    return subject.once("correlations", lambda: lagged_correlation(*given))
+
+
+def _flow(subject: Subject, domain: Domain) -> Floats:
+    if subject.whole:  # whose correlations are reported too
+        return np.subtract(*correlations(subject, domain))
+    return mean_lead_lag(domain.K, subject.series, subject.lag, subject.pairs())
+
+
+def by_network(domain: Domain, values: Floats | None = None, order: int = 0) -> Aggregate:
+    values = np.zeros(domain.K.size(order)) if values is None else values
+    return aggregate(domain.K, values, domain.membership, order, domain.networks)
+
+
+def networks(domain: Domain) -> pd.DataFrame:
+    return pd.DataFrame(by_network(domain).groups, columns=["network"])
+
+
+def _network_divergence(sample: Sample) -> Floats:
+    means = by_network(sample.domain, sample["regions"]).values
+    # A network that is a whole component sums to zero, and rounding must not be tested.
+    means[np.abs(means) <= 1e-12 * np.abs(sample["regions"]).max(axis=-1, keepdims=True)] = 0
+    return means
+
+
+def _triangle_curls(sample: Sample) -> Iterator[Floats]:
+    K, by_edge = sample.domain.K, np.ascontiguousarray(sample["edges"].T)
+    return ((K.boundary(2)[:, some].T @ by_edge).T for some in blocks(K.size(2), 4096))
+
+
+def _triplet_curl(sample: Sample) -> Floats:
+    """A block of subjects at a time, so that no subjects × triangles array is formed."""
+    K, flows = sample.domain.K, sample["edges"]
+    some = blocks(len(flows), (1 << 25) // max(K.size(2), 1))
+    return np.vstack([by_network(sample.domain, curl(K, flows[rows]), 2).values for rows in some])
+
+
+def _with_counts(table: pd.DataFrame, sample: Sample) -> pd.DataFrame:
+    table.insert(3, "triangles", by_network(sample.domain, order=2).counts)
+    return table
+
+
+EDGES = Measure(
+    "edges",
+    "edge flow",
+    "products of z-scores: positive where the first region leads the second",
+    lambda domain: simplices(domain.K, 1),
+    of_subject=_flow,
+    oriented=True,
+    wide=True,
+)
+REGIONS = Measure(
+    "regions",
+    "regional divergence",
+    _DIVERGENCE,
+    values=lambda sample: divergence(sample.domain.K, sample["edges"]),
+    tested=True,
+    subject_table="divergence",
+    told="leaders",
+)
+NETWORKS = Measure(
+    "networks",
+    "network divergence",
+    _DIVERGENCE,
+    networks,
+    values=_network_divergence,
+    tested=True,
+    told="leaders",
+)
+TRIANGLES = Measure(
+    "triangles",
+    "triangle curl",
+    _CURL,
+    lambda domain: simplices(domain.K, 2),
+    values=lambda sample: curl(sample.domain.K, sample["edges"]),
+    oriented=True,
+    wide=True,
+    blocks=_triangle_curls,
+)
+TRIPLETS = Measure(
+    "triplets",
+    "triplet curl",
+    _CURL,
+    lambda domain: pd.DataFrame(
+        by_network(domain, order=2).groups, columns=["first", "second", "third"]
+    ),
+    values=_triplet_curl,
+    oriented=True,
+    tested=True,
+    extend=_with_counts,
+    columns={"triangles": "How many triangles have a region in each of the three networks"},
+    told="loop",
+)

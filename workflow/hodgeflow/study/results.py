@@ -1,0 +1,169 @@
+"""A study's results in Python."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from html import escape
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+import yaml
+
+from hodgeflow.arrays import Floats
+from hodgeflow.errors import InputError, listing
+from hodgeflow.io.results import RESULTS_FORMAT, read_json, require_own_folder
+from hodgeflow.io.store import gather, read_batch
+from hodgeflow.study import files
+from hodgeflow.study.launch.console import summary_text
+from hodgeflow.study.launch.folder import CONFIG, SUMMARY, Folder
+from hodgeflow.study.measures import MEASURES
+from hodgeflow.study.measures.measure import Domain, Sample, place_names
+from hodgeflow.study.reader import Reader
+from hodgeflow.study.table import Finding
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class Results(Reader):
+    """What :func:`analyse` and :func:`load_results` give.
+
+    ``results["group/regions"]`` is the table group/regions.tsv as a DataFrame, and
+    ``list(results)`` names all tables. ``config`` holds every setting; it is empty for a folder of
+    format 1 that was run for its tables alone, which did not record them.
+    """
+
+    @cached_property
+    def summary(self) -> dict[str, Any]:
+        """As in summary.json."""
+        return self.read(SUMMARY) if SUMMARY in self.paths else {"warnings": [], "findings": {}}
+
+    @cached_property
+    def findings(self) -> list[Finding]:
+        """Each with its estimate, p, correction and caveats. Format 1 kept only the sentences."""
+        if "results" not in self.summary:
+            told = self.summary["findings"].items()
+            return [Finding(topic, "text", line) for topic, lines in told for line in lines]
+        names = [name for name in self if name.startswith("sensitivity/") and name.count("/") == 1]
+        varied = [found for name in names for found in self.notes(name)[1]]
+        return [*map(Finding.from_plain, self.summary["results"]), *varied]
+
+    @cached_property
+    def subjects(self) -> list[str]:
+        """Those analysed, in the order of the tables."""
+        return list(self["subjects/energy"]["subject"])
+
+    def values(self, measure: str) -> pd.DataFrame:
+        """Subjects × places for a measure, such as ``edges``, ``regions`` or ``latency``."""
+        if measure not in MEASURES:
+            raise KeyError(f"there is no measure {measure!r}; they are {', '.join(MEASURES)}")
+        places = place_names(MEASURES[measure].places(self._sample.domain))
+        return pd.DataFrame(self._sample[measure], pd.Index(self.subjects, name="subject"), places)
+
+    @cached_property
+    def _sample(self) -> Sample:
+        membership = [None if pd.isna(name) else name for name in self.regions["network"]]
+        known = {}
+        for name, measure in MEASURES.items():
+            if measure.table in self and not measure.wide:
+                table = self[measure.table]
+                own = table[[name]] if measure.table == "subjects/energy" else table.iloc[:, 1:]
+                known[name] = own.to_numpy(float)
+        return Sample(Domain(self.complex, membership, self.networks), MEASURES, self._flows, known)
+
+    def _flows(self, measure: str) -> Floats:
+        if measure == "edges" and "subjects/flow.npy" in self.paths:
+            return self.read("subjects/flow.npy")
+        batches = [name for name in self.paths if name.startswith("work/flow/")]
+        if measure != "edges" or not batches:
+            cause = f"these results do not hold the subjects' values of {measure}"
+            raise InputError("subjects/", cause, "Run the study again with this version")
+        return gather(_format_1_flows(self, batches), self.subjects)["flow"]
+
+    @property
+    def figures(self) -> list[str]:
+        """The names that :meth:`figure` can draw."""
+        from hodgeflow.plot.catalogue import drawable
+
+        return drawable(self)
+
+    def figure(self, name: str) -> "Figure":
+        """One of the run's figures, such as ``regions``, drawn anew from the tables."""
+        from hodgeflow.plot.catalogue import draw
+
+        if name not in self.figures:
+            raise KeyError(f"there is no figure {name!r}; they are {', '.join(self.figures)}")
+        return draw(name, self)
+
+    def save(self, folder: str | PathLike[str]) -> None:
+        """Write the results as a run would. Others in that folder move to its outdated/."""
+        require_own_folder(str(folder))
+        target = Folder(folder)
+        if isinstance(self._store, Folder) and target.root.resolve() == self._store.root.resolve():
+            return
+        with target.locked():
+            target.tidy(keep={})
+            with target.writing("saved", "") as create:
+                for name in self.paths:
+                    with self.open(name) as file:
+                        files.write(create, name, file.read())
+
+    def _heading(self) -> str:
+        if "subjects/energy" not in self:
+            return f"Incomplete hodgeflow results with {len(self)} tables"
+        size = f"{len(self.subjects):,} subjects and {len(self.regions):,} regions"
+        return f"hodgeflow results of {size}, in {len(self)} tables"
+
+    def __repr__(self) -> str:
+        return f"{self._heading()}\n{summary_text(self.summary)}\nTables: {listing(self, 12)}"
+
+    def _repr_html_(self) -> str:
+        told, caveats = self.summary["findings"], self.summary.get("caveats", {})
+        parts = [f"<h3>{escape(self._heading())}</h3>"]
+        for title, lines in {"warnings": self.summary["warnings"], **told}.items():
+            items = [f"<li>{escape(line)}</li>" for line in lines]
+            items += [f"<li><i>{escape(line)}</i></li>" for line in caveats.get(title, [])]
+            parts += [f"<b>{escape(title.capitalize())}</b><ul>{''.join(items)}</ul>"] * bool(items)
+        names = ", ".join(f"<code>{escape(name)}</code>" for name in self)
+        return "".join([*parts, f"<details><summary>Tables</summary>{names}</details>"])
+
+
+def _format_1_flows(results: Results, batches: list[str]) -> Any:
+    """Format 1 kept the flows only under work/, where earlier runs' batches could linger."""
+    held: dict[str, Floats] = {}
+    divergence = dict(zip(results.subjects, results._sample["regions"], strict=True))
+    down = results.complex.boundary(1)
+    for name in batches:
+        for subject, arrays in read_batch(results.open(name), "flow"):
+            flow = arrays["flow"]
+            fits = subject in divergence and flow.shape == down.shape[1:]
+            if fits and np.allclose(down @ flow, divergence[subject], rtol=0, atol=1e-12):
+                held[subject] = flow
+    if len(held) < len(divergence):
+        cause = "its flows are not those of subjects/divergence.tsv"
+        raise InputError("work/flow/", cause, "Run the study again with this version")
+    return ((subject, {"flow": flow}) for subject, flow in held.items())
+
+
+def load_results(folder: str | PathLike[str]) -> Results:
+    """The results in a folder that a run or :meth:`Results.save` wrote, in any format version."""
+    store = Folder(folder)
+    names = store.results()
+    if not names:
+        cause = "it holds no results of hodgeflow" if store.root.is_dir() else "it is no folder"
+        raise InputError(folder, cause, "Give the folder that the config's output names")
+    if "provenance/provenance.json" in names:
+        version = read_json(Path(folder, "provenance/provenance.json"))["results_format_version"]
+        if version > RESULTS_FORMAT:
+            cause = f"its results have format {version}, and this version reads {RESULTS_FORMAT}"
+            raise InputError(folder, cause, "Upgrade hodgeflow")
+    if "subjects/flow.npy" not in names:
+        names += [f"work/flow/{path.name}" for path in sorted(store.root.glob("work/flow/*.npz"))]
+    config: Mapping[str, Any] = {}
+    if CONFIG in names:
+        config = yaml.safe_load(files.read(store, CONFIG))
+    results = Results(store, dict(zip(names, names, strict=True)), config)
+    store.warn_if_unsound(results.summary)
+    return results

@@ -1,0 +1,180 @@
+"""Findings in plain sentences, each number beside its null."""
+
+from collections.abc import Callable, Iterable, Iterator
+from itertools import groupby
+
+from hodgeflow.study.table import Finding
+
+Findings = list[Finding]
+
+
+def sentences(findings: Iterable[Finding]) -> list[str]:
+    """Neighbours of one table and kind may share a sentence."""
+    groups = groupby(findings, lambda f: (f.table, f.kind))
+    return [line for (_, kind), group in groups for line in _KINDS[kind](list(group))]
+
+
+def _verdict(found: Finding) -> str:
+    if found.p is None:
+        return "not tested"
+    p = f"{'corrected' if found.correction else 'uncorrected'} p {found.p:.2g}"
+    return p if found.significant else f"{p}, not significant"
+
+
+def _each(tell: Callable[[Finding], str]) -> Callable[[Findings], Iterable[str]]:
+    return lambda findings: map(tell, findings)
+
+
+def _complex(found: Finding) -> str:
+    return (
+        "The complex has {nodes} regions, {edges} edges and {triangles} triangles; its dimensions "
+        "are {gradient} gradient, {curl} curl and {harmonic} harmonic.".format(**found.details)
+    )
+
+
+def _share(found: Finding) -> str:
+    sd, subjects, null = (found.details[key] for key in ("sd", "subjects", "null"))
+    if found.estimate is None or null is None:
+        return "The curl share is not defined, since the flow has neither gradient nor curl."
+    spread = f" ± {sd:.2f} (SD over {subjects} subjects)" if sd is not None else ""
+    return (
+        f"The curl share is {found.estimate:.2f}{spread}; surrogates with no lead-lag give "
+        f"{null:.2f}."
+    )
+
+
+def _numbers(found: Finding) -> str:
+    return f"mean {found.estimate:.2g}, z {found.details['z']:.1f}, {_verdict(found)}"
+
+
+def _leaders(ends: Findings) -> Iterator[str]:
+    told = [
+        f"{end.what} {'leads' if (end.estimate or 0) < 0 else 'follows'} most ({_numbers(end)})"
+        for end in ends
+    ]
+    yield f"Among {ends[0].topic}, {' and '.join(told)}, by mean divergence."
+
+
+def _loop(found: Finding) -> str:
+    count = found.details["triangles"]
+    return (
+        f"The most consistent curl runs {found.what} ({_numbers(found)}; {count:,} "
+        f"triangle{'s' * (count != 1)}). Regional delays alone also make curl."
+    )
+
+
+def _range(ends: Findings) -> Iterator[str]:
+    unit = " s" * ends[0].details["seconds"]
+    told = " to ".join(f"{end.estimate:+.3g}{unit} in {end.what}" for end in ends)
+    yield f"The mean {ends[0].details['meaning']} {'runs from' if ends[1:] else 'is'} {told}."
+
+
+def _count(found: Finding) -> str:
+    count, places = int(found.estimate or 0), found.details["places"]
+    return (
+        f"{count} of {places} {found.what} {'is' if count == 1 else 'are'} significant against "
+        f"sign flips ({found.details['test']})."
+    )
+
+
+def _repeats(parts: Findings) -> Iterator[str]:
+    between = {"own": "between each subject's halves", "shared": "between subjects"}
+    for scope, rows in groupby(parts, lambda part: part.details["scope"]):
+        told = ", ".join(f"{row.what} {row.estimate:.2g} ({_verdict(row)})" for row in rows)
+        yield (
+            f"The mean flow's energy that repeats {between[scope]} is {told}; noise alone would "
+            "give 0."
+        )
+
+
+def _remainder(found: Finding) -> str:
+    if found.p is None:
+        return "Circulation beyond delays cannot be judged after global signal regression."
+    share = found.details["share"] or 0
+    part = f", {100 * share:.2g}% of the flow's" * (0 < share < 0.995)
+    return (
+        "With each region shifted by its latency, the flow keeps a shared energy of "
+        f"{found.estimate:.2g}{part}; delays alone would leave 0 ({_verdict(found)})."
+    )
+
+
+def _halves(found: Finding) -> str:
+    told = f"A subject's divergence map correlates at {found.estimate:.2f} between its halves"
+    others, icc = found.details["others"], found.details["icc"]
+    if others is None or icc is None:
+        return f"{told}."
+    return (
+        f"{told}, against {others:.2f} between subjects; the median ICC is {icc:.2f}, where 0 is "
+        "no stable difference between subjects."
+    )
+
+
+def _motion(counts: Findings) -> Iterator[str]:
+    if counts[0].estimate is None:
+        yield "Head motion is known for fewer than four subjects, so nothing is tested against it."
+    else:
+        told = ", ".join(f"{c.what} {c.estimate:.0f} of {c.details['places']}" for c in counts)
+        yield f"Significantly related to head motion ({counts[0].details['test']}): {told}."
+
+
+def _model(found: Finding) -> str:
+    return (
+        "Model {0} ({contrast}; {subjects} subjects) is tested against no effect by permutation "
+        "({test}).".format(found.what, **found.details)
+    )
+
+
+def _effect(found: Finding) -> str:
+    told = found.details
+    start = f"{told['model']}, {told['meaning']}"
+    numbers = (
+        f"{found.estimate:+.2g} (95% interval {told['ci_low']:.2g} to {told['ci_high']:.2g}, "
+        f"{_verdict(found)})"
+    )
+    if found.what == told["meaning"]:
+        return f"{start}: {numbers}."
+    counted = f"{told['significant']} of {told['places']} significant"
+    return f"{start}: {counted}; the clearest is {found.what}, {numbers}."
+
+
+def _holding(found: Finding) -> str:
+    frail = "; ".join(f"{name} in {k} of {n}" for name, k, n in found.details["frail"][:6])
+    return (
+        f"Significant findings that hold in every variant: {found.estimate:.0f} of "
+        f"{found.details['findings']}{f'. Others hold in some: {frail}' * bool(frail)}."
+    )
+
+
+_KINDS: dict[str, Callable[[Findings], Iterable[str]]] = {
+    "text": _each(lambda found: found.what),  # all that results of format 1 hold
+    "complex": _each(_complex),
+    "share": _each(_share),
+    "excess": _each(
+        lambda f: (
+            f"The curl share less that of the surrogates is {f.estimate:+.3f} ({_verdict(f)})."
+        )
+    ),
+    "leaders": _leaders,
+    "loop": _each(_loop),
+    "range": _range,
+    "count": _each(_count),
+    "repeats": _repeats,
+    "remainder": _each(_remainder),
+    "halves": _each(_halves),
+    "motion": _motion,
+    "model": _each(_model),
+    "effect": _each(_effect),
+    "holding": _each(_holding),
+    "agreement": _each(
+        lambda f: (
+            f"The {f.what.lower()} correlates with the main one at {f.estimate:.2f} or more "
+            f"(lowest: {f.details['variant']})."
+        )
+    ),
+    "rewired": _each(
+        lambda f: (
+            f"{f.what}: {f.estimate:.2g} on the connectome, {f.details['rewired']:.2g} on rewired "
+            f"graphs ({_verdict(f)})."
+        )
+    ),
+}

@@ -1,0 +1,134 @@
+"""The subjects' tables, the group's mean flow, and each measure's mean against zero."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+
+from hodgeflow.errors import warn
+from hodgeflow.signals.decomposition import decompose
+from hodgeflow.signals.potential import potential
+from hodgeflow.study.files import Products
+from hodgeflow.study.inference import P_VALUES, STATISTICS, Inference
+from hodgeflow.study.measures import MEASURES
+from hodgeflow.study.measures.measure import PLACES, Measure, Sample, place_names, simplices
+from hodgeflow.study.stages import loading
+from hodgeflow.study.stages.work import FLOWS, SUMS, Work
+from hodgeflow.study.table import Caveat, Finding, Table, by_subject
+
+WIDEST = 2000
+"""A wide measure's table by subject is written unasked only up to this many places."""
+_ENERGY = {
+    "subject": "The subject",
+    "pairs": "How many pairs of frames the flow has",
+    "gradient": "The gradient part's sum of squares over edges and pairs of frames",
+    "curl": "The curl part's sum of squares over edges and pairs of frames",
+    "harmonic": "The harmonic part's sum of squares over edges and pairs of frames",
+    "curl_share": "curl / (curl + gradient)",
+    "positive_forward": "The share of edges with r(lag) > 0, the source at the earlier frame",
+    "positive_backward": "The share of edges with r(-lag) > 0, the target at the earlier frame",
+    "curl_share_null": "The curl share of surrogates with no lead-lag at all",
+}
+_FLOW = PLACES | {
+    "flow": "The mean over subjects of the time-mean flow: positive where source leads target",
+    "gradient": "Its gradient part",
+    "curl": "Its curl part",
+    "harmonic": "Its harmonic part",
+}
+_LEAD = {
+    "region": "The region",
+    "*": "The group's mean flow, joined or not: positive where the row's region leads this one",
+}
+_POTENTIAL = "The plain Hodge potential of the time-mean flow, without unit: positive follows"
+
+
+def subject_table(measure: Measure, sample: Sample, subjects: list[str]) -> Table:
+    places = place_names(measure.places(sample.domain))
+    meaning = f"The {measure.meaning} here, in {measure.unit}"
+    return by_subject(subjects, sample[measure.name], places, meaning)
+
+
+def group_table(
+    measure: Measure, sample: Sample, inference: Inference, caveats: Sequence[Caveat] = ()
+) -> Table:
+    """A subject without a value adds 0 to a place's sum, whatever its sign flip."""
+    frame, values = measure.places(sample.domain), sample[measure.name]
+    if measure.regional:
+        frame["network"] = sample.domain.membership
+    filled = np.nan_to_num(values) if measure.partial else values
+    tests, limits = inference.against_zero(filled, measure.name, warns=not measure.partial)
+    if measure.partial:
+        known = pd.DataFrame(values)
+        frame["subjects"] = known.count()
+        tests = tests.assign(mean=known.mean(), se=known.sem())
+        tests.loc[known.count() == 0, ["z", *P_VALUES]] = np.nan
+    frame = frame.join(tests)
+    mean = {"mean": f"The mean over subjects of the {measure.meaning}, in {measure.unit}"}
+    table = inference.decide(
+        measure.extend(frame, sample) if measure.extend else frame,
+        PLACES | STATISTICS | mean | dict(measure.columns),
+        [*caveats, *limits] if len(frame) else [],
+    )
+    return table.found(*_findings(measure, table.frame.dropna(subset="mean"), inference))
+
+
+def _findings(measure: Measure, rows: pd.DataFrame, inference: Inference) -> Iterator[Finding]:
+    if not rows["mean"].any():
+        return
+
+    def of(index: object, **details: object) -> Finding:
+        row, name = rows.loc[index], place_names(rows.loc[[index]])[0]
+        return inference.finding(
+            measure.name, measure.told, name, row, "mean", z=row["z"], **details
+        )
+
+    ends = list(dict.fromkeys([rows["mean"].idxmin(), rows["mean"].idxmax()]))
+    if measure.told == "loop":  # told in the direction in which it runs
+        row = rows.loc[rows["z"].abs().idxmax()].copy()
+        loop = ["first", "second", "third"] if row["mean"] > 0 else ["first", "third", "second"]
+        row["mean"], details = abs(row["mean"]), {"z": abs(row["z"]), "triangles": row["triangles"]}
+        yield inference.finding(measure.name, "loop", " → ".join(row[loop]), row, "mean", **details)
+    elif measure.told == "leaders":
+        first, last = rows["mean"].idxmin(), rows["mean"].idxmax()
+        yield from map(
+            of, [first] * int(rows["mean"][first] < 0) + [last] * int(rows["mean"][last] > 0)
+        )
+    else:
+        seconds = measure.unit.startswith("seconds")
+        yield from (of(end, meaning=measure.meaning, seconds=seconds) for end in ends)
+    places = "regions" if measure.regional else measure.name
+    details = {"places": len(rows), "test": str(inference)}
+    yield Finding(measure.name, "count", places, rows["significant"].sum(), details=details)
+
+
+def group_tests(work: Work) -> Products:
+    sample, subjects = loading.sample(work), loading.names(work)
+    K, flows, inference = sample.domain.K, sample["edges"], Inference(**work.config["inference"])
+    energy = {name: loading.stacked(work, FLOWS, name).ravel() for name in list(_ENERGY)[1:]}
+    yield "subjects/energy.tsv", Table(pd.DataFrame({"subject": subjects, **energy}), _ENERGY)
+    yield "subjects/potential.tsv", by_subject(subjects, potential(K, flows), K.nodes, _POTENTIAL)
+    yield "subjects/flow.npy", flows
+    if not sample.domain.networks:
+        warn("The regions have no networks, so there are no network or triplet results.")
+    for name, measure in MEASURES.items():
+        narrow = not measure.wide or len(measure.places(sample.domain)) <= WIDEST
+        if narrow and measure.table != "subjects/energy":
+            yield f"{measure.table}.tsv", subject_table(measure, sample, subjects)
+        if measure.tested:
+            caveats = loading.caveats(work, *["global_signal"] * measure.timed)
+            yield f"group/{name}.tsv", group_table(measure, sample, inference, caveats)
+    mean, caveats = flows.mean(axis=0), loading.caveats(work)
+    edges = simplices(K, 1).assign(flow=mean, **vars(decompose(K, mean)))
+    yield "group/edges.tsv", Table(edges, _FLOW, tuple(caveats))
+    total = sum((sums["lead"] for sums in work.each(SUMS)), np.zeros((K.size(0),) * 2))
+    lead = pd.DataFrame(total / len(subjects), columns=K.nodes)
+    lead.insert(0, "region", K.nodes, allow_duplicates=True)
+    yield "group/lead_matrix.tsv", Table(lead, _LEAD, tuple(caveats))
+
+
+def wide_tables(work: Work) -> Products:
+    """The tables by subject that are too wide to be written unasked."""
+    sample = loading.sample(work)
+    for measure in MEASURES.values():
+        if measure.wide and len(measure.places(sample.domain)) > WIDEST:
+            yield f"{measure.table}.tsv", subject_table(measure, sample, loading.names(work))

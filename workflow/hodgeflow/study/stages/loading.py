@@ -1,0 +1,61 @@
+"""From a stage's files to subjects, samples and results."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from hodgeflow.arrays import Floats
+from hodgeflow.io.store import complex_from_arrays, gather
+from hodgeflow.study.files import read, sidecar
+from hodgeflow.study.measures import MEASURES
+from hodgeflow.study.measures.measure import Domain, Sample
+from hodgeflow.study.reader import Reader
+from hodgeflow.study.stages.work import CLEANED, COHORT, COMPLEX, FLOWS, TEMPLATE, TIMING, Work
+from hodgeflow.study.subject import Subject
+from hodgeflow.study.table import Caveat, sidecar_notes
+
+UPSTREAM, JOINS = "cohort/upstream.tsv", "cohort/joins.tsv"
+
+
+def domain(work: Work) -> Domain:
+    K, regions = complex_from_arrays(work.read(COMPLEX)), work.regions
+    timing = work.read(TEMPLATE) if TEMPLATE in work.sources else None
+    return Domain(K, regions.column("network"), regions.networks, timing)
+
+
+def subjects(work: Work) -> Iterator[Subject]:
+    signal = work.config.get("signal", {})
+    return (Subject.from_arrays(name, arrays, **signal) for name, arrays in work.batches(CLEANED))
+
+
+def names(work: Work) -> list[str]:
+    """The subjects with a usable run, in the order of the tables."""
+    return work.read(COHORT)["subjects"]
+
+
+def stacked(work: Work, source: str, array: str, who: list[str] | None = None) -> np.ndarray:
+    """One array of the batches, with a row a subject."""
+    return gather(work.batches(source, array), names(work) if who is None else who)[array]
+
+
+def source_of(measure: str) -> str:
+    return TIMING if MEASURES[measure].timed else FLOWS
+
+
+def sample(work: Work) -> Sample:
+    def fetch(measure: str) -> Floats:
+        return stacked(work, source_of(measure), measure)
+
+    return Sample(domain(work), MEASURES, fetch)
+
+
+def caveats(work: Work, *kinds: str) -> list[Caveat]:
+    """The cohort's caveats that bear on every result, and those of ``kinds``."""
+    paths = (path for name in (JOINS, UPSTREAM) for path in work.sources[name])
+    found = (c for path in paths for c in sidecar_notes(path, read(work.store, sidecar(path)))[0])
+    return [caveat for caveat in found if caveat.kind in ("order", "slice_timing", *kinds)]
+
+
+def results(work: Work) -> Reader:
+    paths = {name: own[0] for name, own in work.sources.items() if "{part}" not in name}
+    return Reader(work.store, paths, work.config)

@@ -1,0 +1,154 @@
+"""From the subjects' connectomes to the group mean, the complex and its modes."""
+
+import json
+from collections import Counter
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from hodgeflow.arrays import Floats
+from hodgeflow.errors import InputError, collect_errors, raise_all, warn
+from hodgeflow.io.connectome import load_connectome
+from hodgeflow.io.limits import check_complex_size
+from hodgeflow.io.store import Regions, complex_from_arrays, complex_to_arrays
+from hodgeflow.progress import progress
+from hodgeflow.signals.lead_lag import mean_lead_lag
+from hodgeflow.signals.spectrum import eigenbasis
+from hodgeflow.study.files import Products
+from hodgeflow.study.measures.measure import PLACES, simplices
+from hodgeflow.study.quality import require_one_order
+from hodgeflow.study.stages.work import CLEANED, COMPLEX, CONNECTOME, Work
+from hodgeflow.study.subject import Subject
+from hodgeflow.study.table import Finding, Table
+from hodgeflow.topology.clique import clique_complex
+from hodgeflow.topology.complex import SimplicialComplex
+from hodgeflow.topology.threshold import threshold
+
+_EDGES = PLACES | {"weight": "The group mean of the structural connectomes"}
+_TRIANGLES = {
+    "first": "The triangle's region of lowest index",
+    "second": "Its second region",
+    "third": "Its region of highest index",
+}
+_SPECTRUM = {
+    "kind": "harmonic, gradient or curl; row n describes column n of eigenvectors.npy",
+    "eigenvalue": "Of the Hodge Laplacian L1",
+}
+
+
+def group_connectome(
+    shares: Mapping[str, float], regions: Regions, data: Mapping[str, Any]
+) -> tuple[Floats, dict[str, Any]]:
+    """The mean of the files, each with its share, and how they were joined.
+
+    That is whether all were ``named``, whether any had to be ``reordered``, and how many were
+    matched ``by`` name, index and position.
+    """
+    table, mean = regions.for_reading(), np.zeros((regions.count, regions.count))
+    errors: list[InputError] = []
+    totals, orders = {}, {}
+    joined: dict[str, Any] = {"named": table is not None, "reordered": False, "by": Counter()}
+    for path in progress(shares, "connectomes"):
+        with collect_errors(errors):
+            connectome = load_connectome(
+                path,
+                table,
+                subset=data["subset"],
+                variable=data["connectome_variable"],
+                names=data["connectome_names"],
+            )
+            if len(connectome.values) != regions.count:
+                cause = f"it has {len(connectome.values)} regions, but others have {regions.count}"
+                raise InputError(path, cause, "Give every subject the same atlas")
+            mean += shares[path] * connectome.values
+            totals[path] = connectome.values.sum()
+            joined["named"] &= connectome.names is not None
+            joined["reordered"] |= connectome.reordered
+            joined["by"][connectome.joined_by] += 1
+            if table is None and connectome.names:
+                orders[path] = connectome.names
+    raise_all(errors)
+    require_one_order(orders)
+    usual = np.median(list(totals.values()))
+    for path, total in totals.items():
+        if not usual / 10 <= total <= usual * 10:
+            warn(f"{path}: Its weights are ten times off the cohort's: is it the same measure?")
+    return mean[np.ix_(regions.used, regions.used)], joined
+
+
+def build_graph(connectome: Floats, names: list[str], density: float) -> np.ndarray:
+    if round(density * len(names) * (len(names) - 1) / 2) == 0 or not connectome.any():
+        cause = f"{density:g} leaves no edge among {len(names)} regions"
+        raise InputError("complex.density", cause, "Raise it, and check the connectomes")
+    adjacency = threshold(pd.DataFrame(connectome, columns=names), density)
+    check_complex_size(adjacency, "complex.density")
+    return adjacency
+
+
+def build_complex(
+    connectome: Floats,
+    names: list[str],
+    settings: Mapping[str, Any],
+    flows_on: Callable[[SimplicialComplex], Floats],
+) -> SimplicialComplex:
+    """By the config's ``complex`` section. ``flows_on`` a graph serve the filling by signal."""
+    adjacency = build_graph(connectome, names, settings["density"])
+    if settings["triangles"] == "clique":
+        return clique_complex(adjacency, nodes=names)
+    from hodgeflow.topology.filling import fill_triangles
+
+    flows = None
+    if settings["triangles"] == "signal":
+        flows = flows_on(clique_complex(adjacency, 1))
+        warn(
+            "The triangles are those around which the subjects' mean flows have least curl, so "
+            "curl is small by construction and its tests are not independent of that choice."
+        )
+    return fill_triangles(
+        adjacency,
+        settings["triangles"],
+        weights=connectome,
+        fraction=settings["fraction"],
+        flows=flows,
+        nodes=names,
+    )
+
+
+def connectome(work: Work) -> Products:
+    mean, joined = group_connectome(work.given["shares"], work.regions, work.config["data"])
+    yield CONNECTOME, {"mean": mean, "joined": json.dumps(joined)}
+
+
+def fill(work: Work) -> Products:
+    """Threshold the group connectome and fill the graph's triangles."""
+
+    def flows_on(graph: SimplicialComplex) -> Floats:
+        signal = work.config["signal"]
+        subjects = (Subject.from_arrays(*one, **signal) for one in work.batches(CLEANED))
+        return np.array([mean_lead_lag(graph, s.series, s.lag, s.pairs()) for s in subjects])
+
+    mean = work.read(CONNECTOME)["mean"]
+    K = build_complex(mean, work.regions.column("name"), work.config["complex"], flows_on)
+    sizes = dict(zip(("nodes", "edges", "triangles"), map(K.size, range(3)), strict=True))
+    sizes |= {"gradient": K.rank(1), "curl": K.rank(2), "harmonic": K.betti(1)}
+    edges = simplices(K, 1).assign(weight=mean[tuple(K.simplices(1).T)])
+    yield COMPLEX, complex_to_arrays(K)
+    yield "complex/summary.json", sizes
+    yield (
+        "complex/edges.tsv",
+        Table(edges, _EDGES).found(Finding("complex", "complex", details=sizes)),
+    )
+    yield "complex/triangles.tsv", Table(simplices(K, 2), _TRIANGLES)
+    for order in (1, 2):
+        yield f"complex/B{order}.npz", partial(sparse.save_npz, matrix=K.boundary(order))
+
+
+def modes(work: Work) -> Products:
+    basis = eigenbasis(complex_from_arrays(work.read(COMPLEX)))
+    spectrum = pd.DataFrame({"kind": basis.kinds, "eigenvalue": basis.values})
+    yield "complex/spectrum.tsv", Table(spectrum, _SPECTRUM)
+    yield "complex/eigenvectors.npy", basis.vectors

@@ -1,0 +1,103 @@
+"""What is computed from each subject's cleaned series, a batch a job."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import numpy as np
+
+from hodgeflow.arrays import Floats, summable
+from hodgeflow.signals.cyclicity import lead_matrix
+from hodgeflow.signals.reproducible import reproducible_energy
+from hodgeflow.signals.surrogates import curl_share_null
+from hodgeflow.stats.mantel import mantel, ranked
+from hodgeflow.study.files import Products
+from hodgeflow.study.joins import correlation
+from hodgeflow.study.measures import MEASURES, curl_share, flow, latency
+from hodgeflow.study.measures.measure import Domain
+from hodgeflow.study.stages import loading
+from hodgeflow.study.stages.work import CLEANED, CONNECTOME, FLOWS, SUMS, TEMPLATE, TIMING, Work
+from hodgeflow.study.subject import Subject
+
+
+def measured(subject: Subject, domain: Domain, factors: Iterable[str]) -> dict[str, Any]:
+    """Each stored measure as ``NAME``, and with a row a level as ``FACTOR/NAME``.
+
+    The timed measures if the domain has the group's timing, and else the others. ``FACTOR`` lists
+    the subject's levels. One without halves has NaN for both.
+    """
+    timed = domain.timing is not None
+    compute = {m.name: m.of_subject for m in MEASURES.values() if m.of_subject and m.timed == timed}
+    arrays: dict[str, Any] = {name: of(subject, domain) for name, of in compute.items()}
+    for factor in ("half", *factors):
+        parts = subject.split(factor)
+        arrays[factor] = list(parts)
+        for name, of in compute.items():
+            rows = [of(part, domain) for part in parts.values()]
+            arrays[f"{factor}/{name}"] = rows or np.full((2, len(arrays[name])), np.nan)
+    return arrays
+
+
+def by_run(subject: Subject, structure: Floats) -> list[list[float]]:
+    """A row a run: its pairs, and its correlation with the connectome's ranks, with its z."""
+    rows = []
+    for run in range(subject.runs[-1] + 1):
+        frames = subject.series.T.compress((subject.runs == run) & subject.keep, axis=1)
+        pairs = (subject.runs[subject.pairs()] == run).sum()
+        rows.append([pairs, *mantel(structure, frames @ frames.T / frames.shape[1])])
+    return rows
+
+
+def flows(work: Work) -> Products:
+    """The flow with its energies, their null, and the sums that make the group's matrices."""
+    domain, structure = loading.domain(work), ranked(work.read(CONNECTOME)["mean"])
+    sums = {name: np.zeros(structure.shape) for name in ("lead", "correlation")}
+
+    def each() -> Iterator[tuple[str, dict[str, Any]]]:
+        for subject in loading.subjects(work):
+            arrays, pairs = measured(subject, domain, work.given["factors"]), subject.pairs()
+            forward, backward = flow.correlations(subject, domain)
+            null = curl_share_null(
+                *(domain.K, subject.series, subject.lag),
+                keep=subject.keep,
+                runs=subject.runs,
+                pairs=pairs,
+                count=work.config["surrogates"]["count"],
+                seed=subject.rng(work.config["inference"]["seed"]),
+            )
+            arrays |= vars(curl_share.energy(subject, domain)) | {
+                "pairs": len(pairs),
+                "positive_forward": np.mean(forward > 0),
+                "positive_backward": np.mean(backward > 0),
+                "curl_share_null": null.mean(),
+                "by_run": by_run(subject, structure),
+                "reproducible": reproducible_energy(domain.K, *arrays["half/edges"])
+                if arrays["half"]
+                else np.full(3, np.nan),
+            }
+            sums["lead"] += summable(lead_matrix(subject.series, subject.lag, pairs, scale="mean"))
+            sums["correlation"] += summable(correlation(subject))
+            yield subject.name, arrays
+
+    yield FLOWS, each()
+    yield SUMS, sums
+
+
+def template(work: Work) -> Products:
+    """The group's latencies and coupling, which steady each subject's fit."""
+    chosen = set(work.given["subjects"])
+    # The runs' TRs may differ in their last digits. More than that stops the stage `quality`.
+    stated = [arrays["tr"] for name, arrays in work.batches(CLEANED, "tr") if name in chosen]
+    subjects = (subject for subject in loading.subjects(work) if subject.name in chosen)
+    K, tr = loading.domain(work).K, float(min(stated, default=1.0))
+    yield TEMPLATE, latency.fit_group(K, subjects, tr)
+
+
+def timing(work: Work) -> Products:
+    """The timed measures, and the flow that the latencies leave."""
+    domain = loading.domain(work)
+
+    def own(subject: Subject) -> dict[str, Any]:
+        residual = latency.fit(subject, domain).residual
+        return measured(subject, domain, work.given["factors"]) | {"residual": residual}
+
+    yield TIMING, ((subject.name, own(subject)) for subject in loading.subjects(work))

@@ -1,0 +1,40 @@
+# What comes before the stages: a folder that holds only this config's results, and the example.
+
+
+localrules:
+    prepare,
+
+
+rule prepare:
+    """Move what does not belong to this config to outdated/."""
+    input:
+        TOKEN if DUE else ancient(TOKEN),
+    output:
+        touch(PREPARED),
+    log:
+        launch.out("logs/prepare.log"),
+    conda:
+        NUMERICS
+    params:
+        output=plan.config["output"],
+        preparation=lambda wildcards: launch.preparation(),
+    script:
+        "../scripts/prepare.py"
+
+
+if plan.example:
+
+    localrules:
+        fetch_example,
+
+    rule fetch_example:
+        output:
+            [str(plan.example.folder / member) for member in plan.example.members],
+        log:
+            launch.out("logs/fetch_example.log"),
+        conda:
+            NUMERICS
+        params:
+            example=plan.example.name,
+        script:
+            "../scripts/fetch_example.py"

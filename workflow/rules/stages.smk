@@ -1,0 +1,31 @@
+# A rule for each stage. hodgeflow/study/launch/stages.py says what each needs and makes.
+
+
+wildcard_constraints:
+    variant=variants.PATTERN,
+    part="[^/]+",
+
+
+for stage in launch.jobs.stages.values():
+
+    rule:
+        name:
+            stage.name
+        input:
+            inputs(stage),
+        output:
+            outputs(stage),
+        log:
+            log_of(stage),
+        # Whatever reads the cleaned runs goes first, so that temporary ones do not pile up.
+        priority: int(CLEANED in stage.needs)
+        conda:
+            IMAGING if stage.imaging else NUMERICS
+        resources:
+            mem_mb=resource(stage.cost.memory),
+            runtime=resource(stage.cost.minutes),
+        params:
+            output=plan.config["output"],
+            order=order(stage),
+        script:
+            "../scripts/stage.py"
