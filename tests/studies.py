@@ -11,9 +11,10 @@ from types import SimpleNamespace
 import numpy as np
 import pandas as pd
 
+import hodgeflow as hf
 import literal
 from hodgeflow.errors import collect_warnings, raise_all
-from hodgeflow.study import flows, group, quality, structure, upstream
+from hodgeflow.io.config import merge
 from hodgeflow.study.cleaning import Cleaner
 from hodgeflow.study.launch.plan import Plan
 from hodgeflow.study.stages.regions import find_regions
@@ -91,38 +92,35 @@ def expected(cohort, lag=1, across_runs=False, **cleaning):
 
 
 def analyse(config):
-    """The workflow's stages in this process, with no files between them."""
-    with collect_warnings() as notes:
+    """`hf.analyse`, with few draws unless the config states them, and with its warnings as text."""
+    quick = {"inference": {"permutations": 999}, "surrogates": {"count": 1}}
+    with collect_warnings():
+        results = hf.analyse(merge(quick, config))
+    return Analysis(results)
+
+
+class Analysis:
+    """Short names for the results that tests ask about."""
+
+    def __init__(self, results):
+        self.results, self.K = results, results.complex
+        self.flows = results.values("edges")
+        self.energy = results["subjects/energy"].set_index("subject")
+        self.notes = "\n".join(results.summary["warnings"])
+        self.quality, self.upstream = results["cohort/quality"], results["cohort/upstream"]
+        self.regions, self.networks = results["group/regions"], results["group/networks"]
+        self.triplets = results["group/triplets"]
+
+
+def cleaned(config):
+    """Each subject's arrays as the cleaning leaves them."""
+    with collect_warnings():
         plan = Plan(config)
-        data = plan.config["data"]
-        regions = find_regions(data, next(iter(plan.connectomes)))
-        connectome, joined = structure.group_connectome(plan.connectomes, regions, data)
-        K = structure.build_complex(
-            connectome, regions.column("name"), plan.config["complex"], None
-        )
+        regions = find_regions(plan.config["data"], next(iter(plan.connectomes)))
         cleaner = Cleaner(regions, plan.cleaning())
-        cleaned = dict(cleaner.cleaned(plan.batch("b")))
-        raise_all(cleaner.errors)
-        quality.check_cohort(cleaner.records)
-        quality.check_order(cleaner.records, joined)
-        results = dict(flows.subject_flows(K, connectome, cleaned.items(), plan.config["signal"]))
-        by_run = {s: np.array(result["by_run"]) for s, result in results.items()}
-        treated = upstream.upstream_table(cleaner.records)
-        notes[:0] = upstream.Treatment(treated, cleaner.records[0]["tr"]).warnings()
-        table = quality.quality_table(cleaner.records, by_run, joined["named"])
-        means = np.array([result["flow"] for result in results.values()])
-        tests, _ = group.tested_tables(K, means, regions, plan.config["inference"])
-    energy = pd.DataFrame(results).T.drop(columns=["flow", "by_run"]).astype(float)
-    return SimpleNamespace(
-        K=K,
-        cleaned=cleaned,
-        flows=pd.DataFrame(means, index=list(results)),
-        energy=energy,
-        quality=table,
-        upstream=treated,
-        notes="\n".join(plan.notes + notes),
-        **tests,
-    )
+        found = [one for batch in plan.batches for one in cleaner.cleaned(plan.batch(batch))]
+    raise_all(cleaner.errors)
+    return dict(found)
 
 
 def command(folder, config, *arguments):
