@@ -38,6 +38,9 @@ def read_result(source: str | Path | IO[bytes]) -> "pd.DataFrame":
     """A table from :func:`write_tsv`. In the columns of ``NAMES``, 007 and NA stay as they are."""
     import pandas as pd
 
+    # Before version 3.1, pandas is off in the last digit unless it is told not to be.
+    old = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
+    exact = {"float_precision": "round_trip"} if old else {}
     return pd.read_csv(
         source,
         sep="\t",
@@ -45,7 +48,7 @@ def read_result(source: str | Path | IO[bytes]) -> "pd.DataFrame":
         na_values=["n/a"],
         keep_default_na=False,
         encoding="utf-8",
-        float_precision="round_trip",
+        **exact,
     )
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from hodgeflow.bundle import LIBRARY, ROOT
 
+_MEASURES = LIBRARY / "study" / "measures" / "__init__.py"
 _IMPORT = re.compile(r"^ *from hodgeflow([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 
 
@@ -40,7 +41,8 @@ def sources(module: str) -> set[Path]:
 
 @cache
 def _imported(path: Path) -> list[Path]:
-    found = []
+    # The registry loads its measures by name.
+    found = list(path.parent.glob("*.py")) if path == _MEASURES else []
     for module, names in _IMPORT.findall(path.read_text(encoding="utf-8")):
         base = LIBRARY.joinpath(*module.split("."))
         if base.is_dir():

@@ -119,7 +119,7 @@ class Plan:
         """Each file's share of the group mean. Every subject counts once, however many runs."""
         shares: dict[str, float] = defaultdict(float)
         for runs in self.subjects.values():
-            own = dict.fromkeys(str(run.connectome) for run in runs)
+            own = dict.fromkeys(run.connectome for run in runs if run.connectome)
             for path in own:
                 shares[path] += 1 / len(own)
         total, each = sum(shares.values()), defaultdict[str, float](float)
@@ -132,7 +132,7 @@ class Plan:
     def input_groups(self) -> dict[str, list[str]]:
         """Every input file once: by batch those of one subject, and the others under ``shared``."""
         own = {
-            subject: {file_of(p) for run in runs for p in (*run.functional, str(run.connectome))}
+            subject: {file_of(p) for run in runs for p in (*run.functional, run.connectome) if p}
             for subject, runs in self.subjects.items()
         }
         users = Counter(path for paths in own.values() for path in paths)

@@ -4,17 +4,24 @@ Group tests, models, reliability, sensitivity, maps, the subjects' tables and th
 it in this order, so a new measure goes last.
 """
 
-from hodgeflow.study.measures import curl_share, flow, latency
+from importlib import import_module
 
-MEASURES = {
-    measure.name: measure
-    for measure in (
-        curl_share.CURL_SHARE,
-        flow.REGIONS,
-        flow.NETWORKS,
-        flow.EDGES,
-        flow.TRIANGLES,
-        flow.TRIPLETS,
-        latency.LATENCY,
-    )
-}
+from hodgeflow.study.measures.measure import Measure
+
+_REGISTRY = (
+    "curl_share.CURL_SHARE",
+    "flow.REGIONS",
+    "flow.NETWORKS",
+    "flow.EDGES",
+    "flow.TRIANGLES",
+    "flow.TRIPLETS",
+    "latency.LATENCY",
+)
+
+
+def _load(entry: str) -> Measure:
+    module, name = entry.split(".")
+    return getattr(import_module(f"{__name__}.{module}"), name)
+
+
+MEASURES = {measure.name: measure for measure in map(_load, _REGISTRY)}
