@@ -10,6 +10,7 @@ import resource
 import sys
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
@@ -17,9 +18,13 @@ from pathlib import Path
 import numpy as np
 
 import hodgeflow as hf
-from hodgeflow.io.store import Regions
-from hodgeflow.study.inference import models, nulls, reliability, subjects, timing
+from hodgeflow.signals.surrogates import curl_share_null
 from hodgeflow.study.design import Design
+from hodgeflow.study.inference import Inference
+from hodgeflow.study.measures import MEASURES, latency
+from hodgeflow.study.measures.measure import Domain, Sample
+from hodgeflow.study.stages import models, nulls, reliability, subjects
+from hodgeflow.study.subject import Subject
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from synthetic import delayed_copies, spatial_connectome
@@ -33,37 +38,38 @@ STEPS = (
     "edges",
     "triangles",
 )
-SIGNAL = {"lag": 1, "across_runs": False}
 
 
 def prepare(step: str, count: int, n: int, permutations: int) -> Callable[[], object]:
     rng = np.random.default_rng(0)
     K = hf.clique_complex(hf.threshold(spatial_connectome(count)[0], 0.1))
     hf.decompose(K, np.zeros(K.size(1)))
+    names = list("abcdefg")
+    domain = Domain(K, [*names * count][:count], names)
     if step in ("surrogates", "latency"):
         series = delayed_copies(rng.normal(0, 0.5, count), 1200, 0.72, noise=1)
-        one = [("1", {"series": series, "keep": np.ones(1200, bool), "runs": np.zeros(1200)})]
         if step == "surrogates":
-            return lambda: list(subjects.curl_nulls(K, one, SIGNAL, 10, 0))
-        group = subjects.group_template(K, one, 0.72)
-        return lambda: list(subjects.timings(K, one, SIGNAL, group, 0.72))
-    inference = {"permutations": permutations, "seed": 0, "alpha": 0.05, "correction": "maxt"}
-    names = list("abcdefg")
-    regions = Regions({"name": list(K.nodes), "network": (names * count)[:count]}, None, {}, names)
+            return partial(curl_share_null, K, series, 1, count=10, seed=0)
+        one = Subject("1", series, np.ones(1200, bool), np.zeros(1200, int), 0.72)
+        timed = replace(domain, timing=latency.fit_group(K, [one], 0.72))
+        return partial(subjects.measured, one, timed, ())
+    inference = Inference(permutations, "maxt", alpha=0.05, seed=0)
     if step == "reliability":
-        flows, seconds = rng.normal(size=(n, 2, K.size(1))), rng.normal(size=(n, 2, count))
+        places = {"edges": K.size(1), "latency": count, "curl_share": 1}
+        halves = {name: rng.normal(size=(2 * n, size)) for name, size in places.items()}
         return partial(
-            reliability.reliability_tables, K, flows, seconds, rng.random((n, 2)), regions
+            reliability.reliability_tables, Sample(domain, MEASURES, halves.__getitem__), n
         )
     flows = rng.normal(size=(n, K.size(1)))
     if step == "reproducible":
         return partial(nulls.reproducible_table, K, flows, rng.normal(size=(n, 3)), inference)
     if step == "circulation":
         left, seconds = rng.normal(size=flows.shape), np.zeros((n, count))
-        return partial(timing.circulation_tables, K, flows, left, seconds, False, inference)
+        return partial(nulls.circulation_tables, K, flows, left, seconds, inference)
     group_of, age = [i % 2.0 for i in range(n)], rng.normal(size=n).tolist()
     design = Design(list(map(str, range(n))), group_of, {"age": age}, None, True)
-    return partial(models.model_table, "m", step, design, K, {"flow": flows}, regions, inference)
+    sample = Sample(domain, MEASURES, {"edges": flows}.__getitem__)
+    return partial(models.model_table, "m", MEASURES[step], design, sample, inference)
 
 
 def measure(step: str, *size: int) -> None:

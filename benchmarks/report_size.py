@@ -9,19 +9,20 @@ at random. The figures stay those of the study.
 import shutil
 import sys
 import time
-from collections import defaultdict
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import yaml
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 
 import chromium
-from hodgeflow.io.results import read_json, read_result, write_table
+import hodgeflow as hf
+from hodgeflow.io.results import dump_json, read_json, read_result, write_tsv
 from hodgeflow.report.facts import Facts
+from hodgeflow.report.methods import methods
 from hodgeflow.report.page import page
+from hodgeflow.study.files import sidecar
 
 SUBJECTS, REGIONS, EDGES = 1000, 1000, 50_000
 ROWS = {
@@ -51,17 +52,21 @@ def enlarge(folder: Path) -> None:
             table[table.columns[0]] = names
         for column in table.columns.intersection(["source", "target"]):
             table[column] = rng.choice(names, rows)
-        write_table(path, table, {"*": "A column"})
+        with path.open("wb") as file:
+            write_tsv(file, table)
+        described = read_json(beside := Path(sidecar(str(path))))
+        added = {column: {"Description": "A region"} for column in table if column not in described}
+        beside.write_text(dump_json(described | added), encoding="utf-8")
 
 
 def main(results: str, scratch: str) -> None:
     folder = Path(shutil.copytree(results, scratch)).resolve()
+    loaded = hf.load_results(folder)
+    record = loaded.read("provenance/provenance.json")
+    text = methods(Facts(hf.load_results(folder)), record, 1)
     enlarge(folder)
-    config = yaml.safe_load((folder / "provenance/config.yaml").read_text(encoding="utf-8"))
-    paths = [*folder.glob("*.json"), *folder.glob("*/*.*")]
-    facts = Facts(config, [(path.relative_to(folder).as_posix(), str(path)) for path in paths])
     start, report = time.process_time(), folder / "report.html"
-    html = page(facts, defaultdict(str), read_json(folder / "work/methods.json"))
+    html = page(Facts(loaded), text, record, loaded.table("provenance/inputs"))
     report.write_text(html, encoding="utf-8")
     print(f"{report.stat().st_size / 1e6:.1f} MB, written in {time.process_time() - start:.1f} s")
     with chromium.start() as browser:

@@ -1,10 +1,11 @@
-"""The whole workflow: beside one plain process, and at 1,000 subjects × 1,000 regions.
+"""The whole workflow: beside `hf.analyse`, and at 1,000 subjects × 1,000 regions.
 
 Times are by the clock, so run these rows on an idle machine. The large row needs 20 GB in the
 temporary folder.
 """
 
 import json
+import re
 import resource
 import subprocess
 import sys
@@ -51,6 +52,13 @@ def write_study(folder: Path, subjects: int, regions: int, runs: int, text: bool
     (folder / "study.yaml").write_text(json.dumps({"data": data}))
 
 
+def rule_of(process: psutil.Process) -> str:
+    """All rules share one script, so a job is known by the log that its copy of it names."""
+    script = Path(process.cmdline()[-1])
+    log = script.name.endswith(".stage.py") and re.search(r"/logs/(\w+)", script.read_text())
+    return log[1] if log else "snakemake"
+
+
 class Watch(threading.Thread):
     """Each rule's largest resident memory and the results' largest size, sampled as it runs."""
 
@@ -65,7 +73,7 @@ class Watch(threading.Thread):
         while self.process.poll() is None:
             try:
                 for child in parent.children(recursive=True):
-                    rule = child.cmdline()[-1].removesuffix(".py").rpartition(".")[2]
+                    rule = rule_of(child)
                     self.memory[rule] = max(self.memory[rule], child.memory_info().rss / 1e9)
                 if (turn := turn + 1) % 25 == 0:
                     files = (path for path in self.results.rglob("*") if path.is_file())
@@ -92,29 +100,10 @@ def workflow(folder: Path, target: str, cores: int) -> tuple[float, Watch]:
 
 
 def plain() -> None:
-    """The reads and each subject's arithmetic, with the paper's tests and no other group table."""
-    from hodgeflow.io.config import read_config
-    from hodgeflow.signals.spectrum import eigenbasis
-    from hodgeflow.study import flows, group, structure
-    from hodgeflow.study.cleaning import Cleaner
-    from hodgeflow.study.inference import subjects
-    from hodgeflow.study.launch.plan import Plan
-    from hodgeflow.study.stages.regions import find_regions
+    """The same tables from one call, with no files between the stages."""
+    import hodgeflow as hf
 
-    plan = Plan(read_config("study.yaml"))
-    config, signal = plan.config, plan.config["signal"]
-    regions = find_regions(config["data"], "")
-    mean, _ = structure.group_connectome(plan.connectomes, regions, config["data"])
-    K = structure.build_complex(mean, regions.column("name"), config["complex"], np.zeros_like)
-    cleaner = Cleaner(regions, plan.cleaning())
-    cleaned = [one for batch in plan.batches for one in cleaner.cleaned(plan.batch(batch))]
-    means = np.array([own["flow"] for _, own in flows.subject_flows(K, mean, cleaned, signal)])
-    list(subjects.curl_nulls(K, cleaned, signal, config["surrogates"]["count"], 0))
-    list(subjects.mode_energies(K, eigenbasis(K), cleaned, signal, 0))
-    chosen = [one for one in cleaned if one[0] in plan.template_subjects]
-    list(subjects.timings(K, cleaned, signal, subjects.group_template(K, chosen, TR), TR))
-    tables, _ = group.tested_tables(K, means, regions, config["inference"])
-    np.save("plain.npy", tables["regions"]["z"])
+    np.save("plain.npy", hf.analyse("study.yaml")["group/regions"]["z"])
 
 
 def cohort() -> Iterator[Line]:
@@ -128,7 +117,7 @@ def cohort() -> Iterator[Line]:
             z = pd.read_csv(folder / f"results{cores}/group/regions.tsv", sep="\t")["z"]
             work = f"`tables`, 100 subjects × 100 regions × 2 runs, {cores} core{'s' * (cores > 1)}"
             error = agree(z, np.load(folder / "plain.npy"))
-            yield Line(work, ours, "one plain process", theirs, slower=3, error=error)
+            yield Line(work, ours, "`hf.analyse`", theirs, slower=3, error=error)
 
 
 def large(subjects: int) -> Iterator[Line]:

@@ -1,5 +1,7 @@
 """Which of a file's regions is which of the table's, and what is said of the join."""
 
+import json
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -10,10 +12,13 @@ from hodgeflow.errors import InputError
 from hodgeflow.io.connectome import load_connectome, read_connectome
 from hodgeflow.io.formats.join import join
 from hodgeflow.io.regions import regions_table
+from hodgeflow.io.results import dump_json
 from hodgeflow.io.store import Regions
 from hodgeflow.io.timeseries import load_series
-from hodgeflow.study import regions as cohort
+from hodgeflow.study.files import Memory
+from hodgeflow.study.stages import regions as cohort
 from hodgeflow.study.stages.structure import group_connectome
+from hodgeflow.study.stages.work import REGIONS, Work
 from synthetic import spatial_connectome
 
 pytestmark = pytest.mark.filterwarnings("ignore::hodgeflow.HodgeflowWarning")
@@ -94,14 +99,21 @@ def test_a_subset_of_a_file_without_names_is_joined_by_index(tmp_path):
     assert connectome.joined_by == "index"
 
 
+def stage(path, example=None):
+    """The regions as later stages read them, and their table."""
+    config = {"data": DATA | {"regions": str(path)}, "example": example}
+    made = dict(cohort.regions(Work(Memory(), config, {"naming": ""}, {})))
+    return Regions(**json.loads(dump_json(made[REGIONS]))), made["cohort/regions.tsv"].frame
+
+
 def test_the_shipped_table_takes_the_cortex_of_156_regions_without_names(tmp_path):
     weights = spatial_connectome(156)[0]
     np.save(tmp_path / "sc.npy", weights)
     shipped = ROOT / "resources" / "schaefer100-regions.tsv"
     cortex = read_connectome(tmp_path / "sc.npy", shipped, subset=True)
     np.testing.assert_array_equal(cortex, weights[:100, :100])
-    regions = cohort.find_regions(DATA | {"regions": str(shipped)}, "")
-    assert cohort.regions_table(regions, example=True)["index"].isna().all()
+    assert stage(shipped)[1]["index"].notna().all()
+    assert stage(shipped, example="hcp-schaefer100")[1]["index"].isna().all()
 
 
 @pytest.fixture
@@ -138,8 +150,7 @@ def test_without_a_table_the_connectome_is_blamed_once(tmp_path, placeholders):
 
 def test_aliases_and_slice_times_travel_with_the_regions(tmp_path):
     (tmp_path / "r.tsv").write_text("name\talias\tslice_time\na\tx\t0\nb\ty\t0.5\n")
-    cohort.find_regions(DATA | {"regions": str(tmp_path / "r.tsv")}, "").write(tmp_path / "r.json")
-    regions = Regions.read(tmp_path / "r.json")
+    regions, table = stage(tmp_path / "r.tsv")
     assert regions.columns["slice_time"] == [0, 0.5]
     assert join(2, ["y", "x"], None, regions.for_reading(), False, "").order.tolist() == [1, 0]
-    assert list(cohort.regions_table(regions))[-3:] == ["z", "label", "slice_time"]
+    assert list(table)[-3:] == ["z", "label", "slice_time"]

@@ -10,9 +10,9 @@ import nibabel as nib
 import numpy as np
 import pandas as pd
 import pytest
-import yaml
 
 import chromium
+import hodgeflow as hf
 from hodgeflow.io.config import merge
 from hodgeflow.report.facts import Facts
 from studies import DENSITY, TR, make_cohort, run_workflow
@@ -77,10 +77,9 @@ class Study:
         return run_workflow(self.folder, CONFIG, *arguments)
 
     def facts(self, **changes):
-        config = yaml.safe_load((self.results / "provenance/config.yaml").read_text("utf-8"))
-        files = {p.relative_to(self.results).as_posix(): str(p) for p in self.results.rglob("*.*")}
-        kept = [item for item in files.items() if not item[0].startswith(("work/", "logs/"))]
-        return Facts(merge(config, changes), kept)
+        results = hf.load_results(self.results)
+        results.config = merge(results.config, changes)
+        return Facts(results)
 
 
 @pytest.fixture(scope="session")

@@ -11,6 +11,7 @@ from selenium.webdriver import ActionChains
 from selenium.webdriver.support.wait import WebDriverWait
 
 from hodgeflow.io.results import read_json
+from hodgeflow.report.methods import methods
 from hodgeflow.report.page import page
 
 pytestmark = pytest.mark.workflow
@@ -219,7 +220,8 @@ def test_without_webgl_the_arrows_are_flat(report, study):
 def test_without_coordinates_the_regions_lie_on_a_ring(report, study, tmp_path):
     facts = study.facts()
     facts.regions = facts.regions.assign(x=np.nan, y=np.nan, z=np.nan)
-    html = page(facts, defaultdict(str), read_json(study.results / "work/methods.json"))
+    record, inputs = facts.results.read("provenance/provenance.json"), "provenance/inputs"
+    html = page(facts, methods(facts, record, 1), record, facts.results.table(inputs))
     (tmp_path / "report.html").write_text(html, encoding="utf-8")
     load(report, tmp_path / "report.html")
     assert find(report, "#flat").is_displayed() and not find(report, "#solid").is_displayed()

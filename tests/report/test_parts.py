@@ -9,14 +9,16 @@ from numpy.testing import assert_allclose, assert_array_equal
 from formats import save_dlabel, surface
 from hodgeflow.io.config import resolve_config
 from hodgeflow.io.maps import Painter
-from hodgeflow.io.results import write_table
+from hodgeflow.io.results import write_tsv
 from hodgeflow.report.brain import MOST_ARROWS, arrows, brain_view
 from hodgeflow.report.layout import arrange
-from hodgeflow.report.provenance import dataset_description, reusable
+from hodgeflow.report.provenance import dataset_description
 from hodgeflow.report.quality import by_subject
 from hodgeflow.report.tables import MOST_CELLS, embed, shown
+from hodgeflow.study import files
 from hodgeflow.study.launch.plan import Plan
 from hodgeflow.study.stages.regions import find_regions
+from hodgeflow.study.table import Finding, Table
 from studies import make_cohort, write_cohort
 
 NAN = np.nan
@@ -28,7 +30,10 @@ def paint(folder, atlas, regions, statistics):
         data["regions"] = folder / "regions.tsv"
         pd.DataFrame(regions).to_csv(data["regions"], sep="\t", index=False)
     table = pd.DataFrame(statistics)
-    Painter(atlas, find_regions(data, "")).write(folder / "map", table, dict.fromkeys(table, ""))
+    for name, image in Painter(atlas, find_regions(data, "")).images(
+        "map", table.set_index("region")
+    ):
+        files.write(lambda path: (folder / path).open("wb"), name, image)
 
 
 @pytest.mark.parametrize(
@@ -67,8 +72,10 @@ def test_cifti_goes_by_name_whatever_the_index(tmp_path):
 
 def test_a_large_table_is_only_counted(tmp_path):
     for rows, embedded in ((MOST_CELLS // 100, True), (MOST_CELLS // 100 + 1, False)):
-        write_table(tmp_path / "t.tsv", pd.DataFrame(np.ones((rows, 100))), {"*": "One"})
-        table = embed(tmp_path / "t.tsv")
+        ones = Table(pd.DataFrame(np.ones((rows, 100))).add_prefix("c"), {"*": "One"})
+        with (tmp_path / "t.tsv").open("wb") as file:
+            write_tsv(file, ones.frame)
+        table = embed((tmp_path / "t.tsv").open("rb"), ones.sidecar())
         assert table["size"] == [rows, 100] and ("rows" in table) == embedded
 
 
@@ -106,11 +113,16 @@ def test_a_region_without_coordinates_is_left_out_and_odd_ones_get_no_cortex():
 
 
 def test_each_model_has_its_own_section():
-    findings = {"models": ["Model a (x).", "a, one.", "Model ab (y).", "ab, two."]}
-    files = ["figures/model-ab.png", "models/a/design.tsv", "models/a/regions.tsv"]
-    first, second = arrange(findings, files, ["a", "ab"]).values()
-    assert (first.findings, first.tables) == (findings["models"][:2], files[:0:-1])
-    assert (second.findings, second.figures) == (findings["models"][2:], files[:1])
+    told = ["Model a (x).", "a, one.", "Model ab (y).", "ab, two."]
+    tables = ["a/design", "a/regions", "ab/design", "ab/regions"]
+    findings = [
+        Finding("models", "text", line, table=f"models/{name}")
+        for line, name in zip(told, tables, strict=True)
+    ]
+    paths = ["figures/model-ab.png", "models/a/design.tsv", "models/a/regions.tsv"]
+    first, second = arrange(findings, paths, ["a", "ab"]).values()
+    assert (first.findings, first.tables) == (told[:2], paths[:0:-1])
+    assert (second.findings, second.figures) == (told[2:], paths[:1])
 
 
 def test_a_new_subject_changes_one_batch_of_checksums(tmp_path, monkeypatch):
@@ -125,6 +137,6 @@ def test_a_new_subject_changes_one_batch_of_checksums(tmp_path, monkeypatch):
 
 
 def test_the_examples_config_can_be_given_again_and_its_data_are_credited():
-    config = Plan({}).config
-    assert resolve_config(reusable(config)) == resolve_config({})
-    assert "neurolib" in dataset_description(config)["Acknowledgements"]
+    plan = Plan({})
+    assert resolve_config(plan.stated) == resolve_config({})
+    assert "neurolib" in dataset_description(plan.stated)["Acknowledgements"]

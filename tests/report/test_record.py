@@ -20,7 +20,7 @@ pytestmark = pytest.mark.workflow
 
 
 def written(facts):
-    text = methods(facts, facts.json("provenance/provenance.json"), 1)
+    text = methods(facts, facts.results.read("provenance/provenance.json"), 1)
     return " ".join(prose.plain(line) for lines in text.values() for line in lines)
 
 
@@ -104,7 +104,7 @@ def test_provenance(study):
     for path, size, digest in inputs.to_numpy():
         content = (study.folder / path).read_bytes()
         assert (size, digest) == (len(content), hashlib.sha256(content).hexdigest())
-    record = facts.json("provenance/provenance.json")
+    record = facts.results.read("provenance/provenance.json")
     assert (record["seed"], record["results_format_version"]) == (7, 1)
     assert record["environments"]["numerics"]["numpy"] == np.__version__
     given = yaml.safe_load((study.folder / "study.yaml").read_text())
@@ -124,7 +124,7 @@ def test_maps(study):
 def test_targets_and_snakemakes_own_report(study, tmp_path):
     assert jobs(study.run("report", "--dry-run")) == []
     for_tables = set(jobs(study.run("tables", "--dry-run", "--forceall")))
-    assert "group_tests" in for_tables and not for_tables & {"checksums", "maps", "provenance"}
+    assert "group_tests" in for_tables and not for_tables & {"checksums", "maps", "report_page"}
     study.run("--report", str(tmp_path / "snakemake.html"))
     html = (tmp_path / "snakemake.html").read_text(encoding="utf-8")
     for words in ("splits that flow", "in one file that opens offline", "Negative leads"):

@@ -7,7 +7,7 @@ from scipy import sparse
 
 import hodgeflow as hf
 import literal
-from hodgeflow.io.store import read_complex, write_complex
+from hodgeflow.io.store import complex_from_arrays, complex_to_arrays
 from hodgeflow.signals import lead_lag as module
 from hodgeflow.signals import spectrum
 from hodgeflow.signals.dynamics import energy_over_time
@@ -113,9 +113,10 @@ def test_a_long_edge_costs_a_cocycle_of_one_entry():
 
 @each_complex
 def test_a_stored_complex_keeps_its_holes(K, tmp_path, monkeypatch):
-    write_complex(tmp_path / "complex.npz", K)
+    np.savez(tmp_path / "complex.npz", **complex_to_arrays(K))
     monkeypatch.setattr("hodgeflow.topology.complex.busiest_forest", None)  # not found again
-    read, flow = read_complex(tmp_path / "complex.npz"), np.sin(np.arange(K.size(1)))
+    with np.load(tmp_path / "complex.npz") as stored:
+        read, flow = complex_from_arrays(stored), np.sin(np.arange(K.size(1)))
     assert_array_equal(read.simplices(2), K.simplices(2))
     assert_allclose(three(hf.decompose(read, flow)), literal_parts(K, flow), atol=1e-9)
 

@@ -7,12 +7,9 @@ from numpy.testing import assert_allclose
 
 import formats
 from hodgeflow.errors import InputError
-from hodgeflow.study.findings import main_findings
-from hodgeflow.study.stages.structure import summary
 from studies import TR, analyse, expected, make_cohort, write_cohort
 
 PARTS = ["gradient", "curl", "harmonic"]
-INFERENCE = {"correction": "maxt", "alpha": 0.05}
 
 
 def assert_literal(result, truth):
@@ -97,7 +94,7 @@ def test_shuffling_the_regions_changes_no_result(cohort, config, tmp_path):
 
 
 def told(result):
-    return main_findings(summary(result.K), vars(result), INFERENCE)
+    return result.results.summary["findings"]
 
 
 def test_a_planted_leader_is_named(config):

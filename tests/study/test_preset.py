@@ -7,7 +7,7 @@ import pytest
 import hcp_folder
 from hcp_folder import CLEANED, FRAMES, MINIMAL
 from hodgeflow.errors import InputError
-from studies import TR, analyse, make_cohort, write_cohort
+from studies import TR, analyse, cleaned, make_cohort, write_cohort
 
 
 def hcp_config(ending):
@@ -36,9 +36,10 @@ def test_the_preset_on_the_hcps_files(tmp_path, monkeypatch, ending, tissues, co
 def test_the_preset_on_series_without_confounds(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     cohort = make_cohort(["01", "02"])
-    result = analyse(write_cohort(tmp_path, cohort) | {"preset": "paper"})
+    config = write_cohort(tmp_path, cohort) | {"preset": "paper"}
+    result = analyse(config)
     wanted = [hcp_folder.clean(run, run[:, :0], TR) for run in cohort.runs["02"]]
-    np.testing.assert_allclose(result.cleaned["02"]["series"], np.vstack(wanted), atol=1e-7)
+    np.testing.assert_allclose(cleaned(config)["02"]["series"], np.vstack(wanted), atol=1e-7)
     assert set(result.energy["pairs"]) == {299}
 
 
@@ -56,5 +57,5 @@ def test_the_preset_takes_the_papers_columns_from_a_table(tmp_path, monkeypatch,
     table.to_csv("01_desc-confounds_timeseries.tsv", sep="\t", index=False, na_rep="n/a")
     result = analyse(config)
     wanted = hcp_folder.clean(cohort.runs["01"][0], table.filter(regex="^[^g]").bfill(), TR)
-    np.testing.assert_allclose(result.cleaned["01"]["series"], wanted, atol=1e-7)
+    np.testing.assert_allclose(cleaned(config)["01"]["series"], wanted, atol=1e-7)
     assert ("csf" in result.notes.lower()) == bool(lacking)

@@ -16,7 +16,7 @@ from hodgeflow.errors import InputError
 from hodgeflow.io import confounds
 from hodgeflow.io.sidecars import Sidecar, choose_tr, read_sidecars
 from hodgeflow.study.launch.check import check_study
-from studies import TR, analyse, expected
+from studies import TR, analyse, cleaned, expected
 
 KEEP = ~np.isin(np.arange(150), [0, 1, 40, 41, 42, 90, 149])
 
@@ -145,8 +145,9 @@ def test_a_doubtful_mask_stops_the_run(config, name, text, polarity, message):
 
 @pytest.mark.parametrize("filler", [0, np.nan])
 def test_blank_frames_are_censored(cohort, config, filler):
-    result = analyse(one_run(config, np.where(KEEP[:, None], cohort.runs["a"][0], filler)))
-    assert result.cleaned["s"]["keep"].tolist() == KEEP.tolist()
+    config = one_run(config, np.where(KEEP[:, None], cohort.runs["a"][0], filler))
+    result = analyse(config)
+    assert cleaned(config)["s"]["keep"].tolist() == KEEP.tolist()
     assert "are censored" in result.notes
 
 

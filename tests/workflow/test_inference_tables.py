@@ -9,12 +9,19 @@ import hodgeflow as hf
 import simulate
 from hodgeflow.errors import InputError, collect_warnings
 from hodgeflow.io.config import resolve_config
-from hodgeflow.io.store import Regions
-from hodgeflow.study.inference import models, reliability, subjects, timing
 from hodgeflow.study.design import build_design
-from hodgeflow.study.inference.measures import triangle_curls
-from hodgeflow.study.inference.sensitivity import summary_table
-from hodgeflow.study.inference.settings import varied_settings
+from hodgeflow.study.inference import Inference
+from hodgeflow.study.launch.variants import varied_settings
+from hodgeflow.study.measures import MEASURES, latency
+from hodgeflow.study.measures.measure import Domain, Sample
+from hodgeflow.study.quality import subject_motion
+from hodgeflow.study.stages.models import model_table
+from hodgeflow.study.stages.nulls import circulation_tables
+from hodgeflow.study.stages.reliability import motion_table
+from hodgeflow.study.stages.sensitivity import summary_table
+from hodgeflow.study.subject import Subject
+from hodgeflow.study.table import Caveat
+from studies import analyse, make_cohort, write_cohort
 
 PEOPLE = """participant_id;group;age;site;family;score
 sub-01;ill;31,5;1;a;1
@@ -29,9 +36,12 @@ sub-09;well;29;1;h;9
 """
 SESSIONS = {f"0{i}": {"01", "02"} if i > 1 else {"01"} for i in range(1, 10)}
 GROUPS = {"test": "group", "levels": ["well", "ill"]}
-INFERENCE = {"permutations": 999, "seed": 0, "alpha": 0.05, "correction": "maxt"}
+INFERENCE = Inference(permutations=999, correction="maxt", alpha=0.05, seed=0)
 K = simulate.brain().K
-REGIONS = Regions({"name": list(range(20)), "network": list("abcd") * 5}, None, {}, list("abcd"))
+
+
+def sample(**stored):
+    return Sample(Domain(K, list("abcd") * 5, list("abcd")), MEASURES, stored.__getitem__)
 
 
 def design(tmp_path, model, text=PEOPLE, motion=None):
@@ -99,25 +109,31 @@ def test_triangles_in_blocks_are_the_curl_and_a_planted_loop_is_found(tmp_path):
     found, _ = design(tmp_path, GROUPS)
     flows = np.random.default_rng(0).normal(size=(8, K.size(1)))
     flows += 10 * np.outer(found.predictor, K.boundary(2).toarray()[:, 4])
-    assert_array_equal(np.hstack(list(triangle_curls(K, flows))), hf.curl(K, flows))
-    result = models.model_table("m", "triangles", found, K, {"flow": flows}, REGIONS, INFERENCE)
+    triangles, values = MEASURES["triangles"], sample(edges=flows)
+    assert_array_equal(np.hstack(list(triangles.blocks(values))), hf.curl(K, flows))
+    result = model_table("m", triangles, found, values, INFERENCE).frame
     assert result["estimate"].idxmax() == 4 and result["significant"][4]
 
 
-def test_results_do_not_depend_on_the_batches():
-    rng, brain, signal = (
-        np.random.default_rng(0),
-        simulate.brain(),
-        {"lag": 1, "across_runs": False},
-    )
-    frames = {"keep": np.ones(200, bool), "runs": np.zeros(200, int)}
-    cohort = [(name, frames | {"series": simulate.run(brain, rng, 200)}) for name in "abc"]
-    one, other = (subjects.group_template(K, some, 1.0) for some in (cohort, cohort[::-1]))
-    assert_array_equal(one.frames, other.frames)
-    parts = sum(subjects.lead_sum(K, batch, signal) for batch in (cohort[2:], [], cohort[:2]))
-    assert_array_equal(parts, subjects.lead_sum(K, cohort, signal))
-    one, other = (dict(subjects.curl_nulls(K, b, signal, 2, 0)) for b in (cohort, cohort[2:]))
-    assert one["c"] == other["c"]
+def test_the_groups_timing_does_not_depend_on_the_order_of_the_subjects():
+    rng, brain = np.random.default_rng(0), simulate.brain()
+    frames = np.ones(200, bool), np.zeros(200, int)
+    cohort = [Subject(name, simulate.run(brain, rng, 200), *frames, 1.0) for name in "abc"]
+    one, other = (latency.fit_group(K, some, 1.0) for some in (cohort, cohort[::-1]))
+    assert one["frames"].any()
+    assert_array_equal(one["frames"], other["frames"])
+
+
+def test_batches_change_no_table_and_other_subjects_no_surrogate(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    config = write_cohort(tmp_path, make_cohort("abc")) | {"surrogates": {"count": 2}}
+    config["data"]["connectome"] = "data/a_sc.npy"
+    one, other = (analyse(config | {"execution": {"batch_size": n}}).results for n in (1, 100))
+    assert "group/lead_matrix" in one
+    for name in one:
+        assert one.open(f"{name}.tsv").read() == other.open(f"{name}.tsv").read(), name
+    alone = analyse(config | {"exclude": {"subjects": ["a", "b"]}}).energy
+    assert alone["curl_share_null"].item() == one["subjects/energy"]["curl_share_null"][2]
 
 
 def test_motion_is_weighted_by_frames_and_a_planted_dependence_is_found():
@@ -125,11 +141,12 @@ def test_motion_is_weighted_by_frames_and_a_planted_dependence_is_found():
         [["a", 0.1, 100, None], ["a", 0.4, 200, None], ["a", 9, 9, "short"], ["b", None, 50, None]],
         columns=["subject", "mean_fd", "frames", "excluded"],
     )
-    np.testing.assert_allclose(reliability.subject_motion(quality, ["b", "a"]), [np.nan, 0.3])
+    np.testing.assert_allclose(subject_motion(quality, ["b", "a"]), [np.nan, 0.3])
     rng = np.random.default_rng(0)
     moved = np.r_[np.nan, rng.random(29)]
     flows, seconds = rng.normal(size=(30, K.size(1))), rng.normal(size=(30, 20))
-    found = reliability.motion_table(K, flows, seconds, 1 - moved, REGIONS, moved, INFERENCE)
+    values = sample(edges=flows, latency=seconds, curl_share=1 - moved[:, None])
+    found = motion_table(values, moved, INFERENCE).frame
     assert found.iloc[0][["measure", "subjects", "significant"]].tolist() == [
         "curl_share",
         29,
@@ -140,41 +157,59 @@ def test_motion_is_weighted_by_frames_and_a_planted_dependence_is_found():
 
 def test_a_tree_has_no_circulation_and_global_regression_is_flagged():
     tree, tiny = hf.SimplicialComplex([(0, 1), (1, 2)]), np.full((10, 2), 1e-7)
-    with collect_warnings() as notes:
-        found, regressed = (
-            timing.circulation_tables(tree, tiny + 1, tiny, np.zeros((10, 3)), gone, INFERENCE)
-            for gone in (False, True)
-        )
-    assert found["circulation"]["p"].item() == 1 and "global signal" in notes[0]
-    for table in regressed.values():
-        assert table["p"].isna().all() and not table["significant"].any()
+    found, regressed = (
+        circulation_tables(tree, tiny + 1, tiny, np.zeros((10, 3)), INFERENCE, caveats)
+        for caveats in ([], [Caveat("global_signal", "It was regressed out.")])
+    )
+    assert found[0].frame["p"].item() == 1 and not found[0].caveats
+    for table in regressed:
+        assert table.frame["p"].isna().all() and not table.frame["significant"].any()
+        assert "The test is invalid" in table.caveats[-1].text
+
+
+def variant(mean, p):
+    test = {"mean": mean, "z": np.sign(mean), "p": p, "p_maxt": p}
+    one = {"energy": 1.0, "z": 0.0, "p": 1.0}
+    tables = {
+        "curl_share": pd.DataFrame([one | {"curl_share": 0.3, "curl_share_null": 0.3}]),
+        "reproducible": pd.DataFrame([one | {"scope": "shared", "part": "curl"}]),
+        "circulation": pd.DataFrame([one | {"global_regressed": False}]),
+        "triplets": pd.DataFrame(columns=["first", "second", "third", *test]),
+    } | dict.fromkeys(
+        ["networks", "regions", "latency"], pd.DataFrame({"network": list("abcd"), **test})
+    )
+    return {name: INFERENCE.decide(frame, {}).frame for name, frame in tables.items()}
 
 
 def test_a_finding_holds_if_it_keeps_its_sign_and_significance():
-    def variant(mean, p):
-        test = {"mean": mean, "z": np.sign(mean), "p": p, "p_maxt": p}
-        one = {"energy": 1.0, "z": 0.0, "p": 1.0}
-        return {
-            "curl_share": pd.DataFrame([one | {"curl_share": 0.3, "curl_share_null": 0.3}]),
-            "reproducible": pd.DataFrame([one | {"scope": "shared", "part": "curl"}]),
-            "circulation": pd.DataFrame([one | {"global_regressed": False}]),
-            "triplets": pd.DataFrame(columns=["first", "second", "third", *test]),
-        } | dict.fromkeys(
-            ["networks", "regions", "latency"], pd.DataFrame({"network": list("abcd"), **test})
-        )
-
     main, other = variant([1, 1, 1, 2], [0, 0, 0, 1]), variant([2, -1, 1, 2], [0, 0, 1, 0])
-    found = summary_table([("main", "", main), ("lag", "2", other)], INFERENCE)
+    found = summary_table([("main", "", main), ("lag", "2", other)], INFERENCE).frame
     holds = found.query("setting == 'lag' and measure == 'networks'")["holds"]
     assert holds.tolist()[:3] == [True, False, False] and holds.isna().tolist()[3]
 
 
+def remainder(size):
+    """The test of circulation where all subjects keep the same part of a flow that they share."""
+    flows = 1 + 0.1 * np.random.default_rng(0).normal(size=(12, K.size(1)))
+    return circulation_tables(K, flows, size * flows, np.zeros((12, K.size(0))), INFERENCE)[0]
+
+
 @pytest.mark.parametrize(("size", "counts"), [(1e-3, False), (0.1, True)])
 def test_a_negligible_remainder_is_no_circulation(size, counts):
-    flows = 1 + 0.1 * np.random.default_rng(0).normal(size=(12, K.size(1)))
-    seconds = np.zeros((12, K.size(0)))
-    with collect_warnings() as notes:
-        found = timing.circulation_tables(K, flows, size * flows, seconds, False, INFERENCE)
-    row = found["circulation"].iloc[0]
+    table = remainder(size)
+    row = table.frame.iloc[0]
     assert row["p"] < 0.01 and row["significant"] == counts
-    assert bool(notes) != counts
+    assert any(caveat.warns for caveat in table.caveats) != counts
+    assert ("not significant" in str(table.findings[0])) != counts
+
+
+def test_sensitivity_calls_significant_what_the_variants_own_table_does():
+    main, other = (
+        variant([1, 1, 1, 2], [0, 0, 0, 1]) | {"circulation": remainder(size).frame}
+        for size in (0.1, 1e-3)
+    )
+    found = summary_table([("main", "", main), ("lag", "2", other)], INFERENCE).frame
+    rows = found[found["measure"] == "circulation"]
+    own = [tables["circulation"]["significant"].item() for tables in (main, other)]
+    assert (rows["p"] < 0.01).all()
+    assert rows["significant"].tolist() == rows["holds"].tolist() == own == [True, False]

@@ -56,6 +56,10 @@ def _regions(results: Reader) -> Figure:
     return regions_figure(results.regions, results.networks, *given)
 
 
+def _energy(results: Reader) -> Figure:
+    return energy_figure(results["subjects/energy"], _notes(results, "group/curl_share"))
+
+
 def _nulls(results: Reader) -> Figure:
     names = "group/curl_share", "group/reproducible"
     share, repeats = (results[name] for name in names)
@@ -105,7 +109,7 @@ _FIGURES: dict[str, tuple[str, Callable[[Reader], Figure]]] = {
     "eigenmodes": ("complex/spectrum", _eigenmodes),
     "flows": ("group/edges", _flows),
     "regions": ("group/regions", _regions),
-    "energy": ("subjects/energy", lambda r: energy_figure(r["subjects/energy"])),
+    "energy": ("subjects/energy", _energy),
     "nulls": ("group/curl_share", _nulls),
     "latency": ("group/latency", _latency),
     "circulation": ("group/circulation", _circulation),
