@@ -1,6 +1,7 @@
 """`analyse`, `Results` and `load_results`."""
 
 import json
+import pickle
 import re
 from pathlib import Path
 
@@ -70,6 +71,26 @@ def test_labelled_arrays_are_joined_by_name(cohort):
     assert set(results["cohort/joins"]["joined_by"]) == {"name"}
 
 
+def test_numpy_settings_indexed_tables_and_the_series_own_names(cohort):
+    results = from_arrays(
+        cohort,
+        series={
+            s: [pd.DataFrame(r, columns=cohort.names) for r in own]
+            for s, own in cohort.runs.items()
+        },
+        regions=None,
+        participants=pd.DataFrame({"age": [50, 30, 20]}, index=list("cab")),
+        models={"m": {"test": "age"}},
+        tr=np.float32(TR),
+        signal={"lag": np.int64(2)},
+    )
+    assert_allclose(
+        results.values("regions")[cohort.names], expected(cohort, 2).divergence, atol=1e-9
+    )
+    assert list(results["models/m/design"]["predictor"]) == [30, 20, 50]
+    assert pickle.loads(pickle.dumps(results)).summary == results.summary
+
+
 def test_masked_frames_are_censored(cohort):
     run = np.ma.array(cohort.runs["a"][0])
     run[40:45] = np.ma.masked
@@ -83,6 +104,10 @@ def test_masked_frames_are_censored(cohort):
         ({"connectome": None}, "it takes both series"),
         ({"connectome": {"a": np.eye(12)}}, "connectome: it has none for b"),
         ({"series": {"a": [np.ones((100, 7))]}}, r"series\['a'\]\[0\]: it is 100 × 7, but 12"),
+        ({"series": {1: np.eye(12), "1": np.eye(12)}}, "the same name"),
+        ({"series": {"a": {}}}, "it holds no run"),
+        ({"regions": {"R0": "Vis"}}, "not one of columns"),
+        ({"series": {"a": pd.DataFrame(np.eye(12)).iloc[:, ::-1]}}, "numbers out of order"),
         ({"tr": None}, "repetition time"),
         ({"complx": {}}, "complx is not a setting. The nearest is complex"),
         ({"targets": "tabels"}, "there is no such target"),
@@ -116,7 +141,13 @@ def test_saving_loses_nothing_and_mixes_nothing(cohort, tmp_path):
     first, second = from_arrays(cohort), from_arrays(cohort, signal={"lag": 2})
     first.save(tmp_path)
     (tmp_path / "group/mine.txt").write_text("mine")
-    second.save(tmp_path)
+    stale = hf.load_results(tmp_path)
+    with pytest.warns(hf.HodgeflowWarning, match="moved to"):
+        second.save(tmp_path)
+    with pytest.raises(hf.InputError, match="it has changed since it was loaded"):
+        stale["group/regions"]
+    with pytest.raises(hf.InputError, match="an input, but also one of the outputs"):
+        from_arrays(cohort, regions=tmp_path / "cohort/regions.tsv").save(tmp_path)
     (old,) = (tmp_path / "outdated").iterdir()
     for folder, results in ((old, first), (tmp_path, second)):
         loaded = hf.load_results(folder)
@@ -126,7 +157,9 @@ def test_saving_loses_nothing_and_mixes_nothing(cohort, tmp_path):
     assert json.loads((tmp_path / "summary.json").read_text()) == second.summary
     (tmp_path / "group/regions.tsv").write_text("edited")
     with pytest.warns(hf.HodgeflowWarning, match="not as the run left them: group/regions.tsv"):
-        hf.load_results(tmp_path)
+        edited = hf.load_results(tmp_path)
+    with pytest.raises(hf.InputError, match="a copy would hide"):
+        edited.save(tmp_path / "copy")
 
 
 def test_every_figure_is_drawn_from_the_tables(cohort):

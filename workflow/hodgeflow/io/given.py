@@ -31,6 +31,9 @@ class Given(str):
         value: Any = self.value
         labels: list[Any] = [None, None]
         if isinstance(value, pd.DataFrame):
+            if value.columns.dtype.kind in "iu" and not value.columns.is_monotonic_increasing:
+                cause = "its columns are numbers out of order, which may be positions or labels"
+                raise InputError(self, cause, "Sort them, or name them as the regions are named")
             counting = [axis.equals(pd.RangeIndex(len(axis))) for axis in value.axes]
             labels = [
                 None if c else [*map(str, a)] for a, c in zip(value.axes, counting, strict=True)
@@ -45,33 +48,69 @@ class Given(str):
         return Matrix(as_floats(dense, self), *labels)
 
     def content(self) -> bytes:
-        """A table, as the file would be. An index that does more than count is its first column."""
+        """As a file would hold it."""
         import pandas as pd
 
-        table = self.value if isinstance(self.value, pd.DataFrame) else pd.DataFrame(self.value)
-        labelled = table.index.name is not None or table.index.dtype.kind not in "iu"
-        return table.to_csv(sep="\t", index=labelled, na_rep="n/a", lineterminator="\n").encode()
+        if not isinstance(self.value, pd.DataFrame):
+            return self.matrix().values.tobytes()
+        labelled = self.value.index.name is not None
+        return self.value.to_csv(
+            sep="\t", index=labelled, na_rep="n/a", lineterminator="\n"
+        ).encode()
+
+
+def plain_settings(value: Any) -> Any:
+    """With Python's own numbers, lists and text in place of NumPy's and of paths.
+
+    >>> plain_settings({"tr": np.float32(0.72), "band": np.array([0.01, 0.1])})
+    {'tr': 0.72, 'band': [0.01, 0.1]}
+    """
+    if isinstance(value, Mapping):
+        return {key: plain_settings(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | np.ndarray):
+        return [plain_settings(item) for item in value]
+    if isinstance(value, np.generic):
+        return float(str(value)) if isinstance(value, np.floating) else value.item()
+    return fspath(value) if isinstance(value, PathLike) else value
+
+
+def _table(name: str, value: Any, key: str) -> str:
+    """An index that does more than count becomes the column ``key``, unless there is one."""
+    import pandas as pd
+
+    if isinstance(value, str | PathLike):
+        return fspath(value)
+    if isinstance(value, pd.Series) and value.index.dtype.kind not in "iu":
+        value = value.to_frame()
+    elif isinstance(value, Mapping) and not all(map(np.ndim, value.values())):
+        raise InputError(name, "it is a dict, but not one of columns", "Give a DataFrame")
+    elif not isinstance(value, pd.DataFrame | Mapping):
+        value = {key: list(value)}
+    table = pd.DataFrame(value)
+    counts = table.index.dtype.kind in "iu" and (
+        key == "name" or table.index.equals(pd.RangeIndex(len(table)))
+    )
+    if table.index.name is None and not counts and key not in table:
+        table = table.rename_axis(key if key == "name" else "id")
+    return Given.of(name, table)
 
 
 def given_data(
     series: Mapping[str, Any] | None, connectome: Any, regions: Any, participants: Any
 ) -> "tuple[dict[str, Any], list[RunFiles] | None]":
     """The settings of the config's ``data`` section that stand for these, and the runs."""
-    import pandas as pd
 
     from hodgeflow.io.cohort import RunFiles
 
-    data: dict[str, Any] = {}
-    if regions is not None and not isinstance(regions, str | PathLike | pd.DataFrame | Mapping):
-        regions = {"name": list(regions)}
-    for key, table in (("regions", regions), ("participants", participants)):
-        if table is not None:
-            data[key] = fspath(table) if isinstance(table, str | PathLike) else Given.of(key, table)
+    tables = {"regions": (regions, "name"), "participants": (participants, "subject")}
+    data: dict[str, Any] = {n: _table(n, *own) for n, own in tables.items() if own[0] is not None}
     if series is None and connectome is None:
         return data, None
     if not isinstance(series, Mapping) or not series or connectome is None:
         cause = "it takes both series, a dict with each subject's runs, and a connectome"
         raise InputError("analyse", cause, 'Give them as in series={"01": [run1, run2]}')
+    if len({str(subject) for subject in series}) < len(series):
+        raise InputError("series", "two of its subjects have the same name as text", "Rename one")
     runs = []
     for subject, own in series.items():
         structure = _input("connectome", connectome)
@@ -81,7 +120,7 @@ def given_data(
                     "connectome", f"it has none for {subject}", "Give each subject one"
                 )
             structure = _input(f"connectome[{subject!r}]", connectome[subject])
-        for session, held in (own if isinstance(own, Mapping) else {"": own}).items():
+        for session, held in ((own or {"": []}) if isinstance(own, Mapping) else {"": own}).items():
             several = isinstance(held, list | tuple) and not (held and np.ndim(held[0]) == 1)
             if several and not held:
                 raise InputError(
@@ -91,6 +130,10 @@ def given_data(
                 name = f"series[{subject!r}]{f'[{session!r}]' * (session != '')}[{number}]"
                 labels = str(session), str(number + 1)
                 runs.append(RunFiles(str(subject), _input(name, run), *labels, structure))
+    first = runs[0].timeseries
+    names = first.matrix().columns if isinstance(first, Given) else None
+    if regions is None and names and not all(name.isdecimal() for name in names):
+        data["regions"] = _table("regions", names, "name")
     return data | {"timeseries": "series", "connectome": "connectome", "samples": None}, runs
 
 

@@ -6,9 +6,9 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from hodgeflow.errors import InputError, warn
+from hodgeflow.errors import InputError, condense, warn
 from hodgeflow.io.config import merge, read_config
-from hodgeflow.io.given import given_data
+from hodgeflow.io.given import given_data, plain_settings
 from hodgeflow.io.results import dump_config
 from hodgeflow.study.files import Memory
 from hodgeflow.study.launch.folder import CONFIG
@@ -62,15 +62,21 @@ def analyse(
         read_config(fspath(config)) if isinstance(config, str | PathLike) else dict(config or {})
     )
     data, runs = given_data(series, connectome, regions, participants)
-    given = merge(merge(given, sections), {"data": data | ({} if tr is None else {"tr": tr})})
+    given = plain_settings(
+        merge(merge(given, sections), {"data": {} if tr is None else {"tr": tr}})
+    )
+    if regions is None and (given["data"] or {}).get("regions"):
+        data.pop("regions", None)  # the config's table goes before the series' own names
+    given = merge(given, {"data": data})
     if not (config is not None or sections or runs):
         raise InputError("analyse", "it was given no study", "Give a config, or series and more")
     plan = Plan(given, config if named else "the config", runs=runs, writes=False)
     wanted: Sequence[str] = [targets] if isinstance(targets, str) else list(targets)
     store = Memory()
-    run_in_memory(Jobs(plan), ["tables", *wanted], store)
+    notes = run_in_memory(Jobs(plan), ["tables", *wanted], store)
     store.files[CONFIG] = dump_config(plan.stated).encode()
     results = Results(store, {name: name for name in sorted(store.files)}, plan.stated)
-    for message in results.summary["warnings"]:
+    results.inputs = [path for paths in plan.input_groups().values() for path in paths]
+    for message in dict.fromkeys(results.summary["warnings"] + condense(notes)):
         warn(message)
     return results

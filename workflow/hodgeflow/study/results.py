@@ -1,20 +1,21 @@
 """A study's results in Python."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from html import escape
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import IO, TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 import yaml
 
 from hodgeflow.arrays import Floats
-from hodgeflow.errors import InputError, listing
+from hodgeflow.errors import InputError, collect_warnings, listing, warn
 from hodgeflow.io.results import RESULTS_FORMAT, read_json, require_own_folder
 from hodgeflow.io.store import gather, read_batch
+from hodgeflow.report.prose import count
 from hodgeflow.study import files
 from hodgeflow.study.launch.console import summary_text
 from hodgeflow.study.launch.folder import CONFIG, SUMMARY, Folder
@@ -34,6 +35,12 @@ class Results(Reader):
     ``list(results)`` names all tables. ``config`` holds every setting; it is empty for a folder of
     format 1 that was run for its tables alone, which did not record them.
     """
+
+    inputs: Sequence[str] = ()
+    """The files that were read, which :meth:`save` must not displace."""
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_sample"}
 
     @cached_property
     def summary(self) -> dict[str, Any]:
@@ -101,10 +108,16 @@ class Results(Reader):
         """Write the results as a run would. Others in that folder move to its outdated/."""
         require_own_folder(str(folder))
         target = Folder(folder)
-        if isinstance(self._store, Folder) and target.root.resolve() == self._store.root.resolve():
-            return
+        if isinstance(self._store, _Loaded):
+            if target.root.resolve() == self._store.root.resolve():
+                return
+            if self._store.doubts:
+                cause = "a copy would hide that its results are incomplete or were changed"
+                raise InputError(self._store.root, cause, "Copy the folder itself, or run it again")
+        target.require_no_input(list(self.inputs))
         with target.locked():
-            target.tidy(keep={})
+            if moved := target.tidy(keep={}):
+                warn(moved)
             with target.writing("saved", "") as create:
                 for name in self.paths:
                     with self.open(name) as file:
@@ -113,7 +126,7 @@ class Results(Reader):
     def _heading(self) -> str:
         if "subjects/energy" not in self:
             return f"Incomplete hodgeflow results with {len(self)} tables"
-        size = f"{len(self.subjects):,} subjects and {len(self.regions):,} regions"
+        size = f"{count(len(self.subjects), 'subject')} and {len(self.regions):,} regions"
         return f"hodgeflow results of {size}, in {len(self)} tables"
 
     def __repr__(self) -> str:
@@ -128,6 +141,26 @@ class Results(Reader):
             parts += [f"<b>{escape(title.capitalize())}</b><ul>{''.join(items)}</ul>"] * bool(items)
         names = ", ".join(f"<code>{escape(name)}</code>" for name in self)
         return "".join([*parts, f"<details><summary>Tables</summary>{names}</details>"])
+
+
+class _Loaded(Folder):
+    """A folder as it was when it was loaded, since its tables are read only when asked for."""
+
+    def __init__(self, root: str | PathLike[str]) -> None:
+        super().__init__(Path(root).absolute())
+        self.doubts: list[str] = []
+        self._seen = {name: self._state(name) for name in self.results()}
+
+    def _state(self, name: str) -> tuple[int, ...] | None:
+        status = (self.root / name).stat() if (self.root / name).exists() else None
+        return status and (status.st_ino, status.st_size, status.st_mtime_ns)
+
+    def open(self, path: str) -> IO[bytes]:
+        if path in self._seen and self._state(path) != self._seen[path]:
+            raise InputError(
+                self.root / path, "it has changed since it was loaded", "Load it again"
+            )
+        return super().open(path)
 
 
 def _format_1_flows(results: Results, batches: list[str]) -> Any:
@@ -149,7 +182,7 @@ def _format_1_flows(results: Results, batches: list[str]) -> Any:
 
 def load_results(folder: str | PathLike[str]) -> Results:
     """The results in a folder that a run or :meth:`Results.save` wrote, in any format version."""
-    store = Folder(folder)
+    store = _Loaded(folder)
     names = store.results()
     if not names:
         cause = "it holds no results of hodgeflow" if store.root.is_dir() else "it is no folder"
@@ -165,5 +198,8 @@ def load_results(folder: str | PathLike[str]) -> Results:
     if CONFIG in names:
         config = yaml.safe_load(files.read(store, CONFIG))
     results = Results(store, dict(zip(names, names, strict=True)), config)
-    store.warn_if_unsound(results.summary)
+    with collect_warnings() as store.doubts:
+        store.warn_if_unsound(results.summary)
+    for doubt in store.doubts:
+        warn(doubt)
     return results

@@ -40,8 +40,11 @@ def prepare(folder: Folder, keep: Mapping[str, str], config: object, key: str) -
     return moved
 
 
-def run_in_memory(jobs: "Jobs", targets: Iterable[str], store: files.Memory) -> None:
-    """Only the results stay: a file under work/ goes once no job is left that needs it."""
+def run_in_memory(jobs: "Jobs", targets: Iterable[str], store: files.Memory) -> list[str]:
+    """Gives the warnings that the summary does not hold.
+
+    Only the results stay: a file under work/ goes once no job is left that needs it.
+    """
     if example := jobs.plan.example:
         example.fetch()
     ordered = jobs.in_order(
@@ -53,9 +56,12 @@ def run_in_memory(jobs: "Jobs", targets: Iterable[str], store: files.Memory) -> 
     )
     needed = [[path for own in job.needs.values() for _, path in own] for job in ordered]
     readers = Counter(path for paths in needed for path in paths)
+    warnings = []
     for job, paths in zip(ordered, needed, strict=True):
-        run_job(job.order(), store)
+        notes = run_job(job.order(), store)
+        warnings += notes * bool(job.variant or job.stage.target != "tables")
         readers.subtract(paths)
         for path in [*paths, *map(job.path, job.stage.outputs)]:
             if files.is_work(path) and not readers[path]:
                 store.files.pop(path, None)
+    return warnings
