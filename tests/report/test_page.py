@@ -93,8 +93,11 @@ def test_warnings_come_first_and_each_finding_stands_by_its_figure(report, study
     assert texts(report, "#warnings li") == summary["warnings"] != []
     sentences = [line for lines in summary["findings"].values() for line in lines]
     assert sorted(texts(report, "#findings li")) == sorted(sentences)
-    assert sorted(texts(report, "section:has(img) > .findings li")) == sorted(sentences)
-    assert texts(report, "#model-arms .findings li") == summary["findings"]["models"]
+    assert sorted(texts(report, "section:has(img) > .findings li:not(.caveat)")) == sorted(
+        sentences
+    )
+    told = summary["findings"]["models"] + summary["caveats"]["models"]
+    assert texts(report, "#model-arms .findings li") == told
     widths = report.execute_script("return [...document.images].map(image => image.naturalWidth)")
     assert len(widths) == len(list(study.results.glob("figures/*.png"))) and min(widths) > 0
 

@@ -97,7 +97,7 @@ def test_a_subject_with_only_a_connectome_is_named(cohort, config):
 def test_only_the_missing_edge_of_the_band_is_filtered(config):
     sidecars({"SoftwareFilters": {"High-pass filter": {"High-pass cutoff (Hz)": 0.008}}})
     row = analyse(config).quality.iloc[0]
-    assert (row["high_pass"], row["low_pass"]) == (None, 0.1)
+    assert np.isnan(row["high_pass"]) and row["low_pass"] == 0.1
 
 
 @pytest.mark.parametrize("stored", ["deleted", "interpolated"])
