@@ -9,4 +9,5 @@ dependencies:
   - numpy =2.4
   - pandas =3.0
   - python-calamine =0.6
+  - pyyaml =6.0
   - scipy =1.17

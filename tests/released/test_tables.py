@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 from released.format1 import unpack
+from runs import complete, empty_folders
 
 
 def read(path):
@@ -40,12 +41,21 @@ def differences(old, new):
 @pytest.mark.workflow
 def test_a_released_config_gives_the_released_tables(tmp_path):
     results = unpack(tmp_path) / "results"
-    command = [sys.executable, "-m", "hodgeflow", "run", "study.yaml"]
-    command += ["tables", "sensitivity", "dynamics", "--config", "output=new"]
-    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
-    assert done.returncode == 0, done.stdout + done.stderr
     names = [path.relative_to(results) for path in sorted(results.rglob("*.tsv"))]
     tables = {name.as_posix(): read(results / name) for name in names}
+    files = {path: path.read_bytes() for path in results.rglob("*.*") if path.is_file()}
+    command = [sys.executable, "-m", "hodgeflow", "run", "study.yaml"]
+    command += ["tables", "sensitivity", "dynamics"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout + done.stderr
+    # It ran in the released folder, of which nothing stays and nothing is lost.
+    (moved,) = results.glob("outdated/*")
+    assert f"moved to {moved.relative_to(tmp_path)}" in done.stderr
+    for path, content in files.items():
+        assert not content or (moved / path.relative_to(results)).read_bytes() == content
+    assert not (results / "methods.md").exists()
+    assert not empty_folders(results)
+    assert complete(results)
     del tables["provenance/inputs.tsv"]  # it comes with the report, which is slow to draw
     assert {"group/edges.tsv", "models/visits/regions.tsv", "sensitivity/summary.tsv"} < set(tables)
     # The correction in docs/upgrading.md: nothing in these files tells of the global signal.
@@ -53,7 +63,7 @@ def test_a_released_config_gives_the_released_tables(tmp_path):
         tables[name]["upstream_global_signal"] = "n/a"
     found = {}
     for name, old in tables.items():
-        path = tmp_path / "new" / name
+        path = results / name
         found[name] = differences(old, read(path)) if path.exists() else ["not written"]
     assert not {name: faults[:3] for name, faults in found.items() if faults}
 

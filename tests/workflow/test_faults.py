@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+from runs import complete
 from studies import (
     all_tables,
     command,
@@ -42,6 +43,7 @@ def test_a_bad_region_stops_the_run_until_the_config_drops_it(cohort, tmp_path):
     printed = run_workflow(tmp_path, config, TARGET, fails=True)
     assert "data/b_run2.npy: region R5 is missing" in printed.rpartition("hodgeflow stopped:")[2]
     assert not list(tmp_path.glob("results/work/clean/*"))
+    assert not complete(tmp_path / "results")
 
     run_workflow(tmp_path, config | {"exclude": {"bad_regions": "drop_region"}}, TARGET)
     rest = np.arange(12) != 5
@@ -64,6 +66,7 @@ def test_kills_and_failed_writes_change_no_table(cohort, tmp_path):
         with subprocess.Popen(words, cwd=folder, start_new_session=True, **options) as running:
             assert any(f"rule {rule}:" in line for line in running.stdout)
             os.killpg(running.pid, signal.SIGKILL)
+        assert not complete(folder / "results")
 
     def small_files():
         resource.setrlimit(resource.RLIMIT_FSIZE, (50_000, 50_000))
@@ -86,7 +89,9 @@ def test_a_living_run_keeps_its_lock(cohort, tmp_path):
         try:
             assert any("rule regions:" in line for line in running.stdout)
             os.killpg(running.pid, signal.SIGSTOP)
-            assert "cannot be locked" in run_workflow(tmp_path, config, TARGET, fails=True)
+            other = config | {"signal": {"lag": 2}}
+            assert "cannot be locked" in run_workflow(tmp_path, other, TARGET, fails=True)
+            assert "lag: 1" in (tmp_path / "results/provenance/config.yaml").read_text()
         finally:
             os.killpg(running.pid, signal.SIGKILL)
 
@@ -98,5 +103,7 @@ def test_a_new_subject_recomputes_one_batch(cohort, tmp_path):
     np.save(tmp_path / "data/e_run1.npy", cohort.runs["a"][0][::-1])
     again = Counter(jobs(run_workflow(tmp_path, config, TARGET)))
     assert first["clean"] == 2
-    assert again == {"clean": 1, "flow": 1, "quality": 1, "group_tests": 1}
+    # In so small a cohort the new subject changes the template, and so everybody's latencies.
+    timed = {"latency_template": 1, "timing": 2}
+    assert again == dict.fromkeys(["prepare", "clean", "flow", "quality", "group_tests"], 1) | timed
     assert list(table(tmp_path, "cohort/quality")["subject"].unique()) == ["a", "b", "c", "e"]

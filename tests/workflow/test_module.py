@@ -7,7 +7,8 @@ import sys
 import pytest
 from numpy.testing import assert_allclose
 
-from studies import ROOT, expected, make_cohort, table, write_cohort
+from runs import complete
+from studies import ROOT, expected, jobs, make_cohort, table, write_cohort
 
 pytestmark = pytest.mark.workflow
 
@@ -24,7 +25,23 @@ module hodgeflow:
 use rule * from hodgeflow as hodgeflow_*
 """
     )
-    words = ["results/group/regions.tsv", "-c2", "--configfile", "settings.json"]
-    subprocess.run([sys.executable, "-m", "snakemake", *words], cwd=tmp_path, check=True)
+
+    def run():
+        words = ["-m", "snakemake", "hodgeflow_tables", "-c2", "--configfile", "settings.json"]
+        done = subprocess.run(
+            [sys.executable, *words], cwd=tmp_path, capture_output=True, text=True
+        )
+        assert done.returncode == 0, done.stderr
+        assert complete(tmp_path / "results")
+        return set(jobs(done.stdout + done.stderr))
+
+    assert "hodgeflow_flow" in run()
+    assert run() == set()
+    # Snakemake calls no handlers of a module, so here the jobs alone must mark it complete.
+    (tmp_path / "results/group/edges.tsv").write_text("edited")
+    assert "hodgeflow_flow" not in run()
+    assert [path.read_text() for path in tmp_path.glob("results/outdated/*/group/edges.tsv")] == [
+        "edited"
+    ]
     truth = expected(cohort).divergence.mean(axis=0)
     assert_allclose(table(tmp_path, "group/regions")["mean"], truth, atol=1e-9)

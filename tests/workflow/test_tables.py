@@ -12,6 +12,7 @@ from numpy.testing import assert_allclose
 from scipy import sparse
 
 import literal
+from runs import state
 from studies import (
     ROOT,
     TR,
@@ -127,17 +128,18 @@ def test_a_second_run_does_nothing(study):
 
 
 def test_a_setting_reruns_only_what_depends_on_it(study):
+    before = state(study[0] / "results")
     for_alpha = would_run(study, inference={"alpha": 0.01})
     assert "group_tests" in for_alpha
-    assert not [
-        rule for rule in for_alpha if rule in ("clean", "flow", "complex", "subject_tables")
-    ]
+    assert not for_alpha & {"clean", "flow", "timing", "complex", "quality"}
     for_density = would_run(study, complex={"density": 0.3})
     assert {"complex", "flow"} <= for_density
     assert "clean" not in for_density
     for_band = would_run(study, preprocess={"band": [0.01, 0.08]})
     assert {"clean", "flow"} <= for_band
     assert "complex" not in for_band
+    assert state(study[0] / "results") == before
+    assert would_run(study) == set()
 
 
 def test_neither_cores_nor_batches_change_a_table(cohort, study, tmp_path):
@@ -148,20 +150,22 @@ def test_neither_cores_nor_batches_change_a_table(cohort, study, tmp_path):
     assert not list(tmp_path.glob("results/work/clean/*.npz"))
     assert would_run((tmp_path, config, "")) == set()
 
+    # The folder carries its own proof, and needs none of Snakemake's records.
+    shutil.rmtree(tmp_path / ".snakemake")
+    assert would_run((tmp_path, config, "")) == set()
+
     # A file swapped for one of the same size and time
     status = (path := tmp_path / "data/2_run1.npy").stat()
     np.save(path, np.load(path)[::-1])
     os.utime(path, ns=(status.st_atime_ns, status.st_mtime_ns))
     assert "clean" in would_run((tmp_path, config, ""))
-    # Results whose history is gone
-    shutil.rmtree(tmp_path / ".snakemake")
-    assert {"regions", "complex", "clean"} <= would_run((tmp_path, config, ""))
 
 
 def test_a_change_in_the_library_reruns_the_rules_that_use_it(study, tmp_path):
     copy = tmp_path / "clone"
-    for name in ("workflow", "envs"):
-        shutil.copytree(ROOT / name, copy / name, ignore=shutil.ignore_patterns("__pycache__"))
+    ignore = shutil.ignore_patterns("__pycache__")
+    for name in ("workflow", "envs", "profiles"):  # with new times, as when it is installed again
+        shutil.copytree(ROOT / name, copy / name, ignore=ignore, copy_function=shutil.copy)
     for name in ("Snakefile", "config.yaml"):
         shutil.copy(ROOT / name, copy)
     (study[0] / "study.yaml").write_text(json.dumps(study[1]))
@@ -174,5 +178,4 @@ def test_a_change_in_the_library_reruns_the_rules_that_use_it(study, tmp_path):
     assert planned() == set()
     with (copy / "workflow/hodgeflow/stats/corrections.py").open("a") as file:
         file.write("CHANGED = True\n")
-    assert "group_tests" in planned()
-    assert "clean" not in planned()
+    assert planned() & {"group_tests", "clean"} == {"group_tests"}

@@ -62,7 +62,8 @@ def _parser() -> argparse.ArgumentParser:
     run = commands.add_parser(
         "run",
         help="run the workflow; with no config, on the example cohort",
-        epilog="Targets: all (default), tables, figures, report, sensitivity, paper, edge_signals.",
+        epilog="Targets: all (default), tables, figures, report, sensitivity, dynamics, paper, "
+        "subject_tables, edge_signals.",
     )
     run.add_argument("config", nargs="?", metavar="study.yaml")
     run.add_argument("options", nargs="*", help="targets and Snakemake's options")

@@ -17,7 +17,7 @@ from hodgeflow.study.launch import variants
 from hodgeflow.study.launch.console import FAILED
 from hodgeflow.study.launch.plan import Plan
 from hodgeflow.study.launch.sizing import amount
-from hodgeflow.study.launch.workflow import Launch
+from hodgeflow.study.launch.workflow import PREPARED, Launch
 from hodgeflow.study.stages.work import CLEANED
 
 try:
@@ -29,12 +29,14 @@ except InputError as error:
     sys.exit(f"{FAILED}\n{error}")
 
 NUMERICS, IMAGING = "../../envs/numerics.yaml", "../../envs/imaging.yaml"
-PREPARED = launch.out("work/prepared")
-TOKEN, DUE = launch.token()
+READY, TOKEN = launch.out(PREPARED), launch.token()
+FORCED = bool(
+    workflow.dag_settings and (workflow.dag_settings.forcerun or workflow.dag_settings.forceall)
+)
 
 
 def final(target):
-    return launch.final(target) + [PREPARED]
+    return launch.final(target) + [READY]
 
 
 def inputs(stage):
@@ -43,7 +45,10 @@ def inputs(stage):
     def paths(wildcards):
         job = launch.job(stage, wildcards)
         first = map(ancient, map(launch.out, launch.before(job)))
-        return [*launch.inputs(job), *first, ancient(PREPARED) if launch.is_done(job) else PREPARED]
+        needed = launch.inputs(job)
+        if launch.is_settled(job) and not FORCED:  # as in a folder that was copied
+            needed = map(ancient, needed)
+        return [*needed, *first, ancient(READY) if launch.is_done(job) else READY]
 
     return paths
 
@@ -71,7 +76,8 @@ def log_of(stage):
 
 
 def order(stage):
-    return lambda wildcards: launch.job(stage, wildcards).order()
+    """Snakemake keeps no record of a parameter that takes `output`. The receipts are the record."""
+    return lambda wildcards, output: launch.job(stage, wildcards).order()
 
 
 def resource(terms):

@@ -8,16 +8,16 @@ localrules:
 rule prepare:
     """Move what does not belong to this config to outdated/."""
     input:
-        TOKEN if DUE else ancient(TOKEN),
+        TOKEN if launch.due else ancient(TOKEN),
     output:
-        touch(PREPARED),
+        touch(READY),
     log:
         launch.out("logs/prepare.log"),
     conda:
         NUMERICS
     params:
         output=plan.config["output"],
-        preparation=lambda wildcards: launch.preparation(),
+        preparation=lambda wildcards, output: launch.preparation(),
     script:
         "../scripts/prepare.py"
 
@@ -28,6 +28,8 @@ if plan.example:
         fetch_example,
 
     rule fetch_example:
+        input:
+            ancient(READY),
         output:
             [str(plan.example.folder / member) for member in plan.example.members],
         log:

@@ -13,7 +13,7 @@ import os
 import re
 import shutil
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any
@@ -21,10 +21,11 @@ from typing import IO, Any
 from hodgeflow.errors import InputError, listing, warn
 from hodgeflow.io.results import dump_json
 from hodgeflow.study.files import Create, is_work
-from hodgeflow.study.launch.names import FOLDERS, WHOLE_FOLDERS, is_log, is_ours
+from hodgeflow.study.launch.names import FOLDERS, WHOLE_FOLDERS, is_log, is_our_folder, is_ours
 
 SUMMARY, CONFIG = "summary.json", "provenance/config.yaml"
 _RECEIPTS = "work/receipts"
+_STAMP = ".snakemake_timestamp"  # in each folder that is an output
 _COMPLETE = {True: b'"complete": true', False: b'"complete": false'}
 _STARTED = dump_json({"complete": False, "warnings": [], "findings": {}}).encode()
 Receipt = Mapping[str, Any]
@@ -96,7 +97,7 @@ class Folder:
 
     def _under(self, folder: str) -> Iterator[str]:
         for root, _, names in os.walk(self.root / folder):
-            yield from (os.path.relpath(Path(root, name), self.root) for name in names)
+            yield from (os.path.relpath(Path(root, n), self.root) for n in names if n != _STAMP)
 
     def _named_like_ours(self) -> list[str]:
         top = [path.name for path in self.root.glob("*.*") if path.is_file()]
@@ -125,23 +126,28 @@ class Folder:
         written = {p: d for r in receipts.values() if r for p, d in r["files"].items()}
         for path in self.outdated(keep):
             if is_work(path) and not self._differs(path, written.get(path)):
-                self._remove(path)
+                (self.root / path).unlink()
             else:
                 moving.append(path)
-        results = [path for path in moving if not is_work(path) and path != CONFIG]
-        if moving == [CONFIG] and not self._differs(CONFIG, written.get(CONFIG)):
-            self._remove(moving.pop())  # it describes no result that moves
-        logs = (f"logs/{job}.log" for job in receipts.keys() - {*keep, "prepare"})
-        if "work/history" in moving:  # format 1, whose logs no receipt leads to
-            logs = (path for name in ("logs", "sensitivity") for path in self._under(name))
-        logs = (log for log in logs if is_log(log) and log != "logs/prepare.log")
-        place = self._move(
-            moving + [log for log in logs if (self.root / log).exists()] * bool(moving)
-        )
+        # An intact config is no result: it only goes along with what it describes.
+        described = [CONFIG] * (CONFIG in moving and not self._differs(CONFIG, written.get(CONFIG)))
+        moving = [path for path in moving if path not in described]
+        results = [path for path in moving if not is_work(path)]
+        for log in self._logs(keep, receipts):
+            if (self.root / log).stat().st_size:
+                moving.append(log)
+            else:
+                (self.root / log).unlink()
+        # The summary goes first, lest a kill leave it saying that half a folder is complete.
+        moving.sort(key=lambda path: path != SUMMARY)
+        place = self._move(moving + described * bool(moving))
         for job in receipts.keys() - keep.keys():
-            self._remove(f"{_RECEIPTS}/{job}.json")
-        for left in self.root.glob("work/.partial-*"):
+            (self.root / f"{_RECEIPTS}/{job}.json").unlink()
+        for left in self.partial():
             shutil.rmtree(left, ignore_errors=True)
+        if described:
+            (self.root / CONFIG).unlink(missing_ok=True)  # if it describes nothing that moved
+        self._remove_empty_folders()
         if not results:
             return None
         files = f"{len(results):,} earlier result file{'s' * (len(results) > 1)}"
@@ -149,6 +155,17 @@ class Folder:
             f"{files} ({listing(results, 3)}) did not belong to this config, its inputs and this "
             f"version, and moved to {place}."
         )
+
+    def partial(self) -> list[Path]:
+        """What killed jobs were writing."""
+        return list(self.root.glob("work/.partial-*"))
+
+    def _logs(self, keep: Iterable[str], receipts: Iterable[str]) -> list[str]:
+        """Those of all other jobs, which have no receipt if they failed."""
+        kept = {f"logs/{job}.log" for job in (*keep, "prepare")}
+        known = {f"logs/{job}.log" for job in receipts}
+        found = (path for name in ("logs", "sensitivity") for path in self._under(name))
+        return [log for log in found if log not in kept and (log in known or is_log(log))]
 
     def _move(self, paths: list[str]) -> Path | None:
         if not paths:
@@ -159,19 +176,17 @@ class Folder:
         for path in paths:
             (place / path).parent.mkdir(parents=True, exist_ok=True)
             shutil.move(self.root / path, place / path)
-            self._prune(path)
         return place
 
-    def _remove(self, path: str) -> None:
-        (self.root / path).unlink()
-        self._prune(path)
-
-    def _prune(self, path: str) -> None:
-        """Remove the folders that this leaves empty, but for those that a running job may use."""
-        with suppress(OSError):
-            for folder in list(Path(path).parents)[:-1]:
-                if str(folder) not in ("work", "logs"):
-                    (self.root / folder).rmdir()
+    def _remove_empty_folders(self) -> None:
+        for top in (*FOLDERS, "logs"):
+            for root, _, _ in os.walk(self.root / top, topdown=False):
+                name = os.path.relpath(root, self.root)
+                if is_our_folder(name) and name not in ("work", "logs"):
+                    with suppress(OSError):
+                        if [path.name for path in Path(root).iterdir()] == [_STAMP]:
+                            Path(root, _STAMP).unlink()
+                        Path(root).rmdir()
 
     def _summary(self) -> bytes:
         return (self.root / SUMMARY).read_bytes() if (self.root / SUMMARY).is_file() else b""
@@ -189,7 +204,7 @@ class Folder:
             status, partial = path.stat(), self.root / "work" / ".summary"
             partial.write_bytes(content.replace(_COMPLETE[not complete], _COMPLETE[complete], 1))
             os.utime(partial, ns=(status.st_atime_ns, status.st_mtime_ns))
-            partial.replace(path)
+            shutil.move(partial, path)  # work/ may be a link to another disk
 
     @contextmanager
     def locked(self) -> Iterator[None]:

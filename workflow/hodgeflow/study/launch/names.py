@@ -41,7 +41,21 @@ _OTHERS = (
     r"complex/(B[12]\.npz|eigenvectors\.npy)|subjects/(flow|edge_signal/[^/]+)\.npy",
     rf"({'|'.join(WHOLE_FOLDERS)})/.+|work/history",
 )
-_LOG = re.compile(rf"{PATTERN}logs/.+\.log")
+_LOGS = (
+    "regions|group_connectome|complex|eigenbasis|latency_template|quality|group_tests|nulls",
+    r"reliability|energy_(spectrum|over_time)|summary|maps|report_page|fetch_example|model_[^/]+",
+    "(case_study|inference|paper)_figures|(over_time|sensitivity)_figure|paper_comparison",
+    "(wide|sensitivity)_tables",
+    "(survey|clean|flow|timing|mode_energy|checksums|edge_signal|rewired)/[^/]+",
+    # Only format 1 has these.
+    "(inference|subject)_tables|methods|provenance|report|versions",
+    "(curl_null|session_flows|figures|models)/.+",
+)
+_LOG = re.compile(rf"(logs/{PATTERN}|{PATTERN}logs/)({'|'.join(_LOGS)})\.log")
+_FOLDER = re.compile(
+    rf"{PATTERN}({'|'.join(FOLDERS)}|figures/paper|models/[^/]+|subjects/edge_signal(/[^/]+)?"
+    rf"|({'|'.join(WHOLE_FOLDERS)}|work|logs)(/.+)?)?/?"
+)
 
 
 @cache
@@ -60,6 +74,10 @@ def _ours() -> re.Pattern[str]:
 
 def is_log(path: str) -> bool:
     return bool(_LOG.fullmatch(path))
+
+
+def is_our_folder(path: str) -> bool:
+    return bool(_FOLDER.fullmatch(path) or _FOLDER.fullmatch(f"{path}/"))
 
 
 def is_ours(path: str) -> bool:

@@ -1,11 +1,12 @@
 """What the Snakefile asks of a study: each rule's files, and what happens around a run."""
 
+import os
 import sys
 import time
 import uuid
 from collections.abc import Mapping
 from contextlib import ExitStack
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +19,7 @@ from hodgeflow.study.launch.plan import Plan
 from hodgeflow.study.launch.stages import Stage
 from hodgeflow.study.stages.work import TEMPLATE
 
-PREPARE = "prepare"
+PREPARE, PREPARED = "prepare", "work/prepared"
 
 
 class Launch:
@@ -28,6 +29,7 @@ class Launch:
         self.plan, self.jobs, self.deciding = plan, Jobs(plan), deciding
         self.folder, self.started = Folder(plan.config["output"]), time.time() - 1
         self._held = ExitStack()
+        self.is_settled = cache(self._is_settled)
 
     def out(self, path: str) -> str:
         return f"{self.folder.root}/{path}"
@@ -72,27 +74,39 @@ class Launch:
     def kept(self) -> dict[str, str]:
         return self.valid() if self.deciding else {}
 
+    @cached_property
+    def due(self) -> bool:
+        """Whether `prepare` has something to do."""
+        return self.deciding and (
+            self.kept.keys() != self.folder.receipts().keys() | {PREPARE}
+            or ("summary" in self.kept and not self.folder.complete)
+            or bool(self.folder.outdated(self.kept) or self.folder.partial())
+        )
+
     def is_done(self, job: Job) -> bool:
-        """The summary of a run that failed is written again, since only a job can complete it."""
-        unfinished = job.name == "summary" and not self.folder.complete
+        """The summary follows each `prepare`: in a module, nothing else could mark it complete."""
+        unfinished = job.name == "summary" and self.due
         return not self.deciding or (job.name in self.kept and not unfinished)
 
-    def token(self) -> tuple[str, bool]:
-        """A file outside the results, and whether it was renewed to make `prepare` run.
+    def _is_settled(self, job: Job) -> bool:
+        """Whether it and all before it are done, so that the times of their files do not matter."""
+        makers = (maker for own in job.needs.values() for maker, _ in own)
+        return job.name in self.kept and all(map(self.is_settled, makers))
+
+    def token(self) -> str:
+        """A file outside the results, which is renewed to make `prepare` run.
 
         Snakemake's own records cannot tell which folder they describe, and a dry run must leave
         the results as they are.
         """
         path = Path(".snakemake", "hodgeflow", digest(str(self.folder.root)))
-        due = self.deciding and (
-            self.kept.keys() != self.folder.receipts().keys() | {PREPARE}
-            or ("summary" in self.kept and not self.folder.complete)
-            or bool(self.folder.outdated(self.kept))
-        )
-        if due or not path.exists():
+        if self.due or not path.exists():
             path.parent.mkdir(parents=True, exist_ok=True)
             path.write_text(uuid.uuid4().hex)
-        return str(path), due
+            prepared = self.folder.root / PREPARED
+            if prepared.exists() and (then := prepared.stat().st_mtime) >= path.stat().st_mtime:
+                os.utime(path, (then + 1, then + 1))  # the folder was written by a faster clock
+        return str(path)
 
     def preparation(self) -> dict[str, Any]:
         return {"keep": self.kept, "config": self.plan.stated, "key": digest(self.plan.stated)}
