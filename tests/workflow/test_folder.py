@@ -74,6 +74,8 @@ def test_a_folder_that_is_put_back_is_not_taken_for_the_last_one(config, tmp_pat
     shutil.rmtree(RESULTS)
     shutil.move(tmp_path / "aside", RESULTS)
     ran, said = run_here(config | LAG_3)
+    # The variant at a lag of 2 is the same analysis under both configs.
+    fresh |= {name: first[name] for name in first if name.startswith("sensitivity/lag-2/")}
     assert contents(RESULTS) == fresh
     assert "flow/b" in ran and "clean/b" not in ran
     assert "moved to results/outdated/" in said

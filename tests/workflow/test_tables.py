@@ -114,7 +114,8 @@ def test_the_run_ends_with_its_findings_and_their_limits(cohort, study):
     assert f"Among regions, {leader} leads most" in printed
     assert "significance is impossible" in printed
     assert f"The results are in {study[0] / 'results'}" in printed
-    assert "impossible" in (study[0] / "results/logs/group_tests.log").read_text()
+    assert "impossible" in (study[0] / "results/group/regions.json").read_text()
+    assert "Isolated regions" in (study[0] / "results/logs/complex.log").read_text()
 
 
 def would_run(study, **changes):

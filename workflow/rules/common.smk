@@ -75,6 +75,10 @@ def log_of(stage):
     )
 
 
+def results_folder(wildcards):
+    return plan.config["output"]
+
+
 def order(stage):
     """Snakemake keeps no record of a parameter that takes `output`. The receipts are the record."""
     return lambda wildcards, output: launch.job(stage, wildcards).order()

@@ -16,7 +16,7 @@ rule prepare:
     conda:
         NUMERICS
     params:
-        output=plan.config["output"],
+        output=results_folder,
         preparation=lambda wildcards, output: launch.preparation(),
     script:
         "../scripts/prepare.py"

@@ -25,7 +25,7 @@ for stage in launch.jobs.stages.values():
             mem_mb=resource(stage.cost.memory),
             runtime=resource(stage.cost.minutes),
         params:
-            output=plan.config["output"],
+            output=results_folder,
             order=order(stage),
         script:
             "../scripts/stage.py"
