@@ -2,11 +2,13 @@
 # Relative paths count from the working directory.
 output: results
 preset: null              # paper: the paper's own settings, under anything that the config states
-example: null             # hcp-aal2 or hcp-schaefer100; with no data, hcp-aal2 runs
+example: null             # hcp-aal2, hcp-schaefer100 or simulated; with no data, hcp-aal2 runs
 
 data:
-  timeseries: null        # pattern with {subject} and, if needed, {session}, {run} and *
+  timeseries: null        # pattern with {subject} and, if needed, {session}, {task}, {run} and *
   connectome: null        # pattern with {subject}, or one group file
+  template: null          # instead of a connectome: hcp-schaefer100, matched by the regions' names
+  events: null            # BIDS events: a pattern, or one file for all runs
   samples: null           # instead of the patterns, a table with a row a run
   regions: null           # table with a row a region, in matrix order
   tr: null                # seconds; else from the samples table, a JSON sidecar or a header
@@ -39,8 +41,15 @@ preprocess:               # per run, in this order; z-scoring always comes last
   refilter: false         # true: filter even where a sidecar says that it was done
   confounds: null         # paper, available (as much of it as the files hold), or a list of columns
   max_displacement: null  # mm; frames with a larger framewise displacement are censored
+  resample: null          # seconds: bring all runs to this TR
   min_frames: 30          # a run needs this many usable frames,
   min_kept: 0.25          # and this share of its frames
+
+conditions:               # from data.events
+  shift: 5.0              # seconds from an event to its frames
+  evoked: keep            # or regress: take the response to the events out of every region
+  baseline: null          # a name makes a condition of the frames that belong to no event
+  min_frames: 10          # a condition needs this many usable frames in a subject's session and task
 
 exclude:
   subjects: []
@@ -48,6 +57,7 @@ exclude:
   bad_regions: stop       # where one is missing or constant: or drop_region, drop_run
 
 complex:
+  graph: connectome       # or distance, correlation
   density: 0.1            # the share of all pairs that become edges
   triangles: clique       # or none, strongest, signal
   fraction: 0.5           # the share of the cliques that strongest and signal fill
@@ -72,6 +82,7 @@ sensitivity:              # one setting changes at a time
   bands: [[0.01, 0.1], [0.01, 0.04], [0.04, 0.1]]
   lags: [1, 2, 3]
   global_signal: [keep, regress]
+  graphs: null            # from connectome, distance, correlation; null: all that the data allow
   rewirings: 20
 
 execution:

@@ -12,8 +12,8 @@ properties:
     description: paper or null
     enum: [paper, null]
   example:
-    description: hcp-aal2, hcp-schaefer100 or null
-    enum: [hcp-aal2, hcp-schaefer100, null]
+    description: hcp-aal2, hcp-schaefer100, simulated or null
+    enum: [hcp-aal2, hcp-schaefer100, simulated, null]
   data:
     type: object
     additionalProperties: false
@@ -23,6 +23,10 @@ properties:
         type: [string, "null"]
         minLength: 1
       connectome: *pattern
+      template:
+        description: hcp-schaefer100 or null
+        enum: [hcp-schaefer100, null]
+      events: *pattern
       samples: &path
         description: the path of one file
         type: [string, "null"]
@@ -116,7 +120,12 @@ properties:
         description: millimetres above 0, such as 0.5, or null
         type: [number, "null"]
         exclusiveMinimum: 0
-      min_frames:
+      resample:
+        description: a repetition time in seconds, such as 2.0, or null
+        type: [number, "null"]
+        exclusiveMinimum: 0
+        maximum: 20
+      min_frames: &frames
         description: a whole number of at least 3
         type: integer
         minimum: 3
@@ -125,6 +134,23 @@ properties:
         type: number
         minimum: 0
         maximum: 1
+  conditions:
+    type: object
+    additionalProperties: false
+    properties:
+      shift:
+        description: seconds from 0 to 30, such as 5
+        type: number
+        minimum: 0
+        maximum: 30
+      evoked:
+        description: keep or regress
+        enum: [keep, regress]
+      baseline:
+        description: a name for the frames that belong to no event, such as fixation, or null
+        type: [string, "null"]
+        minLength: 1
+      min_frames: *frames
   exclude:
     type: object
     additionalProperties: false
@@ -143,6 +169,9 @@ properties:
     type: object
     additionalProperties: false
     properties:
+      graph:
+        description: connectome, distance or correlation
+        enum: [connectome, distance, correlation]
       density: &share
         description: a share above 0 and at most 1 (0.1 is 10%)
         type: number

@@ -75,6 +75,10 @@ properties:
         description: a list from keep and regress
         type: array
         items: {enum: [keep, regress]}
+      graphs:
+        description: a list from connectome, distance and correlation, or null
+        type: [array, "null"]
+        items: {enum: [connectome, distance, correlation]}
       rewirings:
         description: a whole number; 19 or more for p to reach 0.05, and 0 for none
         type: integer

@@ -25,6 +25,8 @@ class RunFiles:
     censor: str | None = None
     tr: float | None = None
     sidecars: list[str] = field(default_factory=list)
+    task: str = ""
+    events: str | None = None
 
     def __post_init__(self) -> None:
         for name in patterns.FIELDS:  # macOS may store an accent apart from its letter
@@ -33,7 +35,8 @@ class RunFiles:
     @property
     def functional(self) -> list[str]:
         """Every file that the cleaned run depends on."""
-        return [p for p in (self.timeseries, self.confounds, self.censor, *self.sidecars) if p]
+        own = (self.timeseries, self.confounds, self.censor, self.events, *self.sidecars)
+        return [path for path in own if path]
 
 
 def find_runs(

@@ -222,5 +222,6 @@ def joined_frames(runs: list[Run]) -> dict[str, Any]:
         "keep": np.concatenate([run.keep for run in runs]),
         "runs": np.repeat(np.arange(len(runs)), [len(run.keep) for run in runs]),
         "sessions": [run.files.session for run in runs],
+        "tasks": [run.files.task for run in runs],
         "tr": runs[0].tr,
     }

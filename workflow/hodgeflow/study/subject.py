@@ -1,7 +1,7 @@
-"""One subject's cleaned series, and its division into halves or sessions."""
+"""One subject's cleaned series, and its division into halves, sessions, tasks or conditions."""
 
 import hashlib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Self, TypeVar
 
@@ -13,6 +13,7 @@ from hodgeflow.signals.frames import halves
 from hodgeflow.signals.lead_lag import frame_pairs
 
 T = TypeVar("T")
+FACTORS = ("session", "task", "condition")
 
 
 @dataclass(frozen=True)
@@ -26,18 +27,25 @@ class Subject:
     """For each frame, its run, counted from 0."""
     tr: float
     labels: Mapping[str, np.ndarray] = field(default_factory=dict)
-    """For each factor, such as ``session``, each frame's level."""
+    """For each of ``FACTORS``, each frame's level, or an empty text."""
     lag: int = 1
     across_runs: bool = False
     whole: bool = True
-    """False for a part that :meth:`split` gave."""
+    """False for a half or a cell."""
+    whole_runs: bool = True
+    """False for a condition, in whose frames the series have other means and variances."""
     _kept: dict[str, Any] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     @classmethod
     def from_arrays(cls, name: str, arrays: Mapping[str, Any], **signal: Any) -> Self:
         """From what cleaning hands on, and the config's ``signal`` section."""
         series, keep, runs = (arrays[key] for key in ("series", "keep", "runs"))
-        labels = {"session": np.asarray(arrays["sessions"])[runs]}
+        none = np.full(len(runs), "")
+        labels = {
+            "session": np.asarray(arrays["sessions"])[runs],
+            "task": np.asarray(arrays["tasks"])[runs] if "tasks" in arrays else none,
+            "condition": np.asarray(arrays.get("conditions", none)),
+        }
         return cls(name, series, keep, runs, float(arrays["tr"]), labels, **signal)
 
     def pairs(self) -> Ints:
@@ -51,19 +59,42 @@ class Subject:
     def _pairs(self) -> Ints:
         return frame_pairs(self.keep, self.lag, None if self.across_runs else self.runs)
 
-    def split(self, by: str) -> dict[str, Self]:
-        """The parts by ``half`` or by a factor. Each holds a pair, and no pair joins two."""
-        if by == "half":
-            both = halves(self.keep, self.tr, self.lag, self.runs) or ()
-            return {
-                name: replace(self, keep=keep, across_runs=False, whole=False)
-                for name, keep in zip(("first", "second"), both, strict=False)
-            }
-        parts = {
-            str(level): replace(self, keep=self.keep & (self.labels[by] == level), whole=False)
-            for level in np.unique(self.labels[by])
-        }
-        return {level: part for level, part in parts.items() if len(part._pairs())}
+    def halves(self) -> list[Self]:
+        """The earlier and the later, or none if either would hold no pair."""
+        both = halves(self.keep, self.tr, self.lag, self.runs) or ()
+        return [replace(self, keep=keep, across_runs=False, whole=False) for keep in both]
+
+    def cells(
+        self, by: Sequence[str], where: Mapping[str, Sequence[str]] | None = None
+    ) -> dict[tuple[str, ...], Self]:
+        """The parts with a pair of frames, under their levels of ``by``. No pair joins two.
+
+        Only frames with the levels of ``where`` count. Between the events of a run, frames belong
+        to no condition's cell.
+        """
+        keep, base = self.keep.copy(), replace(self, whole=False)
+        for factor, levels in (where or {}).items():
+            keep &= np.isin(self.labels[factor], levels)
+        condition = self.labels["condition"]
+        if "condition" in (*by, *(where or ())) and (named := condition != "").any():
+            keep &= named | ~np.isin(self.runs, self.runs[named])
+            seams = (condition[1:] != condition[:-1]) | (self.runs[1:] != self.runs[:-1])
+            base = replace(base, runs=np.r_[0, seams.cumsum()], across_runs=False, whole_runs=False)
+        found = {}
+        columns = [self.labels[factor] for factor in by]
+        for key in sorted(set(zip(*(own[keep].tolist() for own in columns), strict=True)) or {()}):
+            inside = np.all([keep, *map(np.equal, columns, key)], axis=0)
+            if len((part := replace(base, keep=inside))._pairs()):
+                found[key] = part
+        return found
+
+    def standard(self) -> Floats:
+        """The series, z-scored over the frames that count."""
+        if self.whole_runs:
+            return self.series
+        own = self.series[self.keep]
+        spread = own.std(axis=0)
+        return (self.series - own.mean(axis=0)) / np.where(spread > 0, spread, 1)
 
     def positions(self) -> dict[str, Ints]:
         """The ``run`` and ``frame`` of each pair's earlier frame, both counted from 1."""

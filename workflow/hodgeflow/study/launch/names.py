@@ -10,7 +10,7 @@ from functools import cache
 from hodgeflow.study.launch.variants import PATTERN
 
 FOLDERS = (
-    *("cohort", "complex", "subjects", "group", "models", "sensitivity"),
+    *("cohort", "complex", "subjects", "group", "models", "sensitivity", "repeated"),
     *("figures", "maps", "paper", "provenance", "work"),
 )
 WHOLE_FOLDERS = ("maps", "subjects/energy_over_time")
@@ -20,9 +20,9 @@ _TABLES = (
     "complex/(edges|triangles|spectrum)",
     "subjects/(energy|divergence|potential|reproducible|MEASURE|edge_signal/[^/]+/frames)",
     "group/(lead_matrix|reproducible|circulation(_edges)?|reliability|icc|motion|energy_spectrum)",
-    "(group|models/[^/]+)/(MEASURE)",
-    "models/[^/]+/design",
-    "sensitivity/(summary|rewired|rewirings)",
+    "(group|repeated|models/[^/]+)/(MEASURE)",
+    "models/[^/]+/(design|groups|clusters|cluster_edges|controls|contrasts)",
+    "sensitivity/(summary|rewired|rewirings|weights|weighted_regions|models)",
     "paper/comparison|provenance/inputs",
 )
 _FIGURES = (
@@ -32,7 +32,7 @@ _FIGURES = (
 _WORK = (
     "(survey|clean|flow|timing|sums|modes|checksums|null|lead|sessions)/(b[01]*|shared)",
     "regions|connectome|complex|cohort|template|versions|potentials|methods|(inference_)?caveats",
-    r"rewired/\d+|(notes|findings|models)/.+",
+    r"rewired/\d+|(notes|findings|models|cells)/.+",
 )
 _OTHERS = (
     r"(summary|dataset_description|complex/summary|sensitivity/findings)\.json",

@@ -83,6 +83,22 @@ class Plan:
     def template_batches(self) -> list[str]:
         return sorted({self.batch_of[subject] for subject in self.template_subjects})
 
+    @cached_property
+    def factors(self) -> list[str]:
+        """Those of session, task and condition that have several levels, or may have."""
+        varies = {
+            "session": len({run.session for run in self.runs}) > 1,
+            "task": len({run.task for run in self.runs}) > 1,
+            "condition": any(run.events for run in self.runs),
+        }
+        return [factor for factor, several in varies.items() if several]
+
+    @cached_property
+    def repeats(self) -> bool:
+        """Whether a subject has several sessions, tasks or conditions."""
+        counts = (len({(r.session, r.task) for r in runs}) for runs in self.subjects.values())
+        return "condition" in self.factors or any(count > 1 for count in counts)
+
     def settings(self, variant: str = "") -> Config:
         return merge(self.config, variants.changes(variant))
 
@@ -95,6 +111,7 @@ class Plan:
         return (
             {key: settings["data"][key] for key in _READING}
             | settings["preprocess"]
+            | {"conditions": settings["conditions"]}
             | {"band_chosen": settings["preprocess"]["band"] != defaults()["preprocess"]["band"]}
             | {key: settings["exclude"][key] for key in ("short_runs", "bad_regions")}
         )

@@ -16,6 +16,10 @@ _REGISTRY = (
     "flow.TRIANGLES",
     "flow.TRIPLETS",
     "latency.LATENCY",
+    "curl_share.CURL_EXCESS",
+    "latency.NETWORK_LATENCY",
+    "coupling.COUPLING",
+    "coupling.NETWORK_COUPLING",
 )
 
 

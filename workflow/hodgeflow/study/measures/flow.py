@@ -37,6 +37,15 @@ def networks(domain: Domain) -> pd.DataFrame:
     return pd.DataFrame(by_network(domain).groups, columns=["network"])
 
 
+def network_means(domain: Domain, values: Floats) -> Floats:
+    """Subjects × networks from subjects × regions, over the regions that have a value."""
+    known = np.isfinite(values)
+    total, share = (
+        by_network(domain, own).values for own in (np.where(known, values, 0), known * 1.0)
+    )
+    return total / np.where(share > 0, share, np.nan)
+
+
 def _network_divergence(sample: Sample) -> Floats:
     means = by_network(sample.domain, sample["regions"]).values
     # A network that is a whole component sums to zero, and rounding must not be tested.
@@ -77,6 +86,7 @@ REGIONS = Measure(
     values=lambda sample: divergence(sample.domain.K, sample["edges"]),
     tested=True,
     subject_table="divergence",
+    controls=("latency", "coupling"),
     told="leaders",
 )
 NETWORKS = Measure(
@@ -85,6 +95,7 @@ NETWORKS = Measure(
     _DIVERGENCE,
     networks,
     values=_network_divergence,
+    controls=("network_latency", "network_coupling"),
     tested=True,
     told="leaders",
 )

@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hodgeflow.arrays import summable
+from hodgeflow.arrays import Floats, summable
 from hodgeflow.errors import listing, warn
 from hodgeflow.signals.latency import Latency, Template, edge_correlations, latency, template
 from hodgeflow.signals.potential import common_zero, potential
+from hodgeflow.study.measures.flow import network_means, networks
 from hodgeflow.study.measures.measure import Domain, Measure, Sample
 from hodgeflow.study.subject import Subject
 from hodgeflow.topology.complex import SimplicialComplex
@@ -33,7 +34,7 @@ def fit(subject: Subject, domain: Domain) -> Latency:
     timing: Mapping[str, Any] = domain.timing
     group = Template(**{name: value for name, value in timing.items() if name != "tr"})
     lag = subject.lag if subject.whole else 1  # only the whole's remaining flow is used
-    given = domain.K, subject.series, float(timing["tr"]), lag
+    given = domain.K, subject.standard(), float(timing["tr"]), lag
     return subject.once(
         "latency", lambda: latency(*given, keep=subject.keep, runs=subject.runs, group=group)
     )
@@ -49,6 +50,16 @@ def _with_potential(table: pd.DataFrame, sample: Sample) -> pd.DataFrame:
     return table.assign(potential=potential(sample.domain.K, sample["edges"].mean(axis=0)))
 
 
+def _by_network(sample: Sample) -> Floats:
+    """A region that a subject lacks is filled in, or the mean would move with the regions lost.
+
+    The filling is the group's latency there plus the subject's mean departure in that network.
+    """
+    seconds = sample["latency"]
+    group = pd.DataFrame(seconds).mean().to_numpy()[None]
+    return network_means(sample.domain, seconds - group) + network_means(sample.domain, group)
+
+
 LATENCY = Measure(
     "latency",
     "latency",
@@ -60,4 +71,14 @@ LATENCY = Measure(
     timed=True,
     extend=_with_potential,
     columns={"potential": "The plain Hodge potential of the group's mean flow, without unit"},
+)
+NETWORK_LATENCY = Measure(
+    "network_latency",
+    "network latency",
+    "seconds against the mean of the regions: positive is late; n/a where no region has a latency",
+    networks,
+    values=_by_network,
+    tested=True,
+    partial=True,
+    timed=True,
 )

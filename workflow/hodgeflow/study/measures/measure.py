@@ -11,6 +11,8 @@ from hodgeflow.arrays import Floats
 from hodgeflow.study.subject import Subject
 from hodgeflow.topology.complex import SimplicialComplex
 
+WIDEST = 2000
+"""A wide measure's table by subject is written unasked only up to this many places."""
 PLACES = {
     "region": "The region",
     "network": "The network",
@@ -33,6 +35,8 @@ class Domain:
     networks: list[str]
     timing: Any = None
     """What the group tells each subject's latencies; only ``timed`` measures get it."""
+    surrogates: tuple[int, int] | None = None
+    """How many a subject has, and the study's seed."""
 
 
 def regions(domain: Domain) -> pd.DataFrame:
@@ -65,7 +69,7 @@ class Measure:
     places: Callable[[Domain], pd.DataFrame] = regions
     """A row a place, named by columns of ``PLACES``."""
     of_subject: Callable[[Subject, Domain], Floats] | None = None
-    """A value a place from the series of a subject, or of a half or a session. It is stored."""
+    """A value a place from the series of a subject, or of a half or a cell. It is stored."""
     values: Callable[["Sample"], Floats] | None = None
     """Subjects × places from what is stored, or from other measures. A paired model gives it
     differences, so it must be linear."""
@@ -77,6 +81,10 @@ class Measure:
     """Whether a subject may have no value at a place."""
     timed: bool = False
     """Whether ``of_subject`` needs ``Domain.timing``."""
+    halved: bool = True
+    """Whether it is also measured in each half, for its reliability."""
+    controls: Sequence[str] = ()
+    """The measures that a model of this one also tests, because they could explain its effect."""
     wide: bool = False
     """Whether it can have too many places for its table by subject to be written unasked."""
     blocks: Callable[["Sample"], Iterator[Floats]] | None = None

@@ -1,1 +1,1 @@
-"""The stages. Each is a function from a ``Work`` to named products; launch/stages.py lists them."""
+"""The stages. Each is a function from a ``Work`` to named products; launch/stages/ lists them."""

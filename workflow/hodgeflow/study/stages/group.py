@@ -11,13 +11,12 @@ from hodgeflow.signals.potential import potential
 from hodgeflow.study.files import Products
 from hodgeflow.study.inference import P_VALUES, STATISTICS, Inference
 from hodgeflow.study.measures import MEASURES
-from hodgeflow.study.measures.measure import PLACES, Measure, Sample, place_names, simplices
+from hodgeflow.study.measures.measure import PLACES, WIDEST, Measure, Sample, place_names, simplices
 from hodgeflow.study.stages import loading
+from hodgeflow.study.stages.cells import cell_table
 from hodgeflow.study.stages.work import FLOWS, SUMS, Work
 from hodgeflow.study.table import Caveat, Finding, Table, by_subject
 
-WIDEST = 2000
-"""A wide measure's table by subject is written unasked only up to this many places."""
 _ENERGY = {
     "subject": "The subject",
     "pairs": "How many pairs of frames the flow has",
@@ -132,3 +131,5 @@ def wide_tables(work: Work) -> Products:
     for measure in MEASURES.values():
         if measure.wide and len(measure.places(sample.domain)) > WIDEST:
             yield f"{measure.table}.tsv", subject_table(measure, sample, loading.names(work))
+            if loading.cell_source(work):
+                yield f"repeated/{measure.name}.tsv", cell_table(measure, loading.cells(work))

@@ -1,11 +1,14 @@
 """From a stage's files to subjects, samples and results."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from hodgeflow.arrays import Floats
 from hodgeflow.io.store import complex_from_arrays, gather
+from hodgeflow.study.cells import COLUMNS, Cells
 from hodgeflow.study.files import read, sidecar
 from hodgeflow.study.measures import MEASURES
 from hodgeflow.study.measures.measure import Domain, Sample
@@ -20,7 +23,10 @@ UPSTREAM, JOINS = "cohort/upstream.tsv", "cohort/joins.tsv"
 def domain(work: Work) -> Domain:
     K, regions = complex_from_arrays(work.read(COMPLEX)), work.regions
     timing = work.read(TEMPLATE) if TEMPLATE in work.sources else None
-    return Domain(K, regions.column("network"), regions.networks, timing)
+    draws = None
+    if "surrogates" in work.config:
+        draws = work.config["surrogates"]["count"], work.config["inference"]["seed"]
+    return Domain(K, regions.column("network"), regions.networks, timing, draws)
 
 
 def subjects(work: Work) -> Iterator[Subject]:
@@ -47,6 +53,29 @@ def sample(work: Work) -> Sample:
         return stacked(work, source_of(measure), measure)
 
     return Sample(domain(work), MEASURES, fetch)
+
+
+def cell_source(work: Work) -> str | None:
+    return next((name for name in work.sources if name.startswith("work/cells/")), None)
+
+
+def cells(work: Work) -> Cells:
+    """Those of the one split that the stage needs, in the order of the subjects."""
+    source = cell_source(work) or ""
+
+    def in_order(*arrays: str) -> list[tuple[str, dict[str, Any]]]:
+        held = dict(work.batches(source, *arrays))
+        return [(name, held[name]) for name in names(work) if name in held]
+
+    def fetch(measure: str) -> Floats:
+        return np.vstack([own[measure] for _, own in in_order(measure)])
+
+    rows = [
+        [name, *levels, pairs]
+        for name, own in in_order("levels", "pairs")
+        for levels, pairs in zip(own["levels"].tolist(), own["pairs"].tolist(), strict=True)
+    ]
+    return Cells(pd.DataFrame(rows, columns=list(COLUMNS)), Sample(domain(work), MEASURES, fetch))
 
 
 def caveats(work: Work, *kinds: str) -> list[Caveat]:

@@ -90,18 +90,11 @@ def _variances(model: str, design: Design, flows: Floats) -> Iterator[Caveat]:
             yield Caveat("variance", text, "Set variance: unequal in the model.", warns=True)
 
 
-def _differences(work: Work, whole: Sample, who: list[str], levels: list[str]) -> Sample:
+def _differences(work: Work, who: list[str], levels: list[str]) -> Sample:
     """The second session less the first."""
-
-    def fetch(measure: str) -> Floats:
-        rows = {}
-        for name, held in work.batches(loading.source_of(measure), "session", f"session/{measure}"):
-            own = dict(zip(held["session"], held[f"session/{measure}"], strict=False))
-            if set(levels) <= set(own):
-                rows[name] = own[levels[1]] - own[levels[0]]
-        return np.array([rows[name] for name in who])
-
-    return Sample(whole.domain, whole.measures, fetch)
+    cells = loading.cells(work)
+    sign = (cells.index["session"] == levels[1]) * 1.0 - (cells.index["session"] == levels[0])
+    return cells.combined(np.equal.outer(who, list(cells.index["subject"])) * sign.to_numpy())
 
 
 def model(work: Work) -> Products:
@@ -112,7 +105,7 @@ def model(work: Work) -> Products:
         design = designs.build_design(name, settings, work.config["data"], *known)
     sample = loading.sample(work)
     if design.predictor is None:
-        sample = _differences(work, sample, design.subjects, designs.levels_of(settings))
+        sample = _differences(work, design.subjects, designs.levels_of(settings))
     else:
         sample = sample.rows(pd.Index(subjects).get_indexer(design.subjects))
     own = [Caveat("design", note, warns=True) for note in notes]

@@ -1,6 +1,6 @@
 """What is computed from each subject's cleaned series, a batch a job."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -8,7 +8,6 @@ import numpy as np
 from hodgeflow.arrays import Floats, summable
 from hodgeflow.signals.cyclicity import lead_matrix
 from hodgeflow.signals.reproducible import reproducible_energy
-from hodgeflow.signals.surrogates import curl_share_null
 from hodgeflow.stats.mantel import mantel, ranked
 from hodgeflow.study.files import Products
 from hodgeflow.study.joins import correlation
@@ -19,21 +18,19 @@ from hodgeflow.study.stages.work import CLEANED, CONNECTOME, FLOWS, SUMS, TEMPLA
 from hodgeflow.study.subject import Subject
 
 
-def measured(subject: Subject, domain: Domain, factors: Iterable[str]) -> dict[str, Any]:
-    """Each stored measure as ``NAME``, and with a row a level as ``FACTOR/NAME``.
+def measured(subject: Subject, domain: Domain) -> dict[str, Any]:
+    """Each stored measure as ``NAME``, and with a row a half as ``half/NAME``.
 
-    The timed measures if the domain has the group's timing, and else the others. ``FACTOR`` lists
-    the subject's levels. One without halves has NaN for both.
+    The timed measures if the domain has the group's timing, and else the others. ``half`` is empty
+    for a subject without halves, who has NaN for both.
     """
-    timed = domain.timing is not None
-    compute = {m.name: m.of_subject for m in MEASURES.values() if m.of_subject and m.timed == timed}
-    arrays: dict[str, Any] = {name: of(subject, domain) for name, of in compute.items()}
-    for factor in ("half", *factors):
-        parts = subject.split(factor)
-        arrays[factor] = list(parts)
-        for name, of in compute.items():
-            rows = [of(part, domain) for part in parts.values()]
-            arrays[f"{factor}/{name}"] = rows or np.full((2, len(arrays[name])), np.nan)
+    timed, halves = domain.timing is not None, subject.halves()
+    arrays: dict[str, Any] = {"half": np.arange(len(halves))}
+    for name, measure in MEASURES.items():
+        if measure.of_subject and measure.timed == timed:
+            arrays[name] = measure.of_subject(subject, domain)
+            rows = [measure.of_subject(half, domain) for half in halves if measure.halved]
+            arrays[f"half/{name}"] = rows or np.full((2, len(arrays[name])), np.nan)
     return arrays
 
 
@@ -54,24 +51,16 @@ def flows(work: Work) -> Products:
 
     def each() -> Iterator[tuple[str, dict[str, Any]]]:
         for subject in loading.subjects(work):
-            arrays, pairs = measured(subject, domain, work.given["factors"]), subject.pairs()
+            arrays, pairs = measured(subject, domain), subject.pairs()
             forward, backward = flow.correlations(subject, domain)
-            null = curl_share_null(
-                *(domain.K, subject.series, subject.lag),
-                keep=subject.keep,
-                runs=subject.runs,
-                pairs=pairs,
-                count=work.config["surrogates"]["count"],
-                seed=subject.rng(work.config["inference"]["seed"]),
-            )
             arrays |= vars(curl_share.energy(subject, domain)) | {
                 "pairs": len(pairs),
                 "positive_forward": np.mean(forward > 0),
                 "positive_backward": np.mean(backward > 0),
-                "curl_share_null": null.mean(),
+                "curl_share_null": curl_share.null(subject, domain),
                 "by_run": by_run(subject, structure),
                 "reproducible": reproducible_energy(domain.K, *arrays["half/edges"])
-                if arrays["half"]
+                if len(arrays["half"])
                 else np.full(3, np.nan),
             }
             sums["lead"] += summable(lead_matrix(subject.series, subject.lag, pairs, scale="mean"))
@@ -98,6 +87,6 @@ def timing(work: Work) -> Products:
 
     def own(subject: Subject) -> dict[str, Any]:
         residual = latency.fit(subject, domain).residual
-        return measured(subject, domain, work.given["factors"]) | {"residual": residual}
+        return measured(subject, domain) | {"residual": residual}
 
     yield TIMING, ((subject.name, own(subject)) for subject in loading.subjects(work))

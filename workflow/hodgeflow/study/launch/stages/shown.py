@@ -1,0 +1,69 @@
+"""The stages that draw the figures and write the report."""
+
+from importlib.metadata import version
+
+from hodgeflow.study.launch.code import workflow_hash
+from hodgeflow.study.launch.plan import Plan
+from hodgeflow.study.launch.sizing import Cost, reading_cost
+from hodgeflow.study.launch.stages.stage import CASE_STUDY, Stage, figure_stage
+from hodgeflow.study.measures import MEASURES
+from hodgeflow.study.stages import work as w
+
+_INFERENCE = ("energy", "nulls", "latency", "circulation", "reliability", "energy_spectrum")
+
+
+def stages(plan: Plan, tables: list[str]) -> list[Stage]:
+    """Two jobs draw the usual figures, since loading the libraries takes longer than a figure."""
+    own = [path for path in tables if not path.startswith("models/")]
+    models = [f"model-{name}" for name in plan.config["models"]]
+    drawn = [
+        figure_stage("case_study_figures", CASE_STUDY, own, "figures"),
+        figure_stage("inference_figures", _INFERENCE, own, "figures"),
+        *[figure_stage("model_figures", models, tables, "figures", "models")] * bool(models),
+    ]
+    images = [path for stage in drawn for path in stage.makes if path.endswith(".png")]
+    groups = plan.input_groups()
+    regional = [f"/{name}.tsv" for name, measure in MEASURES.items() if measure.regional]
+    mapped = [p for p in tables if p.startswith(("group/", "models/")) and p.endswith((*regional,))]
+    maps = Stage(
+        "maps",
+        "record.maps",
+        ["maps"],
+        [*mapped, w.REGIONS],
+        "data.atlas",
+        files=lambda _: plan.files("atlas"),
+        target="report",
+        imaging=True,
+        cost=Cost((2000, 0, 0)),
+    )
+    return [
+        *drawn,
+        *[maps] * bool(plan.config["data"]["atlas"]),
+        Stage(
+            "checksums",
+            "checksums.checksums",
+            [w.CHECKSUMS],
+            given=lambda _, group: {"paths": groups[group]},
+            files=groups.__getitem__,
+            parts=[group for group, paths in groups.items() if paths],
+            target="",
+            cost=Cost(minutes=reading_cost(plan).minutes),
+        ),
+        Stage(
+            "report_page",
+            "record.report",
+            [
+                *("report.html", "methods.md", "methods.bib", "dataset_description.json"),
+                *("provenance/provenance.json", "provenance/inputs.tsv"),
+            ],
+            [*tables, *images, "summary.json", w.CHECKSUMS, w.VERSIONS],
+            "*",
+            given=lambda *_: {
+                "run": {"code": workflow_hash(), "snakemake": version("snakemake")},
+                "connectomes": len(plan.connectomes),
+            },
+            target="report",
+            imaging=True,
+            cost=Cost((1000, 200, 0)),
+        ),
+    ]

@@ -1,0 +1,89 @@
+"""The stages that measure each subject, a batch a job."""
+
+from hodgeflow.study.cells import FACTORS, Split
+from hodgeflow.study.launch.plan import Plan
+from hodgeflow.study.launch.sizing import Cost
+from hodgeflow.study.launch.stages.stage import SAMPLE, SUBJECTS, Stage, tsv
+from hodgeflow.study.measures import MEASURES
+from hodgeflow.study.stages import work as w
+
+
+def stages(plan: Plan) -> list[Stage]:
+    count, batches = plan.config["surrogates"]["count"], list(plan.batches)
+    return [
+        Stage(
+            "flow",
+            "subjects.flows",
+            [w.FLOWS, w.SUMS],
+            [*SUBJECTS, w.CONNECTOME],
+            "signal surrogates inference.seed",
+            parts=batches,
+            varied=True,
+            cost=Cost((500, 1500, 0), (10, 2, 0.2 + 0.05 * count)),
+        ),
+        Stage(
+            "latency_template",
+            "subjects.template",
+            [w.TEMPLATE],
+            SUBJECTS,
+            given=lambda *_: {"subjects": plan.template_subjects},
+            batches=lambda _: plan.template_batches,
+            varied=True,
+            cost=Cost((500, 1000, 0), (10, 15, 0)),
+        ),
+        Stage(
+            "timing",
+            "subjects.timing",
+            [w.TIMING],
+            [*SUBJECTS, w.TEMPLATE],
+            "signal",
+            parts=batches,
+            varied=True,
+            cost=Cost((500, 1500, 0), (10, 2, 0.5)),
+        ),
+        Stage(
+            "mode_energy",
+            "dynamics.mode_energy",
+            [w.MODES],
+            [*SUBJECTS, "complex/spectrum.tsv", "complex/eigenvectors.npy"],
+            "signal inference.seed",
+            parts=batches,
+            cost=Cost((1000, 1500, 0), (10, 2, 0.2)),
+        ),
+    ]
+
+
+def in_effect(plan: Plan, split: Split) -> Split:
+    """Without the factors that have one level only, so that more splits share a stage."""
+    return Split(tuple(factor for factor in split.by if factor in plan.factors), split.where)
+
+
+def cell_stage(plan: Plan, split: Split) -> Stage:
+    """Every measure in each subject's cells. Stages that ask for the same split share it."""
+    split, count = in_effect(plan, split), plan.config["surrogates"]["count"]
+    return Stage(
+        f"cells_{split.name}",
+        "cells.measure_cells",
+        [f"work/cells/{split.name}/{{part}}.npz"],
+        [*SUBJECTS, w.TEMPLATE],
+        "signal surrogates inference.seed",
+        given=lambda *_: vars(split),
+        parts=list(plan.batches),
+        varied=True,
+        cost=Cost((500, 1500, 0), (10, 2, 1 + 0.1 * count)),
+    )
+
+
+def repeated(plan: Plan) -> list[Stage]:
+    """The tables by session, task and condition, if a subject has several."""
+    if not plan.repeats:
+        return []
+    cells = cell_stage(plan, Split(FACTORS))
+    tables = Stage(
+        "repeated",
+        "cells.repeated",
+        tsv("repeated", *(name for name, measure in MEASURES.items() if not measure.wide)),
+        [*SAMPLE, *cells.makes],
+        cost=Cost((500, 1200, 6), (10, 5, 0.04)),
+    )
+    return [cells, tables]

@@ -1,0 +1,29 @@
+"""Zero-lag coupling. A flow is delay times coupling, so a change in either changes it."""
+
+import numpy as np
+
+from hodgeflow.arrays import Floats
+from hodgeflow.study.measures.flow import network_means, networks
+from hodgeflow.study.measures.measure import Domain, Measure
+from hodgeflow.study.subject import Subject
+
+_UNIT = "the mean correlation at lag 0 with the neighbours in the graph; 0 without any"
+
+
+def _coupling(subject: Subject, domain: Domain) -> Floats:
+    frames = subject.series[subject.keep]
+    frames = frames - frames.mean(axis=0)
+    products, (tail, head) = frames.T @ frames, domain.K.simplices(1).T
+    scale = np.sqrt(products.diagonal()[tail] * products.diagonal()[head])
+    ends = abs(domain.K.boundary(1))
+    return ends @ (products[tail, head] / np.where(scale > 0, scale, 1)) / ends.sum(axis=1).clip(1)
+
+
+COUPLING = Measure("coupling", "zero-lag coupling", _UNIT, of_subject=_coupling)
+NETWORK_COUPLING = Measure(
+    "network_coupling",
+    "network zero-lag coupling",
+    _UNIT,
+    networks,
+    values=lambda sample: network_means(sample.domain, sample["coupling"]),
+)
