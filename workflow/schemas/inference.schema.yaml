@@ -14,22 +14,54 @@ properties:
     type: object
     propertyNames: {type: string, pattern: '^[A-Za-z][A-Za-z0-9_-]*$'}
     additionalProperties:
-      description: a section with at least `test`, a column of data.participants or session
+      description: a section with at least `test`, a column of data.participants, session, task or condition
       type: object
       additionalProperties: false
       required: [test]
       properties:
         test:
-          description: a column of data.participants, or session for paired sessions
-          type: string
+          description: a column of data.participants, session, task or condition, or a list of two for their interaction
+          type: [string, array]
           minLength: 1
-        levels:
-          description: two different values, [reference, other], in quotes unless they are plain words
-          type: array
-          items: {type: [string, integer]}
-          minItems: 2
+          items: {type: string, minLength: 1}
+          minItems: 1
           maxItems: 2
           uniqueItems: true
+        levels:
+          description: two or more different values, the reference first, in quotes unless they are plain words
+          type: [array, object]
+          items: {type: [string, integer]}
+          minItems: 2
+          uniqueItems: true
+          additionalProperties:
+            description: two or more different values, the reference first, in quotes unless they are plain words
+            type: array
+            items: {type: [string, integer]}
+            minItems: 2
+            uniqueItems: true
+        where:
+          description: "the values to keep by column, session, task or condition, such as {site: [1, 2], task: rest}"
+          type: object
+          additionalProperties:
+            description: one value or a list of values, in quotes unless they are plain words
+            type: [string, integer, array]
+            items: {type: [string, integer]}
+            minItems: 1
+        times:
+          description: "the time of each of two or more sessions, such as {base: 0, m6: 0.5, y1: 1}"
+          type: object
+          minProperties: 2
+          additionalProperties:
+            description: a number, the session's time in a unit of your choice
+            type: number
+        clusters:
+          description: true, false, or the p at which an edge enters a cluster, such as 0.001
+          type: [boolean, number]
+          exclusiveMinimum: 0
+          exclusiveMaximum: 1
+        across_measures:
+          description: true or false
+          type: boolean
         covariates:
           description: a list of different columns of data.participants, such as [age, sex]
           type: array
