@@ -3,7 +3,7 @@
 #
 # Needs root, Debian's slurm-wlm and iproute2, and `pip install '.[slurm]'`. The daemons live in
 # namespaces of their own, with loopback and no other network, and stop with the script.
-# Further arguments go to both runs.
+# Further arguments go to both runs, such as targets, or a config whose paths are absolute.
 set -euo pipefail
 PYTHON=${PYTHON:-$(cd "$(dirname "$0")/.." && pwd)/.venv/bin/python}
 hodgeflow() { "$PYTHON" -m hodgeflow "$@"; }
@@ -13,9 +13,9 @@ if [[ -z ${SCRATCH_FOLDER:-} ]]; then
     export SCRATCH_FOLDER
     trap 'rm -rf "$SCRATCH_FOLDER"' EXIT
     chmod 755 "$SCRATCH_FOLDER"
-    mkdir -p "$SCRATCH_FOLDER"/{local,cluster/resources}
+    mkdir -p "$SCRATCH_FOLDER"/{local/resources,cluster}
     (cd "$SCRATCH_FOLDER/local" && hodgeflow run "$@" --quiet all)
-    cp -r "$SCRATCH_FOLDER/local/resources/downloads" "$SCRATCH_FOLDER/cluster/resources/"
+    cp -r "$SCRATCH_FOLDER/local/resources" "$SCRATCH_FOLDER/cluster/"
     unshare --net --uts --mount bash "$0" "$@"
     exit
 fi

@@ -69,12 +69,6 @@ def outputs(stage):
     return paths
 
 
-def log_of(stage):
-    return launch.out(
-        f"logs/{'{variant}' * stage.varied}{stage.name}{'/{part}' * stage.parted}.log"
-    )
-
-
 def results_folder(wildcards):
     return plan.config["output"]
 

@@ -16,7 +16,7 @@ for stage in launch.jobs.stages.values():
         output:
             outputs(stage),
         log:
-            log_of(stage),
+            launch.log(stage),
         # Whatever reads the cleaned runs goes first, so that temporary ones do not pile up.
         priority: int(CLEANED in stage.needs)
         conda:

@@ -34,6 +34,10 @@ class Launch:
     def out(self, path: str) -> str:
         return f"{self.folder.root}/{path}"
 
+    def log(self, stage: Stage) -> str:
+        name = "{variant}" * stage.varied + stage.name + "/{part}" * stage.parted
+        return self.out(f"logs/{name}.log")
+
     def job(self, stage: Stage, wildcards: Mapping[str, str]) -> Job:
         return self.jobs.get(stage.name, wildcards.get("variant", ""), wildcards.get("part", ""))
 
