@@ -17,17 +17,19 @@ SECTIONS = {
     ),
     "regions": (
         "Regions that lead and follow",
-        "regions figures/regions.png group/regions.tsv subjects/divergence.tsv",
+        "regions figures/regions.png group/regions.tsv subjects/divergence.tsv "
+        "subjects/*coupling.tsv",
     ),
     "latency": (
         "Latency in seconds",
-        "latency group/latency.tsv */latency.* */potential.* */lead_matrix.*",
+        "latency network_latency group/*latency.tsv [fs]*/*latency.* */potential.* */lead_matrix.*",
     ),
     "energy": (
         "Curl share and reproducible flow",
         "energy reproducible figures/nulls.png group/curl_share.tsv group/reproducible.tsv "
-        "*/energy.* subjects/reproducible.tsv",
+        "*/energy.* subjects/reproducible.tsv subjects/curl_excess.tsv",
     ),
+    "repeated": ("By session, task and condition", "repeated/*"),
     "circulation": ("Circulation beyond delays", "circulation figures/circ* group/circ*"),
     "reliability": (
         "Reliability and head motion",

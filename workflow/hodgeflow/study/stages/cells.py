@@ -1,6 +1,6 @@
 """Every measure by session, task and condition."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,7 @@ from hodgeflow.study.measures.measure import WIDEST, Measure, place_names
 from hodgeflow.study.stages import loading
 from hodgeflow.study.stages.work import Work
 from hodgeflow.study.subject import Subject
-from hodgeflow.study.table import Table
+from hodgeflow.study.table import Caveat, Table
 
 
 def _only_level(cell: Subject, factor: str) -> str:
@@ -40,15 +40,16 @@ def measure_cells(work: Work) -> Products:
     yield f"work/cells/{Split(**split).name}/{{part}}.npz", each()
 
 
-def cell_table(measure: Measure, cells: Cells) -> Table:
+def cell_table(measure: Measure, cells: Cells, caveats: Sequence[Caveat]) -> Table:
     places = place_names(measure.places(cells.sample.domain))
     values = pd.DataFrame(cells.sample[measure.name], columns=places)
     frame = pd.concat([cells.index.mask(cells.index == ""), values], axis=1)
-    return Table(frame, COLUMNS | {"*": f"The {measure.meaning} here, in {measure.unit}"})
+    meaning = f"The {measure.meaning} here, in {measure.unit}"
+    return Table(frame, COLUMNS | {"*": meaning}, tuple(caveats))
 
 
 def repeated(work: Work) -> Products:
     cells = loading.cells(work)
     for name, measure in MEASURES.items():
         if not measure.wide or len(measure.places(cells.sample.domain)) <= WIDEST:
-            yield f"repeated/{name}.tsv", cell_table(measure, cells)
+            yield f"repeated/{name}.tsv", cell_table(measure, cells, loading.caveats(work))

@@ -132,4 +132,5 @@ def wide_tables(work: Work) -> Products:
         if measure.wide and len(measure.places(sample.domain)) > WIDEST:
             yield f"{measure.table}.tsv", subject_table(measure, sample, loading.names(work))
             if loading.cell_source(work):
-                yield f"repeated/{measure.name}.tsv", cell_table(measure, loading.cells(work))
+                table = cell_table(measure, loading.cells(work), loading.caveats(work))
+                yield f"repeated/{measure.name}.tsv", table

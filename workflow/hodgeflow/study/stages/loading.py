@@ -18,6 +18,7 @@ from hodgeflow.study.subject import Subject
 from hodgeflow.study.table import Caveat, sidecar_notes
 
 UPSTREAM, JOINS = "cohort/upstream.tsv", "cohort/joins.tsv"
+_EVERYWHERE = ("order", "slice_timing", "graph", "evoked")
 
 
 def domain(work: Work) -> Domain:
@@ -82,7 +83,7 @@ def caveats(work: Work, *kinds: str) -> list[Caveat]:
     """The cohort's caveats that bear on every result, and those of ``kinds``."""
     paths = (path for name in (JOINS, UPSTREAM) for path in work.sources[name])
     found = (c for path in paths for c in sidecar_notes(path, read(work.store, sidecar(path)))[0])
-    return [caveat for caveat in found if caveat.kind in ("order", "slice_timing", *kinds)]
+    return [caveat for caveat in found if caveat.kind in (*_EVERYWHERE, *kinds)]
 
 
 def results(work: Work) -> Reader:
