@@ -31,14 +31,26 @@ def acquisition(path: str | Path) -> tuple[str | None, ...]:
     return tuple(map(entities(path).get, ACQUISITION))
 
 
-def of_scan(paths: list[str], timeseries: str) -> list[str]:
-    """Those whose names agree with the time series' scan; if some name it in full, those alone."""
-    scan = acquisition(timeseries)
+def unpadded(label: str) -> str:
+    return label.lstrip("0") or label[:1]
+
+
+def of_scan(paths: list[str], timeseries: str, raw: bool = False) -> list[str]:
+    """Those whose names agree with the time series' scan; if some name it in full, those alone.
+
+    A ``raw`` file may have run-01 where its derivatives have run-1.
+    """
+
+    def named(path: str) -> tuple[str | None, ...]:
+        *others, run = acquisition(path)
+        return *others, unpadded(run) if raw and run else run
+
+    scan = named(timeseries)
 
     def agrees(path: str) -> bool:
-        return all(a == b or not (a and b) for a, b in zip(acquisition(path), scan, strict=True))
+        return all(a == b or not (a and b) for a, b in zip(named(path), scan, strict=True))
 
-    same = [path for path in paths if acquisition(path) == scan] or list(filter(agrees, paths))
+    same = [path for path in paths if named(path) == scan] or list(filter(agrees, paths))
     return _of_version(same, timeseries)
 
 

@@ -1,7 +1,7 @@
 """Every way to name a study's inputs becomes one list of runs."""
 
 import re
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -9,6 +9,7 @@ from unicodedata import normalize
 
 from hodgeflow.errors import InputError, collect_errors, listing, raise_all, warn
 from hodgeflow.io import bids, parts, patterns
+from hodgeflow.io.cohort_faults import cohort_faults, lacking_files
 from hodgeflow.io.cohort_files import spelt_out
 from hodgeflow.io.examples import EXAMPLES
 from hodgeflow.io.pairing import Pairing
@@ -33,6 +34,11 @@ class RunFiles:
             setattr(self, name, normalize("NFC", getattr(self, name)))
 
     @property
+    def named_task(self) -> str:
+        """The task, or else the one in the file's name."""
+        return self.task or bids.entities(self.timeseries).get("task", "")
+
+    @property
     def functional(self) -> list[str]:
         """Every file that the cleaned run depends on."""
         own = (self.timeseries, self.confounds, self.censor, self.events, *self.sidecars)
@@ -46,11 +52,13 @@ def find_runs(
 ) -> list[RunFiles]:
     """The runs, by subject. Given ``errors``, a faulty run is listed there and left out.
 
-    ``given`` are runs held in memory, which lack nothing.
+    ``given`` are runs held in memory.
     """
     if given:
         ordered = sorted(given, key=lambda run: patterns.natural(run.subject))
-        return _without(ordered, config["exclude"]["subjects"])
+        kept = _without(ordered, config["exclude"]["subjects"])
+        raise_all(lacking_files(kept, config))
+        return kept
     if config["example"]:
         return _without(_example_runs(config["example"]), config["exclude"]["subjects"])
     data, faults = config["data"], [] if errors is None else errors
@@ -74,7 +82,7 @@ def find_runs(
     if idle := pairing.without_runs(listed):
         names = listing(sorted(idle, key=patterns.natural))
         warn(f"Subjects with a connectome but no time series, who are not analysed: {names}.")
-    faults.extend(_shared_files(runs) + _shared_companions(runs))
+    faults.extend(cohort_faults(runs, config))
     if errors is None:
         raise_all(faults)
     return runs
@@ -124,12 +132,14 @@ def _matched_runs(pattern: str, variable: str | None) -> list[RunFiles]:
             raise InputError(
                 path,
                 f"{{subject}} matches {values['subject']}, so runs would count as subjects",
-                "Add {session}, {run} or * to data.timeseries",
+                "Add {session}, {task}, {run} or * to data.timeseries",
             )
         named = bids.entities(path)
         session, run = values.get("session", named.get("ses", "")), values.get("run", "")
-        runs.append(RunFiles(values["subject"], path, session, run))
-    return sorted(runs, key=lambda r: [*map(patterns.natural, (r.session, r.run, r.timeseries))])
+        runs.append(RunFiles(values["subject"], path, session, run, task=values.get("task", "")))
+    return sorted(
+        runs, key=lambda r: [*map(patterns.natural, (r.session, r.task, r.run, r.timeseries))]
+    )
 
 
 def _without(runs: list[RunFiles], excluded: list[str]) -> list[RunFiles]:
@@ -166,25 +176,28 @@ def _distinct(runs: list[RunFiles], by_pattern: bool) -> list[RunFiles]:
                 "they hold the same scan",
                 "Narrow data.timeseries to one atlas, space and format",
             )
-    if by_pattern and not any(run.run for run in runs):
+    if by_pattern and not any(run.run or run.task for run in runs):
         tasks = {bids.entities(run.timeseries).get("task") for run in runs}
         if len(tasks) > 1:
             raise InputError(
                 runs[0].timeseries,
                 f"the * in data.timeseries mixes the tasks {listing(sorted(map(str, tasks)))}",
-                "Name one task in the pattern, or use {run} there to pool them",
+                "Put {task} there, name one task, or use {run} there to pool them",
             )
-    for session in dict.fromkeys(run.session for run in runs):
-        _label([run for run in runs if run.session == session], by_pattern)
+    together = defaultdict(list)
+    for run in runs:  # a samples table's rows are counted through all tasks of a session
+        together[run.session, run.task if by_pattern else ""].append(run)
+    for own in together.values():
+        _label(own, by_pattern)
     return runs
 
 
 def _label(runs: list[RunFiles], by_pattern: bool) -> None:
     """Keep given labels; else take the names' run- entities, or count."""
-    given = [run.run for run in runs if run.run]
+    given = [(run.task, run.run) for run in runs if run.run]
     if len(set(given)) < len(given):
-        twins = [run for run in runs if run.run and given.count(run.run) > 1]
-        scans = {bids.acquisition(run.timeseries) for run in twins}
+        twins = [run for run in runs if run.run and given.count((run.task, run.run)) > 1]
+        scans = {(run.task, bids.acquisition(run.timeseries)) for run in twins}
         if len(scans) < len(twins):
             raise InputError(
                 " and ".join(run.timeseries for run in twins),
@@ -195,30 +208,3 @@ def _label(runs: list[RunFiles], by_pattern: bool) -> None:
     unique = all(named) and len(set(named)) == len(named)
     for number, (run, name) in enumerate(zip(runs, named, strict=True), 1):
         run.run = run.run or (name if unique else str(number))
-
-
-def _shared_files(runs: list[RunFiles]) -> list[InputError]:
-    owners: dict[str, str] = {}
-    return [
-        InputError(
-            run.timeseries,
-            f"subjects {owner} and {run.subject} both have this file, which would count twice",
-            "Give each subject their own time series",
-        )
-        for run in runs
-        if (owner := owners.setdefault(parts.identity(run.timeseries), run.subject)) != run.subject
-    ]
-
-
-def _shared_companions(runs: list[RunFiles]) -> list[InputError]:
-    """Confounds belong to one scan. One mask may serve all, say to cut the first frames."""
-    masks = Counter(run.censor for run in runs if run.censor)
-    for path in (path for path, count in masks.items() if count > 1):
-        warn(f"{path}: This mask is used for several runs.")
-    tables = Counter(run.confounds for run in runs if run.confounds)
-    remedy = "Put {subject} and {run} in data.confounds, or give each run its own table"
-    return [
-        InputError(path, f"{count} runs would share these confounds", remedy)
-        for path, count in tables.items()
-        if count > 1
-    ]

@@ -27,9 +27,13 @@ PRESETS: dict[str, Config] = {
     }
 }
 """A preset also names the settings in which it agrees with the defaults, since those may change."""
+WITHOUT_CONNECTOME = (
+    "Name your connectomes (a pattern with {subject}, or one group file). Without diffusion data, "
+    "set data.template to hcp-schaefer100, or complex.graph to distance or correlation"
+)
 _WORDS = {"true": True, "false": False, "null": None, "none": None, "~": None}
 _BESIDE_AN_EXAMPLE = ("participants", "networks", "subject_column", "missing", "upstream")
-_PATHS = "timeseries connectome samples regions participants atlas confounds censor"
+_PATHS = "timeseries connectome samples regions participants atlas confounds censor events"
 
 
 class _Loader(yaml.SafeLoader):
@@ -85,6 +89,11 @@ def resolve_config(given: Mapping[str, Any], source: object = "the config") -> C
         if holder[key] and holder[key].startswith("~/"):
             holder[key] = str(Path(holder[key]).expanduser())
     return config
+
+
+def needs_connectome(config: Mapping[str, Any]) -> bool:
+    """Whether the graph is to come from connectomes of the study's own."""
+    return config["complex"]["graph"] == "connectome" and not config["data"]["template"]
 
 
 @cache
@@ -192,8 +201,10 @@ def _joint_faults(config: Config) -> Iterator[tuple[str, str]]:
         yield "data.timeseries and data.samples are both set", "Keep one of them"
     if own and config["example"]:
         yield "example and data are both set", "Remove example to analyse your own data"
-    if data["timeseries"] and not data["connectome"]:
-        yield "data.connectome is not set", "Give a pattern with {subject}, or one group file"
+    if data["timeseries"] and not data["connectome"] and needs_connectome(config):
+        yield "data.connectome is not set", WITHOUT_CONNECTOME
+    if data["template"] and data["connectome"]:
+        yield "data.template and data.connectome are both set", "Keep one of them"
     stray = [
         key
         for key, value in data.items()

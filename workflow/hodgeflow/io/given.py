@@ -2,15 +2,12 @@
 
 from collections.abc import Mapping
 from os import PathLike, fspath
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 import numpy as np
 
 from hodgeflow.errors import InputError
 from hodgeflow.io.formats.matrix import Matrix, as_floats
-
-if TYPE_CHECKING:
-    from hodgeflow.io.cohort import RunFiles
 
 
 class Given(str):
@@ -74,7 +71,7 @@ def plain_settings(value: Any) -> Any:
     return fspath(value) if isinstance(value, PathLike) else value
 
 
-def _table(name: str, value: Any, key: str) -> str:
+def given_table(name: str, value: Any, key: str) -> str:
     """An index that does more than count becomes the column ``key``, unless there is one."""
     import pandas as pd
 
@@ -93,49 +90,3 @@ def _table(name: str, value: Any, key: str) -> str:
     if table.index.name is None and not counts and key not in table:
         table = table.rename_axis(key if key == "name" else "id")
     return Given.of(name, table)
-
-
-def given_data(
-    series: Mapping[str, Any] | None, connectome: Any, regions: Any, participants: Any
-) -> "tuple[dict[str, Any], list[RunFiles] | None]":
-    """The settings of the config's ``data`` section that stand for these, and the runs."""
-
-    from hodgeflow.io.cohort import RunFiles
-
-    tables = {"regions": (regions, "name"), "participants": (participants, "subject")}
-    data: dict[str, Any] = {n: _table(n, *own) for n, own in tables.items() if own[0] is not None}
-    if series is None and connectome is None:
-        return data, None
-    if not isinstance(series, Mapping) or not series or connectome is None:
-        cause = "it takes both series, a dict with each subject's runs, and a connectome"
-        raise InputError("analyse", cause, 'Give them as in series={"01": [run1, run2]}')
-    if len({str(subject) for subject in series}) < len(series):
-        raise InputError("series", "two of its subjects have the same name as text", "Rename one")
-    runs = []
-    for subject, own in series.items():
-        structure = _input("connectome", connectome)
-        if isinstance(connectome, Mapping):
-            if subject not in connectome:
-                raise InputError(
-                    "connectome", f"it has none for {subject}", "Give each subject one"
-                )
-            structure = _input(f"connectome[{subject!r}]", connectome[subject])
-        for session, held in ((own or {"": []}) if isinstance(own, Mapping) else {"": own}).items():
-            several = isinstance(held, list | tuple) and not (held and np.ndim(held[0]) == 1)
-            if several and not held:
-                raise InputError(
-                    f"series[{subject!r}]", "it holds no run", "Give one, or leave it out"
-                )
-            for number, run in enumerate(held if several or np.ndim(held) == 3 else [held]):
-                name = f"series[{subject!r}]{f'[{session!r}]' * (session != '')}[{number}]"
-                labels = str(session), str(number + 1)
-                runs.append(RunFiles(str(subject), _input(name, run), *labels, structure))
-    first = runs[0].timeseries
-    names = first.matrix().columns if isinstance(first, Given) else None
-    if regions is None and names and not all(name.isdecimal() for name in names):
-        data["regions"] = _table("regions", names, "name")
-    return data | {"timeseries": "series", "connectome": "connectome", "samples": None}, runs
-
-
-def _input(name: str, value: Any) -> str:
-    return fspath(value) if isinstance(value, str | PathLike) else Given.of(name, value)

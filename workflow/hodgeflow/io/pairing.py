@@ -1,4 +1,4 @@
-"""Gives each run its connectome, confounds, mask and sidecars."""
+"""Gives each run its connectome, confounds, mask, events and sidecars."""
 
 from collections import defaultdict
 from collections.abc import Mapping
@@ -11,7 +11,7 @@ from hodgeflow.io import bids, parts, patterns
 if TYPE_CHECKING:
     from hodgeflow.io.cohort import RunFiles
 
-_SETTINGS = ("connectome", "confounds", "censor")
+_SETTINGS = ("connectome", "confounds", "censor", "events")
 
 
 class Pairing:
@@ -22,6 +22,9 @@ class Pairing:
         for setting, pattern in self._patterns.items():
             self._files[setting] = defaultdict(dict)
             found = patterns.match(pattern, f"data.{setting}", data.get(f"{setting}_variable"))
+            if setting == "events" and not found:
+                cause = f"no file matches data.events ({patterns.why_no_match(pattern)})"
+                raise InputError(pattern, cause, "Correct the pattern, or remove it")
             written = parts.split(pattern)[1]
             for path, values in found.items():
                 # The connectomes along a * in the brackets stay together, and are all averaged.
@@ -39,9 +42,6 @@ class Pairing:
     def complete(self, run: "RunFiles") -> "RunFiles":
         for setting in self._patterns:
             setattr(run, setting, getattr(run, setting) or self._matching(run, setting))
-        if not run.connectome:
-            remedy = "Set data.connectome, or fill the samples table's connectome column"
-            raise InputError(run.timeseries, "this run has no connectome", remedy)
         file = parts.file_of(run.timeseries)
         beside = self._folders.companions(file)
         run.censor = run.censor or bids.only(beside.outliers, run.timeseries, "censor")
@@ -52,7 +52,7 @@ class Pairing:
         remedy = "Correct its path, or fetch it if it is a link to data not yet downloaded"
         raise_all(
             InputError(path, "there is no such file", remedy)
-            for path in map(parts.file_of, (run.connectome, *run.functional))
+            for path in map(parts.file_of, filter(None, (run.connectome, *run.functional)))
             if not Path(path).is_file()
         )
         return run
@@ -60,7 +60,7 @@ class Pairing:
     def _values(self, run: "RunFiles", setting: str) -> dict[str, str]:
         """The run's fields. One that stands in brackets is a number, so 01 is 1."""
         items = parts.split(self._patterns[setting])[1]
-        values = {name: getattr(run, name) for name in patterns.FIELDS}
+        values = {name: getattr(run, name) for name in patterns.FIELDS} | {"task": run.named_task}
         return {
             name: value.lstrip("0") or value if f"{{{name}}}" in items else value
             for name, value in values.items()
@@ -70,6 +70,9 @@ class Pairing:
         values, pattern = self._values(run, setting), self._patterns[setting]
         own = self._files[setting].get(values["subject"]) or self._files[setting].get(None, {})
 
+        if setting == "events":
+            return _events(run, values, own)
+
         def agreeing(*names: str) -> list[str]:
             return [
                 path
@@ -77,7 +80,7 @@ class Pairing:
                 if all(found.get(name, values[name]) == values[name] for name in names)
             ]
 
-        files = agreeing("session", "run")
+        files = agreeing("session", "task", "run")
         if setting != "connectome":
             files = bids.of_scan(files, run.timeseries)
         elif not files and len(agreeing("session")) == 1:
@@ -93,3 +96,22 @@ class Pairing:
                 "in data.samples, or list the subject in exclude.subjects",
             )
         return bids.only(files, run.timeseries, setting)
+
+
+def _events(
+    run: "RunFiles", values: Mapping[str, str], files: Mapping[str, Mapping[str, str]]
+) -> str | None:
+    """The run's events, if it has any. Whether it should have is judged over the whole task."""
+    named = bids.entities(run.timeseries)
+    numbers = {bids.unpadded(label) for label in (run.run, named.get("run", run.run))}
+
+    def fits(path: str, found: Mapping[str, str]) -> bool:
+        stated = None if "task" in named or "task" in found else bids.entities(path).get("task")
+        return (
+            all(found.get(name, values[name]) == values[name] for name in ("session", "task"))
+            and bids.unpadded(found.get("run", run.run)) in numbers
+            and not (stated and run.task and stated != run.task)
+        )
+
+    fitting = [path for path, found in files.items() if fits(path, found)]
+    return bids.only(bids.of_scan(fitting, run.timeseries, raw=True), run.timeseries, "events")

@@ -1,4 +1,4 @@
-"""Path patterns with {subject}, {session}, {run} and *."""
+"""Path patterns with {subject}, {session}, {task}, {run} and *."""
 
 import glob
 import re
@@ -10,7 +10,7 @@ from hodgeflow.errors import InputError
 from hodgeflow.io import parts
 from hodgeflow.io.cohort_files import expand
 
-FIELDS = ("subject", "session", "run")
+FIELDS = ("subject", "session", "task", "run")
 _TOKEN = re.compile(r"(\{\w*\}|\*+)")
 
 
@@ -20,7 +20,7 @@ def fields(pattern: str, setting: str) -> set[str]:
         raise InputError(
             pattern,
             f"{setting} has the unknown field {{{unknown[0]}}}",
-            "Use {subject}, {session} and {run}, and * for any other part that varies",
+            "Use {subject}, {session}, {task} and {run}, and * for any other part that varies",
         )
     return names
 
@@ -39,7 +39,7 @@ def match(pattern: str, setting: str, variable: str | None = None) -> dict[str, 
     named = [field for field in places.values() if field]
     if len(set(named) - fields(name, setting)) < len(named):
         cause = f"{setting} has a field in its brackets that it also has elsewhere"
-        raise InputError(pattern, cause, "Use each of {subject}, {session} and {run} once")
+        raise InputError(pattern, cause, "Use each field once")
     wanted = ["*" if i in places else item for i, item in enumerate(items)]
     return {
         parts.joined(file, own): values | {field: own[i] for i, field in places.items() if field}

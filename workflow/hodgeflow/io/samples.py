@@ -10,10 +10,11 @@ import pandas as pd
 
 from hodgeflow.errors import InputError, collect_errors, listing, warn
 from hodgeflow.io.parts import file_of
+from hodgeflow.io.patterns import FIELDS
 from hodgeflow.io.tables import parse_number, read_table, spelled_alike, unified
 
-_FILES = ("timeseries", "connectome", "confounds", "censor")
-COLUMNS = ("subject", "session", "run", "tr", *_FILES)
+_FILES = ("timeseries", "connectome", "confounds", "censor", "events")
+COLUMNS = ("subject", "session", "task", "run", "tr", *_FILES)
 
 
 def read_samples(path: str, errors: list[InputError]) -> list[dict[str, Any]]:
@@ -29,10 +30,12 @@ def read_samples(path: str, errors: list[InputError]) -> list[dict[str, Any]]:
         # A misspelt `censor` would silently go unused.
         if meant := get_close_matches(str(column).lower(), absent, 1, 0.8):
             remedy = f"Rename it {meant[0]}, or something unlike that if it is not to be used"
-            raise InputError(path, f"the column {column} is not known", remedy)
+            if meant[0] not in ("task", "events"):
+                raise InputError(path, f"the column {column} is not known", remedy)
+            warn(f"{path}: The column {column} is not used. To use it, rename it {meant[0]}.")
     if table.empty:
         raise InputError(path, "it lists no run", "Add a row for each run")
-    for name in table.columns.intersection(["subject", "session", "run"]):
+    for name in table.columns.intersection(FIELDS):
         table[name] = unified(table[name])
         if alike := spelled_alike(table[name]):
             warn(f"{path}: {listing(alike)} are spelled differently, so they are separate {name}s.")

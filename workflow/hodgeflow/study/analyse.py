@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike
 
 from hodgeflow.errors import InputError, condense, warn
 from hodgeflow.io.config import merge, read_config
-from hodgeflow.io.given import given_data, plain_settings
+from hodgeflow.io.given import plain_settings
+from hodgeflow.io.given_runs import given_data
 from hodgeflow.io.results import dump_config
 from hodgeflow.study.files import Memory
 from hodgeflow.study.launch.folder import CONFIG
@@ -21,11 +22,12 @@ from hodgeflow.study.results import Results
 def analyse(
     config: str | PathLike[str] | Mapping[str, Any] | None = None,
     *,
-    series: Mapping[str, Any] | None = None,
+    series: Mapping[str, Any] | Sequence[Mapping[str, Any]] | None = None,
     connectome: ArrayLike | Mapping[str, ArrayLike] | None = None,
     regions: Any = None,
     participants: Any = None,
-    tr: float | None = None,
+    events: Any = None,
+    tr: float | Mapping[str, float] | None = None,
     targets: str | Iterable[str] = (),
     **sections: Any,
 ) -> Results:
@@ -38,15 +40,21 @@ def analyse(
     series
         Instead of the config's files: for each subject a run or a list of runs, each frames ×
         regions, or a dict of those by session. A DataFrame's columns name its regions, and a
-        frame that is masked or NaN in every region is censored.
+        frame that is masked or NaN in every region is censored. Or a list with a dict for each
+        run, like the rows of the samples table: ``subject`` and ``timeseries``, and if needed
+        ``session``, ``task``, ``run``, ``events`` and ``tr``.
     connectome
-        Regions × regions for the group, or a dict with one for each subject.
+        Regions × regions for the group, or a dict with one for each subject. None is needed with
+        ``data={"template": "hcp-schaefer100"}`` or a ``complex={"graph": ...}`` of another kind.
     regions
         A DataFrame like the regions table, a list of names, or a file.
     participants
         A DataFrame like the participants table, or a file.
+    events
+        A DataFrame with ``onset``, ``duration`` and ``trial_type`` for all runs of ``series``, or
+        a dict with one for each task that has events.
     tr
-        The repetition time in seconds.
+        The repetition time in seconds, or a dict with that of each subject of ``series``.
     targets
         What to make besides the tables: ``sensitivity``, ``dynamics`` or any other target.
     sections
@@ -61,10 +69,9 @@ def analyse(
     given = (
         read_config(fspath(config)) if isinstance(config, str | PathLike) else dict(config or {})
     )
-    data, runs = given_data(series, connectome, regions, participants)
-    given = plain_settings(
-        merge(merge(given, sections), {"data": {} if tr is None else {"tr": tr}})
-    )
+    data, runs = given_data(series, connectome, regions, participants, events, tr)
+    timing = {} if tr is None else {"tr": None if isinstance(tr, Mapping) else tr}
+    given = plain_settings(merge(merge(given, sections), {"data": timing}))
     if regions is None and (given["data"] or {}).get("regions"):
         data.pop("regions", None)  # the config's table goes before the series' own names
     given = merge(given, {"data": data})

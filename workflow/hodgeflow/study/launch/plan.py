@@ -196,8 +196,8 @@ class Plan:
         with suppress(InputError), collect_warnings():
             if data["regions"]:
                 return len(read_regions(data["regions"]))
-            first = next(iter(self.connectomes))
-            return len(load_connectome(first, variable=data["connectome_variable"]).values)
+            if first := next(iter(self.connectomes), None):
+                return len(load_connectome(first, variable=data["connectome_variable"]).values)
         return 400
 
 
