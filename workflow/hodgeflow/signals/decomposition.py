@@ -16,11 +16,15 @@ from hodgeflow.topology.subspaces import (
     harmonic_projector,
     holes_dominate,
 )
+from hodgeflow.topology.weighted import Weighted, solvable_weights
 
 
 @dataclass(frozen=True)
 class Decomposition:
-    """Three mutually orthogonal signals that sum to the one decomposed."""
+    """Three mutually orthogonal signals that sum to the one decomposed.
+
+    With weights, they are orthogonal in the weighted inner product.
+    """
 
     gradient: Floats
     curl: Floats
@@ -29,7 +33,10 @@ class Decomposition:
 
 @dataclass(frozen=True)
 class Potentials:
-    """The signals of least norm for which flow = B_kᵀ lower + B_{k+1} upper + harmonic."""
+    """The signals of least norm for which flow = B_kᵀ lower + B_{k+1} upper + harmonic.
+
+    With weights W, the curl part is W⁻¹ B_{k+1} upper.
+    """
 
     lower: Floats
     """On nodes, for a flow on edges. The flow runs from low to high; each component has mean 0."""
@@ -64,14 +71,28 @@ def curl(K: SimplicialComplex, flow: ArrayLike) -> Floats:
     return apply(K.boundary(2).T, K.check_signal(flow, 1, "flow"))
 
 
-def decompose(K: SimplicialComplex, flow: ArrayLike, order: int = 1) -> Decomposition:
+def decompose(
+    K: SimplicialComplex, flow: ArrayLike, order: int = 1, *, weights: ArrayLike | None = None
+) -> Decomposition:
     """Project onto im(B_kᵀ) (gradient), im(B_{k+1}) (curl) and ker(L_k) (harmonic).
+
+    ``weights`` holds a positive number w for each edge (each simplex of ``order``). The parts are
+    then orthogonal in ⟨f, g⟩ = Σ w f g, and a part's energy is Σ w f². The gradient part is the
+    difference of potentials that fits the flow best by weighted least squares, so a heavy edge
+    counts for more, and the curl part lies in im(W⁻¹ B_{k+1}). Only the weights' ratios matter.
 
     >>> parts = decompose(SimplicialComplex([(0, 1, 2)]), [3.0, 0.0, 0.0])
     >>> parts.gradient.round(9).tolist(), parts.curl.round(9).tolist()
     ([2.0, 1.0, -1.0], [1.0, -1.0, 1.0])
+    >>> parts = decompose(SimplicialComplex([(0, 1, 2)]), [3.0, 0.0, 0.0], weights=[2, 1, 1])
+    >>> parts.gradient.round(9).tolist(), parts.curl.round(9).tolist()
+    ([2.4, 1.2, -1.2], [0.6, -1.2, 1.2])
     """
     signal = K.check_signal(flow, order, "flow")
+    if (w := solvable_weights(K, order, weights)) is not None:
+        seen = Weighted(K, order, w)
+        parts = vars(decompose(seen, signal * seen.root, order))
+        return Decomposition(**{kind: part / seen.root for kind, part in parts.items()})
     columns = as_columns(signal)
     irrotational = gradient_projector(K, order)(columns)
     rest = columns - irrotational
@@ -86,17 +107,23 @@ def decompose(K: SimplicialComplex, flow: ArrayLike, order: int = 1) -> Decompos
     )
 
 
-def potentials(K: SimplicialComplex, flow: ArrayLike, order: int = 1) -> Potentials:
+def potentials(
+    K: SimplicialComplex, flow: ArrayLike, order: int = 1, *, weights: ArrayLike | None = None
+) -> Potentials:
     """The signals one order below and above from which the gradient and curl parts arise.
+
+    ``weights`` are as in :func:`decompose`. On edges ``lower`` then solves B1 W B1ᵀ x = B1 W flow,
+    as in HodgeRank, and does not depend on the weights' unit; ``upper`` is proportional to it.
 
     >>> found = potentials(SimplicialComplex([(0, 1, 2)]), [3.0, 0.0, 0.0])
     >>> (found.lower.round(9) + 0).tolist(), found.upper.round(9).tolist()
     ([-1.0, 1.0, 0.0], [1.0])
     """
-    parts = decompose(K, flow, order)
+    w = solvable_weights(K, order, weights)
+    parts = decompose(K, flow, order, weights=w)
     return Potentials(
         least_squares(K.boundary(order).T, parts.gradient),
-        least_squares(K.boundary(order + 1), parts.curl),
+        least_squares(K.boundary(order + 1), parts.curl if w is None else parts.curl * w),
     )
 
 

@@ -47,7 +47,10 @@ def energy_by_mode(
     """The mean over pairs of frames of ⟨mode, flow⟩², for each mode of ``basis``.
 
     A gradient mode v with eigenvalue λ has ⟨v, flow⟩ = ⟨B1 v, divergence⟩/λ, which is cheaper.
+    That holds only without weights, so a weighted basis is refused.
     """
+    if basis.weights is not None:
+        raise ValueError("basis has weights: square fourier(basis, lead_lag(K, series)) instead")
     x, delta = steps(K, series, lag, pairs)
     gradient = basis.kinds == "gradient"
     coefficients = np.empty((len(basis.values), x.shape[1]))

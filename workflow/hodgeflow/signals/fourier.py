@@ -14,12 +14,15 @@ from hodgeflow.topology.complex import SimplicialComplex
 def fourier(basis: Eigenbasis, signal: ArrayLike) -> Floats:
     """Uᵀx: a coefficient for each mode of ``basis``, on the last axis.
 
+    For a basis with weights W it is UᵀWx, and the squares sum to the weighted energy Σ w x².
+
     >>> from hodgeflow import eigenbasis
     >>> basis = eigenbasis(SimplicialComplex([(0, 1), (1, 2), (0, 2)]))
     >>> (fourier(basis, [1.0, -1.0, 1.0]) ** 2).round(9).tolist(), basis.kinds.tolist()
     ([3.0, 0.0, 0.0], ['harmonic', 'gradient', 'gradient'])
     """
-    return _checked(basis.align(signal, "signal"), len(basis.vectors), "signal") @ basis.vectors
+    values = _checked(basis.align(signal, "signal"), len(basis.vectors), "signal")
+    return (values if basis.weights is None else values * basis.weights) @ basis.vectors
 
 
 def inverse_fourier(basis: Eigenbasis, coefficients: ArrayLike) -> Floats:
@@ -30,13 +33,13 @@ def inverse_fourier(basis: Eigenbasis, coefficients: ArrayLike) -> Floats:
 
 
 def spectral_filter(basis: Eigenbasis, signal: ArrayLike, response: ArrayLike) -> Floats:
-    """U diag(response) Uᵀx, with a gain for each mode."""
+    """U diag(response) Uᵀx, with a gain for each mode; U diag(response) UᵀWx with weights."""
     gains = _checked(basis.by_mode(response, "response"), len(basis.values), "response")
     return inverse_fourier(basis, gains * fourier(basis, signal))
 
 
 def variation(K: SimplicialComplex, signal: ArrayLike, order: int = 1) -> Floats:
-    """xᵀ L_k x = ‖divergence‖² + ‖curl‖². For a mode, that is its frequency.
+    """xᵀ L_k x = ‖divergence‖² + ‖curl‖². For an unweighted mode, that is its frequency.
 
     >>> float(variation(SimplicialComplex([(0, 1, 2)]), [1.0, -1.0, 1.0]))
     9.0
@@ -74,7 +77,8 @@ def hodgelets(basis: Eigenbasis, scales: int = 4) -> Hodgelets:
     """A tight frame of Hodgelets, after Roddenberry, Frantzen, Schaub and Segarra 2022.
 
     The gradient and the curl spectrum are each covered by ``scales`` cosine windows, evenly spaced
-    in log frequency. A kind with one frequency, as the harmonic is, has one band.
+    in log frequency. A kind with one frequency, as the harmonic is, has one band. With a
+    weighted basis, the energy that is kept is the weighted one.
     """
     require_complete(basis)
     whole(scales, "scales", 1)

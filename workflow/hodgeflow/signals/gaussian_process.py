@@ -34,7 +34,8 @@ def gaussian_process(
 
     A mode of frequency λ has prior variance σ² (1 + ℓλ/ν)^−ν, the Matérn kernel of ``smoothness``
     ν; ``np.inf`` gives the diffusion kernel σ² exp(−ℓλ). The σ and ℓ of each kind and the noise
-    are fitted by marginal likelihood.
+    are fitted by marginal likelihood. A weighted basis changes the prior alone: the noise is still
+    the same on every simplex.
     """
     require_complete(basis)
     signal, known = basis.align(signal, "signal"), basis.align(known, "known", oriented=False)
@@ -43,10 +44,15 @@ def gaussian_process(
         raise ValueError("signal must be a single one, with a known value that is not zero")
     if not smoothness > 0:
         raise ValueError(f"smoothness must be above 0, not {smoothness}")
+    vectors, frequency, unit = basis.vectors, basis.values, 1.0
+    if basis.weights is not None:  # in a unit that suits the bounds of the fit
+        unit = 1 / np.mean(1 / basis.weights)
+        vectors = vectors * np.sqrt(unit)
+        frequency = np.where(basis.kinds == "gradient", frequency / unit, frequency * unit)
     scale = np.sqrt(np.mean(values[mask] ** 2))
-    y, seen = values[mask] / scale, basis.vectors[mask]
+    y, seen = values[mask] / scale, vectors[mask]
     kind = np.array([KINDS.index(name) for name in basis.kinds])
-    frequency = basis.values / (basis.values.max() or 1)
+    frequency = frequency / (frequency.max() or 1)
 
     def prior(logs: Floats) -> tuple[Floats, Floats]:
         """Each mode's variance, and the slope of its logarithm in log ℓ."""
@@ -80,12 +86,12 @@ def gaussian_process(
     ]
     logs = min(fits, key=lambda fit: fit.fun).x
     variances = prior(logs)[0]
-    cross = (seen * variances) @ basis.vectors.T
+    cross = (seen * variances) @ vectors.T
     gain = linalg.cho_solve(factor(logs), cross)
-    left = np.square(basis.vectors) @ variances - (cross * gain).sum(axis=0)
+    left = np.square(vectors) @ variances - (cross * gain).sum(axis=0)
     return Posterior(
         scale * (y @ gain),
         scale * np.sqrt(left.clip(min=0)),
         float(scale * np.exp(logs[6] / 2)),
-        scale**2 * variances,
+        scale**2 * variances * unit,
     )

@@ -1,7 +1,7 @@
 """The eigenbasis of the Hodge Laplacian, each mode of one kind."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -12,9 +12,11 @@ from hodgeflow.arrays import Floats, whole
 from hodgeflow.errors import warn
 from hodgeflow.labels import along, names_of
 from hodgeflow.signals.decomposition import decompose
+from hodgeflow.signals.weighted_modes import weighted_curl_ends
 from hodgeflow.topology.alignment import by_simplex
 from hodgeflow.topology.complex import SimplicialComplex
 from hodgeflow.topology.subspaces import harmonic_basis, harmonic_modes
+from hodgeflow.topology.weighted import Weighted, solvable_weights
 
 KINDS = ("harmonic", "gradient", "curl")
 DENSE_LIMIT = 4000
@@ -31,10 +33,12 @@ class Eigenbasis:
 
     values: Floats
     vectors: Floats
-    """Orthonormal, a column a mode."""
+    """Orthonormal, a column a mode. With weights W that means Uᵀ W U = I."""
     kinds: NDArray[np.str_]
     domain: tuple[SimplicialComplex, int] | None = field(default=None, repr=False, compare=False)
     """The complex and the order, by which labelled signals are put in order."""
+    weights: Floats | None = field(default=None, repr=False, compare=False)
+    """Those of the inner product, if it has any."""
 
     @property
     def complete(self) -> bool:
@@ -54,7 +58,13 @@ class Eigenbasis:
         return along(values, -1, range(len(self.values)), name, "the modes' numbers")
 
 
-def eigenbasis(K: SimplicialComplex, order: int = 1, curl_ends: int | None = None) -> Eigenbasis:
+def eigenbasis(
+    K: SimplicialComplex,
+    order: int = 1,
+    curl_ends: int | None = None,
+    *,
+    weights: ArrayLike | None = None,
+) -> Eigenbasis:
     """The modes of L_k.
 
     The down and up problems are solved apart, so a shared eigenvalue never mixes kinds.
@@ -63,6 +73,11 @@ def eigenbasis(K: SimplicialComplex, order: int = 1, curl_ends: int | None = Non
     at each end, with a warning. Where the harmonic modes would pass 200 MB (500 holes on 50,000
     edges) only 10 are computed, with a warning, unless n is half the number of edges or more.
 
+    With ``weights`` W as in :func:`decompose`, they are the modes of B_kᵀ B_k W + W⁻¹ B_{k+1}
+    B_{k+1}ᵀ, which is ``weighted_laplacian(K, order, {order: weights})``, and are orthonormal in
+    ⟨f, g⟩ = Σ w f g. Gradient eigenvalues grow with the weights' unit and curl eigenvalues shrink,
+    so compare them within a kind only.
+
     Signs: a gradient mode flows into the node where its potential is largest in size; in any
     other mode the largest entry is positive. Within a repeated eigenvalue the basis is arbitrary.
 
@@ -70,6 +85,8 @@ def eigenbasis(K: SimplicialComplex, order: int = 1, curl_ends: int | None = Non
     >>> basis.values.round(9).tolist(), basis.kinds.tolist()
     ([3.0, 3.0, 3.0], ['gradient', 'gradient', 'curl'])
     """
+    if (w := solvable_weights(K, order, weights)) is not None:
+        return _weighted(K, order, curl_ends, w)
     down, up, rank = K.boundary(order), K.boundary(order + 1), K.rank(order + 1)
     size, holes = K.size(order), K.betti(order)
     if curl_ends is not None:
@@ -90,6 +107,8 @@ def eigenbasis(K: SimplicialComplex, order: int = 1, curl_ends: int | None = Non
         )
     if curl_ends is None or 2 * curl_ends >= rank:
         curl_values, curl = _nonzero_modes(up, rank)
+    elif isinstance(K, Weighted):
+        curl_values, curl = weighted_curl_ends(K, order, curl_ends)
     else:
         curl_values, curl = _curl_ends(K, order, curl_ends)
     gradient_values, gradient = _nonzero_modes(down.T, K.rank(order))
@@ -100,6 +119,15 @@ def eigenbasis(K: SimplicialComplex, order: int = 1, curl_ends: int | None = Non
         np.repeat(KINDS, [harmonic.shape[1], len(gradient_values), len(curl_values)]),
         (K, order),
     )
+
+
+def _weighted(K: SimplicialComplex, order: int, ends: int | None, weights: Floats) -> Eigenbasis:
+    basis = eigenbasis(Weighted(K, order, weights), order, ends)
+    gradient, vectors = basis.kinds == "gradient", basis.vectors
+    vectors /= np.sqrt(weights)[:, None]
+    vectors *= np.where(gradient, 1, _signs(vectors))
+    values = np.where(gradient, basis.values * weights.max(), basis.values / weights.max())
+    return replace(basis, values=values, domain=(K, order), weights=weights)
 
 
 def _nonzero_modes(factor: sparse.sparray, rank: int) -> tuple[Floats, Floats]:

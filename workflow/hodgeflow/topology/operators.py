@@ -10,6 +10,7 @@ from scipy import sparse
 from hodgeflow.arrays import Floats
 from hodgeflow.topology.clique import clique_complex
 from hodgeflow.topology.complex import SimplicialComplex
+from hodgeflow.topology.weighted import positive_weights
 
 Part = Literal["full", "down", "up"]
 
@@ -32,7 +33,7 @@ def weighted_laplacian(
     """
     if part not in ("full", "down", "up"):
         raise ValueError(f"part must be 'full', 'down' or 'up', not {part!r}")
-    checked = {k: _weights(K, k, values) for k, values in weights.items()}
+    checked = {k: positive_weights(K, k, values, f"weights[{k}]") for k, values in weights.items()}
 
     def W(k: int, power: float) -> sparse.dia_array:
         return sparse.diags_array(checked.get(k, np.ones(K.size(k) if k >= 0 else 0)) ** power)
@@ -111,10 +112,3 @@ def line_graph(K: SimplicialComplex, order: int = 1) -> SimplicialComplex:
     [((0, 1), (1, 2))]
     """
     return clique_complex(neighbours(K, order), max_order=1, nodes=K.labels(order))
-
-
-def _weights(K: SimplicialComplex, order: int, values: ArrayLike) -> Floats:
-    weights = K.check_signal(values, order, f"weights[{order}]", oriented=False)
-    if weights.ndim != 1 or (weights <= 0).any():
-        raise ValueError(f"weights[{order}] must hold one positive value a simplex")
-    return weights
