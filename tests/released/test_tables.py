@@ -61,6 +61,10 @@ def test_a_released_config_gives_the_released_tables(tmp_path):
     # The correction in docs/upgrading.md: nothing in these files tells of the global signal.
     for name in ("cohort/quality.tsv", "sensitivity/density-0.6/cohort/quality.tsv"):
         tables[name]["upstream_global_signal"] = "n/a"
+    # Another: a negligible circulation is no more significant here than in its own table.
+    varied = tables["sensitivity/summary.tsv"]
+    assert list(tables["group/circulation.tsv"]["significant"]) == ["False"]
+    varied.loc[varied["measure"] == "circulation", ["significant", "holds"]] = "False", "n/a"
     found = {}
     for name, old in tables.items():
         path = results / name

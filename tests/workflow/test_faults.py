@@ -104,6 +104,6 @@ def test_a_new_subject_recomputes_one_batch(cohort, tmp_path):
     again = Counter(jobs(run_workflow(tmp_path, config, TARGET)))
     assert first["clean"] == 2
     # In so small a cohort the new subject changes the template, and so everybody's latencies.
-    timed = {"latency_template": 1, "timing": 2}
+    timed = {"latency_template": 1, "timing": 3}
     assert again == dict.fromkeys(["prepare", "clean", "flow", "quality", "group_tests"], 1) | timed
     assert list(table(tmp_path, "cohort/quality")["subject"].unique()) == ["a", "b", "c", "e"]

@@ -44,7 +44,9 @@ def test_a_copy_in_the_study_folder_reruns_nothing_and_lifts_no_lock(tmp_path):
     lock.parent.mkdir(parents=True)
     lock.write_text("other_results/x.txt\n")
     config |= {"output": "."}
-    assert set(jobs(run_workflow(tmp_path, config, "tables"))) == {"prepare", "summary", "tables"}
+    printed = run_workflow(tmp_path, config, "tables")
+    assert "starts with './'" not in printed
+    assert set(jobs(printed)) == {"prepare", "summary", "tables"}
     assert complete(tmp_path)
     assert not Path("outdated").exists()
 
@@ -54,7 +56,7 @@ def test_a_copy_in_the_study_folder_reruns_nothing_and_lifts_no_lock(tmp_path):
     assert {folder: state(folder) for folder in before} == before
     assert lock.read_text() == "other_results/x.txt\n"
     forced = jobs(run_workflow(tmp_path, config, "tables", "-n", "--forcerun", "flow"))
-    assert "group_tests" in forced and "clean" not in forced
+    assert "group_tests" in forced and "regions" not in forced
 
 
 def test_a_folder_from_a_faster_clock_is_not_taken_for_done(tmp_path):

@@ -30,9 +30,6 @@ except InputError as error:
 
 NUMERICS, IMAGING = "../../envs/numerics.yaml", "../../envs/imaging.yaml"
 READY, TOKEN = launch.out(PREPARED), launch.token()
-FORCED = bool(
-    workflow.dag_settings and (workflow.dag_settings.forcerun or workflow.dag_settings.forceall)
-)
 
 
 def final(target):
@@ -46,7 +43,8 @@ def inputs(stage):
         job = launch.job(stage, wildcards)
         first = map(ancient, map(launch.out, launch.before(job)))
         needed = launch.inputs(job)
-        if launch.is_settled(job) and not FORCED:  # as in a folder that was copied
+        # Times mean nothing in a copied folder, but what follows a forced job runs again.
+        if launch.is_settled(job) and not workflow.dag_settings.forcerun:
             needed = map(ancient, needed)
         return [*needed, *first, ancient(READY) if launch.is_done(job) else READY]
 

@@ -32,7 +32,7 @@ class Launch:
         self.is_settled = cache(self._is_settled)
 
     def out(self, path: str) -> str:
-        return f"{self.folder.root}/{path}"
+        return str(self.folder.root / path)
 
     def log(self, stage: Stage) -> str:
         name = "{variant}" * stage.varied + stage.name + "/{part}" * stage.parted
