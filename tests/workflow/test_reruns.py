@@ -66,6 +66,6 @@ def test_a_folder_from_a_faster_clock_is_not_taken_for_done(tmp_path):
     for path in RESULTS.rglob("*"):
         os.utime(path, (time.time() + 3600,) * 2)
     changed, target = config | {"complex": {"density": 0.5}}, "results/complex/edges.tsv"
-    run_workflow(tmp_path, changed, target)
-    assert len(Path(target).read_text().splitlines()) == 1 + 18
+    assert "clock skew" in run_workflow(tmp_path, changed, target, fails=True)
+    assert not Path(target).exists()
     assert not (RESULTS / "group").exists()
