@@ -49,6 +49,7 @@ conditions:               # from data.events
   shift: 5.0              # seconds from an event to its frames
   evoked: keep            # or regress: take the response to the events out of every region
   baseline: null          # a name makes a condition of the frames that belong to no event
+  dropped_frames: null    # frames cut from each run's start since the events were timed; XCP-D's series need it
   min_frames: 10          # a condition needs this many usable frames in a subject's session and task
 
 exclude:

@@ -150,6 +150,10 @@ properties:
         description: a name for the frames that belong to no event, such as fixation, or null
         type: [string, "null"]
         minLength: 1
+      dropped_frames:
+        description: a whole number of at least 0, or null
+        type: [integer, "null"]
+        minimum: 0
       min_frames: *frames
   exclude:
     type: object

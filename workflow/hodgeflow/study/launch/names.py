@@ -43,7 +43,7 @@ _OTHERS = (
 )
 _LOGS = (
     "regions|group_connectome|complex|eigenbasis|latency_template|quality|group_tests|nulls",
-    r"reliability|energy_(spectrum|over_time)|summary|maps|report_page|fetch_example|model_[^/]+",
+    r"reliability|energy_(spectrum|over_time)|summary|maps|report_page|fetch_(example|template)|model_[^/]+",
     "(case_study|inference|paper)_figures|(over_time|sensitivity)_figure|paper_comparison",
     "(wide|sensitivity)_tables",
     "(survey|clean|flow|timing|mode_energy|checksums|edge_signal|rewired)/[^/]+",

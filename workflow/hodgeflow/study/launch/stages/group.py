@@ -18,7 +18,7 @@ def stages(plan: Plan) -> list[Stage]:
             "cohort.cohort",
             [*tsv("cohort", "quality", "excluded"), *CAVEATS, w.COHORT],
             [w.RECORDS, w.FLOWS, w.SUMS, w.REGIONS, w.CONNECTOME],
-            "exclude.subjects",
+            "exclude.subjects complex.graph",
             varied=True,
             cost=Cost((500, 500, 0.1)),
         ),

@@ -32,6 +32,8 @@ class Stage:
     """A job runs for each, such as each batch."""
     batches: Callable[[str], Sequence[str]] | None = None
     """The batches that a part needs, if not its own or all."""
+    also: Callable[[str], Sequence[str]] = lambda variant: ()
+    """What a variant needs besides, if that depends on its settings."""
     target: str = "tables"
     varied: bool = False
     """Whether each variant of `sensitivity` can have its own."""
