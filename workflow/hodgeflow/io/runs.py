@@ -1,7 +1,7 @@
 """Reading a run with everything that belongs to it, on the scan's own time axis."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import Any
 
@@ -10,11 +10,12 @@ import pandas as pd
 
 from hodgeflow.arrays import Bools, Floats, Ints
 from hodgeflow.errors import InputError, warn
-from hodgeflow.io import confounds, spaces
+from hodgeflow.io import bids, confounds, spaces
 from hodgeflow.io.censoring import read_frames
 from hodgeflow.io.cohort import RunFiles
-from hodgeflow.io.history import misses_mask, read_history, with_declared, with_mask
-from hodgeflow.io.sidecars import choose_tr
+from hodgeflow.io.events import Events, on_run, read_events
+from hodgeflow.io.history import History, misses_mask, read_history, with_declared, with_mask
+from hodgeflow.io.sidecars import choose_tr, start_time
 from hodgeflow.io.timeseries import load_series
 from hodgeflow.io.tools import fmriprep, xcpd
 from hodgeflow.io.upstream import Upstream
@@ -45,6 +46,17 @@ class Run:
     may_be_censored: bool = False
     """Whether frames may have been deleted or interpolated, with no mask to tell which."""
     regressor_names: tuple[str, ...] = ()
+    events: Events | None = None
+    conditions: Mapping[str, Bools] = field(default_factory=dict)
+    """Each condition's frames, once the run is screened."""
+    evoked: Floats | None = None
+    """The regressors of the evoked response, if it is to be taken out."""
+
+    @property
+    def nuisance(self) -> Floats | None:
+        """All that is regressed out."""
+        given = [part for part in (self.regressors, self.evoked) if part is not None]
+        return np.column_stack(given) if given else None
 
 
 def load_runs(
@@ -106,7 +118,41 @@ def load_runs(
         doubtful and unmasked,
         names,
     )
-    return [run] if series.segments is None else _split(run, series.segments, stored)
+    runs = [run] if series.segments is None else _split(run, series.segments, stored)
+    if not files.events:
+        return runs
+    dropped = settings["conditions"].get("dropped_frames")
+    _require_time_axis(run, history, len(runs), dropped)
+    events = on_run(read_events(files.events), files.timeseries, len(keep), tr, dropped or 0)
+    return [replace(run, events=events)]
+
+
+def _require_time_axis(run: Run, history: History, parts: int, dropped: int | None) -> None:
+    """Events can be placed only if it is known when each frame was acquired."""
+    path, by_xcpd, censoring = (
+        run.files.timeseries,
+        run.denoiser == xcpd.NAME,
+        run.upstream.censoring,
+    )
+    own = [told for name, told in history.sidecar.contents.items() if bids.is_own(path, name)]
+    if max([parts, *map(xcpd.runs_joined, own)]) > 1:
+        cause = "it joins several runs, but events are timed from the start of one"
+        raise InputError(path, cause, "Give each run its own file and its own events")
+    if run.may_be_censored and censoring != "interpolated" and (by_xcpd or censoring == "deleted"):
+        raise InputError(
+            path,
+            "frames may have been deleted from it, which would move every later event",
+            "Give the mask as data.censor or, if none was deleted, set data.upstream.censoring",
+        )
+    start = start_time(history.sidecar)
+    if dropped is None and (by_xcpd or abs(start) >= run.tr):
+        why = "XCP-D may have cut dummy scans from its start"
+        raise InputError(
+            path,
+            f"{why if by_xcpd else f'its StartTime is {start:g} s'}, which would move every event",
+            "Set conditions.dropped_frames to the number of frames cut off since the events were "
+            "timed, or to 0 if the onsets count from this file's first frame",
+        )
 
 
 def _spread(rows: Floats, stored: Bools) -> Floats:

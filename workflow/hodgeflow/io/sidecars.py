@@ -119,6 +119,11 @@ def _repetition_time(content: Mapping[str, Any], path: str) -> float | None:
     return tr
 
 
+def start_time(sidecar: Sidecar) -> float:
+    """The seconds from the scan's start to the time that the first frame stands for."""
+    return _number(sidecar.merged.get("StartTime")) or 0.0
+
+
 def _number(value: object) -> float | None:
     try:
         number = float(str(value))

@@ -44,7 +44,7 @@ class Facts:
 
     @cached_property
     def treatment(self) -> Treatment:
-        return Treatment(self.table("cohort/upstream.tsv"), float(self.runs["tr"].iloc[0]))
+        return Treatment(self.table("cohort/upstream.tsv"), float(self.runs["tr"].max()))
 
     @cached_property
     def bands(self) -> dict[tuple[float, float], int]:

@@ -82,11 +82,7 @@ def clean(
             raise ValueError(f"confounds has {len(given)} frames, but series has {len(data)}")
         unmasked(confounds, "confounds", frames)
         nuisance = _rows(given.reshape(len(given), -1)[frames], "confounds")
-        size = np.abs(nuisance).max(axis=1)
-        _remove(nuisance, trends)
-        nuisance = _filter(nuisance, kept, sections)
-        nuisance -= nuisance.mean(axis=1, keepdims=True)
-        _remove(x, _span(nuisance[nuisance.std(axis=1) > 1e-10 * size]))
+        _remove(x, _nuisance_span(nuisance, trends, kept, sections))
     spread = np.sqrt(np.einsum("ij,ij->i", x, x) / len(frames))
     if (flat := spread <= 1e-10 * scale).any():
         raise NothingLeftError(np.flatnonzero(flat).tolist())
@@ -94,6 +90,37 @@ def clean(
     cleaned = np.zeros(data.shape[::-1])
     cleaned[:, span] = _interpolate(x, kept)
     return cleaned.T
+
+
+def band_pass(series: Floats, tr: float, band: Sequence[float | None]) -> Floats:
+    """Frames × columns through the filter of :func:`clean`, and nothing else."""
+    return _filter(series.T, np.ones(len(series), dtype=bool), _sections(tr, *band)).T
+
+
+def variance_left(
+    tr: float, band: Sequence[float | None], confounds: Floats, keep: Bools
+) -> Floats:
+    """For each kept frame, the share of filtered noise that outlasts regressing the confounds.
+
+    Counting regressors would overstate the loss, since they overlap and reach outside the band.
+    """
+    frames = np.flatnonzero(keep)
+    kept, sections = keep[frames[0] : frames[-1] + 1], _sections(tr, *band)
+    mean = _span(np.ones((1, len(frames))))
+    noise = _filter(np.random.default_rng(0).normal(size=(200, len(frames))), kept, sections)
+    _remove(noise, mean)
+    before = noise.var(axis=0)
+    _remove(noise, _nuisance_span(_rows(confounds[frames], "confounds"), mean, kept, sections))
+    return noise.var(axis=0) / before
+
+
+def _nuisance_span(rows: Floats, trends: Floats, kept: Bools, sections: Floats | None) -> Floats:
+    """Of the confounds, once they are detrended and filtered like the data."""
+    size = np.abs(rows).max(axis=1)
+    _remove(rows, trends)
+    rows = _filter(rows, kept, sections)
+    rows -= rows.mean(axis=1, keepdims=True)
+    return _span(rows[rows.std(axis=1) > 1e-10 * size])
 
 
 @lru_cache

@@ -15,7 +15,7 @@ from hodgeflow.io.runs import Run, load_runs
 from hodgeflow.io.store import Regions
 from hodgeflow.io.upstream import DETREND_HZ, NO_NUISANCE, STEPS, describe_filter
 from hodgeflow.progress import progress
-from hodgeflow.study import screening
+from hodgeflow.study import conditions, resampling, screening
 
 Batch = Mapping[str, list[dict[str, Any]]]
 """Each subject's runs, as the fields of :class:`RunFiles`."""
@@ -55,23 +55,43 @@ class Cleaner:
         self.regions = replace(self.regions, dropped=self.regions.dropped | dict(bad))
 
     def screen(self, runs: list[Run]) -> list[Run]:
-        """The runs to use."""
-        usable = []
+        """The runs to use, on the TR that is analysed and with their conditions."""
+        usable, ready, records, faults = [], [], [], len(self.errors)
         for run in runs:
             with collect_errors(self.errors):
-                reason = screening.reason_to_drop(run, self.regions, self.settings)
+                analysed, reason = self._prepare(run)
                 self.records.append(self._record(run, reason))
                 if not reason:
                     usable.append(run)
+                    ready.append(analysed)
+                    records.append(self.records[-1])
         with collect_errors(self.errors):
             screening.require_no_overlap(usable)
-        return usable
+        if len(self.errors) == faults:  # else a condition may be short for a faulty run's sake
+            with collect_errors(self.errors):
+                ready = conditions.without_short(ready, self.settings)
+        for record, run in zip(records, ready, strict=True):
+            record.update(_as_analysed(run))
+        return ready
+
+    def _prepare(self, run: Run) -> tuple[Run, str | None]:
+        """The run as it is to be cleaned, and why it is left out, if it is."""
+        settings = self.settings
+        resampling.require_band(run, settings)
+        reason = screening.reason_to_drop(run, self.regions, settings)
+        if not reason and settings["resample"]:
+            run = resampling.on_common_tr(run, settings["resample"])
+            reason = screening.reason_to_drop(run, self.regions, settings, resampled=True)
+        if reason:
+            return run, reason
+        run = conditions.with_conditions(run, settings)
+        return run, conditions.overfitted(run, settings)
 
     def cleaned(self, batch: Batch) -> Iterator[tuple[str, dict[str, Any]]]:
         """Each subject that has a usable run, with the runs end to end.
 
-        ``series`` is frames × regions; ``keep`` and ``runs`` (numbered from 0) have an entry a
-        frame; ``sessions`` has one a run; ``tr`` is in seconds.
+        ``series`` is frames × regions; ``keep``, ``conditions`` and ``runs`` (numbered from 0) have
+        an entry a frame; ``sessions`` and ``tasks`` have one a run; ``tr`` is in seconds.
         """
         for subject, runs in self.read(batch):
             if cleaned := self.clean(self.screen(runs)):
@@ -98,7 +118,7 @@ class Cleaner:
                 detrend=trend_degree(settings),
                 global_signal=self._regresses_global(run),
                 band=screening.band_to_apply(run, settings),
-                confounds=run.regressors,
+                confounds=run.nuisance,
                 keep=run.keep,
                 slice_times=self._slice_times(run),
             )
@@ -117,14 +137,15 @@ class Cleaner:
         """Those of the regions table, unless the run was corrected already."""
         if "slice_time" not in self.regions.columns or run.upstream.slice_timing == "corrected":
             return None
-        times = self.regions.column("slice_time")
-        if max(times) > run.tr:
+        return self.regions.column("slice_time")
+
+    def _require_slices_in_frame(self, run: Run) -> None:
+        if (times := self._slice_times(run)) and max(times) > run.tr:
             raise InputError(
                 "data.regions",
                 f"its slice_time reaches {max(times):g} s, but a frame lasts {run.tr:g} s",
                 "Give the seconds from a frame's start at which each region was sampled",
             )
-        return times
 
     def _warn_of_upstream(self, run: Run, band: list[float | None]) -> None:
         upstream, path = run.upstream, run.files.timeseries
@@ -175,11 +196,15 @@ class Cleaner:
             "global_signal_here": self._regresses_global(run) or any("global" in n for n in names),
             "slice_timing_here": self._slice_times(run) is not None,
             "confounds_here": ", ".join(names) or None,
+            "evoked_here": self.settings["conditions"]["evoked"] == "regress"
+            if run.events
+            else None,
         }
 
     def _record(self, run: Run, reason: str | None) -> dict[str, Any]:
         band, upstream = screening.band_to_apply(run, self.settings), run.upstream
         self._warn_of_upstream(run, band)
+        self._require_slices_in_frame(run)
         motion = np.zeros(0) if run.displacement is None else run.displacement
         motion = motion[np.isfinite(motion)]
         return {
@@ -201,8 +226,13 @@ class Cleaner:
             "low_pass": band[1],
             "confounds": 0 if run.regressors is None else run.regressors.shape[1],
             "excluded": reason,
+            "task": run.files.task or None,
+            "events": run.files.events,
+            **dict.fromkeys(("tr_analysed", "frames_analysed", "evoked_regressors")),
             # For checks across the cohort; not in the table.
             "upstream": self._history(run),
+            "conditions": {},
+            "resampled": bool(self.settings["resample"]),
             "joined_by": run.joined_by,
             "stated_tr": run.stated_tr,
             "named": run.names is not None and self._table is not None,
@@ -210,6 +240,16 @@ class Cleaner:
             "names": run.names if self._table is None else None,
             "digest": hashlib.sha256(run.values[run.keep][:20].tobytes()).hexdigest(),
         }
+
+
+def _as_analysed(run: Run) -> dict[str, Any]:
+    """What a used run's record says of it after resampling."""
+    return {
+        "tr_analysed": run.tr,
+        "frames_analysed": int(run.keep.sum()),
+        "evoked_regressors": 0 if run.evoked is None else run.evoked.shape[1],
+        "conditions": {name: int((held & run.keep).sum()) for name, held in run.conditions.items()},
+    }
 
 
 def trend_degree(preprocess: Mapping[str, Any]) -> int:
@@ -223,5 +263,6 @@ def joined_frames(runs: list[Run]) -> dict[str, Any]:
         "runs": np.repeat(np.arange(len(runs)), [len(run.keep) for run in runs]),
         "sessions": [run.files.session for run in runs],
         "tasks": [run.files.task for run in runs],
+        "conditions": np.concatenate([conditions.frame_labels(run) for run in runs]),
         "tr": runs[0].tr,
     }

@@ -37,6 +37,11 @@ QUALITY = {
     "structure_function": "Of the run's correlations with the group connectome's ranks, r",
     "structure_function_z": "Its z among all shuffles of the regions",
     "excluded": "Why the run was left out",
+    "task": "The task",
+    "tr_analysed": "The repetition time after preprocess.resample, in seconds",
+    "frames_analysed": "Frames not censored, at that repetition time",
+    "events": "The events file",
+    "evoked_regressors": "How many regressors took the evoked response out",
 }
 EXCLUDED = {
     "kind": "subject, run or region",
@@ -53,14 +58,19 @@ def check_cohort(records: list[Record]) -> None:
         raise InputError(records[0]["timeseries"], cause, "Check the data and the minimums")
     for key in ("tr", "stated_tr"):
         stated = [record for record in used if 0 < record[key] <= LONGEST_TR]
+        if used[0]["resampled"]:  # which cannot mend TRs that data.tr has overruled
+            stated = [record for record in stated if record["tr_source"] == "config"]
         for record in stated:
             if not same_tr(record[key], stated[0][key]):
                 raise InputError(
                     record["timeseries"],
                     f"its TR is {record[key]:g} s, but that of {stated[0]['timeseries']} is "
                     f"{stated[0][key]:g} s, and the flow scales with the TR",
-                    "Analyse each TR on its own, or correct a wrong one",
+                    "Correct a wrong one, analyse each TR on its own, or "
+                    + "remove data.tr and " * (record["tr_source"] == "config")
+                    + "bring all to one with preprocess.resample",
                 )
+    _warn_of_tasks(used)
     require_one_order({r["timeseries"]: r["names"] for r in used if r["names"]})
     copies = defaultdict(list)
     for record in used:
@@ -68,6 +78,20 @@ def check_cohort(records: list[Record]) -> None:
     for paths in copies.values():
         if len(paths) > 1:
             warn(f"{paths[0]}: It begins with the same data as {listing(paths[1:], 3)}: a copy?")
+
+
+def _warn_of_tasks(used: list[Record]) -> None:
+    if len(tasks := sorted({record["task"] for record in used} - {None})) > 1:
+        warn(
+            f"The results of whole subjects, in subjects/ and group/, pool the tasks "
+            f"{listing(tasks)}. See repeated/ for each task, and choose one in a model with where."
+        )
+    sharing = defaultdict(set)
+    for record in used:
+        sharing[record["events"]].add(record["task"])
+    for path, own in sharing.items():
+        if path and len(own - {None}) > 1:
+            warn(f"{path}: These events are applied to several tasks. Is {{task}} missing in it?")
 
 
 def require_one_order(orders: Mapping[str, list[str]]) -> None:
@@ -110,7 +134,8 @@ def quality_table(
                 f"{record['timeseries']}: Structure and function correlate no better than under "
                 "shuffled regions. Check that connectome and time series have the same order."
             )
-    return Table(pd.DataFrame(records)[list(QUALITY)], QUALITY)
+    counts = dict.fromkeys(("frames_analysed", "evoked_regressors"), "Int64")
+    return Table(pd.DataFrame(records)[list(QUALITY)].astype(counts), QUALITY)
 
 
 def excluded_table(records: list[Record], regions: Regions, by_config: list[str]) -> Table:

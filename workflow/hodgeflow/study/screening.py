@@ -63,10 +63,13 @@ def bad_regions(run: Run, regions: Regions) -> dict[str, str]:
     }
 
 
-def reason_to_drop(run: Run, regions: Regions, settings: Mapping[str, Any]) -> str | None:
+def reason_to_drop(
+    run: Run, regions: Regions, settings: Mapping[str, Any], resampled: bool = False
+) -> str | None:
     """Why the run is left out, or None. An unusable run that may not be left out is an error."""
     path = run.files.timeseries
     if cause := too_short(run, settings):
+        cause = "after resampling " * resampled + cause
         if settings["short_runs"] == "drop":
             return cause
         remedy = "Set exclude.short_runs to drop to leave such runs out, or lower the minimum"

@@ -39,6 +39,8 @@ COLUMNS = {
     "global_signal_here": "Whether hodgeflow regressed it out, on its own or among the confounds",
     "slice_timing_here": "Whether hodgeflow corrected for the slice times of the regions table",
     "confounds_here": "The columns that hodgeflow regressed out",
+    "task": "The task",
+    "evoked_here": "Whether hodgeflow regressed out the evoked response; n/a without events",
 }
 _NOUNS = {
     "filter": "temporal filter",
@@ -54,7 +56,7 @@ def upstream_table(records: Iterable[Mapping[str, Any]]) -> Table:
     """Of the runs that are used, of which there must be one."""
     rows = [{**record, **record["upstream"]} for record in records if not record["excluded"]]
     frame = pd.DataFrame(rows, columns=list(COLUMNS))
-    return Table(frame, COLUMNS, tuple(Treatment(frame, rows[0]["tr"]).caveats()))
+    return Table(frame, COLUMNS, tuple(Treatment(frame, max(row["tr"] for row in rows)).caveats()))
 
 
 def _filter(high_pass: float, low_pass: float) -> str | None:
@@ -74,6 +76,7 @@ class Treatment:
 
     runs: pd.DataFrame
     tr: float
+    """The longest with which a run was acquired."""
 
     def among(self, runs: int) -> str:
         """Nothing if that is all runs, else how many of them."""
@@ -140,6 +143,16 @@ class Treatment:
             f"read{self.among(runs)}. If it was, this test is invalid."
         )
 
+    def evoked_caveat(self) -> str | None:
+        """What goes beside every result of runs that still hold the response to their events."""
+        if not (runs := int(self.runs["evoked_here"].eq(False).sum())):
+            return None
+        return (
+            f"The response that the events evoke was kept{self.among(runs)}. The flow then also "
+            "measures which regions respond earlier to the task, be it for neural or for vascular "
+            "reasons, and conditions can differ by that alone."
+        )
+
     def caveats(self) -> Iterator[Caveat]:
         """The gravest first."""
         if text := self.slice_caveat():
@@ -160,6 +173,9 @@ class Treatment:
             yield Caveat("global_signal", text, "It is not repeated." * bool(where), warns=True)
         if text := self.global_caveat():
             yield Caveat("global_signal_unknown", text)
+        if text := self.evoked_caveat():
+            remedy = "To measure the ongoing activity, set conditions.evoked to regress."
+            yield Caveat("evoked", text, remedy, warns=True)
         if self.filtered:
             yield Caveat(
                 "filtered", "The data were filtered upstream, so a band can only narrow theirs."
