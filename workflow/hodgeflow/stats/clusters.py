@@ -1,0 +1,90 @@
+"""The network-based statistic (Zalesky, Fornito and Bullmore 2010)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse, special
+from scipy.sparse.csgraph import connected_components
+
+from hodgeflow import arrays
+from hodgeflow.arrays import Floats, Ints
+from hodgeflow.stats import engine
+from hodgeflow.stats.inputs import Missing, Values
+
+
+@dataclass(frozen=True)
+class Clusters:
+    """Connected sets of edges that pass the threshold. A p is about a cluster, not its edges."""
+
+    labels: Ints
+    """Each edge's cluster: 0 for none, 1 for the largest."""
+    sizes: Ints
+    """The number of edges of clusters 1, 2 and so on."""
+    p: Floats
+    """Family-wise: the share of draws whose largest cluster is at least as large."""
+
+
+def cluster_test(
+    values: Values,
+    edges: ArrayLike,
+    terms: ArrayLike | None,
+    covariates: ArrayLike | None = None,
+    blocks: ArrayLike | None = None,
+    permutations: int = 20000,
+    seed: int = 0,
+    *,
+    threshold: float = 0.001,
+    equal_variance: bool = True,
+    strata: ArrayLike | None = None,
+    missing: Missing = "raise",
+) -> Clusters:
+    """Test for connected sets of edges with an effect. ``edges`` holds each test's two nodes.
+
+    An edge passes if its two-sided parametric p is below ``threshold``. Edges that share a node
+    join whatever their signs, because a flow's sign depends on the order of the nodes.
+    The other arguments are those of :func:`f_model`.
+
+    >>> values = np.array([[0, 1, 2, 9, 10, 11], [9, 10, 11, 0, 1, 2], [1, 5, 3, 2, 4, 3]]).T
+    >>> found = cluster_test(values, [(0, 1), (1, 2), (2, 3)], [0, 0, 0, 1, 1, 1])
+    >>> found.labels.tolist(), found.sizes.tolist(), found.p.tolist()
+    ([1, 1, 0], [2], [0.1])
+    """
+    if not 0 < threshold < 1:
+        raise ValueError(f"threshold must be a p-value between 0 and 1, not {threshold!r}")
+    ends = np.asarray(arrays.unmasked(edges, "edges"))
+    if ends.ndim != 2 or ends.shape[1] != 2 or ends.dtype.kind not in "iu":
+        raise ValueError("edges must hold two node numbers in each row")
+    ends = np.unique(ends, return_inverse=True)[1].reshape(-1, 2)
+    values, null = engine.prepare(
+        values, terms, covariates, blocks, permutations, seed, equal_variance, strata
+    )
+    observed, drawn = [], []  # drawn holds a bit for each draw and edge
+    for fit in engine.fits(values, null, missing):
+        first, second = engine.freedoms(null, fit)
+        bar, shares = special.betainccinv(first / 2, second / 2, threshold), null.shares(fit)
+        observed.append(shares.observed > bar)
+        bits = [np.packbits(shares.drawn(some) > bar, axis=1) for some in null.batches(fit)]
+        drawn.append((np.vstack(bits), fit.tests))
+    passed = np.concatenate(observed)
+    if len(passed) != len(ends):
+        raise ValueError(f"values has {len(passed)} columns for {len(ends)} edges")
+    largest = np.zeros(null.draws, dtype=np.intp)
+    for some in arrays.blocks(null.draws, 2**22 // len(ends)):
+        rows = np.hstack([np.unpackbits(bits[some], axis=1, count=n) for bits, n in drawn])
+        draw, edge = np.divmod(np.flatnonzero(rows.view(np.bool_)), len(ends))
+        component = _components(ends[edge] + (ends.max() + 1) * draw[:, None])
+        np.maximum.at(largest[some], draw, np.bincount(component)[component])
+    _, start, component, sizes = np.unique(
+        _components(ends[passed]), return_index=True, return_inverse=True, return_counts=True
+    )
+    order, labels = np.lexsort([start, -sizes]), np.zeros(len(ends), dtype=np.intp)
+    labels[passed] = np.argsort(order)[component] + 1
+    return Clusters(labels, sizes[order], engine.p_of_largest(null, largest, sizes[order]))
+
+
+def _components(ends: Ints) -> Ints:
+    """The connected component of each edge."""
+    nodes = int(ends.max(initial=0)) + 1
+    graph = sparse.csr_array((np.ones(len(ends)), tuple(ends.T)), shape=(nodes, nodes))
+    return connected_components(graph, directed=False)[1][ends[:, 0]]

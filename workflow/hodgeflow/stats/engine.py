@@ -1,0 +1,150 @@
+"""What the t, F and cluster tests share: from arguments to fits, and from draws to p-values."""
+
+from collections.abc import Iterator
+from typing import TypedDict
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from hodgeflow.arrays import Floats, Ints, finite, whole
+from hodgeflow.stats import inputs
+from hodgeflow.stats.bootstrap import Bootstrap, strata_of
+from hodgeflow.stats.corrections import bonferroni, fdr
+from hodgeflow.stats.fit import Design, Fit
+from hodgeflow.stats.inputs import Missing, Values
+from hodgeflow.stats.nulls import Flips, Null, Shuffles
+from hodgeflow.stats.sign_flip import TIE
+
+
+def null_of(
+    terms: Floats | int,
+    covariates: ArrayLike | None,
+    blocks: ArrayLike | None,
+    permutations: int,
+    seed: int,
+    equal_variance: bool = True,
+    strata: ArrayLike | None = None,
+) -> Null:
+    """The draws that test ``terms`` (subjects × k), or the mean of that number of subjects."""
+    subjects = terms if isinstance(terms, int) else len(terms)
+    nuisance = inputs.centred(covariates, subjects)
+    family = np.arange(subjects) if blocks is None else inputs.numbered(blocks, "blocks", subjects)
+    most = whole(permutations, "permutations", 1)
+    if isinstance(terms, int):
+        mean = Design(np.column_stack([nuisance, np.ones(subjects)]), 1, True, family, None)
+        return Flips(mean, most, seed)
+    nuisance = np.column_stack([np.ones(subjects), nuisance])
+    model = np.column_stack([nuisance, *(x - x.mean() for x in terms.T)])
+    if equal_variance:
+        design = Design(model, terms.shape[1], False, family, None)
+        return Shuffles(design, np.column_stack([terms, nuisance]), most, seed)
+    given = None if strata is None else inputs.numbered(strata, "strata", subjects)
+    stratum = strata_of(terms, given, family)
+    return Bootstrap(Design(model, terms.shape[1], False, family, stratum), most, seed)
+
+
+def prepare(
+    values: Values,
+    terms: ArrayLike | None,
+    covariates: ArrayLike | None,
+    blocks: ArrayLike | None,
+    permutations: int,
+    seed: int,
+    equal_variance: bool,
+    strata: ArrayLike | None,
+) -> tuple[Values, Null]:
+    """The values in the design's order of subjects, and the draws; no ``terms`` tests the mean."""
+    values, terms, covariates, blocks, strata = inputs.by_subject(
+        values, terms=terms, covariates=covariates, blocks=blocks, strata=strata
+    )
+    tested: Floats | int
+    if terms is None:
+        values, tested = inputs.count_subjects(values)
+    else:
+        x = finite(terms, "terms")
+        if x.ndim not in (1, 2) or not x.size:
+            raise ValueError(f"terms must be (subjects, terms), not {x.shape}")
+        tested = x.reshape(len(x), -1)
+    return values, null_of(tested, covariates, blocks, permutations, seed, equal_variance, strata)
+
+
+def fits(values: Values, null: Null, missing: Missing, contrasts: bool = True) -> Iterator[Fit]:
+    blocks = inputs.column_blocks(values, null.design.subjects, missing, contrasts)
+    return (Fit(null.design, block) for block in blocks)
+
+
+def freedoms(null: Null, fit: Fit) -> tuple[int, Floats]:
+    """The degrees of freedom of each test's statistic; NaN where it cannot be fitted."""
+    second = np.full(fit.tests, np.nan)
+    for part in fit.parts:
+        second[part.columns] = null.freedom(part.design) * fit.contrasts
+    return null.design.tested * fit.contrasts, second
+
+
+def p_of(null: Null, reached: Ints | int) -> Floats:
+    observed = 0 if null.exact else 1  # enumeration already holds the data as they are
+    return np.asarray((reached + observed) / (null.draws + observed))
+
+
+def p_of_largest(null: Null, largest: Floats | Ints, bars: Floats | Ints) -> Floats:
+    """The family-wise p of each bar, given each draw's largest statistic."""
+    return p_of(null, null.draws - np.searchsorted(np.sort(largest), bars))
+
+
+class PValues(TypedDict):
+    n: Ints
+    p: Floats
+    p_bonferroni: Floats
+    p_maxt: Floats
+    p_fdr: Floats
+    exact: bool
+    smallest_p: float
+    tests: int
+
+
+class Tally:
+    """Counts the draws that reach each test's statistic, one block of tests after another."""
+
+    def __init__(self, null: Null) -> None:
+        self.null, self.largest = null, np.zeros(null.draws)
+        self.blocks: list[tuple[np.ndarray, ...]] = []
+
+    def add(self, fit: Fit) -> None:
+        shares, (first, second) = self.null.shares(fit), freedoms(self.null, fit)
+        bar, reached = shares.observed - TIE, np.zeros(fit.tests, dtype=np.int64)
+        # Bartlett's factor puts tests of different n on one scale, that of χ², for max-T.
+        factor = np.maximum(np.nan_to_num(second + first / 2 - 1), 0.1)
+        for some in self.null.batches(fit):
+            drawn = shares.drawn(some)
+            reached += (drawn >= bar).view(np.uint8).sum(axis=0, dtype=np.uint8)
+            if fit.complete:
+                top = _chi_squared(drawn.max(axis=1), factor[0])
+            else:
+                top = _chi_squared(drawn, factor).max(axis=1)
+            np.maximum(self.largest[some], top, out=self.largest[some])
+        floor = np.where(np.isnan(second), np.nan, 0)
+        if isinstance(self.null, Bootstrap):  # whose tails a few subjects can make too short
+            floor = special.betaincc(first / 2, second / 2, shares.observed)
+        n = np.where(np.isnan(second), 0, fit.present.sum(axis=0))
+        self.blocks.append((reached, _chi_squared(bar, factor), floor, fit.live, n))
+
+    def result(self) -> PValues:
+        reached, bars, floor, live, n = map(np.concatenate, zip(*self.blocks, strict=True))
+        p = np.maximum(p_of(self.null, reached), floor)
+        p_bonferroni, p_fdr = p.copy(), p.copy()
+        p_bonferroni[live], p_fdr[live] = bonferroni(p[live]), fdr(p[live])
+        return PValues(
+            n=n,
+            p=p,
+            p_bonferroni=p_bonferroni,
+            p_maxt=np.maximum(p_of_largest(self.null, self.largest, bars), p),
+            p_fdr=p_fdr,
+            exact=self.null.exact,
+            smallest_p=float(p_of(self.null, self.null.ties())),
+            tests=int(live.sum()),
+        )
+
+
+def _chi_squared(share: Floats, factor: Floats) -> Floats:
+    return np.log(np.maximum(1 - share, 1e-14)) * -factor
