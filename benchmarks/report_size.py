@@ -18,6 +18,7 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 
 import chromium
 import hodgeflow as hf
+from hodgeflow.errors import collect_warnings
 from hodgeflow.io.results import dump_json, read_json, read_result, write_tsv
 from hodgeflow.report.facts import Facts
 from hodgeflow.report.methods import methods
@@ -63,8 +64,10 @@ def main(results: str, scratch: str) -> None:
     folder = Path(shutil.copytree(results, scratch)).resolve()
     loaded = hf.load_results(folder)
     record = loaded.read("provenance/provenance.json")
-    text = methods(Facts(hf.load_results(folder)), record, 1)
+    text = methods(Facts(loaded), record, 1)
     enlarge(folder)
+    with collect_warnings():  # that the tables are no longer as the run left them
+        loaded = hf.load_results(folder)
     start, report = time.process_time(), folder / "report.html"
     html = page(Facts(loaded), text, record, loaded.table("provenance/inputs"))
     report.write_text(html, encoding="utf-8")
