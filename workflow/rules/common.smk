@@ -13,6 +13,7 @@ _spec.loader.exec_module(importlib.util.module_from_spec(_spec))  # makes the li
 from hodgeflow.bundle import caption
 from hodgeflow.errors import InputError
 from hodgeflow.io.config import read_config
+from hodgeflow.io.template import TEMPLATES
 from hodgeflow.study.launch import variants
 from hodgeflow.study.launch.console import FAILED
 from hodgeflow.study.launch.plan import Plan
@@ -30,6 +31,7 @@ except InputError as error:
 
 NUMERICS, IMAGING = "../../envs/numerics.yaml", "../../envs/imaging.yaml"
 READY, TOKEN = launch.out(PREPARED), launch.token()
+TEMPLATE = TEMPLATES.get(plan.config["data"]["template"])
 
 
 def final(target):

@@ -5,6 +5,7 @@ from hodgeflow.io.upstream import NO_NUISANCE
 from hodgeflow.report.facts import Facts
 from hodgeflow.report.prose import cite, count, series, span
 from hodgeflow.stats.corrections import CORRECTIONS
+from hodgeflow.study.graphs import GRAPHS, graph_name
 from hodgeflow.study.upstream import NOT_KNOWN
 
 
@@ -22,6 +23,7 @@ def departures(facts: Facts) -> list[str]:
     """Only those that apply to this analysis."""
     config, runs = facts.config, facts.runs
     domain, inference = config["complex"], config["inference"]
+    graph = GRAPHS[graph_name(domain["graph"], config["data"]["template"])]
     treatment = facts.treatment
     filters = [band for band in treatment.states("filter") if band not in (NOT_KNOWN, "unfiltered")]
     bands = [f"{band} (before they were read)" for band in filters if treatment.filtered]
@@ -49,7 +51,10 @@ def departures(facts: Facts) -> list[str]:
         ),
         "fsLR" in treatment.states("space")
         and "It worked on volumes; our cortical data were on the surface.",
-        facts.table("cohort/joins.tsv").query("kind == 'connectomes'")["files"].sum() == 1
+        graph.origin
+        and f"Its graph came from its own subjects' streamline counts; we used {graph.noun}.",
+        not graph.origin
+        and facts.table("cohort/joins.tsv").query("kind == 'connectomes'")["files"].sum() == 1
         and facts.subjects > 1
         and "It averaged its own subjects' streamline counts; we used one connectome for all.",
         treatment.global_regressed

@@ -42,6 +42,7 @@ def record(config: Mapping[str, Any], run: Mapping[str, str], numerics: object) 
 def dataset_description(config: Mapping[str, Any]) -> dict[str, Any]:
     """As BIDS asks of a derivative dataset."""
     from hodgeflow.io.examples import EXAMPLES, HCP_ACKNOWLEDGEMENT
+    from hodgeflow.io.template import TEMPLATES
     from hodgeflow.report.references import REFERENCES
 
     description: dict[str, Any] = {
@@ -53,7 +54,8 @@ def dataset_description(config: Mapping[str, Any]) -> dict[str, Any]:
         "HowToAcknowledge": "Adapt methods.md, and cite the works in methods.bib.",
         "ReferencesAndLinks": [REFERENCES["petruso2026"].text()],
     }
-    if example := EXAMPLES.get(config["example"]):
+    template = TEMPLATES.get(config["data"]["template"])
+    if example := template.source if template else EXAMPLES.get(config["example"]):
         description["SourceDatasets"] = [{"URL": example.url}]
         description["Acknowledgements"] = f"{HCP_ACKNOWLEDGEMENT} They came with {example.credit}."
     return description

@@ -29,18 +29,23 @@ _MOST_COLUMNS = 1500
 
 @style()
 def pipeline_figure(
-    K: SimplicialComplex, regions: pd.DataFrame, connectome: Floats, run: Excerpt, subject: str
+    K: SimplicialComplex,
+    regions: pd.DataFrame,
+    matrix: Floats,
+    run: Excerpt,
+    subject: str,
+    title: str = "Group connectome",
 ) -> Figure:
-    """From the group's connectome to its boundary matrices, and from a run to its divergence."""
+    """From the graph's weights to its boundary matrices, and from a run to its divergence."""
     figure = new_figure(5.6)
     domain, operators, signal = figure.subfigures(
         3, 1, squeeze=False, height_ratios=[1.25, 0.9, 1.05]
     ).flat
 
     weights, graph, brain = domain.subplots(1, 3, width_ratios=[1.15, 1, 1])
-    logs = np.log10(np.where(connectome > 0, connectome, np.nan))
+    logs = np.log10(np.where(matrix > 0, matrix, np.nan))
     _image(weights, logs, "region", "region", "viridis", None, "log₁₀ weight")
-    panel(weights, "a", "Group connectome")
+    panel(weights, "a", title)
     adjacency = K.laplacian(0).toarray() < 0
     _image(graph, 1.0 * adjacency, "region", "region", "Greys", Normalize(0, 1))
     density = adjacency.sum() / (K.size(0) * (K.size(0) - 1))

@@ -70,7 +70,7 @@ def simplices_figure(
     _surface(left, *cortex)
     left.set_xlabel("a mesh of the cortical surface")
     notes = draw_brain_complex(right, K, regions, "left")
-    right.set_xlabel(f"the complex of this study's connectome\n{counts(K)} in all")
+    right.set_xlabel(f"the complex of this study's graph\n{counts(K)} in all")
     footer(figure, notes)
     return figure
 

@@ -32,7 +32,7 @@ class Job:
     def needs(self) -> dict[str, list[tuple["Job", str]]]:
         """For each product that the stage needs, the jobs that make it, with their paths."""
         found = {}
-        for name in self.stage.needs:
+        for name in (*self.stage.needs, *self.stage.also(self.variant)):
             variant, output = _VARIED.fullmatch(name).groups()  # type: ignore[union-attr]
             maker = self.jobs.makers[output]
             parts = maker.parts

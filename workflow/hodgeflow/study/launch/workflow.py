@@ -17,7 +17,7 @@ from hodgeflow.study.launch.folder import Folder
 from hodgeflow.study.launch.jobs import Job, Jobs, digest
 from hodgeflow.study.launch.plan import Plan
 from hodgeflow.study.launch.stages import Stage
-from hodgeflow.study.stages.work import TEMPLATE
+from hodgeflow.study.stages.work import CLEANED, TEMPLATE
 
 PREPARE, PREPARED = "prepare", "work/prepared"
 
@@ -56,7 +56,7 @@ class Launch:
             or job.part in self.plan.template_batches
         ):
             return []
-        if self.plan.config["complex"]["triangles"] == "signal":
+        if CLEANED in self.jobs.shared("complex", job.variant, "").needs:
             return []
         template = self.jobs.shared("latency_template", job.variant, "")
         return [template.path(TEMPLATE), "complex/eigenvectors.npy"]

@@ -13,8 +13,9 @@ from hodgeflow.plot.paper.simplices import simplices_figure
 from hodgeflow.plot.style import render
 from hodgeflow.signals import illustrations
 from hodgeflow.study.files import Products
+from hodgeflow.study.graphs import GRAPHS
 from hodgeflow.study.stages import loading
-from hodgeflow.study.stages.work import CONNECTOME, Work
+from hodgeflow.study.stages.work import COMPLEX, Work
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -47,12 +48,14 @@ def paper_figures(work: Work) -> Products:
         cause = "figure 5 shows the first subject, who has no usable run"
         raise InputError(f"subject {work.given['subject']}", cause, "List it in exclude.subjects")
     shown = illustrations.excerpt(K, subject.series, subject.lag, subject.pairs())
+    stored = work.read(COMPLEX)
+    title = GRAPHS[str(stored["graph"])].title
     drawn = (
         simplices_figure(K, regions, left_cortex()),
         concepts.oriented_figure(illustrations.oriented_example()),
         concepts.mesh_figure(*(illustrations.mesh_modes(hole=hole) for hole in (False, True))),
         concepts.area_figure(illustrations.signed_areas()),
-        pipeline_figure(K, regions, work.read(CONNECTOME)["mean"], shown, subject.name),
+        pipeline_figure(K, regions, stored["weights"], shown, subject.name, title),
     )
     for number, figure in enumerate(drawn, 1):
         yield from _files(f"paper/figure{number}", figure)

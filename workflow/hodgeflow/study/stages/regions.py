@@ -1,7 +1,9 @@
 """Fixing the cohort's regions, once."""
 
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import asdict, replace
+from functools import partial
 from typing import Any
 from unicodedata import normalize
 
@@ -9,8 +11,10 @@ import pandas as pd
 
 from hodgeflow.errors import InputError, listing, warn
 from hodgeflow.io.connectome import load_connectome
-from hodgeflow.io.regions import read_regions
+from hodgeflow.io.known_atlases import completed, known_table, recognise, sided
+from hodgeflow.io.regions import read_regions, regions_table
 from hodgeflow.io.store import Regions
+from hodgeflow.io.template import OTHER_WAYS, TEMPLATES, Template
 from hodgeflow.study.files import Products
 from hodgeflow.study.stages.work import REGIONS, SURVEYS, Work
 from hodgeflow.study.table import Table
@@ -28,28 +32,37 @@ COLUMNS = {
 }
 _ALWAYS = ("name", "index", "network", "hemisphere", "x", "y", "z")
 _IF_GIVEN = ("alias", "slice_time")
+Naming = str | Mapping[str, str]
+"""The path of a connectome, or that of a run under the key ``timeseries``."""
 
 
-def find_regions(data: Mapping[str, Any], connectome: str) -> Regions:
-    """From the regions table and the atlas, or else numbered as in ``connectome``."""
-    table = read_regions(data["regions"]) if data["regions"] else None
+def find_regions(data: Mapping[str, Any], naming: Naming) -> Regions:
+    """From the regions table and the atlas, or else from the file that ``naming`` gives."""
+    listed = read_regions(data["regions"]) if data["regions"] else None
+    template = TEMPLATES.get(data.get("template") or "")
+    labels, named_by, named = None, None, True
     if data["atlas"]:
         from hodgeflow.io.atlas import regions_from_atlas
 
-        table = regions_from_atlas(data["atlas"], table, subset=data["subset"])
-    named_by = None
-    if table is None:
+        table = regions_from_atlas(data["atlas"], listed, subset=data["subset"])
+    elif listed is not None:
+        table = listed
+    elif isinstance(naming, str):
         first = load_connectome(
-            connectome, variable=data["connectome_variable"], names=data["connectome_names"]
+            naming, variable=data["connectome_variable"], names=data["connectome_names"]
         )
-        labels = first.names
-        table = pd.DataFrame({"name": [str(i + 1) for i in range(len(first.values))]})
+        table, labels, named = _numbered(len(first.values)), first.names, False
         if labels:
-            named_by = str(connectome)
+            named_by = str(naming)
             warn(
                 "Without data.regions the regions are numbered; cohort/regions.tsv has their names."
             )
     else:
+        table, named = _of_series(naming["timeseries"], data, template)
+    if template:
+        whole = listed is not None or not data["subset"]
+        table = template.completed(table if whole else template.cortex(table))
+    if named:
         labels = list(table["name"])
     given = [name for name in _IF_GIVEN if name in table]
     table = table.reindex(columns=[*_ALWAYS, *given]).astype(object)
@@ -57,6 +70,45 @@ def find_regions(data: Mapping[str, Any], connectome: str) -> Regions:
         name: [None if pd.isna(cell) else cell for cell in table[name].tolist()] for name in table
     }
     return Regions(columns, labels, {}, _networks(columns["network"], data), named_by)
+
+
+def _numbered(count: int) -> pd.DataFrame:
+    return pd.DataFrame({"name": [str(i + 1) for i in range(count)]})
+
+
+def _of_series(
+    path: str, data: Mapping[str, Any], template: Template | None
+) -> tuple[pd.DataFrame, bool]:
+    """A run's regions with what is known of their atlas, and whether they have names."""
+    from hodgeflow.io.timeseries import load_series
+
+    read = partial(
+        load_series, path, variable=data["timeseries_variable"], orientation=data["orientation"]
+    )
+    series = None
+    if template:  # whose size tells which side of a file without names is time
+        with suppress(InputError):
+            series = read(count=len(template.table))
+    series = series or read()
+    count = series.values.shape[1]
+    if series.names:
+        table = sided(regions_table({"name": series.names}, path))
+        atlas = None if template else recognise(series.names)
+        return completed(table, known_table(atlas)) if atlas else table, True
+    if not template:
+        return _numbered(count), False
+    if count != len(template.table):
+        raise InputError(
+            path,
+            f"it has {count} regions without names, but data.template has the "
+            f"{len(template.table)} parcels of {template.atlas}",
+            f"Name the regions in data.regions. If the atlas is another, {OTHER_WAYS}",
+        )
+    warn(
+        f"The time series do not name their regions, and are taken to be {template.atlas} in its "
+        "7-network order. If they are not, every result is wrong: name them in data.regions."
+    )
+    return template.table.copy(), True
 
 
 def _networks(membership: list[str | None], data: Mapping[str, Any]) -> list[str]:

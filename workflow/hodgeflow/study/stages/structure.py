@@ -1,8 +1,8 @@
-"""From the subjects' connectomes to the group mean, the complex and its modes."""
+"""From connectomes, distances or correlations to the graph, the complex and its modes."""
 
 import json
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from typing import Any
 
@@ -15,10 +15,12 @@ from hodgeflow.errors import InputError, collect_errors, raise_all, warn
 from hodgeflow.io.connectome import load_connectome
 from hodgeflow.io.limits import check_complex_size
 from hodgeflow.io.store import Regions, complex_from_arrays, complex_to_arrays
+from hodgeflow.io.template import TEMPLATES
 from hodgeflow.progress import progress
 from hodgeflow.signals.lead_lag import mean_lead_lag
 from hodgeflow.signals.spectrum import eigenbasis
 from hodgeflow.study.files import Products
+from hodgeflow.study.graphs import GRAPHS, graph_name, inverse_distances, mean_correlation, positive
 from hodgeflow.study.measures.measure import PLACES, simplices
 from hodgeflow.study.quality import require_one_order
 from hodgeflow.study.stages.work import CLEANED, COMPLEX, CONNECTOME, Work
@@ -28,7 +30,6 @@ from hodgeflow.topology.clique import clique_complex
 from hodgeflow.topology.complex import SimplicialComplex
 from hodgeflow.topology.threshold import threshold
 
-_EDGES = PLACES | {"weight": "The group mean of the structural connectomes"}
 _TRIANGLES = {
     "first": "The triangle's region of lowest index",
     "second": "Its second region",
@@ -46,12 +47,21 @@ def group_connectome(
     """The mean of the files, each with its share, and how they were joined.
 
     That is whether all were ``named``, whether any had to be ``reordered``, and how many were
-    matched ``by`` name, index and position.
+    matched ``by`` name, index and position. A template stands in for the files, and is counted
+    as ``template``. With neither, the mean is zero throughout.
     """
     table, mean = regions.for_reading(), np.zeros((regions.count, regions.count))
     errors: list[InputError] = []
     totals, orders = {}, {}
     joined: dict[str, Any] = {"named": table is not None, "reordered": False, "by": Counter()}
+    if not shares:
+        joined["named"] = True
+        if table is not None and data["template"]:
+            template = TEMPLATES[data["template"]]
+            rows = template.rows(table)
+            mean = template.weights()[np.ix_(rows, rows)]
+            joined |= {"reordered": bool((np.diff(rows) < 0).any()), "by": {"template": 1}}
+        return mean[np.ix_(regions.used, regions.used)], joined
     for path in progress(shares, "connectomes"):
         with collect_errors(errors):
             connectome = load_connectome(
@@ -80,23 +90,25 @@ def group_connectome(
     return mean[np.ix_(regions.used, regions.used)], joined
 
 
-def build_graph(connectome: Floats, names: list[str], density: float) -> np.ndarray:
-    if round(density * len(names) * (len(names) - 1) / 2) == 0 or not connectome.any():
+def build_graph(weights: Floats, names: list[str], density: float) -> np.ndarray:
+    if round(density * len(names) * (len(names) - 1) / 2) == 0 or not weights.any():
         cause = f"{density:g} leaves no edge among {len(names)} regions"
-        raise InputError("complex.density", cause, "Raise it, and check the connectomes")
-    adjacency = threshold(pd.DataFrame(connectome, columns=names), density)
+        raise InputError(
+            "complex.density", cause, "Raise it, and check that some pairs have a weight"
+        )
+    adjacency = threshold(pd.DataFrame(weights, columns=names), density)
     check_complex_size(adjacency, "complex.density")
     return adjacency
 
 
 def build_complex(
-    connectome: Floats,
+    weights: Floats,
     names: list[str],
     settings: Mapping[str, Any],
     flows_on: Callable[[SimplicialComplex], Floats],
 ) -> SimplicialComplex:
     """By the config's ``complex`` section. ``flows_on`` a graph serve the filling by signal."""
-    adjacency = build_graph(connectome, names, settings["density"])
+    adjacency = build_graph(weights, names, settings["density"])
     if settings["triangles"] == "clique":
         return clique_complex(adjacency, nodes=names)
     from hodgeflow.topology.filling import fill_triangles
@@ -111,7 +123,7 @@ def build_complex(
     return fill_triangles(
         adjacency,
         settings["triangles"],
-        weights=connectome,
+        weights=weights,
         fraction=settings["fraction"],
         flows=flows,
         nodes=names,
@@ -124,24 +136,34 @@ def connectome(work: Work) -> Products:
 
 
 def fill(work: Work) -> Products:
-    """Threshold the group connectome and fill the graph's triangles."""
+    """Keep the strongest pairs of regions and fill the graph's triangles."""
+
+    def subjects() -> Iterator[Subject]:
+        signal = work.config.get("signal", {})
+        return (Subject.from_arrays(*one, **signal) for one in work.batches(CLEANED))
 
     def flows_on(graph: SimplicialComplex) -> Floats:
-        signal = work.config["signal"]
-        subjects = (Subject.from_arrays(*one, **signal) for one in work.batches(CLEANED))
-        return np.array([mean_lead_lag(graph, s.series, s.lag, s.pairs()) for s in subjects])
+        return np.array([mean_lead_lag(graph, s.series, s.lag, s.pairs()) for s in subjects()])
 
-    mean = work.read(CONNECTOME)["mean"]
-    K = build_complex(mean, work.regions.column("name"), work.config["complex"], flows_on)
+    settings, names = work.config["complex"], work.regions.column("name")
+    name = graph_name(settings["graph"], work.config["data"]["template"])
+    if name == "distance":
+        weights = inverse_distances(work.regions)
+    elif name == "correlation":
+        weights = positive(mean_correlation(subjects(), len(names)))
+    else:
+        weights = work.read(CONNECTOME)["mean"]
+    K, graph = build_complex(weights, names, settings, flows_on), GRAPHS[name]
     sizes = dict(zip(("nodes", "edges", "triangles"), map(K.size, range(3)), strict=True))
     sizes |= {"gradient": K.rank(1), "curl": K.rank(2), "harmonic": K.betti(1)}
-    edges = simplices(K, 1).assign(weight=mean[tuple(K.simplices(1).T)])
-    yield COMPLEX, complex_to_arrays(K)
-    yield "complex/summary.json", sizes
-    yield (
-        "complex/edges.tsv",
-        Table(edges, _EDGES).found(Finding("complex", "complex", details=sizes)),
-    )
+    edges = simplices(K, 1).assign(weight=weights[tuple(K.simplices(1).T)])
+    found = [Finding("complex", "complex", details=sizes)]
+    if graph.origin:
+        found.append(Finding("complex", "text", f"It is built on {graph.noun}."))
+    yield COMPLEX, complex_to_arrays(K) | {"weights": weights, "graph": name}
+    yield "complex/summary.json", sizes | {"graph": name}
+    columns = PLACES | {"weight": graph.weight}
+    yield "complex/edges.tsv", Table(edges, columns, graph.caveats).found(*found)
     yield "complex/triangles.tsv", Table(simplices(K, 2), _TRIANGLES)
     for order in (1, 2):
         yield f"complex/B{order}.npz", partial(sparse.save_npz, matrix=K.boundary(order))

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from hodgeflow.study.launch.graphs import namings
 from hodgeflow.study.launch.plan import Plan
 from hodgeflow.study.launch.sizing import Cost, reading_cost
 from hodgeflow.study.launch.stages.stage import Stage, tsv
@@ -9,12 +10,14 @@ from hodgeflow.study.stages import work as w
 
 _NAMING = (
     "data.regions data.atlas data.subset data.networks data.connectome_variable "
-    "data.connectome_names"
+    "data.connectome_names data.template data.timeseries_variable data.orientation"
 )
 
 
 def stages(plan: Plan) -> list[Stage]:
-    naming = plan.files("regions", "atlas") or list(plan.connectomes)[:1]
+    tables = plan.files("regions", "atlas")
+    naming = tables[0] if tables else namings(plan)[0]
+    named_in = tables or [naming if isinstance(naming, str) else naming["timeseries"]]
     images, batches = bool(plan.config["data"]["atlas"]), list(plan.batches)
     surveyed = plan.config["exclude"]["bad_regions"] == "drop_region"
     by_signal = plan.config["complex"]["triangles"] == "signal"
@@ -22,14 +25,18 @@ def stages(plan: Plan) -> list[Stage]:
     def runs(variant: str, batch: str) -> dict[str, Any]:
         return {"batch": plan.batch(batch), "settings": plan.cleaning(variant)}
 
+    def for_graph(variant: str) -> list[str]:
+        by = plan.settings(variant)["complex"]["graph"]
+        return {"connectome": [w.CONNECTOME], "distance": [], "correlation": [w.CLEANED]}[by]
+
     survey = Stage(
         "survey",
         "runs.survey",
         [w.SURVEYS],
         (),
         _NAMING,
-        given=lambda variant, batch: runs(variant, batch) | {"naming": naming[0]},
-        files=lambda batch: naming + plan.functional(batch),
+        given=lambda variant, batch: runs(variant, batch) | {"naming": naming},
+        files=lambda batch: named_in + plan.functional(batch),
         parts=batches,
         imaging=images,
         cost=reading_cost(plan),
@@ -42,8 +49,8 @@ def stages(plan: Plan) -> list[Stage]:
             ["cohort/regions.tsv", w.REGIONS],
             [w.SURVEYS] * surveyed,
             f"example {_NAMING}",
-            given=lambda *_: {"naming": naming[0]},
-            files=lambda _: naming,
+            given=lambda *_: {"naming": naming},
+            files=lambda _: named_in,
             imaging=images,
             cost=Cost(memory=(1000, 200, 0)),
         ),
@@ -52,7 +59,7 @@ def stages(plan: Plan) -> list[Stage]:
             "structure.connectome",
             [w.CONNECTOME],
             [w.REGIONS],
-            "data.subset data.connectome_variable data.connectome_names",
+            "data.subset data.connectome_variable data.connectome_names data.template",
             given=lambda *_: {"shares": plan.connectomes},
             files=lambda _: list(plan.connectomes),
             cost=Cost((500, 500, 0), (10, 0, 0.02)),
@@ -76,10 +83,11 @@ def stages(plan: Plan) -> list[Stage]:
                 *(w.COMPLEX, *tsv("complex", "edges", "triangles")),
                 *("complex/summary.json", "complex/B1.npz", "complex/B2.npz"),
             ],
-            [w.CONNECTOME, w.REGIONS, *[w.CLEANED] * by_signal],
-            "complex" + " signal" * by_signal,
+            [w.REGIONS, *[w.CLEANED] * by_signal],
+            "complex data.template" + " signal" * by_signal,
+            also=for_graph,
             varied=True,
-            cost=Cost((500, 1500, by_signal), (10, 5, 0.01 * by_signal)),
+            cost=Cost((500, 1500, by_signal), (10, 5, 0.01)),
         ),
         Stage(
             "eigenbasis",
