@@ -45,6 +45,8 @@ def inputs(stage):
         job = launch.job(stage, wildcards)
         first = map(ancient, map(launch.out, launch.before(job)))
         needed = launch.inputs(job)
+        if TEMPLATE and stage.name == "group_connectome":
+            first = [*first, ancient(str(TEMPLATE.wheel))]
         # Times mean nothing in a copied folder, but what follows a forced job runs again.
         if launch.is_settled(job) and not workflow.dag_settings.forcerun:
             needed = map(ancient, needed)

@@ -158,10 +158,12 @@ def fill(work: Work) -> Products:
     sizes |= {"gradient": K.rank(1), "curl": K.rank(2), "harmonic": K.betti(1)}
     edges = simplices(K, 1).assign(weight=weights[tuple(K.simplices(1).T)])
     found = [Finding("complex", "complex", details=sizes)]
-    if graph.origin:
+    stated: dict[str, object] = dict(sizes)
+    if name != "connectome":
+        stated["graph"] = name
         found.append(Finding("complex", "text", f"It is built on {graph.noun}."))
     yield COMPLEX, complex_to_arrays(K) | {"weights": weights, "graph": name}
-    yield "complex/summary.json", sizes | {"graph": name}
+    yield "complex/summary.json", stated
     columns = PLACES | {"weight": graph.weight}
     yield "complex/edges.tsv", Table(edges, columns, graph.caveats).found(*found)
     yield "complex/triangles.tsv", Table(simplices(K, 2), _TRIANGLES)
