@@ -25,7 +25,8 @@ def describe_graph(facts: Facts, connectomes: int) -> str:
         f"of the {100 * settings['density']:g}% asked for) became the edges of a binary graph."
         if short
         else f"The {'closest' if name == 'distance' else 'strongest'} "
-        f"{100 * settings['density']:g}% of all pairs of regions became the edges of a binary graph.",
+        f"{100 * settings['density']:g}% of all pairs of regions became the edges of a binary "
+        "graph.",
         *map(str, GRAPHS[name].caveats),
         source
         and connectome
