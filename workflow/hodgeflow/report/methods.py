@@ -7,6 +7,7 @@ from hodgeflow.io.examples import EXAMPLES, HCP_ACKNOWLEDGEMENT
 from hodgeflow.report.additions import additions
 from hodgeflow.report.departures import departures
 from hodgeflow.report.facts import Facts
+from hodgeflow.report.graph import describe_graph
 from hodgeflow.report.preprocessing import preprocessing
 from hodgeflow.report.prose import DEPARTURES, cite, count, paragraph, series, span
 from hodgeflow.study.joins import describe_joins
@@ -37,7 +38,7 @@ def methods(facts: Facts, provenance: Mapping[str, Any], connectomes: int) -> di
         **additions(facts),
         DEPARTURES: departures(facts),
     }
-    if facts.config["example"]:
+    if facts.config["example"] or facts.config["data"]["template"]:
         text["Acknowledgements"] = [HCP_ACKNOWLEDGEMENT]
     return text
 
@@ -92,18 +93,8 @@ def _complex(facts: Facts, connectomes: int) -> str:
         "signal": f"{share} around which the subjects' mean flows had least curl were filled as "
         "triangles, so curl is small by construction.",
     }
-    pairs = size["nodes"] * (size["nodes"] - 1) / 2
-    short = size["edges"] < round(settings["density"] * pairs)
     return paragraph(
-        f"We averaged {connectomes:,} structural connectomes, each subject counting once."
-        if connectomes > 1
-        else "One structural connectome served all subjects.",
-        (measure := facts.config["data"]["connectome_variable"]) and f"The weights were {measure}.",
-        f"All pairs of regions with a weight above zero ({100 * size['edges'] / pairs:.3g}%, short "
-        f"of the {100 * settings['density']:g}% asked for) became the edges of a binary graph."
-        if short
-        else f"The strongest {100 * settings['density']:g}% of all pairs of regions became the "
-        "edges of a binary graph.",
+        describe_graph(facts, connectomes),
         filling[settings["triangles"]],
         f"The complex had {count(size['edges'], 'edge')} and {count(size['triangles'], 'triangle')}"
         f", and its gradient, curl and harmonic subspaces had {size['gradient']:,}, "

@@ -10,7 +10,7 @@ from hodgeflow.signals.cyclicity import lead_matrix
 from hodgeflow.signals.reproducible import reproducible_energy
 from hodgeflow.stats.mantel import mantel, ranked
 from hodgeflow.study.files import Products
-from hodgeflow.study.joins import correlation
+from hodgeflow.study.graphs import correlation
 from hodgeflow.study.measures import MEASURES, curl_share, flow, latency
 from hodgeflow.study.measures.measure import Domain
 from hodgeflow.study.stages import loading

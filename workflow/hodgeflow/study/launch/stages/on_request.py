@@ -13,7 +13,6 @@ from hodgeflow.study.launch.stages.stage import (
     pictures,
 )
 from hodgeflow.study.launch.stages.subjects import repeated
-from hodgeflow.study.stages import work as w
 
 
 def stages(plan: Plan, tables: list[str]) -> list[Stage]:
@@ -57,7 +56,7 @@ def stages(plan: Plan, tables: list[str]) -> list[Stage]:
             "paper_figures",
             "figures.paper_figures",
             pictures([f"paper/figure{number}" for number in range(1, 9)]),
-            [*SUBJECTS, w.CONNECTOME, *pictures(CASE_STUDY)],
+            [*SUBJECTS, *pictures(CASE_STUDY)],
             "signal",
             given=lambda *_: {"subject": first, "copied": CASE_STUDY},
             batches=lambda _: [plan.batch_of[first]],
