@@ -52,10 +52,11 @@ def prepare(step: str, count: int, n: int, permutations: int) -> Callable[[], ob
             return partial(curl_share_null, K, series, 1, count=10, seed=0)
         one = Subject("1", series, np.ones(1200, bool), np.zeros(1200, int), 0.72)
         timed = replace(domain, timing=latency.fit_group(K, [one], 0.72))
-        return partial(subjects.measured, one, timed, ())
+        return partial(subjects.measured, one, timed)
     inference = Inference(permutations, "maxt", alpha=0.05, seed=0)
     if step == "reliability":
-        places = {"edges": K.size(1), "latency": count, "curl_share": 1}
+        stored = [measure for measure in MEASURES.values() if measure.of_subject]
+        places = {measure.name: len(measure.places(domain)) for measure in stored}
         halves = {name: rng.normal(size=(2 * n, size)) for name, size in places.items()}
         return partial(
             reliability.reliability_tables, Sample(domain, MEASURES, halves.__getitem__), n

@@ -1,5 +1,7 @@
 """The designs of models, and the tables' behaviour where data are few."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -146,6 +148,10 @@ def test_motion_is_weighted_by_frames_and_a_planted_dependence_is_found():
     moved = np.r_[np.nan, rng.random(29)]
     flows, seconds = rng.normal(size=(30, K.size(1))), rng.normal(size=(30, 20))
     values = sample(edges=flows, latency=seconds, curl_share=1 - moved[:, None])
+    values = replace(
+        values,
+        measures={name: MEASURES[name] for name in ("curl_share", "regions", "edges", "latency")},
+    )
     found = motion_table(values, moved, INFERENCE).frame
     assert found.iloc[0][["measure", "subjects", "significant"]].tolist() == [
         "curl_share",
@@ -170,14 +176,13 @@ def test_a_tree_has_no_circulation_and_global_regression_is_flagged():
 def variant(mean, p):
     test = {"mean": mean, "z": np.sign(mean), "p": p, "p_maxt": p}
     one = {"energy": 1.0, "z": 0.0, "p": 1.0}
-    tables = {
+    tested = [name for name, measure in MEASURES.items() if measure.tested]
+    tables = dict.fromkeys(tested, pd.DataFrame({"network": list("abcd"), **test})) | {
         "curl_share": pd.DataFrame([one | {"curl_share": 0.3, "curl_share_null": 0.3}]),
         "reproducible": pd.DataFrame([one | {"scope": "shared", "part": "curl"}]),
         "circulation": pd.DataFrame([one | {"global_regressed": False}]),
         "triplets": pd.DataFrame(columns=["first", "second", "third", *test]),
-    } | dict.fromkeys(
-        ["networks", "regions", "latency"], pd.DataFrame({"network": list("abcd"), **test})
-    )
+    }
     return {name: INFERENCE.decide(frame, {}).frame for name, frame in tables.items()}
 
 
