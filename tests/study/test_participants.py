@@ -8,7 +8,8 @@ import pandas as pd
 import pytest
 
 from hodgeflow.errors import InputError, collect_warnings
-from hodgeflow.io.participants import Participants, lists_subjects
+from hodgeflow.io.participants import Participants
+from hodgeflow.io.subject_rows import lists_subjects
 from hodgeflow.study.design import build_design, describe_design
 
 SUBJECTS = [f"{i:03}" for i in range(1, 13)]

@@ -19,28 +19,52 @@ properties:
     additionalProperties: false
     properties:
       timeseries: &pattern
-        description: one path pattern in quotes, such as "data/sub-{subject}.tsv"
-        type: [string, "null"]
-        minLength: 1
+        description: >-
+          a path pattern in quotes, such as "data/sub-{subject}.tsv", a list of them, or one for
+          each site, as in {siteA: "a/sub-{subject}.tsv", siteB: "b/sub-{subject}.tsv"}
+        <<: &several
+          type: [string, array, object, "null"]
+          minLength: 1
+          minItems: 1
+          minProperties: 1
+          uniqueItems: true
+          items: &text {type: string, minLength: 1}
+          propertyNames: {minLength: 1}
+          additionalProperties:
+            description: a path or pattern in quotes, or a list of them
+            type: [string, array]
+            minLength: 1
+            minItems: 1
+            uniqueItems: true
+            items: *text
       connectome: *pattern
       template:
         description: hcp-schaefer100 or null
         enum: [hcp-schaefer100, null]
       events: *pattern
-      samples: &path
+      samples: &paths
+        description: "the path of a file, a list of them, or one for each site, as in {siteA: a.tsv}"
+        <<: *several
+      regions: &path
         description: the path of one file
         type: [string, "null"]
         minLength: 1
-      regions: *path
       tr:
         description: the repetition time in seconds (not milliseconds), such as 0.72
-        type: [number, "null"]
+        type: [number, object, "null"]
         exclusiveMinimum: 0
         maximum: 20
+        minProperties: 1
+        propertyNames: {minLength: 1}
+        additionalProperties:
+          description: the site's repetition time in seconds (not milliseconds), such as 0.72
+          type: number
+          exclusiveMinimum: 0
+          maximum: 20
       subset: &flag
         description: true or false
         type: boolean
-      participants: *path
+      participants: *paths
       atlas: *path
       networks:
         description: a list of network names, each once

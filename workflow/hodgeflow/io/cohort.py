@@ -1,48 +1,20 @@
 """Every way to name a study's inputs becomes one list of runs."""
 
-import re
 from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass, field
 from typing import Any
 from unicodedata import normalize
 
 from hodgeflow.errors import InputError, collect_errors, listing, raise_all, warn
 from hodgeflow.io import bids, parts, patterns
 from hodgeflow.io.cohort_faults import cohort_faults, lacking_files
-from hodgeflow.io.cohort_files import spelt_out
 from hodgeflow.io.examples import EXAMPLES
+from hodgeflow.io.listed_runs import list_runs
 from hodgeflow.io.pairing import Pairing
+from hodgeflow.io.run_files import RunFiles
+from hodgeflow.io.sites import by_site
 
-
-@dataclass
-class RunFiles:
-    subject: str
-    timeseries: str
-    session: str = ""
-    run: str = ""
-    connectome: str | None = None
-    confounds: str | None = None
-    censor: str | None = None
-    tr: float | None = None
-    sidecars: list[str] = field(default_factory=list)
-    task: str = ""
-    events: str | None = None
-
-    def __post_init__(self) -> None:
-        for name in patterns.FIELDS:  # macOS may store an accent apart from its letter
-            setattr(self, name, normalize("NFC", getattr(self, name)))
-
-    @property
-    def named_task(self) -> str:
-        """The task, or else the one in the file's name."""
-        return self.task or bids.entities(self.timeseries).get("task", "")
-
-    @property
-    def functional(self) -> list[str]:
-        """Every file that the cleaned run depends on."""
-        own = (self.timeseries, self.confounds, self.censor, self.events, *self.sidecars)
-        return [path for path in own if path]
+__all__ = ["RunFiles", "find_runs"]
 
 
 def find_runs(
@@ -62,14 +34,7 @@ def find_runs(
     if config["example"]:
         return _without(_example_runs(config["example"]), config["exclude"]["subjects"])
     data, faults = config["data"], [] if errors is None else errors
-    if data["samples"]:
-        from hodgeflow.io.samples import read_samples  # loads pandas
-
-        listed = [RunFiles(**row) for row in read_samples(data["samples"], faults)]
-    else:
-        data = data | {"timeseries": spelt_out(data, "timeseries")}
-        listed = _matched_runs(data["timeseries"], data["timeseries_variable"])
-    data = data | {"connectome": _connectome_pattern(data, listed)}
+    listed, data = list_runs(data, faults)
     subjects = defaultdict(list)
     for run in _without(listed, config["exclude"]["subjects"]):
         subjects[run.subject].append(run)
@@ -100,46 +65,6 @@ def _example_runs(name: str) -> list[RunFiles]:
         for subject in example.subjects
         for run in example.runs
     ]
-
-
-def _connectome_pattern(data: Mapping[str, Any], runs: list[RunFiles]) -> str | None:
-    """A stack that is named bare has its subjects' order, if they too are numbered in one file."""
-    pattern = spelt_out(data, "connectome")
-    if pattern is None or pattern == data["connectome"]:
-        return pattern
-    found = patterns.match(pattern, "data.connectome", data["connectome_variable"]).values()
-    numbered = not data["samples"] and "{subject}" in parts.split(data["timeseries"])[1]
-    if numbered and {values["subject"] for values in found} == {run.subject for run in runs}:
-        return pattern
-    warn(
-        f"{data['connectome']}: All its {len(found)} connectomes are averaged, whichever subjects "
-        f"are analysed, because nothing says whose each is. data.samples can name each one's part."
-    )
-    return pattern.replace("{subject}", "*")
-
-
-def _matched_runs(pattern: str, variable: str | None) -> list[RunFiles]:
-    if "subject" not in patterns.fields(pattern, "data.timeseries"):
-        remedy = "Put {subject} where the subject's name stands, or list the runs in data.samples"
-        raise InputError(pattern, "data.timeseries has no {subject}", remedy)
-    found = patterns.match(pattern, "data.timeseries", variable)
-    if not found:
-        cause = f"no file matches data.timeseries ({patterns.why_no_match(pattern)})"
-        raise InputError(pattern, cause, "Correct the pattern, or let `hodgeflow init` write it")
-    runs = []
-    for path, values in found.items():
-        if re.search(r"_(ses|task|acq|dir|run)-", values["subject"]):
-            raise InputError(
-                path,
-                f"{{subject}} matches {values['subject']}, so runs would count as subjects",
-                "Add {session}, {task}, {run} or * to data.timeseries",
-            )
-        named = bids.entities(path)
-        session, run = values.get("session", named.get("ses", "")), values.get("run", "")
-        runs.append(RunFiles(values["subject"], path, session, run, task=values.get("task", "")))
-    return sorted(
-        runs, key=lambda r: [*map(patterns.natural, (r.session, r.task, r.run, r.timeseries))]
-    )
 
 
 def _without(runs: list[RunFiles], excluded: list[str]) -> list[RunFiles]:
@@ -174,7 +99,8 @@ def _distinct(runs: list[RunFiles], by_pattern: bool) -> list[RunFiles]:
             raise InputError(
                 f"{twin.timeseries} and {run.timeseries}",
                 "they hold the same scan",
-                "Narrow data.timeseries to one atlas, space and format",
+                "Narrow data.timeseries to one atlas, space and format; if they are two people "
+                f"at two sites, write {by_site('timeseries')}",
             )
     if by_pattern and not any(run.run or run.task for run in runs):
         tasks = {bids.entities(run.timeseries).get("task") for run in runs}

@@ -7,12 +7,14 @@ from difflib import get_close_matches
 from functools import cache
 from pathlib import Path
 from typing import Any
+from unicodedata import normalize
 
 import yaml
 from jsonschema import Draft202012Validator
 
 from hodgeflow.bundle import ROOT
 from hodgeflow.errors import InputError, raise_all
+from hodgeflow.io.sites import SOURCES, site_faults
 from hodgeflow.io.text import read_text
 
 Config = dict[str, Any]
@@ -33,7 +35,6 @@ WITHOUT_CONNECTOME = (
 )
 _WORDS = {"true": True, "false": False, "null": None, "none": None, "~": None}
 _BESIDE_AN_EXAMPLE = ("participants", "networks", "subject_column", "missing", "upstream")
-_PATHS = "timeseries connectome samples regions participants atlas confounds censor events"
 
 
 class _Loader(yaml.SafeLoader):
@@ -85,10 +86,18 @@ def resolve_config(given: Mapping[str, Any], source: object = "the config") -> C
     data = config["data"]
     if not (data["timeseries"] or data["samples"] or config["example"]):
         config["example"] = "hcp-aal2"
-    for holder, key in [(config, "output"), *((data, key) for key in _PATHS.split())]:
-        if holder[key] and holder[key].startswith("~/"):
-            holder[key] = str(Path(holder[key]).expanduser())
+    config["output"] = _at_home(config["output"])
+    data.update({key: _at_home(data[key]) for key in (*SOURCES, "regions", "atlas")})
     return config
+
+
+def _at_home(value: Any) -> Any:
+    """With the home folder in place of each leading ~."""
+    if isinstance(value, dict):
+        return {site: _at_home(own) for site, own in value.items()}
+    if isinstance(value, list):
+        return [_at_home(own) for own in value]
+    return str(Path(value).expanduser()) if value and value.startswith("~/") else value
 
 
 def needs_connectome(config: Mapping[str, Any]) -> bool:
@@ -130,6 +139,8 @@ def _coerce(value: Any, rule: Any) -> Any:
         return value
     if isinstance(value, Mapping):
         known, other = rule.get("properties", {}), rule.get("additionalProperties")
+        if "propertyNames" in rule:  # sites, which may be numbered
+            value = {normalize("NFC", str(site)): item for site, item in value.items()}
         return {key: _coerce(item, known.get(key, other)) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [_coerce(item, rule.get("items")) for item in value]
@@ -157,7 +168,7 @@ def _coerce(value: Any, rule: Any) -> Any:
 
 def _undecided(config: Config) -> Iterator[tuple[str, str]]:
     for key, value in config["data"].items() if isinstance(config["data"], dict) else ():
-        if value == UNDECIDED:
+        if UNDECIDED in (value.values() if isinstance(value, dict) else [value]):
             yield f"data.{key} is still {UNDECIDED}", "Decide it: the comments above it say how"
 
 
@@ -197,6 +208,7 @@ def _suggest(path: list[str], key: str, siblings: Mapping[str, Any]) -> str:
 def _joint_faults(config: Config) -> Iterator[tuple[str, str]]:
     data, band = config["data"], config["preprocess"]["band"]
     own = data["timeseries"] or data["samples"]
+    yield from site_faults(data)
     if data["timeseries"] and data["samples"]:
         yield "data.timeseries and data.samples are both set", "Keep one of them"
     if own and config["example"]:

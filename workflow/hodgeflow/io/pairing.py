@@ -5,42 +5,65 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from hodgeflow.errors import InputError, raise_all
-from hodgeflow.io import bids, parts, patterns
+from hodgeflow.errors import InputError, listing, raise_all
+from hodgeflow.io import bids, parts, patterns, sites
 
 if TYPE_CHECKING:
     from hodgeflow.io.cohort import RunFiles
 
-_SETTINGS = ("connectome", "confounds", "censor", "events")
+PAIRED = ("connectome", "confounds", "censor", "events")
 
 
 class Pairing:
     def __init__(self, data: Mapping[str, Any]) -> None:
-        self._patterns = {setting: data[setting] for setting in _SETTINGS if data[setting]}
-        self._folders = bids.Folders()
-        self._files: dict[str, dict[str | None, dict[str, dict[str, str]]]] = {}
-        for setting, pattern in self._patterns.items():
-            self._files[setting] = defaultdict(dict)
-            found = patterns.match(pattern, f"data.{setting}", data.get(f"{setting}_variable"))
-            if setting == "events" and not found:
-                cause = f"no file matches data.events ({patterns.why_no_match(pattern)})"
-                raise InputError(pattern, cause, "Correct the pattern, or remove it")
-            written = parts.split(pattern)[1]
-            for path, values in found.items():
-                # The connectomes along a * in the brackets stay together, and are all averaged.
-                file, items = parts.split(path)
-                items = [w if w == "*" else item for w, item in zip(written, items, strict=False)]
-                self._files[setting][values.get("subject")][parts.joined(file, items)] = values
+        self._data, self._folders = data, bids.Folders()
+        self._matches = {
+            (setting, pattern): _Matches(setting, pattern, data.get(f"{setting}_variable"))
+            for setting in PAIRED
+            for pattern in sites.entries(data[setting])
+        }
+
+    def _serving(self, setting: str, site: str) -> "list[_Matches]":
+        own = sites.entries(sites.at_site(self._data[setting], site))
+        return [self._matches[setting, pattern] for pattern in own]
 
     def without_runs(self, runs: "list[RunFiles]") -> set[str]:
         """The subjects who have a connectome but none of these runs."""
-        if "connectome" not in self._files:
-            return set()
-        present = {self._values(run, "connectome")["subject"] for run in runs}
-        return {subject for subject in self._files["connectome"] if subject} - present
+        idle: set[str] = set()
+        for pattern in sites.entries(self._data["connectome"]):
+            found = self._matches["connectome", pattern]
+            served = [run for run in runs if found in self._serving("connectome", run.site)]
+            present = {found.values(run)["subject"] for run in served}
+            places = {run.site for run in served}
+            before = sites.prefix(places.pop()) if len(places) == 1 else ""
+            idle.update(before + name for name in found.files if name and name not in present)
+        return idle
+
+    def _matching(self, run: "RunFiles", setting: str) -> str | None:
+        serving = self._serving(setting, run.site)
+        files = list(dict.fromkeys(file for found in serving for file in found.of(run)))
+        if serving and not files and setting != "events":  # those are judged over the whole task
+            in_parts = bool(parts.split(serving[0].pattern)[1])
+            raise InputError(
+                " or ".join(patterns.fill(own.pattern, own.values(run)) for own in serving),
+                f"no such {'part' if in_parts else 'file'} matches data.{setting}",
+                "Name the file without brackets to average all its connectomes, name each run's "
+                "part in data.samples, or list the subject in exclude.subjects"
+                if setting == "connectome" and in_parts
+                else "Correct the pattern (a fixed session in it serves all), name each run's file "
+                "in data.samples, or list the subject in exclude.subjects",
+            )
+        if len(files) > 1 and sum(bool(found.of(run)) for found in serving) > 1:
+            raise InputError(
+                run.timeseries,
+                f"several entries of data.{setting} fit it: {listing(files)}",
+                f"Say which site each is for, with {sites.by_site(setting)} and the time series "
+                "likewise",
+            )
+        return bids.only(files, run.timeseries, setting)
 
     def complete(self, run: "RunFiles") -> "RunFiles":
-        for setting in self._patterns:
+        for setting in PAIRED:
             setattr(run, setting, getattr(run, setting) or self._matching(run, setting))
         file = parts.file_of(run.timeseries)
         beside = self._folders.companions(file)
@@ -57,20 +80,40 @@ class Pairing:
         )
         return run
 
-    def _values(self, run: "RunFiles", setting: str) -> dict[str, str]:
+
+class _Matches:
+    """The files of one pattern, by subject."""
+
+    def __init__(self, setting: str, pattern: str, variable: str | None) -> None:
+        self.setting, self.pattern = setting, pattern
+        self.files: dict[str | None, dict[str, dict[str, str]]] = defaultdict(dict)
+        found = patterns.match(pattern, f"data.{setting}", variable)
+        if setting == "events" and not found:
+            cause = f"no file matches data.events ({patterns.why_no_match(pattern)})"
+            raise InputError(pattern, cause, "Correct the pattern, or remove it")
+        written = parts.split(pattern)[1]
+        for path, values in found.items():
+            # The connectomes along a * in the brackets stay together, and are all averaged.
+            file, items = parts.split(path)
+            items = [w if w == "*" else item for w, item in zip(written, items, strict=False)]
+            self.files[values.get("subject")][parts.joined(file, items)] = values
+
+    def values(self, run: "RunFiles") -> dict[str, str]:
         """The run's fields. One that stands in brackets is a number, so 01 is 1."""
-        items = parts.split(self._patterns[setting])[1]
-        values = {name: getattr(run, name) for name in patterns.FIELDS} | {"task": run.named_task}
+        items = parts.split(self.pattern)[1]
+        values = dict(
+            zip(patterns.FIELDS, (run.label, run.session, run.named_task, run.run), strict=True)
+        )
         return {
             name: value.lstrip("0") or value if f"{{{name}}}" in items else value
             for name, value in values.items()
         }
 
-    def _matching(self, run: "RunFiles", setting: str) -> str | None:
-        values, pattern = self._values(run, setting), self._patterns[setting]
-        own = self._files[setting].get(values["subject"]) or self._files[setting].get(None, {})
-
-        if setting == "events":
+    def of(self, run: "RunFiles") -> list[str]:
+        """Those that could be the run's."""
+        values = self.values(run)
+        own = self.files.get(values["subject"]) or self.files.get(None, {})
+        if self.setting == "events":
             return _events(run, values, own)
 
         def agreeing(*names: str) -> list[str]:
@@ -81,27 +124,16 @@ class Pairing:
             ]
 
         files = agreeing("session", "task", "run")
-        if setting != "connectome":
-            files = bids.of_scan(files, run.timeseries)
-        elif not files and len(agreeing("session")) == 1:
-            files = agreeing("session")  # diffusion scans are numbered apart from functional ones
-        if not files:
-            raise InputError(
-                patterns.fill(pattern, values),
-                f"no such {'part' if parts.split(pattern)[1] else 'file'} matches data.{setting}",
-                "Name the file without brackets to average all its connectomes, name each run's "
-                "part in data.samples, or list the subject in exclude.subjects"
-                if setting == "connectome" and parts.split(pattern)[1]
-                else "Correct the pattern (a fixed session in it serves all), name each run's file "
-                "in data.samples, or list the subject in exclude.subjects",
-            )
-        return bids.only(files, run.timeseries, setting)
+        if self.setting != "connectome":
+            return bids.of_scan(files, run.timeseries)
+        if not files and len(agreeing("session")) == 1:
+            return agreeing("session")  # diffusion scans are numbered apart from functional ones
+        return files
 
 
 def _events(
     run: "RunFiles", values: Mapping[str, str], files: Mapping[str, Mapping[str, str]]
-) -> str | None:
-    """The run's events, if it has any. Whether it should have is judged over the whole task."""
+) -> list[str]:
     named = bids.entities(run.timeseries)
     numbers = {bids.unpadded(label) for label in (run.run, named.get("run", run.run))}
 
@@ -114,4 +146,4 @@ def _events(
         )
 
     fitting = [path for path, found in files.items() if fits(path, found)]
-    return bids.only(bids.of_scan(fitting, run.timeseries, raw=True), run.timeseries, "events")
+    return bids.of_scan(fitting, run.timeseries, raw=True)

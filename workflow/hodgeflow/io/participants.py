@@ -1,27 +1,20 @@
-"""The participants table: which row is whose. :mod:`hodgeflow.io.variables` reads its columns."""
+"""The participants of one table or of several. :mod:`hodgeflow.io.variables` reads the columns."""
 
-import re
-import unicodedata
-from collections import Counter
-from collections.abc import Collection, Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Self
+from os import PathLike, fspath
+from typing import Any, Self
 
 import pandas as pd
 
-from hodgeflow.errors import InputError, collect_warnings, listing, warn
-from hodgeflow.io.formats.labels import counts
-from hodgeflow.io.tables import header_key, read_table
-from hodgeflow.io.text import PathLike
+from hodgeflow.errors import InputError, listing, warn
+from hodgeflow.io.codings import Part, require_one_coding
+from hodgeflow.io.sites import at_site, by_site, entries, prefix
+from hodgeflow.io.subject_rows import find_rows, own_rows, read_cells, subjects_column
 from hodgeflow.io.variables import Code, Column, composed
 
-_STANDARD = ("subject", "participant_id")
-_OTHER_NAMES = (
-    *("participant", "subject_id", "subjects", "subj", "subj_id", "sub", "sub_id", "id"),
-    *("src_subject_id", "eid", "ptid", "rid", "patient_id", "record_id", "bids_id"),
-)
-_UNPADDED = re.compile(r"(0|[1-9][0-9]*)(?:\.0+)?")
-_DECLARE = "Name the column of subjects in data.subject_column"
+SITE = "site"
 
 
 @dataclass(frozen=True)
@@ -31,19 +24,41 @@ class Participants:
     cells: pd.DataFrame
     source: str
     missing: Sequence[Code] = ()
+    parts: Sequence[Part] = ()
+    """The tables that were joined, if there are several."""
+    sited: bool = False
+    """Whether the config gives the column ``site``."""
 
     @classmethod
     def read(
         cls,
-        path: PathLike,
+        path: Any,
         subjects: Sequence[str],
         columns: Collection[str] = (),
         subject_column: str | None = None,
         missing: Sequence[Code] = (),
     ) -> Self:
-        """``columns`` are those that will be asked for, whatever their case in the file."""
-        table = _read(path, subjects, [*columns, *filter(None, [subject_column])])
-        return cls.from_table(table, str(path), subjects, subject_column, missing)
+        """``path`` is a file, a list of them, or a mapping with an entry for each site.
+
+        ``columns`` are those that will be asked for, whatever their case in the file.
+        """
+        path = fspath(path) if isinstance(path, PathLike) else path
+        sites = list(path) if isinstance(path, Mapping) else []
+        wanted = [*columns, *filter(None, [subject_column]), *[SITE] * bool(sites)]
+        if isinstance(path, str) and not sites:
+            table = read_cells(path, subjects, wanted)
+            return cls.from_table(table, str(path), subjects, subject_column, missing)
+        places = {s: next((x for x in sites if s.startswith(prefix(x))), "") for s in subjects}
+        reader = _Tables(path, places, wanted, subject_column)
+        parts = [part for site in dict.fromkeys(places.values()) for part in reader.of(site)]
+        cells = pd.concat([pd.DataFrame(index=[]), *(part.cells for part in parts)])
+        cells = cells.reindex(list(subjects)).fillna("")
+        if sites:
+            if SITE in columns and SITE in cells and set(cells[SITE]) - {*sites, ""}:
+                warn("The column site holds the config's names of the sites, not the tables' own.")
+            cells[SITE] = list(places.values())
+        source = " and ".join(entries(path)) or "data.participants"
+        return cls(cells, source, missing, parts, bool(sites))
 
     @classmethod
     def from_table(
@@ -54,140 +69,99 @@ class Participants:
         subject_column: str | None = None,
         missing: Sequence[Code] = (),
     ) -> Self:
-        table = table.astype(object).where(table.notna(), "").astype(str)
-        table.columns = pd.Index([composed(str(name)) for name in table])
-        if table.columns.has_duplicates:
-            twice = listing(table.columns[table.columns.duplicated()])
-            raise InputError(source, f"several columns are named {twice}", "Rename one")
-        key = _subject_column(table, source, subjects, subject_column)
-        rows = _rows(table[key], source, subjects)
+        table = _as_text(table, source)
+        key = subjects_column(table, source, subjects, subject_column)
+        rows = own_rows(table[key], source, subjects)
         return cls(table.iloc[rows].set_axis(list(subjects)), source, missing)
 
     def __contains__(self, name: str) -> bool:
         return composed(name) in self.cells
 
     def column(self, name: str, subjects: Iterable[str]) -> Column:
-        return Column(name, self.cells.loc[list(subjects)], self.source, self.missing)
+        chosen = list(subjects)
+        if not (self.sited and name == SITE):
+            used = [part for part in self.parts if part.cells.index.isin(chosen).any()]
+            require_one_coding(name, used, self.missing)
+        return Column(name, self.cells.loc[chosen], self.source, self.missing)
 
 
-def lists_subjects(path: PathLike, subjects: Iterable[str]) -> bool:
-    """Whether the file is a table with a column that names each of these subjects once."""
-    names = list(subjects)
-    try:
-        with collect_warnings():
-            table = _read(path, names, [])
-    except InputError:
-        return False
-    return bool(names) and any(not _repeated(table[key]) for key in _fitting(table, names))
+def read_participants(
+    data: Mapping[str, Any], subjects: Sequence[str], columns: Collection[str] = ()
+) -> Participants:
+    """What the config's ``data`` says of the subjects. Without a table that is at most the site."""
+    path = data["participants"] if columns else None
+    return Participants.read(path, subjects, columns, data["subject_column"], data["missing"])
 
 
-def _read(path: PathLike, subjects: Sequence[str], columns: Collection[str]) -> pd.DataFrame:
-    forms = [unicodedata.normalize(form, name) for name in columns for form in ("NFC", "NFD")]
-    # With id among them, "Subject ID" would look like two known names with a space between.
-    names = [name for name in (*_STANDARD, *_OTHER_NAMES) if name != "id"]
-    wanted = set(map(_bare, subjects))
-
-    def is_row(cells: dict[str, str], _: pd.DataFrame) -> bool:
-        return any(cell.startswith("#") and _bare(cell) in wanted for cell in cells.values())
-
-    return read_table(path, [*names, *forms], is_row)
+def _as_text(table: pd.DataFrame, source: str) -> pd.DataFrame:
+    table = table.astype(object).where(table.notna(), "").astype(str)
+    table.columns = pd.Index([composed(str(name)) for name in table])
+    if table.columns.has_duplicates:
+        twice = listing(table.columns[table.columns.duplicated()])
+        raise InputError(source, f"several columns are named {twice}", "Rename one")
+    return table
 
 
-def _bare(name: str) -> str:
-    """BIDS's sub- may stand before a name in the table, in the files or in both."""
-    return composed(name).strip().removeprefix("sub-")
+class _Tables:
+    """Finds each subject's one row among several tables. ``places`` has each subject's site."""
 
+    def __init__(
+        self, setting: Any, places: Mapping[str, str], wanted: list[str], declared: str | None
+    ) -> None:
+        self.setting, self.places, self.wanted, self.declared = setting, places, wanted, declared
+        # As numbers, since 007 may be matched with 7.
+        labels = {s.removeprefix(prefix(x)).lstrip("0") for s, x in places.items()}
+        self.collide = len(labels) < len(places)
 
-def _named(table: pd.DataFrame, names: Iterable[str]) -> list[str]:
-    keys = [header_key(name) for name in names]
-    return [column for key in keys for column in table.columns if header_key(column) == key]
+    def of(self, site: str) -> list[Part]:
+        subjects = [subject for subject, place in self.places.items() if place == site]
+        paths = entries(at_site(self.setting, site))
+        if entries(self.setting) and not paths:
+            cause = f"it has no table for {listing(subjects, 4)}"
+            raise InputError("data.participants", cause, "Give each site one")
+        parts = [self._part(path, site, subjects, len(paths) == 1) for path in paths]
+        sources = defaultdict(list)
+        for part in parts:
+            for subject in part.cells.index:
+                sources[subject].append(part.source)
+        if twice := [subject for subject, own in sources.items() if len(own) > 1]:
+            raise InputError(
+                " and ".join(sources[twice[0]]),
+                f"each of them lists {listing(twice, 4)}",
+                f"Give each subject one row. If they are different people, write "
+                f"{by_site('participants')} and the time series likewise",
+            )
+        if paths and (absent := [subject for subject in subjects if subject not in sources]):
+            cause = f"none of them has a row for {listing(absent)}"
+            remedy = "Spell each name as in the files, and use n/a for unknowns"
+            raise InputError(" and ".join(paths), cause, remedy)
+        return [part for part in parts if len(part.cells)]
 
-
-def _repeated(cells: pd.Series) -> list[str]:
-    return [name for name, count in Counter(map(_bare, cells)).items() if name and count > 1]
-
-
-def _find(cells: pd.Series, subjects: Sequence[str], unpadded: bool = True) -> dict[str, int]:
-    """The row of each subject that has one.
-
-    A spreadsheet turns 007 into 7. With ``unpadded`` that counts, if the column has kept no
-    leading zero and no other subject has the same number.
-    """
-    names = [_bare(subject) for subject in subjects]
-    rows = {_bare(cell): row for row, cell in enumerate(cells)}
-    if unpadded and not any(re.fullmatch("0[0-9]+", name) for name in rows):
-        numbers = [match[1] if (match := _UNPADDED.fullmatch(cell)) else "" for cell in cells]
-        short = {name: name.lstrip("0") or "0" for name in names}
-        in_table, in_study = Counter(numbers), Counter(short.values())
-        places = {number: row for row, number in enumerate(numbers)}
-        rows = {n: places[s] for n, s in short.items() if in_table[s] == in_study[s] == 1} | rows
-    return {s: rows[name] for s, name in zip(subjects, names, strict=True) if name in rows}
-
-
-def _fitting(table: pd.DataFrame, subjects: Sequence[str]) -> list[str]:
-    """The columns that could be the column of subjects, since they name them all."""
-    standard, named = _named(table, _STANDARD), _named(table, _OTHER_NAMES)
-
-    def fits(key: str, unpadded: bool) -> bool:
-        return len(_find(table[key], subjects, unpadded)) == len(subjects)
-
-    def by_chance(cells: pd.Series) -> bool:
-        """Row numbers or ranks may spell the subjects 1, 2, 3 and not mean them."""
-        whole = all(map(_UNPADDED.fullmatch, cells))
-        return bool(_repeated(cells)) or (whole and (bool(named) or counts(list(cells))))
-
-    if standard:
-        return [k for k in standard if fits(k, False)] or [k for k in standard if fits(k, True)]
-    others = [key for key in table.columns if key not in named and fits(key, False)]
-    return [k for k in named if fits(k, True)] + [k for k in others if not by_chance(table[k])]
-
-
-def _subject_column(
-    table: pd.DataFrame, source: str, subjects: Sequence[str], declared: str | None
-) -> str:
-    columns = listing(table.columns, 30)
-    if declared:
-        if composed(declared) not in table:
-            cause = f"data.subject_column is {declared}, but the columns are {columns}"
-            raise InputError(source, cause, "Correct the name")
-        return composed(declared)
-    fitting, named = _fitting(table, subjects), _named(table, (*_STANDARD, *_OTHER_NAMES))
-    if len({tuple(_find(table[key], subjects).values()) for key in fitting}) > 1:
-        cause = f"the columns {listing(fitting)} each name the subjects, but in different rows"
-        raise InputError(source, cause, _DECLARE)
-    if not (fitting or named):
-        cause = (
-            "it has no column subject or participant_id, and no other is sure to name the "
-            f"subjects {listing(subjects, 4)}; the columns are {columns}"
-        )
-        raise InputError(source, cause, _DECLARE)
-    if not fitting:  # the nearest miss gives the most useful message
-        pool = _named(table, _STANDARD) or named
-        return max(pool, key=lambda key: len(_find(table[key], subjects)))
-    if fitting[0] not in named:
-        warn(
-            f"The participants table's column {fitting[0] or 'without a name'} is taken as the "
-            "subjects, since it holds their names. Set data.subject_column to confirm it."
-        )
-    return fitting[0]
-
-
-def _rows(cells: pd.Series, source: str, subjects: Sequence[str]) -> list[int]:
-    if twice := _repeated(cells):
-        cause = f"it lists {listing(twice)} more than once"
-        raise InputError(source, cause, "Give each subject one row; runs are never subjects")
-    rows = _find(cells, subjects)
-    if absent := [subject for subject in subjects if subject not in rows]:
-        cause = f"it has no row for {listing(absent)}; it lists {listing(cells, 4)} in {cells.name}"
-        remedy = (
-            "Spell each name as in the files, and use n/a for unknowns; data.subject_column "
-            "chooses another column"
-        )
-        raise InputError(source, cause, remedy)
-    spelled = {subject: cells.iloc[row] for subject, row in rows.items()}
-    if loose := [f"{cell} as {s}" for s, cell in spelled.items() if _bare(cell) != _bare(s)]:
-        warn(
-            f"The participants table's column {cells.name} holds numbers where the files have "
-            f"names, so it is matched by value ({listing(loose, 3)})."
-        )
-    return list(rows.values())
+    def _part(self, path: str, site: str, subjects: list[str], alone: bool) -> Part:
+        labels = [subject.removeprefix(prefix(site)) for subject in subjects]
+        table = _as_text(read_cells(path, labels, self.wanted), path)
+        certain = not site or sum(path in entries(own) for own in self.setting.values()) == 1
+        if site and SITE in table and (own := table[SITE].map(composed).str.strip() == site).any():
+            table, certain = table[own], True
+        if site and any(find_rows(table[key], subjects) for key in table):
+            labels, certain = subjects, True
+        if not certain:
+            others = SITE in table and table[SITE].isin(list(self.setting)).any()
+            if others and not alone:
+                return Part(path, table[:0], table)
+            if others or self.collide:
+                raise InputError(
+                    path,
+                    f"nothing in it says which rows are those of the site {site}",
+                    f"Write {by_site('participants')}, add a column site with those names, or "
+                    f"name the subjects as in {subjects[0]}",
+                )
+            warn(
+                f"{path}: It does not name the sites, so its rows are matched by label alone. "
+                "A column site with the config's names would confirm them."
+            )
+        names = dict(zip(labels, subjects, strict=True))
+        key = subjects_column(table, path, labels, self.declared)
+        labels = labels if alone else list(find_rows(table[key], labels))
+        rows = table.iloc[own_rows(table[key], path, labels)]
+        return Part(path, rows.set_axis([names[label] for label in labels]), table)

@@ -39,6 +39,11 @@ def read_samples(path: str, errors: list[InputError]) -> list[dict[str, Any]]:
         table[name] = unified(table[name])
         if alike := spelled_alike(table[name]):
             warn(f"{path}: {listing(alike)} are spelled differently, so they are separate {name}s.")
+    if "site" in table and (table.groupby("subject")["site"].nunique() > 1).any():
+        warn(
+            f"{path}: Some subjects have rows of several sites, and each counts as one person. If "
+            "they are different people, give them different names."
+        )
     rows = []
     for number, cells in enumerate(table.to_dict("records"), 1):
         with collect_errors(errors):

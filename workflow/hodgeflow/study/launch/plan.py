@@ -16,6 +16,7 @@ from hodgeflow.io.examples import EXAMPLES
 from hodgeflow.io.given import Given
 from hodgeflow.io.parts import file_of
 from hodgeflow.io.results import require_own_folder
+from hodgeflow.io.sites import at_site, entries, site_names, table_sidecar
 from hodgeflow.study.design import model_faults
 from hodgeflow.study.launch import variants
 from hodgeflow.study.launch.folder import Folder
@@ -51,10 +52,14 @@ class Plan:
             filled = {"regions": str(self.example.regions), "tr": self.example.tr}
             self.config = merge(self.config, {"data": filled})
         data = self.config["data"]
+        if sites := site_names(data):  # so that this setting alone tells a model the sites
+            tables = {site: entries(at_site(data["participants"], site)) for site in sites}
+            self.config = self.config | {"data": data | {"participants": tables}}
         raise_all(
-            InputError(data[key], f"data.{key} is not a file", "Correct the path in the config")
+            InputError(path, f"data.{key} is not a file", "Correct the path in the config")
             for key in ("regions", "atlas", "participants")
-            if data[key] and not (isinstance(data[key], Given) or Path(data[key]).is_file())
+            for path in entries(data[key])
+            if not (isinstance(path, Given) or Path(path).is_file())
         )
         self.variants = variants.varied_settings(self.config)
         with collect_warnings() as self.notes:
@@ -110,6 +115,7 @@ class Plan:
             settings = merge(settings, {"data": {"upstream": {"global_signal": False}}})
         return (
             {key: settings["data"][key] for key in _READING}
+            | ({"tr": None} if isinstance(settings["data"]["tr"], Mapping) else {})
             | settings["preprocess"]
             | {"conditions": settings["conditions"]}
             | {"band_chosen": settings["preprocess"]["band"] != defaults()["preprocess"]["band"]}
@@ -128,8 +134,10 @@ class Plan:
         return list(dict.fromkeys(path for run in runs for path in run.functional))
 
     def files(self, *keys: str) -> list[str]:
-        """Those among the ``data`` keys that are set."""
-        return [self.config["data"][key] for key in keys if self.config["data"][key]]
+        """The files of these ``data`` keys. Several participants tables bring their sidecars."""
+        paths = [path for key in keys for path in entries(self.config["data"][key])]
+        tables = entries(self.config["data"]["participants"]) if "participants" in keys else []
+        return [*paths, *filter(None, map(table_sidecar, tables if len(tables) > 1 else ()))]
 
     @cached_property
     def connectomes(self) -> dict[str, float]:

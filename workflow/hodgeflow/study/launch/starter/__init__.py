@@ -7,7 +7,7 @@ import pandas as pd
 from hodgeflow.errors import InputError, collect_warnings
 from hodgeflow.io.config import UNDECIDED
 from hodgeflow.io.discover import Found, discover, discover_above
-from hodgeflow.io.participants import lists_subjects
+from hodgeflow.io.subject_rows import lists_subjects
 from hodgeflow.io.timeseries import load_series
 from hodgeflow.study.launch.console import show
 from hodgeflow.study.launch.starter.companions import choose_companions
