@@ -5,17 +5,30 @@ The main analysis is the variant "".
 
 import re
 from collections.abc import Mapping
-from typing import Any
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any
 
-from hodgeflow.errors import InputError
+from hodgeflow.errors import InputError, collect_warnings, listing
+from hodgeflow.io.sidecars import read_sidecars
+from hodgeflow.study.launch.graphs import allowed_graphs
+
+if TYPE_CHECKING:
+    from hodgeflow.study.launch.plan import Plan
 
 _LISTS = {
     "densities": ("complex", "density"),
     "bands": ("preprocess", "band"),
     "lags": ("signal", "lag"),
     "global_signal": ("preprocess", "global_signal"),
+    "graphs": ("complex", "graph"),
 }
-PATTERN = r"(?:sensitivity/(?:density|band|lag|global_signal)-[^/]+/)?"
+_GRAPHS = {
+    "connectome": "data.connectome or data.template",
+    "distance": "the regions' coordinates, in data.regions or from data.atlas",
+    "correlation": "time series",
+}
+"""What each needs."""
+PATTERN = r"(?:sensitivity/(?:density|band|lag|global_signal|graph)-[^/]+/)?"
 
 
 def variant_name(setting: str, value: Any) -> str:
@@ -41,14 +54,20 @@ def changes(variant: str) -> Mapping[str, Any]:
             return {"signal": {"lag": int(value)}}
         case [("global_signal", value)]:
             return {"preprocess": {"global_signal": value}}
+        case [("graph", value)]:
+            return {"complex": {"graph": value}}
     return {}
 
 
 def varied_settings(config: Mapping[str, Any]) -> dict[str, tuple[str, str]]:
-    """Each variant's folder, with its setting and value; first the main analysis, and only once."""
+    """Each variant's folder, with its setting and value; first the main analysis, and only once.
+
+    These are all that the config names. :func:`in_use` gives those that the data allow.
+    """
     varied = {"": ("main", "as configured")}
     for name, (section, key) in _LISTS.items():
-        for value in config["sensitivity"][name]:
+        values = config["sensitivity"][name]
+        for value in _GRAPHS if values is None else values:
             if key == "band" and value[0] >= value[1]:
                 raise InputError(
                     "sensitivity.bands", f"it has {value}", "Give the lower edge first"
@@ -57,3 +76,46 @@ def varied_settings(config: Mapping[str, Any]) -> dict[str, tuple[str, str]]:
                 shown = "-".join(map(str, value)) if key == "band" else str(value)
                 varied[variant_name(key, value)] = key, shown
     return varied
+
+
+def require_graphs(plan: "Plan") -> None:
+    for graph in plan.config["sensitivity"]["graphs"] or ():
+        if graph not in (allowed := allowed_graphs(plan)):
+            raise InputError(
+                "sensitivity.graphs",
+                f"the graph {graph} needs {_GRAPHS[graph]}, which this study lacks",
+                f"Give that, or choose from {listing(allowed)}",
+            )
+
+
+def in_use(plan: "Plan") -> tuple[dict[str, tuple[str, str]], list[str]]:
+    """The variants that the data allow, and a sentence for each band that they do not."""
+    require_graphs(plan)
+    graphs, main = allowed_graphs(plan), plan.config["preprocess"]["band"]
+    tops = {
+        folder: changes(folder)["preprocess"]["band"][1]
+        for folder, (setting, _) in plan.variants.items()
+        if setting == "band"
+    }
+    # What the main analysis filters to, the runs can hold. Only beyond it are sidecars read.
+    tr = _longest_tr(plan) if max(tops.values(), default=0) > (main[1] if main else 0) else 0
+    used, notes = {}, []
+    for folder, (setting, value) in plan.variants.items():
+        if setting == "band" and tops[folder] * tr >= 0.5:
+            notes.append(
+                f"The band {value} Hz is left out, since it reaches the Nyquist frequency, "
+                f"{0.5 / tr:.4g} Hz at a TR of {tr:g} s."
+            )
+        elif setting != "graph" or value in graphs:
+            used[folder] = setting, value
+    return used, notes
+
+
+def _longest_tr(plan: "Plan") -> float:
+    """Before or after resampling, as far as it is known without reading a series; else 0."""
+    resampled = plan.config["preprocess"]["resample"]
+    known = [resampled] if isinstance(resampled, int | float) else []
+    for run in plan.runs:
+        with suppress(InputError), collect_warnings():  # the job that reads the run tells these
+            known.append(plan.config["data"]["tr"] or run.tr or read_sidecars(run.sidecars).tr or 0)
+    return max(known, default=0)

@@ -1,4 +1,4 @@
-"""Which findings hold when one setting changes, and on rewired graphs."""
+"""Which findings hold when one setting changes, under edge weights, and on rewired graphs."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
@@ -13,10 +13,12 @@ from hodgeflow.stats.rank import rank_p
 from hodgeflow.study.files import Products
 from hodgeflow.study.inference import Inference
 from hodgeflow.study.measures import MEASURES
-from hodgeflow.study.measures.measure import place_names
+from hodgeflow.study.measures.measure import Measure, place_names
 from hodgeflow.study.sentences import sentences
 from hodgeflow.study.stages import loading
-from hodgeflow.study.stages.work import GRAPHS, Work
+from hodgeflow.study.stages.varied_models import models_table
+from hodgeflow.study.stages.weighting import weighted_tables
+from hodgeflow.study.stages.work import CONNECTOME, GRAPHS, Work
 from hodgeflow.study.subject import Subject
 from hodgeflow.study.table import Caveat, Finding, Table, plain
 from hodgeflow.topology.clique import clique_complex
@@ -46,16 +48,18 @@ _ON_GRAPH = {
     "mean_flow_gradient": "Gradient share of the group's mean flow",
     "triangles": "Triangles",
 }
-_REWIRINGS = {"graph": "0 for the connectome's graph, then each rewiring"} | _ON_GRAPH
+_REWIRINGS = {"graph": "0 for the study's graph, then each rewiring"} | _ON_GRAPH
 _REWIRED = {
     "measure": "A column of rewirings.tsv",
     "name": "What it is",
-    "observed": "On the connectome's graph, with every clique of three filled",
+    "observed": "On the study's graph, with every clique of three filled",
     "rewired": "The mean over graphs with the same degrees and random partners",
     "sd": "Their standard deviation",
     "p": "Two-sided, from the observed value's rank among them, uncorrected",
 }
 _TOLD = ("energy", "gradient_share", "curl_share", "mean_flow")  # as in the figure
+_FIRST = ("regions", "networks", "triplets", "latency")
+"""Rows of other measures come after those of these in all variants, and other graphs come last."""
 
 
 def summary_table(
@@ -64,14 +68,17 @@ def summary_table(
     caveats: Iterable[Caveat] = (),
 ) -> Table:
     """From each variant's setting, value and group tables. The first is the main analysis."""
-    frame = pd.DataFrame(
-        [
-            (setting, value, *row)
-            for setting, value, tables in variants
-            for row in _rows(tables, variants[0][2], f"p_{inference.correction}")
-        ],
-        columns=list(_SUMMARY)[:9],
-    )
+    main, corrected = variants[0][2], f"p_{inference.correction}"
+    tested = [measure for measure in MEASURES.values() if measure.tested]
+    early, late = ([m for m in tested if (m.name in _FIRST) == first] for first in (True, False))
+    rows: list[tuple[Any, ...]] = []
+    for setting, value, tables in variants:
+        own = [*_overall(tables), *_rows(early, tables, main, corrected)]
+        more = list(_rows(late, tables, main, corrected))
+        rows += [(2 * (setting == "graph"), setting, value, *row) for row in own]
+        rows += [(1 + (setting == "graph"), setting, value, *row) for row in more]
+    rows.sort(key=lambda row: row[0])
+    frame = pd.DataFrame([row[1:] for row in rows], columns=list(_SUMMARY)[:9])
     significant, side = frame["significant"].eq(True), np.sign(frame["estimate"] - frame["null"])
     keys = pd.MultiIndex.from_frame(frame[["measure", "name"]])
     here = pd.DataFrame({"significant": significant, "side": side})
@@ -86,14 +93,18 @@ def summary_table(
     return Table(frame, _SUMMARY, tuple(caveats), tuple(_findings(frame)))
 
 
-def _rows(tables: Tables, main: Tables, corrected: str) -> Iterator[tuple[Any, ...]]:
+def _overall(tables: Tables) -> Iterator[tuple[Any, ...]]:
     test = ["z", "p", "significant"]
     share, left = tables["curl_share"].iloc[0], tables["circulation"].iloc[0]
     yield "curl_share", "Curl share", *share[["curl_share", "curl_share_null", *test]]
     for _, row in tables["reproducible"].query("scope == 'shared'").iterrows():
         yield "shared", f"Shared {row['part']} energy", row["energy"], 0, *row[test]
     yield "circulation", "Circulation beyond delays", left["energy"], 0, *left[test]
-    tested = [measure for measure in MEASURES.values() if measure.tested]
+
+
+def _rows(
+    tested: Sequence[Measure], tables: Tables, main: Tables, corrected: str
+) -> Iterator[tuple[Any, ...]]:
     for measure in (measure for measure in tested if not measure.regional):
         table = tables[measure.name]
         for name, row in zip(place_names(table), table.to_dict("records"), strict=True):
@@ -110,7 +121,11 @@ def _findings(summary: pd.DataFrame) -> Iterator[Finding]:
     varied = summary[summary["setting"] != "main"]
     judged = varied.dropna(subset="holds").groupby(["measure", "name"], sort=False)["holds"]
     if len(counts := judged.agg(["sum", "size"])):
-        frail = [(name, k, n) for (_, name), k, n in counts.itertuples() if k < n]
+        own = {key: f"{m.meaning} of " for key, m in MEASURES.items() if key not in _FIRST}
+        own.pop("curl_share")
+        frail = [
+            (own.get(key, "") + name, k, n) for (key, name), k, n in counts.itertuples() if k < n
+        ]
         details = {"findings": len(counts), "frail": frail}
         yield Finding(
             "sensitivity", "holding", "findings", len(counts) - len(frail), details=details
@@ -139,7 +154,7 @@ def on_graph(K: SimplicialComplex, subjects: Iterable[Subject]) -> dict[str, flo
 
 
 def rewired_table(graphs: pd.DataFrame, inference: Inference) -> Table:
-    """``graphs`` has a row a graph, the connectome's first."""
+    """``graphs`` has a row a graph, the study's first."""
     rows = []
     for measure, name in _ON_GRAPH.items() if len(graphs) > 1 else ():
         observed, null = graphs[measure].iloc[0], graphs[measure].iloc[1:]
@@ -156,7 +171,7 @@ def rewired_table(graphs: pd.DataFrame, inference: Inference) -> Table:
 
 
 def rewired(work: Work) -> Products:
-    """The subjects' flows on one graph: the connectome's own, numbered 0, or a rewiring."""
+    """The subjects' flows on one graph: the study's own, numbered 0, or a rewiring."""
     K, number = loading.domain(work).K, work.given["graph"]
     rng = np.random.default_rng([work.config["inference"]["seed"], number])
     graph = clique_complex(rewire(K, rng) if number else K.laplacian(0))
@@ -169,6 +184,7 @@ def compare_variants(work: Work) -> Products:
     if work.read(loading.UPSTREAM)["global_signal"].eq(True).any():
         text = "The global signal was regressed out upstream, so keep and regress are the same."
         caveats.append(Caveat("global_signal", text))
+    caveats += [Caveat("band", text) for text in work.given["left_out"]]
     variants, usable = [], []
     for folder, (setting, value) in varied.items():
         tables = {name: work.read(f"{folder}group/{name}.tsv") for name in work.given["compared"]}
@@ -179,8 +195,16 @@ def compare_variants(work: Work) -> Products:
             caveats.append(Caveat("runs", text))
     graphs = pd.DataFrame(work.each(GRAPHS))
     summary, among = summary_table(variants, inference, caveats), rewired_table(graphs, inference)
-    yield "sensitivity/summary.tsv", summary
-    yield "sensitivity/rewired.tsv", among
-    yield "sensitivity/rewirings.tsv", Table(graphs, _REWIRINGS)
-    told = sentences(map(Finding.from_plain, plain(summary.findings + among.findings)))
-    yield "sensitivity/findings.json", {"sensitivity": told, "caveats": [c.text for c in caveats]}
+    sample = loading.sample(work)
+    weights, by_region = weighted_tables(
+        sample.domain.K, sample["edges"], work.read(CONNECTOME)["mean"], loading.caveats(work)
+    )
+    made = {"summary": summary, "rewired": among, "rewirings": Table(graphs, _REWIRINGS)}
+    made |= {"weights": weights, "weighted_regions": by_region}
+    if modelled := work.given["modelled"]:
+        made["models"] = models_table(varied, modelled, work.read, inference, caveats)
+    yield from ((f"sensitivity/{name}.tsv", table) for name, table in made.items())
+    found = [finding for table in made.values() for finding in table.findings]
+    told = sentences(map(Finding.from_plain, plain(found)))
+    limits = list(dict.fromkeys(c.text for table in made.values() for c in table.caveats))
+    yield "sensitivity/findings.json", {"sensitivity": told, "caveats": limits}

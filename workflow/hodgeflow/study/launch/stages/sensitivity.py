@@ -1,8 +1,12 @@
 """The stages that set the variants of an analysis side by side."""
 
+from pathlib import PurePosixPath
+
+from hodgeflow.study.launch import variants
 from hodgeflow.study.launch.plan import Plan
 from hodgeflow.study.launch.sizing import Cost
-from hodgeflow.study.launch.stages.stage import CAVEATS, SUBJECTS, Stage, figure_stage, tsv
+from hodgeflow.study.launch.stages import models
+from hodgeflow.study.launch.stages.stage import SAMPLE, SUBJECTS, Stage, figure_stage, tsv
 from hodgeflow.study.measures import MEASURES
 from hodgeflow.study.stages import work as w
 
@@ -10,9 +14,18 @@ from hodgeflow.study.stages import work as w
 def stages(plan: Plan) -> list[Stage]:
     compared = ["curl_share", "reproducible", "circulation"]
     compared += [name for name, measure in MEASURES.items() if measure.tested]
-    by_variant = [*tsv("group", *compared), "cohort/quality.tsv"]
+    varied, left_out = variants.in_use(plan)
+    modelled = [
+        path
+        for stage in models.stages(plan)
+        for path in stage.results
+        if stage.varied and PurePosixPath(path).stem in MEASURES
+    ]
+    given = {"varied": varied, "left_out": left_out, "compared": compared, "modelled": modelled}
+    by_variant = [*tsv("group", *compared), "cohort/quality.tsv", *modelled]
     sensitivity = [
-        *tsv("sensitivity", "summary", "rewired", "rewirings"),
+        *tsv("sensitivity", "summary", "rewired", "rewirings", "weights", "weighted_regions"),
+        *tsv("sensitivity", "models") * bool(modelled),
         "sensitivity/findings.json",
     ]
     return [
@@ -32,13 +45,15 @@ def stages(plan: Plan) -> list[Stage]:
             "sensitivity.compare_variants",
             sensitivity,
             [
-                *(folder + path for folder in plan.variants for path in by_variant),
+                *(folder + path for folder in varied for path in by_variant),
                 w.GRAPHS,
-                *CAVEATS,
+                *SAMPLE,
+                w.CONNECTOME,
             ],
             "inference",
-            given=lambda *_: {"varied": plan.variants, "compared": compared},
+            given=lambda *_: given,
             target="sensitivity",
+            cost=Cost((500, 1500, 1.5), (10, 10, 0.02)),
         ),
         figure_stage("sensitivity_figure", ["sensitivity"], sensitivity, "sensitivity"),
     ]

@@ -1,0 +1,119 @@
+"""Which of the models' effects hold when one setting changes."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from pathlib import PurePosixPath
+
+import numpy as np
+import pandas as pd
+
+from hodgeflow.study.inference import Inference
+from hodgeflow.study.measures import MEASURES
+from hodgeflow.study.measures.measure import place_names
+from hodgeflow.study.table import Caveat, Finding, Table
+
+_COLUMNS = {
+    "setting": "main, or the one setting that differs from it",
+    "value": "That setting's value",
+    "model": "The model",
+    "measure": "The measure",
+    "name": "A place that is significant in the main analysis; if none is, the clearest",
+    "estimate": "The effect there in this variant; n/a for an F test",
+    "statistic": "Its t, or F; n/a if the variant lacks the place",
+    "p": "Corrected over the variant's places by inference.correction",
+    "significant": "As in the variant's own table",
+    "same_sign": "Whether the estimate has the sign of the main analysis'; n/a for an F test",
+    "holds": "Whether it is significant with no change of sign; n/a unless it is significant in "
+    "the main analysis and the variant has the place",
+    "significant_places": "How many of all the measure's places are significant in this variant",
+    "map_r": "The correlation over places of the statistic with the main analysis'; n/a unless "
+    "both have the same places, at least five. It is uncentred where signs depend on orientation",
+}
+_FEWEST_PLACES, _MOST_NAMED = 5, 6
+
+
+def models_table(
+    varied: Mapping[str, tuple[str, str]],
+    paths: Sequence[str],
+    read: Callable[[str], pd.DataFrame],
+    inference: Inference,
+    caveats: Sequence[Caveat] = (),
+) -> Table:
+    """``varied`` has each variant's folder, in which the models' tables have the ``paths``."""
+    parts = []
+    for path in map(PurePosixPath, paths):
+        main = _by_place(read(str(path)), inference)
+        chosen = main.index[main["significant"]]
+        if chosen.empty:
+            chosen = main["statistic"].abs().nlargest(1).index
+        for folder, (setting, value) in varied.items() if len(chosen) else ():
+            own = _by_place(read(f"{folder}{path}"), inference)
+            rows = _beside(own.reindex(chosen), main.loc[chosen]).reset_index()
+            rows["significant_places"] = own["significant"].sum()
+            rows["map_r"] = _agreement(own, main, MEASURES[path.stem].oriented)
+            parts.append(
+                rows.assign(setting=setting, value=value, model=path.parent.name, measure=path.stem)
+            )
+    frame = pd.concat(parts, ignore_index=True) if parts else pd.DataFrame()
+    frame = frame.reindex(columns=list(_COLUMNS))
+    return Table(frame, _COLUMNS, tuple(caveats), tuple(_findings(frame)))
+
+
+def _by_place(table: pd.DataFrame, inference: Inference) -> pd.DataFrame:
+    """The places that were tested."""
+    names = {"estimate": "estimate", "F" if "F" in table else "t": "statistic"}
+    names[f"p_{inference.correction}"] = "p"
+    found = table.reindex(columns=list(names)).astype(float).rename(columns=names)
+    found["significant"] = table["significant"].eq(True).fillna(False).astype(bool)
+    return found.set_axis(pd.Index(place_names(table), name="name")).dropna(subset="statistic")
+
+
+def _beside(own: pd.DataFrame, main: pd.DataFrame) -> pd.DataFrame:
+    product = np.sign(own["estimate"]) * np.sign(main["estimate"])
+    significant = own["significant"].astype("boolean")
+    return own.assign(
+        significant=significant,
+        same_sign=(product > 0).astype("boolean").where(product.notna()),
+        holds=(significant & ~(product <= 0)).where(main["significant"] & significant.notna()),
+    )
+
+
+def _agreement(own: pd.DataFrame, main: pd.DataFrame, oriented: bool) -> float:
+    if len(main) < _FEWEST_PLACES or not own.index.equals(main.index):
+        return np.nan
+    maps = np.array([own["statistic"], main["statistic"]])
+    with np.errstate(invalid="ignore", divide="ignore"):
+        a, b = maps if oriented else maps - maps.mean(axis=1, keepdims=True)
+        return float(a @ b / np.sqrt((a @ a) * (b @ b)))
+
+
+def _findings(frame: pd.DataFrame) -> Iterator[Finding]:
+    for model, rows in frame.groupby("model", sort=False):
+        main, varied = rows[rows["setting"] == "main"], rows[rows["setting"] != "main"]
+        if varied.empty:
+            continue
+        if not main["significant"].any():
+            variants = varied.groupby(["setting", "value"])["significant_places"].sum()
+            text = (
+                f"Model {model} has no significant effect in the main analysis, and has some in "
+                f"{(variants > 0).sum()} of {len(variants)} variants."
+            )
+            yield Finding("sensitivity", "text", text)
+            continue
+        judged = varied.dropna(subset="holds")
+        always = judged.groupby(["measure", "name"], sort=False)["holds"].all()
+        told = [
+            _held(MEASURES[str(measure)].meaning, own.droplevel(0))
+            for measure, own in always.groupby("measure", sort=False)
+        ]
+        if told:
+            text = (
+                f"Model {model}, significant effects that hold in every variant that has their "
+                f"place: {'; '.join(told)}."
+            )
+            yield Finding("sensitivity", "text", text, int(always.sum()))
+
+
+def _held(meaning: str, holds: pd.Series) -> str:
+    names = [name for name in holds.index[holds.astype(bool)] if name != meaning]
+    named = f" ({', '.join(names)})" if 0 < len(names) <= _MOST_NAMED else ""
+    return f"{meaning} {holds.sum()} of {len(holds)}{named}"
