@@ -32,7 +32,7 @@ def dense(flow, w):
 
 
 @pytest.mark.parametrize("name", ["none", "connectome", "degree"])
-def test_weighted_shares_and_their_null_are_those_of_all_sign_flips(name):
+def test_weighted_shares_are_the_dense_ones_and_their_null_that_of_all_resamples(name):
     w = {
         "none": np.ones(K.size(1)),
         "connectome": TRACTS[tuple(K.simplices(1).T)],
@@ -40,14 +40,17 @@ def test_weighted_shares_and_their_null_are_those_of_all_sign_flips(name):
     }[name]
     table, regions = weighted_tables(K, FLOWS, TRACTS)
     row, kinds = table.frame.set_index("weighting").loc[name], ["gradient", "curl", "harmonic"]
-    means = np.array([*product([1, -1], repeat=4)]) @ FLOWS / 4
+    errors = FLOWS[[*product(range(4), repeat=4)]].mean(axis=1) - FLOWS.mean(axis=0)
+    means = np.vstack([FLOWS.mean(axis=0), errors])
     energies, maps = map(np.array, zip(*(dense(mean, w) for mean in means), strict=True))
     plain = np.array([dense(mean, w**0)[1] for mean in means])
     assert_allclose(row[kinds], energies[0] / (w @ means[0] ** 2))
-    assert_allclose(row[[f"{kind}_null" for kind in kinds]], energies.sum(0) / energies.sum())
+    assert_allclose(
+        row[[f"{kind}_null" for kind in kinds]], energies[1:].sum(0) / energies[1:].sum()
+    )
     assert_allclose(regions.frame[f"potential_{name}"], maps[0])
     assert_allclose(row["potential_r"], np.corrcoef(maps[0], plain[0])[0, 1])
-    assert_allclose(row["potential_r_null"], np.corrcoef(maps.ravel(), plain.ravel())[0, 1])
+    assert_allclose(row["potential_r_null"], np.corrcoef(maps[1:].ravel(), plain[1:].ravel())[0, 1])
     inflow = K.boundary(1) @ (w / w.mean() * means[0])
     assert_allclose(regions.frame[f"divergence_{name}"], inflow)
     assert_allclose(row["divergence_r"], np.corrcoef(inflow, K.boundary(1) @ means[0])[0, 1])

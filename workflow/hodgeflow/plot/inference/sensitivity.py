@@ -117,7 +117,8 @@ def _models(ax: Axes, models: pd.DataFrame, letter: str) -> str:
     for y, (_, table) in enumerate(shown):
         for x, (_, rows) in enumerate(table.groupby(["setting", "value"], sort=False)):
             holds, count = rows["holds"].dropna().astype(bool), rows["significant_places"].iloc[0]
-            text = "n/a" if rows["statistic"].isna().all() else f"({count:.0f})"
+            lacking = pd.isna(count) or table["holds"].notna().any()
+            text = "n/a" if lacking else f"({count:.0f})"
             if len(holds):
                 shares[y, x], text = holds.mean(), f"{holds.sum()}/{len(holds)}"
             look = {"color": "white" if shares[y, x] > 0.6 else INK, "size": min(SMALL, 50 / width)}
@@ -148,7 +149,7 @@ def _weights(axes: Sequence[Axes], weights: pd.DataFrame, letter: str) -> str:
     axes[0].set_xlabel("share of the weighted energy", size=SMALL)
     axes[1].set_xlabel("r with the unweighted map", size=SMALL)
     panel(axes[0], letter, "The group's mean flow under edge weights")
-    return "Weights: circles are what the same subjects give with random signs. Nothing is tested."
+    return "Weights: circles are for noise alone, the subjects' departures from the mean. No test."
 
 
 def _among(ax: Axes, row: pd.Series, null: pd.Series) -> None:

@@ -48,7 +48,7 @@ def models_table(
         for folder, (setting, value) in varied.items() if len(chosen) else ():
             own = _by_place(read(f"{folder}{path}"), inference)
             rows = _beside(own.reindex(chosen), main.loc[chosen]).reset_index()
-            rows["significant_places"] = own["significant"].sum()
+            rows["significant_places"] = own["significant"].sum() if len(own) else np.nan
             rows["map_r"] = _agreement(own, main, MEASURES[path.stem].oriented)
             parts.append(
                 rows.assign(setting=setting, value=value, model=path.parent.name, measure=path.stem)

@@ -21,8 +21,8 @@ _MEASURED = {
     "divergence_r": "The same for the divergence of weight × flow",
 }
 _NULLS = {
-    f"{name}_null": f"{name} if the subjects shared no flow: from the sums of squares and "
-    "products that are expected when each subject's flow has a random sign"
+    f"{name}_null": f"{name} for noise alone, which is the subjects' departures from the mean flow: "
+    "from their sums of squares and products"
     for name in _MEASURED
 }
 _WEIGHTS = {
@@ -59,8 +59,9 @@ def weighted_tables(
     for name, given in weightings.items():
         w = given / given.mean()
         sums, own = _sums(K, mean, w)
-        # Under random signs the products between subjects average to 0, and their own remain.
-        null = np.sum([_sums(K, flows[some], w)[0] for some in blocks(len(flows), 128)], axis=0)
+        # The mean's sampling error has the covariance of these departures, up to a factor.
+        departures = (flows[some] - mean for some in blocks(len(flows), 128))
+        null = np.sum([_sums(K, own, w)[0] for own in departures], axis=0)
         rows.append([name, w.sum() ** 2 / (w @ w), *_ratios(sums), *_ratios(null)])
         for (kind, meaning), values in zip(_MAPS.items(), own, strict=True):
             maps[f"{kind}_{name}"] = values[0]
@@ -94,7 +95,7 @@ def _findings(frame: pd.DataFrame) -> Iterator[Finding]:
     for row in others:
         text = (
             f"Under {_TOLD[row['weighting']]}, the gradient share of the group's mean flow is "
-            f"{row['gradient']:.2f} ({row['gradient_null']:.2f} if the subjects shared no flow), "
+            f"{row['gradient']:.2f} ({row['gradient_null']:.2f} for noise alone), "
             f"against {plain['gradient']:.2f} ({plain['gradient_null']:.2f}) unweighted. Its "
             f"potential correlates with the unweighted one at {row['potential_r']:.2f} "
             f"({row['potential_r_null']:.2f}). These numbers are not tested."
