@@ -21,7 +21,7 @@ _MEASURED = {
     "divergence_r": "The same for the divergence of weight × flow",
 }
 _NULLS = {
-    f"{name}_null": f"{name} for noise alone, which is the subjects' departures from the mean flow: "
+    f"{name}_null": f"{name} for noise alone, the subjects' departures from the mean flow: "
     "from their sums of squares and products"
     for name in _MEASURED
 }
