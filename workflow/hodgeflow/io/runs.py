@@ -121,7 +121,7 @@ def load_runs(
     runs = [run] if series.segments is None else _split(run, series.segments, stored)
     if not files.events:
         return runs
-    dropped = settings["conditions"].get("dropped_frames")
+    dropped = settings["conditions"]["dropped_frames"]
     _require_time_axis(run, history, len(runs), dropped)
     events = on_run(read_events(files.events), files.timeseries, len(keep), tr, dropped or 0)
     return [replace(run, events=events)]

@@ -3,7 +3,8 @@
 from hodgeflow.io.upstream import DECLARED, NO_NUISANCE
 from hodgeflow.report.departures import describe_band
 from hodgeflow.report.facts import Facts
-from hodgeflow.report.prose import paragraph, series, span
+from hodgeflow.report.prose import count, paragraph, series, span
+from hodgeflow.signals.blocks import RESPONSE_SECONDS
 from hodgeflow.study.cleaning import trend_degree
 from hodgeflow.study.upstream import NOT_KNOWN, Treatment
 
@@ -42,7 +43,7 @@ _STEPS = {
 
 
 def preprocessing(facts: Facts) -> list[str]:
-    return [_upstream(facts.treatment), _here(facts)]
+    return [_upstream(facts.treatment), _here(facts), *filter(None, [_conditions(facts)])]
 
 
 def _upstream(treatment: Treatment) -> str:
@@ -74,6 +75,11 @@ def _here(facts: Facts) -> str:
     censored = int((runs["frames"] - runs["frames_kept"]).sum())
     return paragraph(
         "Each run was then processed on its own.",
+        settings["resample"]
+        and f"It was resampled from a repetition time of {span(runs['tr'])} s to "
+        f"{settings['resample']:g} s by band-limited (cosine series) interpolation, with no shift "
+        "in time. A new frame was censored if a censored frame lay nearer than the longer of the "
+        "two repetition times.",
         ("No trend was", "A linear trend was", "Linear and quadratic trends were")[
             trend_degree(settings)
         ]
@@ -100,8 +106,31 @@ def _here(facts: Facts) -> str:
         and f"In all, {censored:,} of {runs['frames'].sum():,} frames were censored. They entered "
         "no fit and no pair of frames"
         + (", and were interpolated linearly only for filtering." if filters else "."),
+        (evoked := int(treatment.runs["evoked_here"].eq(True).sum()))
+        and f"The response evoked by each trial type was regressed out{among(evoked)}, together "
+        "with any confounds, by a finite impulse response model in cubic splines that reached "
+        f"{RESPONSE_SECONDS:g} s past each event and was filtered like the data. Each condition's "
+        "frames were rescaled for the degrees of freedom that this cost them.",
         "Finally each region's series was z-scored.",
         treatment.slices_uncorrected and treatment.slice_caveat(),
+    )
+
+
+def _conditions(facts: Facts) -> str | None:
+    if not (runs := int(facts.runs["events"].notna().sum())):
+        return None
+    own = facts.config["conditions"]
+    return paragraph(
+        f"After cleaning, frames were assigned to conditions{facts.treatment.among(runs)}: a frame "
+        f"belonged to a block from {own['shift']:g} s after its onset until {own['shift']:g} s "
+        "after its end, and to none if blocks of two conditions covered it.",
+        own["dropped_frames"]
+        and f"Onsets were corrected for the {count(own['dropped_frames'], 'frame')} that had been "
+        "cut from the start of each run.",
+        own["baseline"] and f"Frames in no block made the condition {own['baseline']}.",
+        "Within a condition, no pair of frames reached beyond its block. Results of whole subjects "
+        "used all frames.",
+        facts.treatment.evoked_caveat(),
     )
 
 

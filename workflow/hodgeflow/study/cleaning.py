@@ -15,7 +15,7 @@ from hodgeflow.io.runs import Run, load_runs
 from hodgeflow.io.store import Regions
 from hodgeflow.io.upstream import DETREND_HZ, NO_NUISANCE, STEPS, describe_filter
 from hodgeflow.progress import progress
-from hodgeflow.study import conditions, resampling, screening
+from hodgeflow.study import conditions, evoked, resampling, screening
 
 Batch = Mapping[str, list[dict[str, Any]]]
 """Each subject's runs, as the fields of :class:`RunFiles`."""
@@ -84,8 +84,8 @@ class Cleaner:
             reason = screening.reason_to_drop(run, self.regions, settings, resampled=True)
         if reason:
             return run, reason
-        run = conditions.with_conditions(run, settings)
-        return run, conditions.overfitted(run, settings)
+        run = evoked.with_regressors(conditions.with_conditions(run, settings), settings)
+        return run, evoked.overfitted(run, settings)
 
     def cleaned(self, batch: Batch) -> Iterator[tuple[str, dict[str, Any]]]:
         """Each subject that has a usable run, with the runs end to end.
@@ -102,7 +102,7 @@ class Cleaner:
         series = []
         for run in runs:
             with collect_errors(self.errors):
-                series.append(self._clean(run).T)
+                series.append(evoked.evened(self._clean(run), run, self.settings).T)
         if not runs or self.errors:
             return None
         return {"series": np.hstack(series).T, **joined_frames(runs)}

@@ -1,4 +1,4 @@
-"""From a run's events to each frame's condition, and to the regressors of the evoked response."""
+"""From a run's events to each frame's condition."""
 
 from collections import defaultdict
 from collections.abc import Mapping
@@ -11,31 +11,17 @@ from hodgeflow.errors import InputError, listing, raise_all, warn
 from hodgeflow.io.events import Events
 from hodgeflow.io.runs import Run
 from hodgeflow.study.screening import band_to_apply
+from hodgeflow.study.subject import FACTORS, Subject
 
 SHORT_BLOCK = 30.0
 """Seconds under which the band-pass mixes neighbouring blocks much; see docs/tasks.md."""
-_LEAST_LEFT = 0.25  # of the variance; two blocks of a condition leave a half, and one nothing
 
 
 def with_conditions(run: Run, settings: Mapping[str, Any]) -> Run:
-    """The run with each frame's condition, and with the evoked regressors if they are wanted."""
+    """The run with each frame's condition."""
     if run.events is None:
         return run
-    run = replace(run, conditions=_label(run, run.events, settings))
-    if settings["conditions"]["evoked"] == "keep":
-        return run
-    from hodgeflow.signals.blocks import evoked_basis  # slow to import
-    from hodgeflow.signals.clean import band_pass
-
-    events = run.events
-    assert events is not None
-    kinds = [events.types == name for name in np.unique(events.types)]
-    size = len(run.keep), run.tr
-    basis = np.hstack([evoked_basis(events.onsets[k], events.durations[k], *size) for k in kinds])
-    # Cleaning filters the regressors as it does the data. What was done upstream is done here.
-    before = (run.upstream.high_pass, run.upstream.low_pass)
-    edges = [edge if edge and edge < 0.5 / run.tr else None for edge in before]
-    return replace(run, evoked=band_pass(basis, run.tr, edges))
+    return replace(run, conditions=_label(run, run.events, settings))
 
 
 def _blocks(events: Events, tr: float, regress: bool) -> list[str]:
@@ -99,34 +85,6 @@ def _block(held: np.ndarray) -> float:
     return float(np.median(np.repeat(lengths, lengths))) if len(lengths) else 0.0
 
 
-def overfitted(run: Run, settings: Mapping[str, Any]) -> str | None:
-    """Why the evoked regression leaves too little of the run, which may be left out for it."""
-    from hodgeflow.signals.clean import variance_left
-
-    if run.evoked is None:
-        return None
-    low, high = band_to_apply(run, settings)
-    band = [low, high or min(run.upstream.low_pass or np.inf, 0.49 / run.tr)]
-    left = variance_left(run.tr, band, run.nuisance, run.keep)
-    parts = {"the run": run.keep} | {f"condition {k}": v for k, v in run.conditions.items()}
-    for name, held in parts.items():
-        if held[run.keep].any() and (share := left[held[run.keep]].mean()) < _LEAST_LEFT:
-            cause = (
-                f"regressing out the evoked response leaves {share:.0%} of the degrees of freedom "
-                f"of {name}, less than {_LEAST_LEFT:.0%}"
-            )
-            if settings["short_runs"] == "drop":
-                return cause
-            raise InputError(
-                run.files.timeseries,
-                cause,
-                "A response can be told from the rest only if its events repeat within the run. "
-                "Set conditions.evoked to keep, or use fewer trial types or confounds",
-                "overfitted",
-            )
-    return None
-
-
 def without_short(runs: list[Run], settings: Mapping[str, Any]) -> list[Run]:
     """One subject's runs, less the conditions that are too short, if those may be left out."""
     cells: dict[tuple[str, str, str], list[Run]] = defaultdict(list)
@@ -165,6 +123,20 @@ def without_short(runs: list[Run], settings: Mapping[str, Any]) -> list[Run]:
         )
         for run in runs
     ]
+
+
+def require_pairs(subject: Subject, short_runs: str) -> None:
+    """Cleaning does not know ``signal.lag``, which may be longer than a condition's blocks."""
+    named = subject.keep & (subject.labels["condition"] != "")
+    if subject.lag == 1 or not named.any():
+        return
+    held = set(zip(*(subject.labels[factor][named].tolist() for factor in FACTORS), strict=True))
+    if lost := sorted({name for *_, name in held - set(subject.cells(FACTORS))}):
+        cause = f"no two usable frames of condition {listing(lost)} are signal.lag apart in a block"
+        if short_runs != "drop":
+            remedy = "Lower the lag, or set exclude.short_runs to drop to leave such conditions out"
+            raise InputError(f"subject {subject.name}", cause, remedy)
+        warn(f"A condition of subject {subject.name} is left out, because {cause}.")
 
 
 def frame_labels(run: Run) -> np.ndarray:
