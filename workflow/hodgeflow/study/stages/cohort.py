@@ -20,11 +20,12 @@ def cohort(work: Work) -> Products:
     joined = json.loads(str(connectome["joined"]))
     quality.check_order(records, joined)
     correlation = np.asarray(sum(sums["correlation"] for sums in work.each(SUMS))) / len(subjects)
-    joins = joins_table(records, joined["by"], connectome["mean"], correlation, work.regions)
+    graph = work.config["complex"]["graph"]
+    joins = joins_table(records, joined["by"], connectome["mean"], correlation, work.regions, graph)
     by_run = {name: arrays["by_run"] for name, arrays in work.batches(FLOWS, "by_run")}
     yield "cohort/joins.tsv", joins
     yield "cohort/upstream.tsv", upstream_table(records)
-    doubt_runs = not joins.caveats  # one cause gets one message
+    doubt_runs = not any(caveat.warns for caveat in joins.caveats)  # one cause gets one message
     yield "cohort/quality.tsv", quality.quality_table(records, by_run, joined["named"], doubt_runs)
     left_out = quality.excluded_table(records, work.regions, work.config["exclude"]["subjects"])
     yield "cohort/excluded.tsv", left_out
