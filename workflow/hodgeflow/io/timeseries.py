@@ -70,8 +70,8 @@ def load_series(
     if expected not in (None, len(order)):
         raise InputError(
             path,
-            f"it has {len(order)} regions, but the connectome has {expected}",
-            "Use one atlas for both, or list the regions to keep in data.regions with data.subset",
+            f"it has {len(order)} regions, but other files of the study have {expected}",
+            "Use one atlas for all, or list the regions to keep in data.regions with data.subset",
         )
     _check_frames(frames, path)
     values = np.ascontiguousarray(values[:, order])

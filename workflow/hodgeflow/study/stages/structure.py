@@ -54,6 +54,8 @@ def group_connectome(
     errors: list[InputError] = []
     totals, orders = {}, {}
     joined: dict[str, Any] = {"named": table is not None, "reordered": False, "by": Counter()}
+    if shares and data.get("template"):
+        raise InputError("data.template", "the study also has connectomes", "Keep one of them")
     if not shares:
         joined["named"] = True
         if table is not None and data["template"]:
