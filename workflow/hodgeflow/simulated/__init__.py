@@ -1,0 +1,1 @@
+"""The example ``simulated``: ``truth`` says what is planted, and ``cohort`` makes the data."""
