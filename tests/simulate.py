@@ -1,12 +1,14 @@
 """Cohorts with a known lead-lag structure, for the tests and benchmarks of inference."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy import signal
 
 import hodgeflow as hf
 import literal
+from hodgeflow.signals import simulate
 from synthetic import spatial_connectome
 
 
@@ -46,12 +48,7 @@ def run(
         :, None
     ]  # twice as long, so that no run is periodic
 
-    def sources(count, slopes=0.3):
-        white = rng.normal(size=(len(frequency), 2 * count)).view(complex)
-        return (
-            white * (np.maximum(frequency, 0.01) / 0.04) ** -slopes / (1 + (frequency / 0.15) ** 4)
-        )
-
+    sources = partial(simulate.sources, rng, frequency[:, 0])
     regions = len(brain.noise)
     spectra = sources(regions, brain.slopes) @ brain.mixing + sources(regions) * brain.noise
     if circulation:
