@@ -47,6 +47,11 @@ class Plan:
     ) -> None:
         self.stated = self.config = resolve_config(given, source)
         """Every setting, as it can be given again. ``config`` adds what an example fills in."""
+        if self.config["example"] == "simulated":
+            from hodgeflow.simulated.study import simulated_study  # loads pandas
+
+            lasting = writes and errors is None  # `check` and hf.analyse leave no files
+            self.stated, self.config = simulated_study(self.config, None if lasting else self)
         self.example = EXAMPLES.get(self.config["example"])
         if self.example:
             filled = {"regions": str(self.example.regions), "tr": self.example.tr}
