@@ -16,6 +16,7 @@ from hodgeflow.bundle import ROOT
 from hodgeflow.errors import InputError, raise_all
 from hodgeflow.io.sites import SOURCES, site_faults
 from hodgeflow.io.text import read_text
+from hodgeflow.io.tools import xcpd
 
 Config = dict[str, Any]
 UNDECIDED = "TODO"
@@ -226,6 +227,12 @@ def _joint_faults(config: Config) -> Iterator[tuple[str, str]]:
         yield (
             f"data.{stray[0]} is set, but no time series are named",
             "Set data.timeseries or data.samples, or remove it to run the example",
+        )
+    model = data["upstream"]["nuisance"]
+    if xcpd.regresses_global_signal(model) and data["upstream"]["global_signal"] is False:
+        yield (
+            f"data.upstream.global_signal is false, but the model {model} regresses it out",
+            "Remove global_signal, or name the model that was used",
         )
     if band and band[0] >= band[1]:
         yield f"preprocess.band is {band}", "Give the lower frequency first"

@@ -1,4 +1,4 @@
-"""The pattern for files whose names differ only in subject, session and run."""
+"""The pattern for files whose names differ only in subject, session, task and run."""
 
 import re
 from collections import defaultdict
@@ -22,7 +22,7 @@ _SCAN = re.compile(r"(?<=_)(dir|run)-[^/_.]+_")
 
 @dataclass(frozen=True)
 class Family:
-    """Files that differ only in subject, session and run."""
+    """Files that differ only in subject, session, task and run."""
 
     pattern: str
     files: list[str]
@@ -50,9 +50,9 @@ def shape(path: str) -> str:
     """What the paths of one family share: all but BIDS labels if they have them, else numbers.
 
     >>> shape("sub-07_task-rest_dir-AP_rec-norm_run-2_bold.tsv")
-    'sub-{subject}_task-rest_rec-norm_bold.tsv'
+    'sub-{subject}_task-{task}_rec-norm_bold.tsv'
     """
-    return _SCAN.sub("", _labelled(path)) if _is_bids(path) else re.sub(r"\d+", "\0", path)
+    return _SCAN.sub("", _labelled(path, True)) if _is_bids(path) else re.sub(r"\d+", "\0", path)
 
 
 def families(root: str, members: list[str], structural: bool = False) -> list[Family]:
@@ -60,7 +60,8 @@ def families(root: str, members: list[str], structural: bool = False) -> list[Fa
     files = [str(Path(root, member)) for member in members]
     if not _is_bids(members[0]):
         return [Family(str(Path(root, pattern)), files) for pattern in _numbered(members)]
-    names = {f: str(Path(root, _labelled(m))) for f, m in zip(files, members, strict=True)}
+    tasks = len({bids.entities(member).get("task") for member in members}) > 1
+    names = {f: str(Path(root, _labelled(m, tasks))) for f, m in zip(files, members, strict=True)}
     return _connectomes(names) if structural else [_scans(names)]
 
 
@@ -81,7 +82,9 @@ def _is_bids(path: str) -> bool:
     return bool(re.search(r"(^|[/_])sub-", path))
 
 
-def _labelled(path: str) -> str:
+def _labelled(path: str, tasks: bool) -> str:
+    if tasks:
+        path = re.sub(r"(?<![^/_.])task-[^/_.]+", "task-{task}", path)
     path = re.sub(r"(?<![^/_.])sub-[^/_.]+", "sub-{subject}", path)
     return re.sub(r"(?<![^/_.])ses-[^/_.]+", "ses-{session}", path)
 
@@ -128,6 +131,7 @@ def _connectomes(names: dict[str, str]) -> list[Family]:
             scans[name].append(file)
         return [Family(name, files) for name, files in scans.items()]
     pattern = next(_wildcards(set(names.values()))).replace("{run}", "*")
+    pattern = pattern.replace("{task}", "*")
     if len({subject for subject, _ in visits}) == len(names):
         pattern = pattern.replace("{session}", "*")
     return [Family(pattern, list(names))]

@@ -81,6 +81,9 @@ def with_mask(history: History, frames: Frames) -> Upstream:
 def with_declared(known: Upstream, declared: Mapping[str, Any] | None, masked: bool) -> Upstream:
     """The config fills in what the files do not say. Where the two differ, the files win."""
     stated = {step: value for step in STEPS if (value := (declared or {}).get(step)) is not None}
+    model = stated.get("nuisance")
+    if xcpd.regresses_global_signal(model) and _same(known.nuisance or model, model):
+        stated.setdefault("global_signal", True)
     if masked and "censoring" in stated:
         pair = (known.censoring, stated["censoring"])
         if pair == ("masked", "interpolated"):

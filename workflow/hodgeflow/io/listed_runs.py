@@ -123,12 +123,14 @@ def _matched_runs(pattern: str, variable: str | None) -> list[RunFiles]:
         raise InputError(pattern, cause, "Correct the pattern, or let `hodgeflow init` write it")
     runs = []
     for path, values in found.items():
-        if re.search(r"_(ses|task|acq|dir|run)-", values["subject"]):
-            raise InputError(
-                path,
-                f"{{subject}} matches {values['subject']}, so runs would count as subjects",
-                "Add {session}, {task}, {run} or * to data.timeseries",
-            )
+        for name in ("subject", "task"):
+            if re.search(r"_(ses|task|acq|dir|run)-", values.get(name, "")):
+                raise InputError(
+                    path,
+                    f"{{{name}}} matches {values[name]}, so runs would count as {name}s",
+                    f"Add {'{session}, {task}, ' * (name == 'subject')}{{run}} or * to "
+                    "data.timeseries",
+                )
         named = bids.entities(path)
         session, run = values.get("session", named.get("ses", "")), values.get("run", "")
         runs.append(RunFiles(values["subject"], path, session, run, task=values.get("task", "")))

@@ -42,6 +42,8 @@ class Pairing:
     def _matching(self, run: "RunFiles", setting: str) -> str | None:
         serving = self._serving(setting, run.site)
         files = list(dict.fromkeys(file for found in serving for file in found.of(run)))
+        if setting == "events":  # a run's own file goes before its task's
+            files = bids.of_scan(files, run.timeseries, raw=True)
         if serving and not files and setting != "events":  # those are judged over the whole task
             in_parts = bool(parts.split(serving[0].pattern)[1])
             raise InputError(

@@ -78,6 +78,12 @@ def unhashed(column: str) -> str:
     return re.sub(r"_hash-[0-9A-Za-z+]+$", "", column)
 
 
+def regresses_global_signal(model: object) -> bool:
+    """Whether it is the name of a nuisance model that holds the global signal."""
+    names = (name.lower() for name, terms in _MODELS.items() if "global_signal" in terms)
+    return str(model).strip().lower() in names
+
+
 def model_of_design(columns: Iterable[str]) -> dict[str, Any]:
     """The nuisance model with these regressors, and whether the global signal is among them.
 

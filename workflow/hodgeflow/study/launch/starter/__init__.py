@@ -11,10 +11,12 @@ from hodgeflow.io.subject_rows import lists_subjects
 from hodgeflow.io.timeseries import load_series
 from hodgeflow.study.launch.console import show
 from hodgeflow.study.launch.starter.companions import choose_companions
-from hodgeflow.study.launch.starter.connectomes import choose_connectome
+from hodgeflow.study.launch.starter.connectomes import choose_connectome, choose_graph
 from hodgeflow.study.launch.starter.draft import Draft
+from hodgeflow.study.launch.starter.events import choose_events
 from hodgeflow.study.launch.starter.regions import choose_regions
 from hodgeflow.study.launch.starter.series import Cohort, choose_series
+from hodgeflow.study.launch.starter.sites import Site
 from hodgeflow.study.launch.starter.upstream import describe_upstream
 
 _LARGEST_TABLE = 2**24  # bytes, for a table whose name does not say that it lists participants
@@ -33,13 +35,17 @@ def write_starter(
     draft = Draft(path)
     with collect_warnings():
         found = discover(folders)
-        cohort = choose_series(draft, found, atlas)
+        cohort = choose_series(draft, found, atlas, folders)
         if preset and "preset" not in draft.values:
             draft.set("preset", preset, "as asked; a setting stated in this file overrides it")
         structure = choose_connectome(draft, found, cohort, folders)
         regions = choose_regions(draft, found, cohort, structure, cortex_only)
+        if "data.timeseries" in draft.values:
+            choose_graph(draft, regions)
+        choose_events(draft, cohort, folders)
         _ask_reading(draft, cohort, regions, structure.size if structure else None)
-        _choose_participants(draft, found, cohort.subjects, folders)
+        if not _choose_by_site(draft, found, cohort.sites, folders):
+            _choose_participants(draft, found, cohort.subjects, folders)
         choose_companions(draft, found, cohort)
         describe_upstream(draft, cohort)
     written = ", ".join(map(str, draft.write()))
@@ -69,6 +75,22 @@ def _ask_reading(
             draft.ask("data.timeseries_variable", f"{question} Name the one with the time series.")
         elif "either side may be time" in error.cause:
             draft.ask("data.orientation", question, ["time_by_regions", "regions_by_time"])
+
+
+def _choose_by_site(draft: Draft, found: Found, sites: list[Site], folders: list[str]) -> bool:
+    """Whether each site has one participants table that lists its subjects."""
+    above = discover_above(folders, ["participants"]) if sites else found
+    paths = dict.fromkeys(f.pattern for f in found["participants"] + above["participants"])
+    chosen = {}
+    for site in sites:
+        own = [p for p in paths if site.holds(p) and lists_subjects(p, site.series.subjects)]
+        own = [path for path in own if Path(path).stem == "participants"] or own
+        if len({Path(path).read_bytes() for path in own}) != 1:
+            return False
+        chosen[site.name] = own[0]
+    if chosen:
+        draft.set("data.participants", chosen, "each lists its site's subjects")
+    return bool(chosen)
 
 
 def _choose_participants(

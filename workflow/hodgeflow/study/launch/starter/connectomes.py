@@ -7,16 +7,28 @@ import pandas as pd
 
 from hodgeflow.errors import InputError, listing
 from hodgeflow.io import cohort_files, parts, patterns
+from hodgeflow.io.config import WITHOUT_CONNECTOME
 from hodgeflow.io.connectome import load_connectome, preferred_variable
 from hodgeflow.io.discover import Found, discover_above
+from hodgeflow.io.examples import EXAMPLES
 from hodgeflow.io.families import Family
 from hodgeflow.io.formats.names import canonical
-from hodgeflow.io.known_atlases import cortical_atlas, is_schaefer, mentions
+from hodgeflow.io.known_atlases import (
+    AXES,
+    TABLES,
+    cortical_atlas,
+    is_schaefer,
+    mentions,
+    recognise,
+)
+from hodgeflow.io.sites import prefix
 from hodgeflow.io.sniff import square_matrices
 from hodgeflow.study.launch.starter.draft import Draft, quoted
 from hodgeflow.study.launch.starter.series import Cohort, matching
+from hodgeflow.study.launch.starter.sites import one_each
 
 _FEW = 5
+_TEMPLATE = "hcp-schaefer100"
 
 
 @dataclass
@@ -46,8 +58,15 @@ def choose_connectome(
     if not candidates and cohort.sizes:
         above = discover_above(folders, ("connectome", "array"))
         candidates = [c for c in _candidates(above, cohort) if _has_size(c, cohort)]
-    none = "None found: give a pattern with {subject}, or one group file."
-    if not draft.choose("data.connectome", [c.family for c in candidates], none):
+    none = f"None found. {WITHOUT_CONNECTOME}, and remove this line."
+    foreign = any(not family.guessed for family in found["connectome"])
+    if not (candidates or foreign or cohort.mixed) and "data.timeseries" in draft.values:
+        return None  # left to choose_graph
+    own = {candidate.family.pattern: candidate for candidate in candidates}
+    if by_site := one_each(cohort.sites, list(own)):
+        draft.set("data.connectome", by_site, "each site's own")
+        candidates = [own[pattern] for pattern in by_site.values()]
+    elif not draft.choose("data.connectome", [c.family for c in candidates], none):
         return None
     chosen = candidates[0]
     others = [name for name in chosen.matrices if name != chosen.variable]
@@ -59,17 +78,38 @@ def choose_connectome(
     elif others:
         question = "The files hold several matrices. Streamline counts are closest to the paper."
         draft.ask("data.connectome_variable", question, others)
-    _name_the_lacking(draft, chosen.family, cohort)
+    for site in cohort.sites:
+        family = own[by_site[site.name]].family if by_site else chosen.family
+        _name_the_lacking(draft, family, site.series.subjects, prefix(site.name))
+    if not cohort.sites:
+        _name_the_lacking(draft, chosen.family, cohort.subjects)
     return chosen
 
 
-def _name_the_lacking(draft: Draft, family: Family, cohort: Cohort) -> None:
+def choose_graph(draft: Draft, regions: pd.DataFrame | None) -> None:
+    """What stands in for connectomes, where none was found."""
+    if "data.connectome" in draft.values or "data.connectome" in draft.asked:
+        return
+    lack = "no connectome was found, so"
+    atlas = None if regions is None else recognise(list(regions["name"]))
+    if atlas and TABLES[atlas] == EXAMPLES[_TEMPLATE].regions:
+        why = f"{lack} the HCP's group connectome of these 100 parcels is downloaded and used"
+        draft.set("data.template", _TEMPLATE, why)
+    elif regions is not None and regions.reindex(columns=list(AXES)).notna().all(axis=None):
+        draft.set("complex.graph", "distance", f"{lack} the nearest regions are joined")
+    else:
+        why = f"{lack} the regions that correlate most are joined; distance needs coordinates"
+        draft.set("complex.graph", "correlation", why)
+    draft.comment("If you have connectomes, set data.connectome, with no template or graph.")
+
+
+def _name_the_lacking(draft: Draft, family: Family, subjects: list[str], before: str = "") -> None:
     """Nobody is left out unasked. In a stack the subjects are numbers, which `check` pairs."""
     if "{subject}" not in parts.split(family.pattern)[0]:
         return
     having = set(matching(family.pattern).subjects)
-    lacking = [subject for subject in cohort.subjects if subject not in having]
-    if len(lacking) == len(cohort.subjects) > 0:
+    lacking = [before + subject for subject in subjects if subject not in having]
+    if len(lacking) == len(subjects) > 0:
         draft.doubt(
             f"The connectomes' subjects ({listing(sorted(having), 3)}) are not those of the time "
             f"series ({listing(lacking, 3)}). Pair the files in a table, data.samples."
@@ -77,7 +117,7 @@ def _name_the_lacking(draft: Draft, family: Family, cohort: Cohort) -> None:
     elif lacking:
         excluded = [*draft.values.get("exclude.subjects", ()), *lacking]
         draft.doubt(
-            f"No connectome was found for {len(lacking)} of {len(cohort.subjects)} subjects. Give "
+            f"No connectome was found for {len(lacking)} of {len(subjects)} subjects. Give "
             f"them one in data.samples, or set exclude.subjects to {quoted(excluded)}."
         )
 

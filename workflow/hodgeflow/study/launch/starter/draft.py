@@ -21,6 +21,7 @@ class Draft:
         self.values: dict[str, Any] = {}
         self.found: list[str] = []
         self.open: list[str] = []
+        self.asked: list[str] = []
         self.undecided = False
         self._sections: dict[str, list[str]] = {"": ["output: results"], "data": []}
         self._files: dict[Path, str] = {}
@@ -45,7 +46,12 @@ class Draft:
     def set(self, setting: str, value: object, why: str) -> None:
         section, _, key = setting.rpartition(".")
         self.comment(why, section)
-        self.line(section, f"{key}: {quoted(value)}")
+        if isinstance(value, dict):
+            self.line(section, f"{key}:")
+            for site, own in value.items():
+                self.line(section, f"  {quoted(site)}: {quoted(own)}")
+        else:
+            self.line(section, f"{key}: {quoted(value)}")
         self.values[setting] = value
         self.found.append(
             f"{setting}: {value if isinstance(value, str) else quoted(value)} ({why})"
@@ -70,6 +76,7 @@ class Draft:
         self.offer(question, choices)
         self.line("data", f"{setting.removeprefix('data.')}: {UNDECIDED if needed else 'null'}")
         self.open.append(f"{setting}{'' if needed else ' (optional)'}: {question}")
+        self.asked.append(setting)
         self.undecided |= needed
 
     def choose(

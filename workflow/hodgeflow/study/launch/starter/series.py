@@ -12,6 +12,7 @@ from hodgeflow.io.sniff import kinds, square_matrices
 from hodgeflow.io.timeseries import load_series
 from hodgeflow.io.tools import hcp
 from hodgeflow.study.launch.starter.draft import Draft
+from hodgeflow.study.launch.starter.sites import Site, choose_sites
 
 
 @dataclass
@@ -28,13 +29,14 @@ class Cohort:
     """What the number of regions may be; empty if it is not known."""
     mixed: bool = False
     """Whether the families differ in their regions."""
+    sites: list[Site] = field(default_factory=list)
 
     @property
     def subjects(self) -> list[str]:
         return list(dict.fromkeys(s for family in self.families for s in family.subjects))
 
 
-def choose_series(draft: Draft, found: Found, atlas: str | None) -> Cohort:
+def choose_series(draft: Draft, found: Found, atlas: str | None, folders: list[str]) -> Cohort:
     atlases = [f for f in found["atlas"] if not atlas or mentions(f.pattern, atlas)]
     offered = [family.pattern for family in found["image"] + found["timeseries"]]
     if paper := hcp.suggest(offered, [family.pattern for family in atlases]):
@@ -54,7 +56,12 @@ def choose_series(draft: Draft, found: Found, atlas: str | None) -> Cohort:
             _images(found["image"], atlases) if images else _tables(found, atlas), images
         )
         none = "None found: give a pattern with {subject}, or use data.samples."
-        if draft.choose("data.timeseries", cohort.families, none) and not images:
+        cohort.sites = choose_sites(draft, cohort.families, folders)
+        if (
+            not cohort.sites
+            and draft.choose("data.timeseries", cohort.families, none)
+            and not images
+        ):
             cohort.families = [_without_strays(draft, cohort.families[0])]
     if cohort.images:
         _choose_labels(draft, cohort, atlases)

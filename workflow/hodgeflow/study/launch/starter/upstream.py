@@ -10,6 +10,7 @@ from hodgeflow.study.launch.starter.draft import Draft
 from hodgeflow.study.launch.starter.series import Cohort
 
 _MOST_RUNS = 20
+_HELD = 0.4  # cycles a frame, with room below the Nyquist frequency's 0.5
 _DECLARABLE = {
     "global_signal": ("whether the global signal was regressed out", "true or false"),
     "slice_timing": ("whether slice timing was corrected", "corrected or uncorrected"),
@@ -34,7 +35,9 @@ def describe_upstream(draft: Draft, cohort: Cohort) -> None:
                 "confounds as well. To leave that out, set preprocess.confounds to null."
             )
         return
-    band = "band: [0.01, 0.1]  # Hz"
+    slowest = draft.values.get("preprocess.resample")
+    top = min(0.1, round(_HELD / slowest, 3)) if slowest else 0.1
+    band = f"band: [0.01, {top:g}]  # Hz"
     if any(record.filtering for record in records):
         band += "; the upstream filter is not repeated"
     draft.line("preprocess", band)
@@ -48,8 +51,14 @@ def describe_upstream(draft: Draft, cohort: Cohort) -> None:
 def _histories(cohort: Cohort) -> tuple[list[History], list[list[str]]]:
     """The history and the motion tables of some runs, spread over the cohort."""
     files = [file for family in cohort.families for file in family.files]
+    # Each site and each task may have a TR of its own.
+    kinds = {
+        (family.pattern, bids.entities(file).get("task")): file
+        for family in cohort.families
+        for file in reversed(family.files)
+    }
     folders, histories, tables = bids.Folders(), [], []
-    for file in files[:: 1 + len(files) // _MOST_RUNS]:
+    for file in dict.fromkeys([*files[:: 1 + len(files) // _MOST_RUNS], *kinds.values()]):
         with suppress(InputError):  # `hodgeflow check` reports it
             beside = folders.companions(file)
             tables.append(beside.motion)
@@ -64,11 +73,15 @@ def _repetition_time(draft: Draft, cohort: Cohort, histories: list[History]) -> 
         stated = dict.fromkeys(f"{tr:g} s" for tr in sorted(filter(None, times)))
         draft.tell(f"The TR is read from the sidecars: {listing(stated)}.")
         if len(stated) > 1:
-            draft.doubt("Runs with different TRs cannot be pooled: analyse each TR on its own.")
+            why = (
+                "the TRs differ, and the flow scales with the TR, so all are brought to the slowest"
+            )
+            draft.set("preprocess.resample", max(filter(None, times)), why)
         return
     headers = bool(cohort.families) and all(".nii" in family.pattern for family in cohort.families)
     lack = "Not every run's sidecar gives" if times - {None} else "No sidecar gives"
     question = f"{lack} the repetition time: give it in seconds"
+    question += " (for each site as in {siteA: 2, siteB: 3}, if they differ)" * bool(cohort.sites)
     draft.ask(
         "data.tr", question + (", or the header's is used." if headers else "."), (), not headers
     )
