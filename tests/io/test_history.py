@@ -15,12 +15,13 @@ from hodgeflow.errors import InputError, collect_warnings
 from hodgeflow.io import bids, spaces
 from hodgeflow.io.censoring import read_mask
 from hodgeflow.io.cohort import RunFiles
+from hodgeflow.io.config import resolve_config
 from hodgeflow.io.confounds import displacement, read_confounds
-from hodgeflow.io.history import read_history
+from hodgeflow.io.history import read_history, with_declared
 from hodgeflow.io.pairing import Pairing
 from hodgeflow.io.regions import read_regions
 from hodgeflow.io.runs import load_runs
-from hodgeflow.io.upstream import NO_NUISANCE, STEPS
+from hodgeflow.io.upstream import NO_NUISANCE, STEPS, Upstream
 
 VALUES = np.random.default_rng(0).normal(size=(20, 3))
 DROP = np.isin(np.arange(20), [4, 11])
@@ -486,3 +487,10 @@ def test_an_empty_displacement_column_is_not_taken_for_no_motion():
     save(table.rename(columns=lambda name: name.replace("_", " ").title()), Path("motion.tsv"))
     assert_allclose(displacement(read_confounds("motion.tsv")), [np.nan, 0.5, 1.5])
     assert displacement(table[["framewise_displacement"]]) is None
+
+
+def test_a_declared_model_tells_of_the_global_signal():
+    assert with_declared(Upstream(), {"nuisance": "36P"}, False).global_signal is True
+    assert with_declared(Upstream(), {"nuisance": "24P"}, False).global_signal is None
+    with pytest.raises(InputError, match="36P regresses it out"):
+        resolve_config({"data": {"upstream": {"nuisance": "36P", "global_signal": False}}})

@@ -547,17 +547,69 @@ def test_the_preset_on_denoised_data_is_pointed_out(model, told, capsys):
     assert ("denoised already" in printed(capsys)) is told
 
 
-@pytest.mark.parametrize("tr", [2, 0.8])
-def test_different_trs_are_a_decision(tr, capsys):
+@pytest.mark.parametrize("tr", [2, 0.8, 5])
+def test_different_trs_are_brought_to_the_slowest(tr, capsys):
     write_runs()
     write_run("d/sub-03/func/sub-03_task-rest_atlas-Test_timeseries.tsv", RepetitionTime=tr)
-    started()
-    told = printed(capsys)
-    assert ("cannot be pooled" in told) is (tr != 2)
-    assert "reads all" not in told
+    preprocess = started()["preprocess"]
+    assert preprocess.get("resample") == {2: None, 0.8: 2, 5: 5}[tr]
+    assert preprocess["band"] == [0.01, 0.08 if tr == 5 else 0.1]
+    assert "reads all" not in printed(capsys)
 
 
 def test_a_sample_of_the_runs_is_called_one(capsys):
     write_runs(scans=[f"task-rest_run-{run}" for run in range(11)])
     started()
     assert "from 11 of 22 runs" in printed(capsys)
+
+
+def test_tasks_and_the_raw_datasets_events_are_found():
+    write_runs(scans=["task-rest", "task-nback_run-1", "task-nback_run-2"])
+    for subject in SUBJECTS:
+        for run in "12":
+            place(f"raw/sub-{subject}/func/sub-{subject}_task-nback_run-0{run}_events.tsv").touch()
+    runs = find_runs(resolve_config(started("d", "raw")))
+    assert [(run.task, run.events) for run in runs if run.subject == "02"] == [
+        ("nback", "raw/sub-02/func/sub-02_task-nback_run-01_events.tsv"),
+        ("nback", "raw/sub-02/func/sub-02_task-nback_run-02_events.tsv"),
+        ("rest", None),
+    ]
+
+
+@pytest.mark.parametrize("copies", [False, True])
+def test_folders_are_sites_unless_they_hold_the_same_scans(copies):
+    for site in ("york", "oslo"):
+        write_group(path=f"{site}/derivatives/sc/connectome.csv")
+        place(f"{site}/participants.tsv").write_text("participant_id\nsub-01\nsub-02\n")
+        for subject in SUBJECTS:
+            name = f"derivatives/x/sub-{subject}/sub-{subject}_task-rest_timeseries.tsv"
+            write_run(f"{site}/{name}")
+            if copies and site == "oslo":
+                other = pd.read_csv(f"{site}/{name}", sep="\t")[4:]
+                (other + pd.read_csv(f"york/{name}", sep="\t")[4:]).to_csv(
+                    f"{site}/{name}", sep="\t", index=False
+                )
+    config = started(*(f"{s}/derivatives/{tool}" for s in ("york", "oslo") for tool in ("x", "sc")))
+    if copies:
+        assert config["data"]["timeseries"] == "TODO"
+        return
+    assert config["data"]["participants"] == {s: f"{s}/participants.tsv" for s in ("york", "oslo")}
+    found = [(run.subject, Path(run.connectome).parts[0]) for run in checked(config)]
+    assert found == [(f"{site}_{s}", site) for site in ("oslo", "york") for s in SUBJECTS]
+
+
+@pytest.mark.parametrize(
+    ("names", "template", "graph"),
+    [
+        (SCHAEFER, "hcp-schaefer100", None),
+        (list(known_atlases.known_table("AAL2")["name"]), None, "distance"),
+        (NAMES, None, "correlation"),
+    ],
+)
+def test_something_stands_in_for_missing_connectomes(names, template, graph, capsys):
+    write_runs(names)
+    config = started()
+    assert config["data"].get("template") == template
+    assert config.get("complex", {}).get("graph") == graph
+    assert "no connectome was found" in printed(capsys)
+    assert len(find_runs(resolve_config(config))) == 2

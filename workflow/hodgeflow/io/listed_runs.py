@@ -41,7 +41,7 @@ def list_runs(
         ]
         for run in runs:
             run.site, run.subject = site, sites.prefix(site) + run.subject
-            if isinstance(data["tr"], Mapping):
+            if isinstance(data["tr"], Mapping):  # it goes before the samples table's
                 run.tr = data["tr"].get(site, run.tr)
         listed += runs
     spelt = {**data, "connectome": connectomes}

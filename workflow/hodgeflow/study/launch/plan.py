@@ -78,6 +78,8 @@ class Plan:
             require_own_folder(self.config["output"])
             inputs = [path for paths in self.input_groups().values() for path in paths]
             Folder(self.config["output"]).require_no_input(inputs)
+        if self.runs:
+            variants.require_graphs(self)
         if errors is None:  # `check` judges the models on the runs that it has read
             raise_all(model_faults(self.config, self.subjects))
 

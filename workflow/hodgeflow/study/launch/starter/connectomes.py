@@ -10,12 +10,10 @@ from hodgeflow.io import cohort_files, parts, patterns
 from hodgeflow.io.config import WITHOUT_CONNECTOME
 from hodgeflow.io.connectome import load_connectome, preferred_variable
 from hodgeflow.io.discover import Found, discover_above
-from hodgeflow.io.examples import EXAMPLES
 from hodgeflow.io.families import Family
 from hodgeflow.io.formats.names import canonical
 from hodgeflow.io.known_atlases import (
     AXES,
-    TABLES,
     cortical_atlas,
     is_schaefer,
     mentions,
@@ -28,7 +26,6 @@ from hodgeflow.study.launch.starter.series import Cohort, matching
 from hodgeflow.study.launch.starter.sites import one_each
 
 _FEW = 5
-_TEMPLATE = "hcp-schaefer100"
 
 
 @dataclass
@@ -91,10 +88,13 @@ def choose_graph(draft: Draft, regions: pd.DataFrame | None) -> None:
     if "data.connectome" in draft.values or "data.connectome" in draft.asked:
         return
     lack = "no connectome was found, so"
-    atlas = None if regions is None else recognise(list(regions["name"]))
-    if atlas and TABLES[atlas] == EXAMPLES[_TEMPLATE].regions:
+    if (
+        regions is not None
+        and len(regions) == 100
+        and recognise(list(regions["name"])) == "Schaefer-100"
+    ):
         why = f"{lack} the HCP's group connectome of these 100 parcels is downloaded and used"
-        draft.set("data.template", _TEMPLATE, why)
+        draft.set("data.template", "hcp-schaefer100", why)
     elif regions is not None and regions.reindex(columns=list(AXES)).notna().all(axis=None):
         draft.set("complex.graph", "distance", f"{lack} the nearest regions are joined")
     else:
