@@ -16,14 +16,16 @@ from multiprocessing import get_context
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 import hodgeflow as hf
 from hodgeflow.signals.surrogates import curl_share_null
-from hodgeflow.study.design import Design
+from hodgeflow.study.design.effects import Effects
+from hodgeflow.study.design.terms import Design, Term
 from hodgeflow.study.inference import Inference
 from hodgeflow.study.measures import MEASURES, latency
 from hodgeflow.study.measures.measure import Domain, Sample
-from hodgeflow.study.stages import models, nulls, reliability, subjects
+from hodgeflow.study.stages import nulls, reliability, subjects
 from hodgeflow.study.subject import Subject
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
@@ -68,9 +70,10 @@ def prepare(step: str, count: int, n: int, permutations: int) -> Callable[[], ob
         left, seconds = rng.normal(size=flows.shape), np.zeros((n, count))
         return partial(nulls.circulation_tables, K, flows, left, seconds, inference)
     group_of, age = [i % 2.0 for i in range(n)], rng.normal(size=n).tolist()
-    design = Design(list(map(str, range(n))), group_of, {"age": age}, None, True)
+    group = Term("group", pd.Series(group_of).rename(str))
+    design = Design(list(map(str, range(n))), [group], {"age": age}, None, True)
     sample = Sample(domain, MEASURES, {"edges": flows}.__getitem__)
-    return partial(models.model_table, "m", MEASURES[step], design, sample, inference)
+    return partial(Effects("m", design, sample, inference).table, MEASURES[step])
 
 
 def measure(step: str, *size: int) -> None:

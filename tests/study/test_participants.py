@@ -10,7 +10,9 @@ import pytest
 from hodgeflow.errors import InputError, collect_warnings
 from hodgeflow.io.participants import Participants
 from hodgeflow.io.subject_rows import lists_subjects
-from hodgeflow.study.design import build_design, describe_design
+from hodgeflow.study.design.build import build_design
+from hodgeflow.study.design.describe import describe_design
+from hodgeflow.study.design.question import Question
 
 SUBJECTS = [f"{i:03}" for i in range(1, 13)]
 AGES = [34, 21, 58, 47, 29, 63, 40, 25, 52, 37, 44, 31]
@@ -34,7 +36,9 @@ def build(tmp_path):
         pd.DataFrame(columns).to_csv(path := tmp_path / "people.tsv", sep="\t", index=False)
         data = {"participants": str(path), "subject_column": None, "missing": []} | data
         with collect_warnings() as notes:
-            design = build_design("m", model, data, {s: {""} for s in subjects}, motion)
+            design = build_design(
+                Question("m", model), data, {s: {("", "", "")} for s in subjects}, motion
+            )
         return design, " ".join(notes)
 
     return build
@@ -314,7 +318,7 @@ def test_a_design_is_described(build):
     key = {"subject": SUBJECTS, "sex": SEXES, "family": list("aabbccddeeff")}
     motion = np.r_[np.arange(1, 12) ** 2 / 100, np.nan]
     design, _ = build(among(YEARS, "n/a"), model, key, motion=motion)
-    assert describe_design("m", model, design) == [
+    assert describe_design(Question("m", model), design) == [
         "Model m has 10 subjects and tests group, with the levels well (5, the reference), "
         "ill (5).",
         "Model m adjusts for x, a number from 21 to 63 y.",
@@ -329,9 +333,11 @@ def test_a_design_is_described(build):
 def test_paired_sessions_are_described_before_any_run_is_read():
     model = {"test": "session", "levels": ["pre", "post"], "covariates": ["mean_fd"]}
     sessions = {s: {"pre", "post"} for s in "abc"} | {"d": {"pre"}}
+    cells = {s: {(session, "", "") for session in own} for s, own in sessions.items()}
+    data = {"participants": None, "subject_column": None, "missing": []}
     with collect_warnings():
-        design = build_design("m", model, {"participants": None}, sessions)
-    assert describe_design("m", model, design) == [
+        design = build_design(Question("m", model), data, cells)
+    assert describe_design(Question("m", model), design) == [
         "Model m has 3 subjects and tests session post less session pre within each.",
         "Model m adjusts for mean_fd, which will come from the runs.",
         "Model m leaves out 1 subject (no session post): d.",

@@ -11,13 +11,14 @@ import hodgeflow as hf
 import simulate
 from hodgeflow.errors import InputError, collect_warnings
 from hodgeflow.io.config import resolve_config
-from hodgeflow.study.design import build_design
+from hodgeflow.study.design.build import build_design
+from hodgeflow.study.design.effects import Effects
+from hodgeflow.study.design.question import ask
 from hodgeflow.study.inference import Inference
 from hodgeflow.study.launch.variants import varied_settings
 from hodgeflow.study.measures import MEASURES, latency
 from hodgeflow.study.measures.measure import Domain, Sample
 from hodgeflow.study.quality import subject_motion
-from hodgeflow.study.stages.models import model_table
 from hodgeflow.study.stages.nulls import circulation_tables
 from hodgeflow.study.stages.reliability import motion_table
 from hodgeflow.study.stages.sensitivity import summary_table
@@ -36,7 +37,7 @@ sub-07;well;33;2;f;7
 sub-08;ill;47;3;g;8
 sub-09;well;29;1;h;9
 """
-SESSIONS = {f"0{i}": {"01", "02"} if i > 1 else {"01"} for i in range(1, 10)}
+SESSIONS = {f"0{i}": {(s, "", "") for s in ["01", "02"][:i]} for i in range(1, 10)}
 GROUPS = {"test": "group", "levels": ["well", "ill"]}
 INFERENCE = Inference(permutations=999, correction="maxt", alpha=0.05, seed=0)
 K = simulate.brain().K
@@ -50,7 +51,7 @@ def design(tmp_path, model, text=PEOPLE, motion=None):
     (tmp_path / "people.csv").write_text(text)
     data = {"participants": str(tmp_path / "people.csv"), "subject_column": None, "missing": []}
     with collect_warnings() as notes:
-        return build_design("m", model, data, SESSIONS, motion), notes
+        return build_design(ask("m", model, data, SESSIONS), data, SESSIONS, motion), notes
 
 
 def test_a_design_holds_the_right_numbers_and_names_who_is_left_out(tmp_path):
@@ -113,7 +114,7 @@ def test_triangles_in_blocks_are_the_curl_and_a_planted_loop_is_found(tmp_path):
     flows += 10 * np.outer(found.predictor, K.boundary(2).toarray()[:, 4])
     triangles, values = MEASURES["triangles"], sample(edges=flows)
     assert_array_equal(np.hstack(list(triangles.blocks(values))), hf.curl(K, flows))
-    result = model_table("m", triangles, found, values, INFERENCE).frame
+    result = Effects("m", found, values, INFERENCE).table(triangles).frame
     assert result["estimate"].idxmax() == 4 and result["significant"][4]
 
 

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from urllib.parse import quote
 
 import numpy as np
+import pandas as pd
 from matplotlib.figure import Figure
 
 from hodgeflow.plot.energy import energy_figure
@@ -16,11 +17,12 @@ from hodgeflow.plot.inference.sensitivity import sensitivity_figure
 from hodgeflow.plot.inference.timing import circulation_figure, latency_figure
 from hodgeflow.plot.modes import eigenmodes_figure
 from hodgeflow.plot.regions import regions_figure
-from hodgeflow.study.design import contrast, measures_of
+from hodgeflow.study.design.question import measures_of
 from hodgeflow.study.inference import Inference
 from hodgeflow.study.measures import MEASURES
 from hodgeflow.study.measures.measure import place_names
 from hodgeflow.study.reader import Reader
+from hodgeflow.study.sentences import sentences
 
 
 def _test(results: Reader) -> str:
@@ -96,13 +98,38 @@ def _sensitivity(results: Reader) -> Figure:
 
 
 def _model(results: Reader, name: str) -> Figure:
-    settings = results.config.get("models", {}).get(name)
-    keys = measures_of(settings) if settings else MEASURES
-    names = {key: f"models/{name}/{key}" for key in keys if f"models/{name}/{key}" in results}
-    tables = {MEASURES[key].meaning: results[own].dropna(subset="t") for key, own in names.items()}
-    named = {title: table.assign(name=place_names(table)) for title, table in tables.items()}
-    effect = contrast(settings) if settings else "the second level less the first, or the slope"
-    return model_figure(named, effect, _test(results), _notes(results, *names.values()))
+    folder, settings = f"models/{name}", results.config.get("models", {}).get(name)
+    held = [key for key in MEASURES if f"{folder}/{key}" in results]
+    pairs = results.get(f"{folder}/contrasts")
+
+    def whole(key: str) -> pd.DataFrame:
+        return results[f"{folder}/{key}"].pipe(lambda own: own.assign(name=place_names(own)))
+
+    def pairwise(key: str) -> pd.DataFrame:
+        assert pairs is not None
+        own = pairs[pairs["measure"] == key].reset_index(drop=True)
+        place = own["place"].astype(str).replace(MEASURES[key].meaning, "")
+        return own.assign(name=place, pair=own["levels"].astype(str))
+
+    tables, controls = {}, {}
+    for key in (key for key in (measures_of(settings) if settings else held) if key in held):
+        measure = MEASURES[key]
+        for more, table in [("", whole), *[(", pairwise", pairwise)] * (pairs is not None)]:
+            tables[title := measure.meaning + more] = table(key)
+            controls[title] = {MEASURES[c].meaning: table(c) for c in measure.controls if c in held}
+    found = [
+        own
+        for table in results
+        if table.startswith(f"{folder}/")
+        for own in results.notes(table)[1]
+    ]
+    told = next((own.details for own in found if own.kind == "model"), {})
+    said = [
+        own for own in found if own.kind == "clusters" or own.details.get("measure") == "curl_share"
+    ]
+    notes = [*sentences(said), *_notes(results, *(f"{folder}/{key}" for key in held))]
+    effect = told.get("contrast", "the second level less the first, or the slope")
+    return model_figure(tables, effect, told.get("test", _test(results)), notes, controls)
 
 
 _FIGURES: dict[str, tuple[str, Callable[[Reader], Figure]]] = {

@@ -4,6 +4,8 @@ from hodgeflow.report.facts import Facts
 from hodgeflow.report.prose import cite, count, paragraph, series
 from hodgeflow.signals.frames import GAP_SECONDS
 from hodgeflow.signals.latency import LONGEST_DELAY
+from hodgeflow.study.design.describe import selection
+from hodgeflow.study.design.question import Question, measures_of, with_controls
 from hodgeflow.study.measures import MEASURES
 from hodgeflow.study.measures.latency import TEMPLATE_SUBJECTS
 
@@ -88,28 +90,49 @@ def _models(facts: Facts) -> str:
         "Linear models with one value per subject were tested two-sided by Freedman–Lane "
         f"permutation {cite('freedman1983', 'winkler2014')}. All rearrangements were enumerated if "
         f"there were at most {facts.config['inference']['permutations']:,}, and otherwise that "
-        "many were drawn. Each measure was corrected as above; the 95% intervals are uncorrected."
+        "many were drawn. Each place was tested in the subjects who had a value there. Each "
+        "measure was corrected as above; the 95% intervals are uncorrected."
     )
 
 
 def _model(facts: Facts, name: str) -> str:
-    model = facts.config["models"][name]
-    levels, paired = model.get("levels"), model["test"] == "session"
-    term = f"the slope on {model['test']}"
-    if levels:
-        term = f"{model['test']} {levels[1]} minus {levels[0]}{' within subjects' * paired}"
-    measures = [m.meaning for key, m in MEASURES.items() if f"models/{name}/{key}" in facts.results]
-    subjects = len(facts.table(f"models/{name}/design.tsv"))
-    blocks = model.get("blocks")
+    question = Question(name, model := facts.config["models"][name])
+    told = facts.results.notes(f"models/{name}/design.tsv")[1][0].details
+    asked, paired, blocks = measures_of(model), not told["between"], model.get("blocks")
+    measures = [MEASURES[key].meaning for key in asked]
+    controls = [MEASURES[key].meaning for key in with_controls(asked) if key not in asked]
+    what = f"the interaction {told['effect']}" if len(question.terms) > 1 else told["effect"]
+    within = "slope over their own visits" if question.times else "contrast"
     return paragraph(
-        f"Model {name} tested {term} in {count(subjects, 'subject')}, for {series(measures)}.",
-        model.get("covariates") and f"It adjusted for {series(model['covariates'])}.",
+        f"Model {name} tested {what.replace(' less ', ' minus ')}{' within subjects' * paired} in "
+        f"{count(told['subjects'], 'subject')}, for {series(measures)}.",
+        controls and f"The same model was fitted to {series(controls)}, as controls.",
+        question.where and f"It took only the data where {selection(question)}.",
+        question.times
+        and "The times were "
+        f"{series([f'{time:g} for {visit}' for visit, time in question.times.items()])}.",
+        told["within"]
+        and f"Each measure was taken apart by {series(told['within'])}, and each subject's "
+        f"{within} entered the model.",
+        len(told["between"]) > 1 and "Both main effects were included.",
+        question.covariates and f"It adjusted for {series(question.covariates)}.",
+        told["pairs"]
+        and f"The statistic was F, and the {told['pairs']} pairwise contrasts were also corrected "
+        "for their number.",
         paired and "The signs of the differences were flipped.",
         blocks and paired and f"Subjects of the same {blocks} were flipped together.",
         blocks
+        and told["equal_variance"]
         and not paired
         and f"Subjects were permuted within {blocks}, and whole blocks of equal size exchanged.",
-        model.get("variance") == "unequal"
-        and not paired
-        and f"The statistic was studentised to allow unequal variances {cite('diciccio2017')}.",
+        not told["equal_variance"]
+        and "To allow unequal variances, the statistic was studentised with robust errors and, "
+        f"instead of being permuted, {f'whole blocks by {blocks}' if blocks else 'subjects'} were "
+        "drawn with replacement, within each group where there were groups.",
+        model.get("across_measures")
+        and f"The corrected p-values were multiplied by the number of measures, {len(asked)}.",
+        question.forming_p
+        and f"Edges whose flow had a parametric p below {question.forming_p:g} were joined where "
+        "they shared a region, and each cluster's number of edges was compared with the largest "
+        f"in each rearrangement (the network-based statistic) {cite('zalesky2010')}.",
     )

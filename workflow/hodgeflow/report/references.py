@@ -82,6 +82,11 @@ REFERENCES = {
         "Journal of the American Statistical Association", "112", "1211--1220",
         "10.1080/01621459.2016.1202117",
     ),
+    "zalesky2010": Reference(
+        "Zalesky, A. and Fornito, A. and Bullmore, E. T.", 2010,
+        "Network-based statistic: identifying differences in brain networks",
+        "NeuroImage", "53", "1197--1207", "10.1016/j.neuroimage.2010.06.041",
+    ),
     "shrout1979": Reference(
         "Shrout, P. E. and Fleiss, J. L.", 1979,
         "Intraclass correlations: uses in assessing rater reliability",

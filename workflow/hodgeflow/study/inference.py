@@ -19,6 +19,7 @@ P_VALUES = {
     "p_maxt": "Corrected over this table's rows by the largest statistic",
     "p_fdr": "Benjamini-Hochberg-corrected over this table's rows",
 }
+ACROSS = "p_across_measures"
 STATISTICS = {
     "subjects": "How many subjects count",
     "se": "The standard error over subjects",
@@ -44,8 +45,8 @@ class Inference:
         frame, caveats = frame.copy(), tuple(caveats)
         effects = {caveat.effect for caveat in caveats}
         if "voids" in effects:
-            frame[[name for name in ("z", *P_VALUES) if name in frame]] = np.nan
-        p = self._p(frame.columns)
+            frame[[name for name in ("z", *P_VALUES, ACROSS) if name in frame]] = np.nan
+        p = self.deciding(frame.columns)
         last = max(frame.columns.get_loc(name) for name in P_VALUES if name in frame)
         frame.insert(
             last + 1, "significant", (frame[p] <= self.alpha) & ("overrules" not in effects)
@@ -57,13 +58,14 @@ class Inference:
         self, topic: str, kind: str, what: str, row: pd.Series, estimate: str, **details: Any
     ) -> Finding:
         """Of a row of a table that :meth:`decide` gave; ``estimate`` names its column."""
-        p = self._p(row.index)
+        p = self.deciding(row.index)
         correction = None if p == "p" else self.correction
         significant = None if pd.isna(row[p]) else bool(row["significant"])
         return Finding(topic, kind, what, row[estimate], row[p], correction, significant, details)
 
-    def _p(self, columns: pd.Index) -> str:
-        return f"p_{self.correction}" if f"p_{self.correction}" in columns else "p"
+    def deciding(self, columns: pd.Index) -> str:
+        """The p-value that ``significant`` goes by."""
+        return next((p for p in (ACROSS, f"p_{self.correction}") if p in columns), "p")
 
     def against_zero(
         self, values: Floats, what: str, warns: bool = True

@@ -155,12 +155,6 @@ def subjects(records: list[Record]) -> list[str]:
     return list(dict.fromkeys(record["subject"] for record in records if not record["excluded"]))
 
 
-def sessions_used(quality: pd.DataFrame) -> dict[str, set[str]]:
-    """Each subject's sessions that hold a pair of frames."""
-    used = quality[quality["excluded"].isna()].groupby("subject", sort=False)
-    return {str(name): set(runs["session"][runs["pairs"] > 0].dropna()) for name, runs in used}
-
-
 def subject_motion(quality: pd.DataFrame, subjects: list[str]) -> Floats:
     """Mean framewise displacement over the frames of the runs used; NaN if a run lacks it."""
     used = quality[quality["excluded"].isna()].astype({"mean_fd": float})

@@ -124,17 +124,75 @@ def _model(found: Finding) -> str:
     )
 
 
-def _effect(found: Finding) -> str:
+def _size(found: Finding) -> str:
     told = found.details
-    start = f"{told['model']}, {told['meaning']}"
-    numbers = (
+    if found.estimate is None:
+        return "not estimated"
+    if "F" in told:
+        ratio = "infinite" if told["F"] is None else f"{told['F']:.3g}"
+        return f"F({told['df1']:.0f}, {told['df2']:.0f}) = {ratio} ({_verdict(found)})"
+    return (
         f"{found.estimate:+.2g} (95% interval {told['ci_low']:.2g} to {told['ci_high']:.2g}, "
         f"{_verdict(found)})"
     )
+
+
+def _effect(found: Finding) -> str:
+    told = found.details
+    start = f"{told['model']}, {told['meaning']}{', pairwise' * (found.kind == 'pairwise')}"
     if found.what == told["meaning"]:
-        return f"{start}: {numbers}."
+        return f"{start}: {_size(found)}."
     counted = f"{told['significant']} of {told['places']} significant"
-    return f"{start}: {counted}; the clearest is {found.what}, {numbers}."
+    return f"{start}: {counted}; the clearest is {found.what}, {_size(found)}."
+
+
+def _excess_control(found: Finding) -> str:
+    numbers, share = _size(found), found.details["places"]
+    if found.significant is None:
+        return "its excess over surrogates with no lead-lag could not be tested"
+    if share and found.significant:
+        return f"the effect is in both the curl share and its excess over surrogates, {numbers}"
+    if share:
+        return (
+            f"the effect is found in the curl share but not in its excess over surrogates, "
+            f"{numbers}, so it may come from zero-lag coupling and spectra alone"
+        )
+    if found.significant:
+        return f"the effect is found in the curl excess, {numbers}, but not in the share itself"
+    return f"no effect is found in the curl share or in its excess over surrogates, {numbers}"
+
+
+def _controls(controls: Findings) -> Iterator[str]:
+    """Not significant is not no effect, so each control comes with its interval."""
+    told = controls[0].details
+    if told["measure"] == "curl_share":
+        yield f"{told['model']}: {_excess_control(controls[0])}."
+        return
+    counts = " and ".join(
+        f"in {own['control']} at {own['also']}"
+        + f" ({own['untested']} could not be tested)" * bool(own["untested"])
+        for own in (found.details for found in controls)
+    )
+    sizes = ", and ".join(f"{found.details['control']} {_size(found)}" for found in controls)
+    unknown = " The run cannot tell which of them lies behind it."
+    yield (
+        f"{told['model']}: of the {told['places']} place{'s' * (told['places'] != 1)} with an "
+        f"effect on {told['meaning']}, an effect is also found {counts}. At {controls[0].what}: "
+        f"{sizes}." + unknown * (not any(found.details["also"] for found in controls))
+    )
+
+
+def _clusters(found: Finding) -> str:
+    told = found.details
+    start = f"{told['model']}, clusters of edges with p below {told['threshold']:g}"
+    if not told["clusters"]:
+        return f"{start}: no edge passes."
+    return (
+        f"{start}: {told['significant']} of {told['clusters']} significant; the largest has "
+        f"{found.estimate:.0f} edge{'s' * (found.estimate != 1)} among {told['regions']} regions "
+        f"({_verdict(found).replace('uncorrected', 'family-wise')}). That says nothing of any one "
+        "edge."
+    )
 
 
 def _holding(found: Finding) -> str:
@@ -164,6 +222,9 @@ _KINDS: dict[str, Callable[[Findings], Iterable[str]]] = {
     "motion": _motion,
     "model": _each(_model),
     "effect": _each(_effect),
+    "pairwise": _each(_effect),
+    "control": _controls,
+    "clusters": _each(_clusters),
     "holding": _each(_holding),
     "agreement": _each(
         lambda f: (
@@ -173,8 +234,8 @@ _KINDS: dict[str, Callable[[Findings], Iterable[str]]] = {
     ),
     "rewired": _each(
         lambda f: (
-            f"{f.what}: {f.estimate:.2g} on the connectome, {f.details['rewired']:.2g} on rewired "
-            f"graphs ({_verdict(f)})."
+            f"{f.what}: {f.estimate:.2g} on the study's graph, {f.details['rewired']:.2g} on "
+            f"rewired graphs ({_verdict(f)})."
         )
     ),
 }

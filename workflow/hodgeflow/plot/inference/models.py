@@ -1,4 +1,4 @@
-"""A model's clearest effects in each measure."""
+"""A model's clearest effects in each measure, with its controls at the same places."""
 
 from collections.abc import Mapping, Sequence
 from string import ascii_lowercase
@@ -10,41 +10,86 @@ from matplotlib.figure import Figure
 
 from hodgeflow.plot.case_study import significant
 from hodgeflow.plot.inference.parts import name_rows
-from hodgeflow.plot.style import INK, blank, footer, new_figure, panel, shorten, style
+from hodgeflow.plot.style import INK, MUTED, blank, footer, new_figure, panel, shorten, style
 
 MOST_ROWS = 10
+Tables = Mapping[str, pd.DataFrame]
 
 
 @style()
 def model_figure(
-    tables: Mapping[str, pd.DataFrame], contrast: str, test: str, caveats: Sequence[str] = ()
+    tables: Tables,
+    contrast: str,
+    test: str,
+    caveats: Sequence[str] = (),
+    controls: Mapping[str, Tables] | None = None,
 ) -> Figure:
-    """A panel for each of ``tables``, whose rows are named by the column ``name``."""
+    """A row of panels for each of ``tables``, whose rows are named by the column ``name``.
+
+    ``controls`` has, under the same titles, the tables to set beside it, with the same index.
+    """
+    beside = [(controls or {}).get(title, {}) for title in tables]
     heights = [0.1 + 0.12 * min(max(len(table), 1), MOST_ROWS) for table in tables.values()]
-    figure = new_figure(sum(heights) + 0.5 * len(tables) + 0.2)
-    axes = figure.subplots(len(tables), 1, height_ratios=heights, squeeze=False)[:, 0]
-    for ax, letter, (title, table) in zip(axes, ascii_lowercase, tables.items(), strict=False):
-        if table.empty:
-            blank(ax, "There are none")
-        else:
-            _forest(ax, table)
-        count = f": {significant(table).sum():,} of {len(table):,}" * (len(table) > 1)
-        panel(ax, letter, f"{title.capitalize()}{count}")
-    axes[-1].set_xlabel("Effect")
+    figure = new_figure(sum(heights) + 0.62 * len(tables) + 0.1)
+    columns = 1 + max(map(len, beside))
+    grid = figure.add_gridspec(len(tables), columns, height_ratios=heights)
+    for row, ((title, table), others) in enumerate(zip(tables.items(), beside, strict=True)):
+        first = figure.add_subplot(grid[row, 0] if others else grid[row, :])
+        shown = _clearest(table)
+        panel(first, ascii_lowercase[row % 26], _title(title, table))
+        _forest(first, table.loc[shown], True)
+        for column, (name, control) in enumerate(others.items(), 1):
+            # The share and its excess have one unit, and are compared by size.
+            ax = figure.add_subplot(grid[row, column], sharex=first if len(others) == 1 else None)
+            ax.set_title(_title(name, control), loc="left", fontsize=7.5, color=MUTED)
+            _forest(ax, control.loc[shown], False)
+    by = "F or |t|" if any("F" in table for table in tables.values()) else "|t|"
     meaning = (
         f"Effect: {contrast}. Filled dots are significant ({test}) and are counted in the titles. "
-        f"Up to {MOST_ROWS} rows with the largest |t| are shown, so their effects are overstated; "
+        f"Up to {MOST_ROWS} rows with the largest {by} are shown, so their effects are overstated; "
         "lines are uncorrected 95% intervals."
     )
+    if columns > 1:
+        meaning += " Grey titles mark controls, in the same rows. An open dot does not show that"
+        meaning += " there is no effect."
     footer(figure, [meaning, *caveats])
     return figure
 
 
-def _forest(ax: Axes, table: pd.DataFrame) -> None:
-    clearest = np.lexsort((-table["t"].abs(), ~significant(table)))[:MOST_ROWS]
-    shown = table.iloc[clearest].sort_values("estimate")
+def _statistic(table: pd.DataFrame) -> pd.Series:
+    return table["F" if "F" in table else "t"].abs()
+
+
+def _title(title: str, table: pd.DataFrame) -> str:
+    found, tested = int(significant(table).sum()), _statistic(table).count()
+    count = f"{found:,} of {tested:,}" if len(table) > 1 else "not " * (not found) + "significant"
+    return title.capitalize() + f": {count}" * bool(tested)
+
+
+def _clearest(table: pd.DataFrame) -> pd.Index:
+    table = table[_statistic(table).notna()]
+    shown = table.iloc[np.lexsort((-_statistic(table), ~significant(table)))[:MOST_ROWS]]
+    return shown.sort_values("F" if "F" in table else "estimate").index
+
+
+def _forest(ax: Axes, shown: pd.DataFrame, named: bool) -> None:
+    if _statistic(shown).count() == 0:
+        return blank(ax, "There are none" if named else "Not estimated")
     rows, faces = np.arange(len(shown)), np.where(significant(shown), INK, "white")
-    ax.hlines(rows, shown["ci_low"], shown["ci_high"], color=INK, linewidth=0.8)
-    ax.scatter(shown["estimate"], rows, 16, faces, edgecolors=INK, linewidths=0.8, zorder=3)
-    places = [name.split(" → ") for name in shown["name"]]
-    name_rows(ax, [" → ".join(shorten(p, 22 if len(ps) > 2 else 32) for p in ps) for ps in places])
+    if "F" in shown:
+        ax.hlines(rows, 0, shown["F"], color=MUTED, linewidth=0.5, linestyles=":")
+    else:
+        ax.hlines(rows, shown["ci_low"], shown["ci_high"], color=INK, linewidth=0.8)
+    size = shown["F" if "F" in shown else "estimate"]
+    ax.scatter(size, rows, 16, faces, edgecolors=INK, linewidths=0.8, zorder=3)
+    ax.set_xlabel("F" if "F" in shown else "Effect", labelpad=1)
+    names = [
+        " → ".join(shorten(p, 22 if len(ps) > 2 else 32) for p in ps)
+        for ps in (name.split(" → ") for name in shown["name"])
+    ]
+    if "pair" in shown:
+        names = [
+            f"{shorten(p, 36)}: {n}".removesuffix(": ")
+            for p, n in zip(shown["pair"], names, strict=True)
+        ]
+    name_rows(ax, names if named else [""] * len(names))

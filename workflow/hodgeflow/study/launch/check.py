@@ -19,19 +19,24 @@ from hodgeflow.errors import (
     grouped,
     listing,
 )
+from hodgeflow.io.cohort_faults import describe_tasks
 from hodgeflow.io.config import read_config
 from hodgeflow.io.patterns import natural
 from hodgeflow.io.store import Regions
 from hodgeflow.stats.sign_flip import why_unreachable
 from hodgeflow.study import quality
+from hodgeflow.study.cells import FACTORS
 from hodgeflow.study.cleaning import Batch, Cleaner
-from hodgeflow.study.design import build_design, describe_design
-from hodgeflow.study.joins import correlation, describe_joins, joins_table
+from hodgeflow.study.design.build import build_design
+from hodgeflow.study.design.cautions import cautions
+from hodgeflow.study.design.describe import describe_design
+from hodgeflow.study.design.groups import runs_of
+from hodgeflow.study.design.planned import planned_cells
+from hodgeflow.study.design.question import Cell, ask
+from hodgeflow.study.graphs import correlation
+from hodgeflow.study.launch.check_graph import check_graph, readable_regions
 from hodgeflow.study.launch.console import show
 from hodgeflow.study.launch.plan import Plan
-from hodgeflow.study.quality import sessions_used, subject_motion
-from hodgeflow.study.stages import structure
-from hodgeflow.study.stages.regions import find_regions
 from hodgeflow.study.subject import Subject
 from hodgeflow.study.upstream import Treatment, upstream_table
 
@@ -44,6 +49,8 @@ class Check:
     warnings: list[str] = field(default_factory=list)
     found: list[str] = field(default_factory=list)
     models: list[str] = field(default_factory=list)
+    cells: dict[str, set[Cell]] = field(default_factory=dict)
+    """Those of each subject that hold a pair of frames."""
 
 
 _Read = tuple[Check, list[quality.Record], Floats | None]
@@ -80,41 +87,37 @@ def check_study(given: Mapping[str, Any], source: str = "the config") -> Check:
 
 def _check_models(plan: Plan, records: list[quality.Record], check: Check) -> None:
     """On the runs that would be used if all could be read, and else on the runs listed."""
-    sessions = {subject: {run.session for run in runs} for subject, runs in plan.subjects.items()}
-    motion = np.full(len(sessions), np.nan) if plan.example else None
-    if records and not check.errors:
-        runs = pd.DataFrame(records).assign(pairs=1)
-        sessions = sessions_used(runs)
-        motion = subject_motion(runs, list(sessions))
+    read, data = bool(records and not check.errors), plan.config["data"]
+    try:
+        cells = planned = planned_cells(plan.config, plan.subjects)
+    except InputError as error:
+        check.errors.append(error)
+        return
+    if read:
+        cells = {subject: check.cells[subject] for subject in quality.subjects(records)}
     for name, model in plan.config["models"].items():
         with collect_errors(check.errors):
-            design = build_design(name, model, plan.config["data"], sessions, motion)
-            check.models += describe_design(name, model, design)
+            question, runs = ask(name, model, data, planned), None
+            motion = np.full(len(cells), np.nan) if plan.example else None
+            if read:
+                runs = runs_of(question, pd.DataFrame(records).assign(pairs=1))
+                motion = quality.subject_motion(runs, list(cells))
+            design = build_design(question, data, cells, motion)
+            check.models += describe_design(question, design)
+            check.warnings += map(str, cautions(question, design, runs))
 
 
 def _check_files(plan: Plan, check: Check) -> list[quality.Record]:
-    data, regions, unpaired = plan.config["data"], None, bool(check.errors)
-    # If the regions table is at fault, a connectome still gives the number of regions.
-    attempts = [(data, "")] if plan.files("regions", "atlas") else []
-    if not data["atlas"] and not data["subset"]:
-        bare = data | {"regions": None} | ({"networks": None} if attempts else {})
-        attempts += [(bare, path) for path in plan.connectomes]
-    for settings, connectome in attempts:
-        with collect_errors(check.errors):
-            regions = find_regions(settings, connectome)
-            break
+    unpaired = bool(check.errors)
+    regions = readable_regions(plan, check.errors)
     if regions is None:
         check.warnings.append("The time series cannot be checked until the regions are known.")
         return []
-    joined = None
-    with collect_errors(check.errors):
-        mean, joined = structure.group_connectome(plan.connectomes, regions, data)
-        structure.build_graph(mean, regions.column("name"), plan.config["complex"]["density"])
-
     records, total, correlated = [], np.zeros((regions.count,) * 2), 0
     for own, runs, function in _read_subjects(plan, regions):
         check.errors += own.errors
         check.warnings += own.warnings
+        check.cells |= own.cells
         records += runs
         if function is not None:
             total, correlated = total + function, correlated + 1
@@ -124,6 +127,7 @@ def _check_files(plan: Plan, check: Check) -> list[quality.Record]:
         f"({listing(plan.subjects, 4)}).",
         f"Runs: {len(plan.runs)}. Connectomes: "
         f"{len(plan.connectomes)}. Regions: {regions.count}. Networks: {len(regions.networks)}.",
+        *describe_tasks(plan.runs),
         *sorted({f"TR {r['tr']:g} s, from the {r['tr_source']}." for r in records}),
     ]
     if records:
@@ -135,13 +139,10 @@ def _check_files(plan: Plan, check: Check) -> list[quality.Record]:
             treated = upstream_table(records)
             check.found.append(Treatment(treated.frame, records[0]["tr"]).summary())
             check.warnings[:0] = [str(caveat) for caveat in treated.caveats if caveat.warns]
-    if records and joined:
-        quality.check_order(records, joined)
-        function = total / correlated if correlated else None
-        joins = joins_table(records, joined["by"], mean, function, regions)
-        doubts = {caveat.text: str(caveat) for caveat in joins.caveats}
-        check.found += [line for line in describe_joins(joins.frame) if line not in doubts]
-        check.warnings[:0] = doubts.values()
+    function = total / correlated if correlated else None
+    found, doubts = check_graph(plan, regions, records, function, check.errors)
+    check.found += found
+    check.warnings[:0] = doubts
     inference = [plan.config["inference"][key] for key in ("permutations", "alpha", "correction")]
     if caveat := why_unreachable(len(plan.subjects), regions.count, *inference):
         check.warnings.append(caveat)
@@ -168,7 +169,7 @@ def _check_runs(
     batch: Batch, regions: Regions, settings: Mapping[str, Any], signal: Mapping[str, Any]
 ) -> _Read:
     """One subject's faults and records, and their correlations, with 0 for dropped regions."""
-    cleaner, function = Cleaner(regions, settings), None
+    cleaner, function, cells = Cleaner(regions, settings), None, {}
     with collect_warnings() as notes:
         for name, runs in cleaner.read(batch):
             if settings["bad_regions"] == "drop_region":
@@ -177,9 +178,11 @@ def _check_runs(
                 subject = Subject.from_arrays(name, cleaned, **signal)
                 with collect_errors(cleaner.errors):
                     subject.pairs()
+                whole = {(*key, "") for key in subject.cells(FACTORS[:2])}
+                cells[name] = whole | set(subject.cells(FACTORS))
                 used, function = cleaner.regions.used, np.zeros((regions.count,) * 2)
                 function[np.ix_(used, used)] = summable(correlation(subject))
     notes += [
         f"Region {name} would be left out: {why}." for name, why in cleaner.regions.dropped.items()
     ]
-    return Check(cleaner.errors, notes), cleaner.records, function
+    return Check(cleaner.errors, notes, cells=cells), cleaner.records, function

@@ -17,7 +17,7 @@ from hodgeflow.io.given import Given
 from hodgeflow.io.parts import file_of
 from hodgeflow.io.results import require_own_folder
 from hodgeflow.io.sites import at_site, entries, site_names, table_sidecar
-from hodgeflow.study.design import model_faults
+from hodgeflow.study.design.planned import model_faults
 from hodgeflow.study.launch import variants
 from hodgeflow.study.launch.folder import Folder
 from hodgeflow.study.measures.latency import TEMPLATE_SUBJECTS

@@ -1,0 +1,260 @@
+"""Each kind of design from files to tables, against statsmodels and SciPy."""
+
+import numpy as np
+import pandas as pd
+import pytest
+import statsmodels.formula.api as smf
+from numpy.testing import assert_allclose
+from scipy import stats
+from statsmodels.stats.anova import AnovaRM, anova_lm
+
+import hodgeflow as hf
+from hodgeflow.errors import InputError, collect_warnings
+from hodgeflow.io.config import merge
+from hodgeflow.plot.catalogue import draw
+from hodgeflow.study.launch.check import check_study
+from hodgeflow.study.launch.plan import Plan
+from studies import DENSITY, TR, make_cohort
+from synthetic import delayed_copies
+
+N, VISITS, ARMS = 18, ["base", "m6", "y1"], ["a", "b", "c"]
+TIMES = {"base": 0, "m6": 0.5, "y1": 2}
+REST, BASE = {"task": "rest"}, {"task": "rest", "session": "base"}
+PEOPLE = pd.DataFrame(
+    {
+        "subject": [f"s{i}" for i in range(N)],
+        "arm": np.repeat(ARMS, N // 3),
+        "sex": list("FM") * (N // 2),
+        "age": np.random.default_rng(0).integers(20, 70, N),
+        "score": np.random.default_rng(1).normal(size=N).round(2),
+        "site": np.repeat([1, 1, 2], N // 3),
+        "hand": ["left", "right", "right"] * 4 + ["right"] * 6,
+    }
+).set_index("subject")
+MODELS = {
+    "arms": {"test": "arm", "levels": ARMS, "covariates": ["age"], "clusters": 0.01},
+    "two": {"test": "arm", "levels": ["a", "c"], "where": BASE, "across_measures": True},
+    "women": {"test": "age", "where": {"sex": "F"}},
+    "crossed": {"test": ["arm", "sex"]},
+    "slopes": {"test": ["sex", "age"], "covariates": ["score", "age"]},
+    "numbers": {"test": ["age", "score"]},
+    "visits": {"test": "session", "levels": VISITS, "where": REST, "clusters": True},
+    "change": {"test": ["sex", "session"], "levels": ["base", "y1"], "where": REST},
+    "mixed": {"test": ["arm", "session"], "where": REST},
+    "both": {"test": ["session", "task"], "levels": {"session": VISITS[:2]}},
+    "trend": {"test": "session", "times": TIMES, "where": REST, "covariates": ["age"]},
+    "trends": {"test": ["sex", "session"], "times": TIMES, "where": REST},
+}
+for model in MODELS.values():
+    model["measures"] = ["regions"]
+for name in ("arms", "two"):
+    MODELS[name]["measures"] = ["curl_share", "regions"]
+
+
+@pytest.fixture(scope="module")
+def config(tmp_path_factory):
+    """In arm c the last region is 1.5 s later. s0 misses y1, and s1 has only its first visit."""
+    folder, cohort = tmp_path_factory.mktemp("designs"), make_cohort(["one"], count=8, runs=0)
+    for number, (subject, arm) in enumerate(PEOPLE["arm"].items()):
+        delays = cohort.delays + 1.5 * (arm == "c") * (np.arange(8) == 7)
+        runs = [(v, t) for v in VISITS for t in ("rest", "nback") if (v, t) != ("y1", "nback")]
+        for run, (visit, task) in enumerate(runs[: {0: 4, 1: 2}.get(number)]):
+            series = delayed_copies(delays, 150, TR, seed=10 * number + run)
+            np.save(folder / f"{subject}_{visit}_{task}.npy", series)
+    np.save(folder / "sc.npy", cohort.connectomes["one"])
+    cohort.regions.to_csv(folder / "regions.tsv", sep="\t", index=False)
+    PEOPLE.to_csv(folder / "people.tsv", sep="\t")
+    paths = {"timeseries": "{subject}_{session}_{task}.npy", "connectome": "sc.npy"}
+    paths |= {"regions": "regions.tsv", "participants": "people.tsv"}
+    return {
+        "data": {key: str(folder / path) for key, path in paths.items()} | {"tr": TR},
+        "output": str(folder / "results"),
+        "complex": {"density": DENSITY + 0.2},
+        "inference": {"permutations": 499, "correction": "maxt"},
+        "surrogates": {"count": 1},
+    }
+
+
+@pytest.fixture(scope="module")
+def results(config):
+    with collect_warnings():
+        return hf.analyse(config | {"models": MODELS})
+
+
+def whole(results, table="subjects/divergence"):
+    return results[table].set_index("subject").join(PEOPLE).rename(columns={"R7": "y"})
+
+
+def cells(results, task="rest"):
+    return (
+        results["repeated/regions"]
+        .query("task == @task")
+        .pivot(index="subject", columns="session", values="R7")
+    )
+
+
+def last(results, name, measure="regions"):
+    return results[f"models/{name}/{measure}"].iloc[-1]
+
+
+def told(results, start):
+    return [line for line in results.summary["findings"]["models"] if line.startswith(start)]
+
+
+@pytest.mark.parametrize(
+    ("name", "formula", "term", "rows"),
+    [
+        ("women", "y ~ age", "age", "sex == 'F'"),
+        ("slopes", "y ~ sex * age + score", "sex[T.M]:age", "age > 0"),
+        ("numbers", "y ~ age * score", "age:score", "age > 0"),
+    ],
+)
+def test_a_term_between_subjects_is_that_of_least_squares(results, name, formula, term, rows):
+    fit, row = smf.ols(formula, whole(results).query(rows)).fit(), last(results, name)
+    wanted = [fit.params[term], fit.tvalues[term], *fit.conf_int().loc[term], fit.nobs]
+    assert_allclose(row[["estimate", "t", "ci_low", "ci_high", "n"]].astype(float), wanted)
+
+
+@pytest.mark.parametrize(
+    ("name", "formula", "term"),
+    [("arms", "y ~ arm + age", "arm"), ("crossed", "y ~ arm * sex", "arm:sex")],
+)
+def test_f_between_subjects_is_that_of_an_anova(results, name, formula, term):
+    fit = smf.ols(formula, whole(results)).fit()
+    wanted = [*anova_lm(fit, typ=2).loc[term, ["F", "df"]], fit.df_resid]
+    assert_allclose(last(results, name)[["F", "df1", "df2"]].astype(float), wanted)
+
+
+def test_pairwise_contrasts_come_from_the_whole_model_and_find_the_planted_arm(results):
+    pairs = results["models/arms/contrasts"].query("measure == 'regions' and place == 'R7'")
+    assert list(pairs["contrast"]) == ["arm b less a", "arm c less a", "arm c less b"]
+    fit = smf.ols("y ~ arm + age", whole(results)).fit()
+    wanted = fit.t_test([[0, 1, 0, 0], [0, 0, 1, 0], [0, -1, 1, 0]])
+    assert_allclose(pairs[["estimate", "t"]].T, [wanted.effect, wanted.tvalue])
+    assert_allclose(pairs["p_bonferroni"], np.minimum(pairs["p"] * 8 * 3, 1))
+    assert list(pairs["significant"]) == [False, True, True] and pairs["p_maxt"].min() >= 3 / 500
+    crossed = results["models/crossed/contrasts"].query("measure == 'regions' and place == 'R7'")
+    fit = smf.ols("y ~ C(arm, Treatment('b')) * sex", whole(results)).fit()
+    assert crossed["t"].iloc[-1] == pytest.approx(fit.tvalues.iloc[-1])
+
+
+def test_where_selects_frames(results):
+    base = cells(results)["base"].groupby(PEOPLE["arm"])
+    wanted = stats.ttest_ind(base.get_group("c"), base.get_group("a")).statistic
+    assert last(results, "two")["t"] == pytest.approx(wanted)
+
+
+def test_f_within_subjects_is_that_of_repeated_measures(results):
+    long = cells(results).dropna().stack().rename("y").reset_index()
+    wanted = AnovaRM(long, "y", "subject", ["session"]).fit().anova_table.iloc[0, :3]
+    assert_allclose(last(results, "visits")[["F", "df1", "df2"]].astype(float), wanted)
+    long = long.join(PEOPLE, on="subject")
+    without = smf.ols("y ~ subject + session", long).fit()
+    full = smf.ols("y ~ subject + session + arm:session", long).fit()
+    ratio, _, freedom = full.compare_f_test(without)
+    assert_allclose(last(results, "mixed")[["F", "df1"]].astype(float), [ratio, freedom])
+
+
+def test_interactions_with_a_factor_compare_differences(results):
+    rest, nback = cells(results), cells(results, "nback")
+    change = (rest["y1"] - rest["base"]).dropna().groupby(PEOPLE["sex"])
+    wanted = stats.ttest_ind(change.get_group("M"), change.get_group("F")).statistic
+    assert last(results, "change")["t"] == pytest.approx(wanted)
+    twice = (rest["m6"] - rest["base"] - nback["m6"] + nback["base"]).dropna()
+    wanted = [twice.mean(), stats.ttest_1samp(twice, 0).statistic, N - 1]
+    assert_allclose(last(results, "both")[["estimate", "t", "n"]].astype(float), wanted)
+
+
+def test_slopes_are_over_the_visits_that_each_subject_has(results):
+    visits = cells(results).rename(columns=TIMES).drop("s1")
+    slopes = visits.apply(
+        lambda own: np.polyfit(own.dropna().index.to_list(), own.dropna(), 1)[0], axis=1
+    )
+    row = last(results, "trend")
+    assert row["estimate"] == pytest.approx(slopes.mean()) and row["n"] == N - 1
+    by_sex = slopes.groupby(PEOPLE["sex"])
+    wanted = stats.ttest_ind(by_sex.get_group("M"), by_sex.get_group("F")).statistic
+    assert last(results, "trends")["t"] == pytest.approx(wanted)
+    assert list(results["models/trend/groups"]["n"]) == [N - 1, N - 1, N - 2]
+    assert any("trend, age cannot affect the estimate" in w for w in results.summary["warnings"])
+
+
+def test_controls_stand_beside_their_measures(results):
+    beside = results["models/arms/controls"].set_index(["place", "control"])
+    for control in ("latency", "coupling"):
+        own = last(results, "arms", control)
+        assert beside.loc[("R7", control), "control_F"] == own["F"]
+    assert beside.loc[("R7", "latency"), "control_significant"]
+    assert "excess over surrogates" in told(results, "arms: ")[0]
+    assert "is also found in latency at" in told(results, "arms: ")[1]
+    energy = whole(results, "subjects/energy").eval("y = curl_share - curl_share_null")
+    wanted = anova_lm(smf.ols("y ~ arm + age", energy).fit(), typ=2)["F"]["arm"]
+    assert last(results, "arms", "curl_excess")["F"] == pytest.approx(wanted)
+
+
+def test_the_correction_across_measures_decides(results):
+    table = results["models/two/regions"]
+    assert list(table)[-3:] == ["significant", "n", "p_across_measures"]
+    assert_allclose(table["p_across_measures"], np.minimum(2 * table["p_maxt"], 1))
+    assert table["significant"].equals(table["p_across_measures"] <= 0.05)
+
+
+def test_the_largest_cluster_holds_the_planted_region(results):
+    edges = results["models/arms/cluster_edges"].query("cluster == 1")
+    first = results["models/arms/clusters"].iloc[0]
+    assert first["significant"] and first["edges"] == len(edges)
+    assert (edges["target"] == "R7").mean() > 0.5
+    assert (stats.f.sf(edges["F"], edges["df1"], edges["df2"]) < 0.01).all()
+
+
+def test_groups_are_described_and_a_site_is_pointed_out(results, config):
+    groups = results["models/two/groups"].set_index("group")
+    assert groups[["n", "frames", "pairs"]].loc["arm c"].tolist() == [6, 150, 149]
+    assert list(groups["site=2"]) == [0, 1]
+    assert_allclose(results["models/arms/groups"]["age"], PEOPLE.groupby("arm")["age"].mean())
+    check = check_study(config | {"models": MODELS})
+    for warnings in (check.warnings, results.summary["warnings"]):
+        nearly = {w.split()[2] for w in warnings if "is nearly the site" in w}
+        assert nearly == {"arms,", "two,", "mixed,"}
+    assert any("F (9, the reference)" in line for line in check.models)
+
+
+def test_the_figure_sets_the_controls_in_the_same_rows(results):
+    *_, measure, latency, _ = draw("model-two", results).axes
+    names = [label.get_text() for label in measure.get_yticklabels()]
+    wanted = results["models/two/latency"].set_index("region")["estimate"][names]
+    assert_allclose(latency.collections[1].get_offsets()[:, 0], wanted)
+
+
+@pytest.mark.parametrize(
+    ("model", "message"),
+    [
+        ({"test": ["arm", "hand"]}, "empty cell, since no subject has arm c with hand left"),
+        (
+            {"test": "arm", "levels": ["a", "c"], "covariates": ["age", "site"]},
+            r"arm is a combination of the covariates \(site\)",
+        ),
+        ({"test": "age", "covariates": ["site"], "where": {"arm": "a"}}, "site is the same for"),
+        ({"test": "arm", "levels": ["a", "b", "d"]}, "no subject has the arm d"),
+        ({"test": "task", "levels": ["rest", "motor"]}, "the values are nback, rest"),
+        ({"test": "age", "where": {"site": [1, 3]}}, "no subject has the site 3"),
+        ({"test": "age", "where": {"site": 2, "arm": "a"}}, "no subject meets all"),
+        ({"test": "age", "where": {"session": "y1", "task": "nback"}}, "no subject meets all"),
+        ({"test": "condition", "levels": ["go", "stop"]}, "Name events files"),
+        ({"test": ["arm", "sex"], "levels": ["a", "F"]}, "values of neither"),
+        ({"test": "age", "times": TIMES}, "does not test session"),
+        ({"test": "session", "times": {"base": 0, 6: 1}}, "no subject has the session 6"),
+    ],
+)
+def test_a_bad_design_stops_before_anything_is_read(config, model, message):
+    with pytest.raises(InputError, match=message):
+        Plan(config | {"models": {"m": model}})
+
+
+def test_a_column_called_task_or_condition_is_never_mistaken(config, tmp_path):
+    PEOPLE.assign(condition=PEOPLE["arm"], task=["rest", "nback"] * 9).to_csv(tmp_path / "p.csv")
+    config = merge(config, {"data": {"participants": str(tmp_path / "p.csv")}})
+    models = {"column": {"test": "condition", "levels": ["a", "b"]}}
+    check = check_study(config | {"models": models | {"m": {"test": ["sex", "task"]}}})
+    assert "tests condition, with the levels a (6, the reference), b (6)" in check.models[0]
+    assert len(check.errors) == 1 and "could mean either" in str(check.errors[0])
