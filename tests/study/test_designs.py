@@ -150,7 +150,10 @@ def test_f_within_subjects_is_that_of_repeated_measures(results):
     assert_allclose(last(results, "visits")[["F", "df1", "df2"]].astype(float), wanted)
     long = long.join(PEOPLE, on="subject")
     without = smf.ols("y ~ subject + session", long).fit()
-    full = smf.ols("y ~ subject + session + arm:session", long).fit()
+    products = " + ".join(
+        f"I((arm == '{a}') & (session == '{v}'))" for a in "bc" for v in VISITS[1:]
+    )
+    full = smf.ols(f"y ~ subject + session + {products}", long).fit()
     ratio, _, freedom = full.compare_f_test(without)
     assert_allclose(last(results, "mixed")[["F", "df1"]].astype(float), [ratio, freedom])
 

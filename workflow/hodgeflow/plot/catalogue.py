@@ -94,19 +94,22 @@ def _sensitivity(results: Reader) -> Figure:
         results[f"sensitivity/{n}"] for n in ("summary", "rewired", "rewirings")
     )
     notes = results.read("sensitivity/findings.json")["caveats"]
-    return sensitivity_figure(summary, among, graphs, _test(results), notes)
+    more = {
+        n: results[own] for n in ("weights", "models") if (own := f"sensitivity/{n}") in results
+    }
+    return sensitivity_figure(summary, among, graphs, _test(results), notes, **more)
 
 
 def _model(results: Reader, name: str) -> Figure:
     folder, settings = f"models/{name}", results.config.get("models", {}).get(name)
     held = [key for key in MEASURES if f"{folder}/{key}" in results]
-    pairs = results.get(f"{folder}/contrasts")
+    omnibus = f"{folder}/contrasts" in results
 
     def whole(key: str) -> pd.DataFrame:
         return results[f"{folder}/{key}"].pipe(lambda own: own.assign(name=place_names(own)))
 
     def pairwise(key: str) -> pd.DataFrame:
-        assert pairs is not None
+        pairs = results[f"{folder}/contrasts"]
         own = pairs[pairs["measure"] == key].reset_index(drop=True)
         place = own["place"].astype(str).replace(MEASURES[key].meaning, "")
         return own.assign(name=place, pair=own["levels"].astype(str))
@@ -114,7 +117,7 @@ def _model(results: Reader, name: str) -> Figure:
     tables, controls = {}, {}
     for key in (key for key in (measures_of(settings) if settings else held) if key in held):
         measure = MEASURES[key]
-        for more, table in [("", whole), *[(", pairwise", pairwise)] * (pairs is not None)]:
+        for more, table in [("", whole), *[(", pairwise", pairwise)] * omnibus]:
             tables[title := measure.meaning + more] = table(key)
             controls[title] = {MEASURES[c].meaning: table(c) for c in measure.controls if c in held}
     found = [

@@ -1,6 +1,7 @@
 """`hodgeflow check`: read every input and list every problem, computing no result."""
 
 import os
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, field
@@ -24,7 +25,7 @@ from hodgeflow.io.config import read_config
 from hodgeflow.io.patterns import natural
 from hodgeflow.io.store import Regions
 from hodgeflow.stats.sign_flip import why_unreachable
-from hodgeflow.study import quality
+from hodgeflow.study import conditions, quality
 from hodgeflow.study.cells import FACTORS
 from hodgeflow.study.cleaning import Batch, Cleaner
 from hodgeflow.study.design.build import build_design
@@ -133,11 +134,15 @@ def _check_files(plan: Plan, check: Check) -> list[quality.Record]:
     if records:
         kept, frames = (sum(r[key] for r in records) for key in ("frames_kept", "frames"))
         check.found.append(f"{kept:,} of {frames:,} frames are kept.")
+        usable = (Counter(r.get("conditions")) for r in records if not r["excluded"])
+        if held := sorted(sum(usable, Counter()).items()):
+            named = listing((f"{name} ({count:,} frames)" for name, count in held), 20)
+            check.found.append(f"Conditions: {named}.")
         with collect_errors(check.errors):
             quality.check_cohort(records)
         if quality.subjects(records):
             treated = upstream_table(records)
-            check.found.append(Treatment(treated.frame, records[0]["tr"]).summary())
+            check.found.append(Treatment(treated.frame, max(r["tr"] for r in records)).summary())
             check.warnings[:0] = [str(caveat) for caveat in treated.caveats if caveat.warns]
     function = total / correlated if correlated else None
     found, doubts = check_graph(plan, regions, records, function, check.errors)
@@ -178,6 +183,7 @@ def _check_runs(
                 subject = Subject.from_arrays(name, cleaned, **signal)
                 with collect_errors(cleaner.errors):
                     subject.pairs()
+                    conditions.require_pairs(subject, settings["short_runs"])
                 whole = {(*key, "") for key in subject.cells(FACTORS[:2])}
                 cells[name] = whole | set(subject.cells(FACTORS))
                 used, function = cleaner.regions.used, np.zeros((regions.count,) * 2)
