@@ -180,7 +180,7 @@ def rewired(work: Work) -> Products:
 
 def compare_variants(work: Work) -> Products:
     inference, varied = Inference(**work.config["inference"]), work.given["varied"]
-    caveats = loading.caveats(work, "filtered")
+    caveats = loading.caveats(work, "filtered", "graph", "evoked")
     if work.read(loading.UPSTREAM)["global_signal"].eq(True).any():
         text = "The global signal was regressed out upstream, so keep and regress are the same."
         caveats.append(Caveat("global_signal", text))
@@ -197,7 +197,10 @@ def compare_variants(work: Work) -> Products:
     summary, among = summary_table(variants, inference, caveats), rewired_table(graphs, inference)
     sample = loading.sample(work)
     weights, by_region = weighted_tables(
-        sample.domain.K, sample["edges"], work.read(CONNECTOME)["mean"], loading.caveats(work)
+        sample.domain.K,
+        sample["edges"],
+        work.read(CONNECTOME)["mean"],
+        loading.caveats(work, "graph"),
     )
     made = {"summary": summary, "rewired": among, "rewirings": Table(graphs, _REWIRINGS)}
     made |= {"weights": weights, "weighted_regions": by_region}
