@@ -19,7 +19,7 @@ _COLUMNS = {
     "name": "A place that is significant in the main analysis; if none is, the clearest",
     "estimate": "The effect there in this variant; n/a for an F test",
     "statistic": "Its t, or F; n/a if the variant lacks the place",
-    "p": "Corrected over the variant's places by inference.correction",
+    "p": "The corrected p that significance goes by in the variant's own table",
     "significant": "As in the variant's own table",
     "same_sign": "Whether the estimate has the sign of the main analysis'; n/a for an F test",
     "holds": "Whether it is significant with no change of sign; n/a unless it is significant in "
@@ -61,7 +61,7 @@ def models_table(
 def _by_place(table: pd.DataFrame, inference: Inference) -> pd.DataFrame:
     """The places that were tested."""
     names = {"estimate": "estimate", "F" if "F" in table else "t": "statistic"}
-    names[f"p_{inference.correction}"] = "p"
+    names[inference.deciding(table.columns)] = "p"
     found = table.reindex(columns=list(names)).astype(float).rename(columns=names)
     found["significant"] = table["significant"].eq(True).fillna(False).astype(bool)
     return found.set_axis(pd.Index(place_names(table), name="name")).dropna(subset="statistic")
