@@ -16,7 +16,6 @@ from multiprocessing import get_context
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 
 import hodgeflow as hf
 from hodgeflow.signals.surrogates import curl_share_null
@@ -70,7 +69,7 @@ def prepare(step: str, count: int, n: int, permutations: int) -> Callable[[], ob
         left, seconds = rng.normal(size=flows.shape), np.zeros((n, count))
         return partial(nulls.circulation_tables, K, flows, left, seconds, inference)
     group_of, age = [i % 2.0 for i in range(n)], rng.normal(size=n).tolist()
-    group = Term("group", pd.Series(group_of).rename(str))
+    group = Term("group", {str(i): code for i, code in enumerate(group_of)})
     design = Design(list(map(str, range(n))), [group], {"age": age}, None, True)
     sample = Sample(domain, MEASURES, {"edges": flows}.__getitem__)
     return partial(Effects("m", design, sample, inference).table, MEASURES[step])

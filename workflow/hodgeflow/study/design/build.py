@@ -125,17 +125,18 @@ class _Draft:
             if not levels and (read := self.read(name)).numeric:
                 self.drop_missing(name, read.values)
                 units[name] = read.unit
-                return Term(name, read.values)
+                return Term(name, read.values.dropna().to_dict())
             values = self.table.column(name, self.subjects).levels(levels)
         found = self.present(name, levels, self.subjects)
         if not levels and len(self.question.terms) > 1:
             levels = sorted(found, key=natural)
         require_levels(self.source, levels, found, name, bool(self.question.where))
-        if values is not None:
-            self.drop_missing(name, values)
-            none = "neither level" if len(levels) == 2 else "none of the levels"
-            self.drop({s: f"{name} is {v}, {none}" for s, v in values.items() if v not in levels})
-        return Term(name, values, levels, times)
+        if values is None:
+            return Term(name, None, levels, times)
+        self.drop_missing(name, values)
+        none = "neither level" if len(levels) == 2 else "none of the levels"
+        self.drop({s: f"{name} is {v}, {none}" for s, v in values.items() if v not in levels})
+        return Term(name, values.dropna().to_dict(), levels)
 
     def sites(self) -> dict[str, list[str]]:
         named = [str(name) for name in self.table.cells if str(name).strip().lower() in _SITES]
@@ -186,7 +187,7 @@ def build_design(
     }
     for term in terms:
         if term.values is not None and term.levels:
-            sizes = Counter(term.values[subjects])
+            sizes = Counter(term.of(subjects))
             levels[term.name] = [(level, sizes[level]) for level in term.levels]
     frame = pd.DataFrame({column: v.values[subjects] for column, v in nuisance.items()})
     design = Design(

@@ -59,7 +59,7 @@ def describe_design(question: Question, design: Design) -> list[str]:
 
     def tested(term: Term) -> str:
         if term.values is not None:
-            return column(term.name, list(term.values[design.subjects]))
+            return column(term.name, list(term.of(design.subjects)))
         if term.times:
             times = listing((f"{name} at {time:g}" for name, time in term.times.items()), 20)
             return f"each one's slope over the sessions that they have, of {times}"

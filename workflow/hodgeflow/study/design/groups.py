@@ -53,7 +53,7 @@ def groups_table(
         cells = cells.drop(columns="pairs").merge(index[[*by, "pairs"]], on=by)
     if "condition" in (*factors, *question.frames):
         cells["frames"] = np.nan
-    numbers = {t.name: t.values[design.subjects] for t in design.between if not t.levels}  # type: ignore[index]
+    numbers = {t.name: t.of(design.subjects) for t in design.between if not t.levels}
     own = pd.DataFrame(numbers | design.covariates, index=design.subjects)
     for name, sites in design.sites.items():
         if name not in (*question.covariates, *question.terms):

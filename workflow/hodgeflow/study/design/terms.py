@@ -30,7 +30,7 @@ COLUMNS = {
 @dataclass(frozen=True)
 class Term:
     name: str
-    values: pd.Series | None = None
+    values: Mapping[Any, Any] | None = None
     """Each subject's level or number. None for a session, task or condition."""
     levels: Sequence[str] = ()
     """The reference first. A number has none."""
@@ -44,10 +44,12 @@ class Term:
         """No levels for a slope."""
         return () if self.times else self.pair or self.levels
 
+    def of(self, subjects: list[str]) -> pd.Series:
+        return pd.Series(self.values, subjects)
+
     def columns(self, subjects: list[str]) -> Iterator[tuple[str, Floats, bool]]:
         """Each with its name, and whether it is tested."""
-        assert self.values is not None
-        own = self.values[subjects]
+        own = self.of(subjects)
         if not self.levels:
             yield self.name, own.to_numpy(float), True
         for level in self.levels:
@@ -139,9 +141,8 @@ class Design:
     @cached_property
     def groups(self) -> pd.DataFrame:
         """Each subject's level of the terms that divide subjects."""
-        own = {t.name: t.values[self.subjects] for t in self.terms if t.values is not None}
-        frame = pd.DataFrame(own, index=self.subjects)
-        return frame[[term.name for term in self.between if term.levels]]
+        own = {term.name: term.of(self.subjects) for term in self.between if term.levels}
+        return pd.DataFrame(own, index=self.subjects)
 
     @property
     def strata(self) -> Floats | None:
