@@ -1,9 +1,9 @@
-"""Error rates and power of every test, by seeded simulation. docs/inference.md holds the results.
+"""Error rates and power of every test, by seeded simulation. docs/calibration.md has the results.
 
     python benchmarks/calibration.py [NAME ...] [--scale 0.1]
 
-NAME is an experiment of tests/experiments.py. A line gives, for each p-value, the share of the
-simulated studies with p ≤ 0.05, and for anything else its mean.
+NAME is an experiment of tests/experiments.py or tests/model_experiments.py. A line gives, for each
+p-value, the share of the simulated studies with p ≤ 0.05, and for anything else its mean.
 """
 
 import argparse
@@ -13,8 +13,12 @@ from typing import Any
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 import experiments
+import model_experiments
 
 UNEVEN = {"weak": 4, "anticorrelated": 3}
+TWO = {"sizes": (30, 10), "sds": (1, 2)}
+THREE = {"sizes": (20, 20, 10), "sds": (1, 1, 2)}
+UNEQUAL = {"equal": False}
 SCENARIOS: dict[str, list[tuple[int, dict[str, Any]]]] = {
     "curl_share": [
         (600, {}),
@@ -49,12 +53,45 @@ SCENARIOS: dict[str, list[tuple[int, dict[str, Any]]]] = {
         (4000, {}),
         (4000, {"confounded": True}),
         (4000, {"families": True}),
-        (4000, {"uneven": True}),
-        (4000, {"uneven": True, "equal": False}),
         (1000, {"effect": 1.0}),
         (1000, {"effect": 1.0, "confounded": True}),
     ],
     "paired": [(4000, {}), (4000, {"families": True}), (1000, {"effect": 0.7})],
+    "between": [
+        (5000, TWO),
+        (5000, TWO | UNEQUAL),
+        (5000, TWO | UNEQUAL | {"noise": "exponential"}),
+        (5000, TWO | UNEQUAL | {"families": True}),
+        (2500, TWO | UNEQUAL | {"confounded": True, "gaps": (0.05, 0.2)}),
+        (5000, {"confounded": True, "gaps": (0.05, 0.4)}),
+        (5000, {"sizes": (15, 15, 15), "confounded": True, "gaps": 0.15}),
+        (5000, THREE | UNEQUAL | {"confounded": True}),
+        (5000, {"within": 3, "confounded": True}),
+        (5000, TWO | UNEQUAL | {"within": 3}),
+        (5000, {"clusters": True, "confounded": True}),
+        (2500, TWO | {"clusters": True}),
+        (2500, TWO | UNEQUAL | {"clusters": True}),
+        (1000, {"effect": 1.2}),
+        (1000, {"effect": 1.2} | UNEQUAL),
+        (1000, {"effect": 1.2, "gaps": 0.15}),
+        (1000, {"effect": 1.2, "gaps": 0.15} | UNEQUAL),
+        (1000, {"effect": 1.2, "sizes": (15, 15, 15)}),
+        (1000, {"effect": 1.2, "sizes": (15, 15, 15)} | UNEQUAL),
+        (1000, {"effect": 1.5, "within": 3}),
+        (1000, {"effect": 0.8, "clusters": True}),
+        (1000, {"effect": 0.8, "clusters": True} | UNEQUAL),
+    ],
+    "slope": [(5000, {}), (5000, UNEQUAL), (1000, {"effect": 1.0} | UNEQUAL)],
+    "repeated": [
+        (10000, {"noise": "exponential"}),
+        (5000, {"covariate": True, "gaps": 0.15}),
+        (10000, {"sds": (1, 1, 3)}),
+        (5000, {"sds": (1, 1, 3)} | UNEQUAL),
+        (10000, {"sds": (1, 3)}),
+        (5000, {"sds": (1, 3)} | UNEQUAL),
+        (1000, {"effect": 1.2}),
+        (1000, {"effect": 1.2} | UNEQUAL),
+    ],
     "motion": [(4000, {}), (1000, {"effect": 0.6})],
     "anatomy": [(300, {}), (50, {"matters": True})],
 }
@@ -70,7 +107,8 @@ def main() -> None:
     for name in arguments.names or SCENARIOS:
         for full, settings in SCENARIOS[name]:
             count = max(round(full * arguments.scale), 1)
-            found = experiments.repeat(getattr(experiments, name), count, **settings)
+            experiment = getattr(experiments, name, None) or getattr(model_experiments, name)
+            found = experiments.repeat(experiment, count, **settings)
             results = ", ".join(f"{key} {value:.4f}" for key, value in found.items())
             print(f"{name} {settings} × {count}: {results}", flush=True)
 

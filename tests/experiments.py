@@ -90,10 +90,10 @@ def delays(rng, tr=1.0, **study):
     return found | {"r": np.corrcoef(*pair)[0, 1], "slope": np.polyfit(*pair, 1)[0]}
 
 
-def model(rng, effect=0.0, confounded=False, families=False, uneven=False, equal=True, tests=10):
-    """Two groups of 20 with skewed noise; ``uneven`` makes them 30 and a noisier 10."""
-    group = (np.arange(40) >= (30 if uneven else 20)).astype(float)
-    noise = (rng.gamma(4, 0.5, (40, tests)) - 2) * (1 + uneven * group[:, None])
+def model(rng, effect=0.0, confounded=False, families=False, tests=10):
+    """Two groups of 20 with skewed noise."""
+    group = (np.arange(40) >= 20).astype(float)
+    noise = rng.gamma(4, 0.5, (40, tests)) - 2
     age = rng.normal(size=40) + 1.5 * group if confounded else None
     family = np.arange(40) // 2 if families else None
     values = noise + effect * group[:, None]
@@ -101,7 +101,7 @@ def model(rng, effect=0.0, confounded=False, families=False, uneven=False, equal
         values += age[:, None]
     if families:
         values = 0.6 * values + 0.8 * rng.normal(size=(20, tests))[family]
-    result = linear_model(values, group, age, family, DRAWS, seed(rng), equal_variance=equal)
+    result = linear_model(values, group, age, family, DRAWS, seed(rng))
     found = _summary(result, effect * (0.6 if families else 1))
     if confounded or families:
         found["p if ignored"] = linear_model(values, group, None, None, DRAWS, seed(rng)).p[0]

@@ -58,18 +58,6 @@ def test_covariates_and_families_match_literal_enumeration(blocks, covariate):
     assert_allclose([result.p, result.p_maxt], expected)
 
 
-def test_unequal_variances_give_welchs_error_and_fewer_false_alarms():
-    group = np.arange(40) >= 30
-    result = linear_model(VALUES, group, permutations=9, equal_variance=False)
-    welch = stats.ttest_ind(VALUES[group], VALUES[~group], equal_var=False)
-    assert_allclose(result.estimate / result.se, welch.statistic)
-    plain, robust = (
-        experiments.repeat(experiments.model, 300, uneven=True, equal=equal)["p"]
-        for equal in (True, False)
-    )
-    assert robust < 0.08 < plain
-
-
 def test_random_draws_approach_enumeration_within_families():
     blocks = [0, 0, 1, 1, 2, 2, 3, 3, 4, 5, 6, 6, 6]
     exact = linear_model(VALUES[:13], AGE[:13], None, blocks)

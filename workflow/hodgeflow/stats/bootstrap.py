@@ -15,6 +15,9 @@ from hodgeflow.stats.nulls import Null, Shares, whiten
 
 _FEWEST_BLOCKS = 10
 _NO_VARIANCE = 1e-14
+_STEADY = 0.02
+"""The observed variance's weight in a draw's. Without it, draws that repeat one subject would give
+a test with few subjects an infinite statistic, and max-T would find nothing in any other test."""
 
 
 def strata_of(terms: Floats, given: Ints | None, family: Ints) -> Ints:
@@ -43,6 +46,8 @@ class Bootstrap(Null):
         strata = design.family_strata
         # In order of appearance, so that the draws do not depend on what the groups are called.
         self.groups = [np.flatnonzero(strata == one) for one in dict.fromkeys(strata.tolist())]
+        levels = len(np.unique(design.terms[:, -design.tested :], axis=0))
+        self.slope = levels > max(len(self.groups), design.tested + 1)
         rng = np.random.default_rng(seed)
         self.counts = [
             rng.multinomial(len(group), np.full(len(group), 1 / len(group)), draws).astype(float)
@@ -57,14 +62,19 @@ class Bootstrap(Null):
         along = np.zeros((tested, 1, fit.contrasts, fit.tests))
         scores = np.zeros((tested, families, fit.contrasts, fit.tests))
         present, freedom = np.zeros((families, fit.tests)), np.ones(fit.tests)
+        caution = np.ones((families, 1, fit.tests))
         for part in fit.parts:
             own = np.unique(self.design.family[part.rows])
             along[:, 0][..., part.columns] = part.along / part.length
             where = np.ix_(np.arange(tested), own, np.arange(fit.contrasts), part.columns)
             scores[where] = part.scores / part.length
             present[np.ix_(own, part.columns)] = 1
+            if self.slope:
+                caution[:, 0][np.ix_(own, part.columns)] = _caution(part.design)[:, None]
             freedom[part.columns] = part.design.error_freedom
         groups = [_Group(scores[:, group], present[group]) for group in self.groups]
+
+        observed = _products(scores).sum(axis=1, keepdims=True)
 
         def share(sums: Floats, covariance: Floats) -> Floats:
             rows = [list(covariance[a * (a + 1) // 2 :][: a + 1]) for a in range(tested)]
@@ -79,9 +89,12 @@ class Bootstrap(Null):
                 more = group.draw(counts[some])
                 sums += more[0]
                 covariance += more[1]
+            covariance += _STEADY * (observed - covariance)
             return share(sums, covariance)
 
-        return Shares(share(along, _products(scores).sum(axis=1, keepdims=True))[0], drawn)
+        return Shares(
+            share(along, _products(scores * caution).sum(axis=1, keepdims=True))[0], drawn
+        )
 
 
 class _Group:
@@ -129,3 +142,14 @@ def _require_variances(design: Design) -> None:
             "unequal variances cannot be estimated, because the effect rests on too few "
             f"{'blocks' if blocked else 'subjects'}: test fewer terms, or assume equal variances"
         )
+
+
+def _caution(design: Design) -> Floats:
+    """The factor on each family's observed score in the test of a slope.
+
+    A slope leans on the few subjects at the ends of its predictor, whose residuals understate their
+    noise by more than the draws can show. As in Cribari-Neto's HC4, a power of the leverage makes
+    up for that. The power was chosen by simulation: see docs/calibration.md.
+    """
+    leverage = np.bincount(design.family, np.square(design.basis[-design.tested :]).sum(axis=0))
+    return np.maximum(1 - leverage, 0.01) ** -2.5

@@ -16,6 +16,8 @@ from hodgeflow.stats.inputs import Missing, Values
 from hodgeflow.stats.nulls import Flips, Null, Shuffles
 from hodgeflow.stats.sign_flip import TIE
 
+_BINS, _BIN_WIDTH = 10000, 0.02  # of χ²
+
 
 def null_of(
     terms: Floats | int,
@@ -32,8 +34,9 @@ def null_of(
     family = np.arange(subjects) if blocks is None else inputs.numbered(blocks, "blocks", subjects)
     most = whole(permutations, "permutations", 1)
     if isinstance(terms, int):
-        mean = Design(np.column_stack([nuisance, np.ones(subjects)]), 1, True, family, None)
-        return Flips(mean, most, seed)
+        one = None if equal_variance else np.zeros(subjects, dtype=np.intp)
+        mean = Design(np.column_stack([nuisance, np.ones(subjects)]), 1, True, family, one)
+        return Flips(mean, most, seed) if equal_variance else Bootstrap(mean, most, seed)
     nuisance = np.column_stack([np.ones(subjects), nuisance])
     model = np.column_stack([nuisance, *(x - x.mean() for x in terms.T)])
     if equal_variance:
@@ -104,11 +107,17 @@ class PValues(TypedDict):
 
 
 class Tally:
-    """Counts the draws that reach each test's statistic, one block of tests after another."""
+    """Counts the draws that reach each test's statistic, one block of tests after another.
+
+    A bootstrap's tail is too short where a small group happens to hide its skew, and those are the
+    tests that look significant. So its p is never below the parametric one, and Bonferroni's and
+    the FDR correction start from no less than the p among the draws of all tests together.
+    """
 
     def __init__(self, null: Null) -> None:
         self.null, self.largest = null, np.zeros(null.draws)
         self.blocks: list[tuple[np.ndarray, ...]] = []
+        self.pool = np.zeros(_BINS, dtype=np.int64) if isinstance(null, Bootstrap) else None
 
     def add(self, fit: Fit) -> None:
         shares, (first, second) = self.null.shares(fit), freedoms(self.null, fit)
@@ -123,8 +132,10 @@ class Tally:
             else:
                 top = _chi_squared(drawn, factor).max(axis=1)
             np.maximum(self.largest[some], top, out=self.largest[some])
+            if self.pool is not None:
+                self.pool += np.bincount(_bin(_chi_squared(drawn, factor)).ravel(), None, _BINS)
         floor = np.where(np.isnan(second), np.nan, 0)
-        if isinstance(self.null, Bootstrap):  # whose tails a few subjects can make too short
+        if self.pool is not None:
             floor = special.betaincc(first / 2, second / 2, shares.observed)
         n = np.where(np.isnan(second), 0, fit.present.sum(axis=0))
         self.blocks.append((reached, _chi_squared(bar, factor), floor, fit.live, n))
@@ -133,7 +144,11 @@ class Tally:
         reached, bars, floor, live, n = map(np.concatenate, zip(*self.blocks, strict=True))
         p = np.maximum(p_of(self.null, reached), floor)
         p_bonferroni, p_fdr = p.copy(), p.copy()
-        p_bonferroni[live], p_fdr[live] = bonferroni(p[live]), fdr(p[live])
+        each = p[live]
+        if self.pool is not None:
+            pooled = np.cumsum(self.pool[::-1])[::-1][_bin(bars[live])]
+            each = np.maximum(each, pooled / (self.null.draws * len(each)))
+        p_bonferroni[live], p_fdr[live] = bonferroni(each), fdr(each)
         return PValues(
             n=n,
             p=p,
@@ -148,3 +163,7 @@ class Tally:
 
 def _chi_squared(share: Floats, factor: Floats) -> Floats:
     return np.log(np.maximum(1 - share, 1e-14)) * -factor
+
+
+def _bin(chi_squared: Floats) -> Ints:
+    return np.minimum(chi_squared / _BIN_WIDTH, _BINS - 1).astype(np.intp)

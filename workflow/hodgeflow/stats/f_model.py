@@ -44,7 +44,7 @@ def f_model(
     """Test whether the columns of ``terms`` (subjects × k) together explain each test's values.
 
     An intercept is always fitted, so three groups take two columns. With ``terms=None`` the mean
-    is tested, by flipping signs. ``values`` is subjects × tests, or subjects × q × tests for q
+    is tested, as in a paired model. ``values`` is subjects × tests, or subjects × q × tests for q
     orthonormal contrasts within each subject, which gives the repeated-measures F. Whole subjects
     are rearranged, so p does not assume sphericity, and a subject who lacks one contrast is missing
     for that test. The other arguments are those of :func:`linear_model`.

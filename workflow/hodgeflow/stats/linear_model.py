@@ -90,18 +90,22 @@ def paired_model(
     permutations: int = 20000,
     seed: int = 0,
     *,
+    equal_variance: bool = True,
     missing: Missing = "raise",
 ) -> LinearModel:
     """Test the mean of each column of ``differences`` (a row a subject) by flipping signs.
 
     Covariates are centred, so the estimate is the difference at their mean. A block flips as one.
+    Flips assume symmetric differences, which skewed conditions of unequal variance do not give.
+    Without ``equal_variance``, p therefore comes from a bootstrap of the subjects.
     With ``missing="omit"``, each column is tested on the subjects in whom it is not NaN.
 
     >>> paired_model([1.0, 2.0, 3.0], subjects=3).p.tolist()
     [0.25]
     """
     differences, covariates, blocks = by_subject(differences, covariates=covariates, blocks=blocks)
-    null = engine.null_of(whole(subjects, "subjects", 1), covariates, blocks, permutations, seed)
+    subjects = whole(subjects, "subjects", 1)
+    null = engine.null_of(subjects, covariates, blocks, permutations, seed, equal_variance)
     return _test(differences, null, missing)
 
 

@@ -1,0 +1,62 @@
+"""Few studies, so only a gross excess shows. benchmarks/calibration.py measures the rates."""
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import model_experiments
+from experiments import repeat
+from model_experiments import between, repeated, slope
+
+NOISIER = {"sizes": (30, 10), "sds": (1, 2)}
+HARD = {"confounded": True, "tests": 5}
+
+
+@pytest.fixture(autouse=True)
+def _few_draws(monkeypatch):
+    monkeypatch.setattr(model_experiments, "DRAWS", 199)
+
+
+@pytest.mark.parametrize(
+    ("experiment", "studies", "settings"),
+    [
+        (between, 200, NOISIER | {"equal": False}),
+        (between, 80, NOISIER | HARD | {"equal": False, "gaps": (0.05, 0.2)}),
+        (between, 100, HARD | {"sizes": (15, 15, 15), "gaps": (0.05, 0.1, 0.4)}),
+        (between, 100, HARD | {"sizes": (20, 20, 10), "sds": (1, 1, 2), "equal": False}),
+        (between, 100, NOISIER | HARD | {"within": 3, "equal": False}),
+        (between, 80, NOISIER | {"families": True, "equal": False}),
+        (between, 100, {"clusters": True, "confounded": True}),
+        (between, 80, NOISIER | {"clusters": True, "equal": False}),
+        (slope, 150, {"equal": False}),
+        (repeated, 200, {"noise": "exponential"}),
+        (repeated, 150, {"sds": (1, 1, 3), "covariate": True, "equal": False}),
+    ],
+)
+def test_no_more_false_alarms_than_chance_allows(experiment, studies, settings):
+    found = repeat(experiment, studies, **settings)
+    assert max(found.values()) <= stats.binom.isf(0.005, studies, 0.05) / studies
+
+
+@pytest.mark.parametrize("clusters", [False, True])
+def test_shuffling_a_noisier_group_does_give_false_alarms(clusters):
+    assert max(repeat(between, 40, clusters=clusters, **NOISIER).values()) > 0.25
+
+
+@pytest.mark.parametrize("equal", [True, False])
+@pytest.mark.parametrize(
+    ("experiment", "settings"),
+    [
+        (between, HARD | {"gaps": 0.1}),
+        (between, {"sizes": (15, 15, 15)}),
+        (between, {"within": 3}),
+        (between, {"clusters": True}),
+        (slope, {}),
+        (repeated, {}),
+    ],
+)
+def test_planted_effects_are_found(experiment, settings, equal):
+    studies = [
+        experiment(np.random.default_rng(i), effect=3.0, equal=equal, **settings) for i in range(10)
+    ]
+    assert sum(s.get("p any cluster", s.get("p any (max-T)")) <= 0.05 for s in studies) >= 8
