@@ -18,7 +18,7 @@ from hodgeflow.io.cohort import RunFiles
 from hodgeflow.io.config import resolve_config
 from hodgeflow.io.confounds import displacement, read_confounds
 from hodgeflow.io.history import read_history, with_declared
-from hodgeflow.io.pairing import Pairing
+from hodgeflow.io.pairing import PAIRED, Pairing
 from hodgeflow.io.regions import read_regions
 from hodgeflow.io.runs import load_runs
 from hodgeflow.io.upstream import NO_NUISANCE, STEPS, Upstream
@@ -53,7 +53,7 @@ def write_json(path, content):
 
 def load(path, regions=None, censor=None, **settings):
     """The run with the files that are found beside it, and the warnings."""
-    pairing = Pairing(dict.fromkeys(["connectome", "confounds", "censor"]))
+    pairing = Pairing(dict.fromkeys(PAIRED))
     files = pairing.complete(RunFiles("01", path, connectome=path, censor=censor))
     with collect_warnings() as notes:
         (run,) = load_runs(files, regions, 3, SETTINGS | settings)
