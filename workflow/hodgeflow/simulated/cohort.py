@@ -8,7 +8,7 @@ import pandas as pd
 
 from hodgeflow.arrays import Floats
 from hodgeflow.signals.simulate import Random, ongoing, scan
-from hodgeflow.simulated.truth import COUPLING, DELAYS, REGIONS, planted
+from hodgeflow.simulated.truth import COUPLING, DELAYS, atlas, planted
 
 SEED, SUBJECTS, FRAMES, TR = 0, 24, 240, 2.0
 EVENTS = pd.DataFrame(
@@ -25,7 +25,7 @@ DATA = {
 }
 """The config's ``data`` keys, within the cohort's folder."""
 _RESPONSE = 5.0  # seconds from a block to its effect on the signal
-_NOISE = 0.25  # the scanner's, against a signal of standard deviation 1
+_NOISE = 0.15  # the scanner's, against a signal of standard deviation 1
 _BETWEEN_SUBJECTS, _BETWEEN_SESSIONS = 0.06, 0.03  # seconds; the spread of a network's delay
 
 
@@ -54,7 +54,7 @@ def participants(rng: Random) -> pd.DataFrame:
 def tables(seed: int = SEED) -> Iterator[tuple[str, pd.DataFrame]]:
     """Each file's path and content."""
     rng = np.random.RandomState(seed)  # whose stream, unlike a Generator's, NumPy never changes
-    regions, people = pd.read_csv(REGIONS, sep="\t"), participants(rng)
+    regions, people = atlas(), participants(rng)
     names, (network, networks) = list(regions["name"]), pd.factorize(regions["network"])
     connectome, correlation = anatomy(regions)
     yield DATA["regions"], regions

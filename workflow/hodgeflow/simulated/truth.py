@@ -20,10 +20,10 @@ class Delay:
 
 
 DELAYS = {
-    "group": Delay("SalVentAttn", 0.4, "patients against controls"),
-    "group_by_session": Delay("SomMot", -0.3, "the patients' change against the controls'"),
+    "group": Delay("SalVentAttn", 0.5, "patients against controls"),
+    "group_by_session": Delay("SomMot", -0.6, "the patients' change against the controls'"),
     "condition": Delay("Cont", -0.5, "hard blocks against easy ones"),
-    "age": Delay("Vis", 0.01, "for each year of age"),
+    "age": Delay("Vis", 0.015, "for each year of age"),
 }
 """By the name of the model that asks about it."""
 COUPLING = {"north": 0.9, "south": 0.72}
@@ -55,13 +55,18 @@ MODELS: dict[str, dict[str, Any]] = {
 }
 
 
+def atlas() -> pd.DataFrame:
+    """Every second region of Schaefer's 100, which keeps the example quick."""
+    return pd.read_csv(REGIONS, sep="\t").iloc[::2].reset_index(drop=True)
+
+
 def planted() -> pd.DataFrame:
     """The true effect on the latency of every network, in seconds, for each of ``MODELS``.
 
     ``delay`` is what was planted. ``latency`` is what a model should estimate: latencies count from
     the mean of all regions, which moves along with a delayed network.
     """
-    shares = pd.read_csv(REGIONS, sep="\t")["network"].value_counts(normalize=True, sort=False)
+    shares = atlas()["network"].value_counts(normalize=True, sort=False)
     tables = []
     for model in MODELS:
         delay = 0 * shares
