@@ -4,7 +4,7 @@ output: results
 preset: null              # paper: the paper's own settings, under anything that the config states
 example: null             # hcp-aal2, hcp-schaefer100 or simulated; with no data, hcp-aal2 runs
 
-data:
+data:                     # for several sites, give a file or the TR as {site: value, ...}
   timeseries: null        # pattern with {subject} and, if needed, {session}, {task}, {run} and *
   connectome: null        # pattern with {subject}, or one group file
   template: null          # instead of a connectome: hcp-schaefer100, matched by the regions' names

@@ -8,17 +8,18 @@ import pandas as pd
 from scipy import stats
 from scipy.spatial.distance import cdist
 
+from hodgeflow.arrays import Floats, Ints
 from hodgeflow.stats.spatial import brain_distances, map_correlation, spatial_bases
 
 RESOURCES = Path(__file__).parents[1] / "resources"
 
 
-def kinds(points, networks, degree):
+def kinds(points: Floats, networks: Ints, degree: Ints) -> dict[str, tuple[Floats, np.ufunc]]:
     """Each kind of map as a matrix that shapes white noise, and what is then done to its values."""
     folded = np.column_stack([np.abs(points[:, 0]), points[:, 1:]])
     apart, mirrored, same = cdist(points, points), cdist(folded, folded), np.positive
 
-    def root(covariance):
+    def root(covariance: Floats) -> Floats:
         values, vectors = np.linalg.eigh(covariance)
         return vectors * values.clip(0) ** 0.5
 
@@ -30,16 +31,19 @@ def kinds(points, networks, degree):
         "alike in both hemispheres": (root(np.exp(-((mirrored / 30) ** 2))), same),
         "skewed": (smooth, np.exp),
         "scaled by the degree": (degree[:, None] * smooth, same),
-        "alike within networks": (root(np.exp(-apart / 40) + np.equal.outer(networks, networks)), same),
+        "alike within networks": (
+            root(np.exp(-apart / 40) + np.equal.outer(networks, networks)),
+            same,
+        ),
     }
 
 
-def rate(first, second, bases):
+def rate(first: Floats, second: Floats, bases: list[Floats]) -> float:
     pairs = enumerate(zip(first, second, strict=True))
     return 100 * np.mean([map_correlation(*both, bases, 199, n)[1] <= 0.05 for n, both in pairs])
 
 
-def main(pairs=1000):
+def main(pairs: int = 1000) -> None:
     rng, rows = np.random.default_rng(0), {}
     for atlas in ("schaefer100", "aal2", "schaefer400"):
         regions = pd.read_csv(RESOURCES / f"{atlas}-regions.tsv", sep="\t")

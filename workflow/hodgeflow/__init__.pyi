@@ -91,3 +91,4 @@ from .topology.points import rips_complex as rips_complex
 from .topology.threshold import threshold as threshold
 
 __version__: str
+from .study.comparison import compare as compare

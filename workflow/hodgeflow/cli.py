@@ -28,6 +28,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
             from hodgeflow.study.launch.check import report_check
 
             return report_check(options.config)
+        if options.command == "compare":
+            from hodgeflow.study.comparison import report_comparison
+
+            return report_comparison(options.results, options.output)
         from hodgeflow.study.launch.starter import write_starter
 
         write_starter(
@@ -59,6 +63,14 @@ def _parser() -> argparse.ArgumentParser:
     init.add_argument("--preset", choices=["paper"], help="use the paper's own settings")
     check = commands.add_parser("check", help="read every input and list every problem")
     check.add_argument("config", metavar="study.yaml")
+    compare = commands.add_parser("compare", help="set the maps of several results side by side")
+    compare.add_argument(
+        "results",
+        nargs="+",
+        metavar="RESULTS",
+        help="a results folder, or a table of your own maps",
+    )
+    compare.add_argument("-o", "--output", default="comparison", help="default: %(default)s")
     run = commands.add_parser(
         "run",
         help="run the workflow; with no config, on the example cohort",

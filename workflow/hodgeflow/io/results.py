@@ -14,7 +14,18 @@ RESULTS_FORMAT = 1
 NAMES = (
     *("subject", "session", "run", "region", "name", "network"),
     *("source", "target", "first", "second", "third"),
-    *("label", "block", "value", "excluded", "nuisance", "upstream_nuisance", "space"),
+    *(
+        "task",
+        "condition",
+        "site",
+        "label",
+        "block",
+        "value",
+        "excluded",
+        "nuisance",
+        "upstream_nuisance",
+        "space",
+    ),
 )
 """Columns that hold users' text, however much it looks like a number."""
 

@@ -38,7 +38,7 @@ def methods(facts: Facts, provenance: Mapping[str, Any], connectomes: int) -> di
         **additions(facts),
         DEPARTURES: departures(facts),
     }
-    if facts.config["example"] or facts.config["data"]["template"]:
+    if facts.config["example"] in EXAMPLES or facts.config["data"]["template"]:
         text["Acknowledgements"] = [HCP_ACKNOWLEDGEMENT]
     return text
 
@@ -62,6 +62,11 @@ def _data(facts: Facts) -> str:
     share = f"{grouped:,} of them " * (grouped < len(facts.regions))
     motion = runs["mean_fd"].dropna()
     return paragraph(
+        facts.config["example"] == "simulated"
+        and "The data are simulated, and come from no person: the time series are Gaussian "
+        "signals with planted delays and coupling, at the coordinates of the Schaefer atlas "
+        f"{cite('schaefer2018')}. The connectome, the participants and their motion are made up "
+        "too, and the motion does not affect the signals.",
         example
         and f"The data are resting-state fMRI and tractography of the Human Connectome Project "
         f"{cite('vanessen2013')}, as distributed with {_EXAMPLES[example.name]}.",

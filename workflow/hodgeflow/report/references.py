@@ -38,6 +38,11 @@ class Reference:
 
 # fmt: off
 REFERENCES = {
+    "cole2019": Reference(
+        "Cole, M. W. and Ito, T. and Schultz, D. and Mill, R. and Chen, R. and Cocuzza, C.", 2019,
+        "Task activations produce spurious but systematic inflation of task functional "
+        "connectivity estimates",
+        "NeuroImage", "189", "1--18", "10.1016/j.neuroimage.2018.12.054"),
     "petruso2026": Reference(
         "Petruso, F. and Preti, M. G. and Van De Ville, D.", 2026,
         "Topological Signal Processing: An Application-Oriented Tutorial",

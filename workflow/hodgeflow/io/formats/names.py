@@ -25,11 +25,16 @@ def canonical(name: str, prefix: bool = False) -> str:
     return name if prefix else without_prefix(name)
 
 
+def lenient(name: str) -> str:
+    """What all known spellings of a region's name have in common."""
+    return as_glasser(canonical(name))
+
+
 # From the strictest to the most lenient.
 _SPELLINGS: tuple[Callable[[str], str], ...] = (
     lambda name: canonical(name, prefix=True),
     canonical,
-    lambda name: as_glasser(canonical(name)),
+    lenient,
 )
 
 

@@ -113,7 +113,7 @@ def _cohort(runs: pd.DataFrame, energy: pd.DataFrame) -> Iterator[Row]:
     yield Row("Frames per run", 1200, _common(runs["frames"]))
     yield Row("Repetition time in seconds", 0.72, _common(runs["tr"]))
     yield Row("Pairs of frames per subject", 2399, _common(energy["pairs"]))
-    seconds = (energy["pairs"] * runs["tr"].iloc[0]).round(6)
+    seconds = (energy["pairs"] * runs["tr_analysed"].iloc[0]).round(6)
     yield Row("Length of the flow in seconds", 1727.28, _common(seconds))
 
 

@@ -1,0 +1,127 @@
+"""`hodgeflow compare`, and the test of two maps behind it."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+from scipy import stats
+from scipy.spatial.distance import cdist
+
+import hodgeflow as hf
+from hodgeflow.cli import main
+from hodgeflow.stats.spatial import brain_distances, map_correlation, spatial_bases
+from hodgeflow.study.comparison.maps import Map, Source, shared_regions
+from studies import DENSITY, ROOT, TR, make_cohort
+
+pytestmark = pytest.mark.filterwarnings("ignore::hodgeflow.HodgeflowWarning")
+
+
+def atlas(size):
+    return pd.read_csv(ROOT / f"resources/schaefer{size}-regions.tsv", sep="\t")
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    """Two halves of a cohort, the second with its regions reversed and without coordinates."""
+    root, cohort = tmp_path_factory.mktemp("compare"), make_cohort(tuple("abcdefgh"), 24, 1)
+    for name, subjects, step in (("one", "abcd", 1), ("two", "efgh", -1)):
+        hf.analyse(
+            series={s: [cohort.runs[s][0][:, ::step]] for s in subjects},
+            connectome=cohort.connectomes["a"][::step, ::step],
+            regions=cohort.regions.iloc[::step, : None if step == 1 else 2],
+            tr=TR,
+            complex={"density": DENSITY},
+            inference={"permutations": 99},
+        ).save(root / name)
+    own = pd.DataFrame({"region": cohort.names, "note": "text", "$delay_": cohort.delays})
+    own.sample(frac=1, random_state=0).to_csv(root / "own.tsv", sep="\t", index=False)
+    return root
+
+
+def test_the_command_matches_regions_by_name_and_finds_the_planted_map(folder, monkeypatch, capsys):
+    monkeypatch.chdir(folder)
+    assert main(["compare", "one", "own.tsv", "two"]) == 0
+    table = pd.read_csv("comparison/comparison.tsv", sep="\t")
+    assert len(table) == 6
+    means = [
+        hf.load_results(n)["group/latency"].set_index("region")["mean"] for n in ("one", "two")
+    ]
+    row = table.query("first_map == second_map == 'latency'").iloc[0]
+    assert_allclose(
+        row[["r", "rho"]].astype(float),
+        [means[0].corr(means[1], m) for m in ("pearson", "spearman")],
+    )
+    planted = table.query("first_map == 'latency' and second == 'own.tsv'")
+    assert (planted["r"] > 0.95).all()
+    assert planted["significant"].all()
+    assert_allclose(planted["ceiling"], planted["first_reliability"] ** 0.5)
+    assert (
+        f"latency of one correlates at {row['r']:.2f} with that of two" in capsys.readouterr().err
+    )
+    assert (folder / "comparison/comparison.png").read_bytes().startswith(b"\x89PNG")
+    assert main(["compare", "two", "own.tsv"]) == 0  # replaces its own files
+    assert "no coordinates" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("text", "words", "message"),
+    [
+        ("", ["one"], "another or a table"),
+        ("", ["one", "./one/"], "given twice"),
+        ("", ["one", "absent"], "absent"),
+        ("region\tv\nx\t1\ny\t2\n", ["one", "bad.tsv"], "only 0 of its regions"),
+        ("region\tv\nR0\t1\nR0\t2\n", ["one", "bad.tsv"], "several of its regions"),
+        ("region\tv\nR0\t1\nR1\thigh\n", ["one", "bad.tsv"], "line 3"),
+        ("v\n0.5\n0.7\n", ["one", "bad.tsv"], "names no regions"),
+        ("mine", ["one", "two", "-o", "."], "no earlier comparison"),
+    ],
+)
+def test_bad_input_stops(folder, monkeypatch, capsys, text, words, message):
+    monkeypatch.chdir(folder)
+    for name in ("bad.tsv", "maps.tsv"):
+        (folder / name).write_text(text)
+    assert main(["compare", *words]) == 1
+    assert message in capsys.readouterr().err
+    assert (folder / "maps.tsv").read_text() == text
+
+
+@pytest.mark.parametrize("columns", [["name"], ["name", "x", "y", "z"]])
+def test_schaefer_atlases_of_two_sizes_are_not_matched(columns):
+    small, large = (
+        Source(
+            str(size), atlas(size)[columns].set_index("name", drop=False), list(atlas(size)["name"])
+        )
+        for size in (100, 200)
+    )
+    with pytest.raises(hf.InputError, match=r"two sizes|namesakes"):
+        shared_regions(small, large)
+
+
+def test_the_ceiling_is_what_two_cohorts_with_one_true_map_reach():
+    rng, keys = np.random.default_rng(0), pd.RangeIndex(100)
+    truth, found = rng.normal(size=(100, 1)), []
+    for _ in range(40):
+        # Each subject also has an offset of their own, which no correlation sees.
+        noise = [3 * rng.normal(size=(100, n)) + 5 * rng.normal(size=n) for n in (10, 25)]
+        a, b = (Map(own.mean(axis=1), own) for own in (pd.DataFrame(truth + e) for e in noise))
+        found.append([a.values.corr(b.values), (a.reliability(keys) * b.reliability(keys)) ** 0.5])
+    assert_allclose(*np.mean(found, axis=0), atol=0.03)
+
+
+@pytest.mark.parametrize("kind", ["smooth", "mirrored", "networks"])
+def test_unrelated_smooth_maps_hold_five_percent(kind):
+    regions, rng = atlas(100), np.random.default_rng(1)
+    points, networks = regions[["x", "y", "z"]].to_numpy(float), list(regions["network"])
+    where = np.column_stack([np.abs(points[:, 0]), points[:, 1:]]) if kind == "mirrored" else points
+    maps = rng.normal(size=(2, 300, 100)) @ np.exp(-((cdist(where, where) / 25) ** 2))
+    if kind == "networks":
+        maps += 2 * rng.normal(size=(2, 300, 7))[..., pd.factorize(regions["network"])[0]]
+    bases = spatial_bases(brain_distances(points), networks)
+
+    def rate(first, second):
+        pairs = zip(first, second, strict=True)
+        return np.mean([map_correlation(a, b, bases, 99)[1] <= 0.05 for a, b in pairs])
+
+    assert np.mean(stats.pearsonr(*maps, axis=1).pvalue <= 0.05) > 0.2
+    assert rate(*maps) <= stats.binom.ppf(0.99, 300, 0.05) / 300
+    assert rate(maps[0, :50], (maps[0] + maps[1])[:50]) > 0.8
