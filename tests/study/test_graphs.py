@@ -19,10 +19,13 @@ from hodgeflow.io.config import defaults, merge
 from hodgeflow.io.known_atlases import known_table
 from hodgeflow.io.store import Regions
 from hodgeflow.study.graphs import inverse_distances
+from hodgeflow.study.launch.check import check_study
 from hodgeflow.study.launch.graphs import allowed_graphs
+from hodgeflow.study.launch.jobs import Jobs
 from hodgeflow.study.launch.plan import Plan
 from hodgeflow.study.stages.regions import find_regions
 from hodgeflow.study.stages.structure import build_graph, group_connectome
+from hodgeflow.study.stages.work import CLEANED
 from studies import DENSITY, TR, analyse, expected, make_cohort, write_cohort
 
 NAME = "hcp-schaefer100"
@@ -96,6 +99,23 @@ def test_the_graphs_that_the_data_allow(study):
     assert allowed_graphs(Plan(config)) == ["connectome", "correlation"]
     with pytest.raises(InputError, match="needs coordinates, and the regions R3 have none"):
         analyse(by(config, "distance"))
+
+
+def test_only_the_correlation_graph_waits_for_the_cleaned_runs(study):
+    jobs = Jobs(Plan(study[1]))
+    for graph in ("", "distance", "correlation"):
+        variant = f"sensitivity/graph-{graph}/" * bool(graph)
+        assert (CLEANED in jobs.shared("complex", variant, "").needs) == (graph == "correlation")
+        assert jobs.shared("clean", variant, "b").variant == ""
+
+
+def test_check_reads_a_study_without_connectome_or_table(study):
+    check = check_study(by(study[1], "correlation", regions=None))
+    assert not check.errors
+    assert "Regions: 12" in " ".join(check.found)
+    assert "not tracts" in " ".join(check.found)
+    (error,) = check_study(by(study[1], "distance", regions=None)).errors
+    assert "needs coordinates" in str(error)
 
 
 def placed(names, points):

@@ -39,7 +39,7 @@ def check_graph(
     with collect_errors(errors):
         mean, joined = group_connectome(plan.connectomes, regions, data)
     with collect_errors(errors):
-        weights = mean
+        weights: Floats | None = mean
         if kind == "distance":
             weights = inverse_distances(regions)
         elif kind == "correlation":
