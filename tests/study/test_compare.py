@@ -56,7 +56,7 @@ def test_the_command_matches_regions_by_name_and_finds_the_planted_map(folder, m
     assert planted["significant"].all()
     assert_allclose(planted["ceiling"], planted["first_reliability"] ** 0.5)
     assert (
-        f"latency of one correlates at {row['r']:.2f} with that of two" in capsys.readouterr().err
+        f"latency in one correlates at {row['r']:.2f} with that in two" in capsys.readouterr().err
     )
     assert (folder / "comparison/comparison.png").read_bytes().startswith(b"\x89PNG")
     assert main(["compare", "two", "own.tsv"]) == 0  # replaces its own files

@@ -37,7 +37,7 @@ def comparison_figure(pairs: pd.DataFrame, maps: pd.DataFrame, notes: Sequence[s
             x, y, s=9, c=[colours.get(name, MUTED) for name in maps["network"]], linewidths=0
         )
         for side, label in (("first", ax.set_xlabel), ("second", ax.set_ylabel)):
-            label(f"{shorten(row[side], 36)}\n{shorten(row[f'{side}_map'], 36)}")
+            label(f"{shorten(row[side], 36)}\n{shorten(row[f'{side}_map'], 40)}", fontsize=SMALL)
         ceiling = "" if pd.isna(row["ceiling"]) else f", ceiling {row['ceiling']:.2f}"
         panel(
             ax, ascii_lowercase[number], f"r {row['r']:.2f}{ceiling}, p {row['p_bonferroni']:.2g}"

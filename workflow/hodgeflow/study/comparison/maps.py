@@ -89,7 +89,7 @@ def _maps(results: Results, keys: pd.Index) -> Iterator[tuple[str, Map]]:
                 table, caveats = results[name].set_axis(keys), tuple(results.caveats(name))
                 if "estimate" in table:  # an F test has no signed map
                     effect = Map(table["estimate"], None, table["se"], caveats)
-                    yield f"{measure.meaning}, model {model}", effect
+                    yield f"effect of {model} on {measure.meaning}", effect
 
 
 def of_table(path: str) -> Source:

@@ -97,8 +97,8 @@ def _told(row: pd.Series) -> str:
     other = row["second"] if row["first_map"] == row["second_map"] else None
     ceiling = "no known ceiling" if pd.isna(row["ceiling"]) else f"ceiling {row['ceiling']:.2f}"
     return (
-        f"The {row['first_map']} of {row['first']} correlates at {row['r']:.2f} with "
-        f"{f'that of {other}' if other else '{second_map} of {second}'.format_map(row)} "
+        f"The {row['first_map']} in {row['first']} correlates at {row['r']:.2f} with "
+        f"{f'that in {other}' if other else '{second_map} in {second}'.format_map(row)} "
         f"({row['regions']} regions, {ceiling}, corrected p {row['p_bonferroni']:.2g}"
         f"{'' if row['significant'] else ', not significant'})."
     )
