@@ -9,7 +9,6 @@ import pandas as pd
 from hodgeflow.arrays import Floats
 from hodgeflow.io.store import Regions
 from hodgeflow.study.graphs import GRAPHS, graph_name
-from hodgeflow.study.graphs import correlation as correlation
 from hodgeflow.study.order import REMEDY, order_evidence
 from hodgeflow.study.table import Caveat, Table
 
