@@ -81,6 +81,7 @@ def by_condition(results, measure):
 
 def along_delays(values):
     """Each subject's slope of a regional measure on ``DELAYS``."""
+    values = np.asarray(values)
     known = np.isfinite(values)
     delays = np.where(known, DELAYS, np.nan)
     delays -= np.nanmean(delays, axis=1, keepdims=True)
