@@ -11,7 +11,7 @@ import numpy as np
 from scipy import stats
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-from continuous import DELAYS, NONE, along_delays, blocks, bold, by_condition, scan, study
+from continuous import DELAYS, along_delays, blocks, bold, by_condition, scan, study
 
 
 def told(values: np.ndarray) -> str:
@@ -58,15 +58,14 @@ def smear(subjects: int) -> None:
 
 def short_blocks(subjects: int) -> None:
     """The curl excess and the latency's slope in cells, where nothing differs between them."""
-    for name, delays in (("no lags", NONE), ("lags", DELAYS)):
-        for frames, choice in ((15, "keep"), (30, "keep"), (150, "keep"), (15, "regress")):
-            runs = task_runs(subjects, blocks("ab" * (150 // frames), 2 * frames), delays=delays)
-            results = study(runs, conditions={"evoked": choice})
-            excess, latency = (by_condition(results, m)["a"] for m in ("curl_excess", "latency"))
-            print(
-                f"{name}, {frames} frames, {choice}: excess {told(excess[:, 0])}, latency slope "
-                f"{told(along_delays(latency))}, {np.isnan(latency).mean():.0%} missing"
-            )
+    for frames, choice in ((15, "keep"), (30, "keep"), (150, "keep"), (15, "regress")):
+        runs = task_runs(subjects, blocks("ab" * (150 // frames), 2 * frames), delays=DELAYS)
+        results = study(runs, conditions={"evoked": choice})
+        excess, latency = (by_condition(results, m)["a"] for m in ("curl_excess", "latency"))
+        print(
+            f"{frames} frames, {choice}: excess {told(excess[:, 0])}, latency slope "
+            f"{told(along_delays(latency))}, {np.isnan(latency).mean():.0%} missing"
+        )
 
 
 def resample(subjects: int) -> None:

@@ -152,9 +152,8 @@ def test_a_lag_longer_than_the_blocks_is_refused():
 
 def test_dummy_scans_are_never_guessed_and_deleted_frames_move_no_block():
     drop = np.isin(np.arange(100), [4, 11])
-    path = xcpd_run("x/sub-01/func/sub-01_task-a", NOISE, drop)
-    header, *rows = Path(path).read_text().splitlines()
-    Path(path).write_text("\n".join([header, *np.array(rows)[~drop]]))
+    names = [f"R{number}" for number in range(REGIONS)]
+    path = xcpd_run("x/sub-01/func/sub-01_task-a", NOISE[~drop], drop, names=names)
     data = {"timeseries": path.replace("sub-01", "sub-{subject}"), "tr": None}
     with pytest.raises(InputError, match=r"dummy scans.*conditions\.dropped_frames"):
         cleaned(HEAD + "40 30 a", data)
