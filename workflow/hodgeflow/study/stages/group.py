@@ -95,7 +95,7 @@ def _findings(measure: Measure, rows: pd.DataFrame, inference: Inference) -> Ite
     else:
         seconds = measure.unit.startswith("seconds")
         yield from (of(end, meaning=measure.meaning, seconds=seconds) for end in ends)
-    places = "regions" if measure.regional else measure.name
+    places = next((f"{name}s" for name in ("region", "network") if name in rows), measure.name)
     details = {"places": len(rows), "test": str(inference)}
     yield Finding(measure.name, "count", places, rows["significant"].sum(), details=details)
 
