@@ -15,9 +15,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from hodgeflow.study.design.build import build_design
-from hodgeflow.study.design.effects import Effects
-from hodgeflow.study.design.question import Question
 
 import hodgeflow as hf
 from hodgeflow.errors import collect_warnings
@@ -27,6 +24,9 @@ from hodgeflow.signals.simulate import ongoing, scan
 from hodgeflow.simulated.cohort import anatomy
 from hodgeflow.simulated.truth import REGIONS
 from hodgeflow.study.cells import FACTORS, Cells
+from hodgeflow.study.design.build import build_design
+from hodgeflow.study.design.effects import Effects
+from hodgeflow.study.design.question import Question
 from hodgeflow.study.inference import Inference
 from hodgeflow.study.measures import MEASURES
 from hodgeflow.study.measures.measure import Domain, Sample

@@ -12,8 +12,17 @@ import hodgeflow as hf
 from hodgeflow.errors import InputError, collect_warnings
 from hodgeflow.io.config import merge
 from hodgeflow.plot.catalogue import draw
+from hodgeflow.study.design.build import build_design
+from hodgeflow.study.design.cautions import cautions
+from hodgeflow.study.design.controls import control_findings
+from hodgeflow.study.design.effects import Effects
+from hodgeflow.study.design.question import Question
+from hodgeflow.study.design.terms import Design, Term
+from hodgeflow.study.inference import Inference
 from hodgeflow.study.launch.check import check_study
 from hodgeflow.study.launch.plan import Plan
+from hodgeflow.study.measures import MEASURES
+from hodgeflow.study.measures.measure import Domain, Sample
 from studies import DENSITY, TR, make_cohort
 from synthetic import delayed_copies
 
@@ -261,3 +270,84 @@ def test_a_column_called_task_or_condition_is_never_mistaken(config, tmp_path):
     check = check_study(config | {"models": models | {"m": {"test": ["sex", "task"]}}})
     assert "tests condition, with the levels a (6, the reference), b (6)" in check.models[0]
     assert len(check.errors) == 1 and "could mean either" in str(check.errors[0])
+
+
+def two_groups(inference, levels="ab", **values):
+    """The effects of 24 subjects' given values on the complete graph of three regions."""
+    K = hf.SimplicialComplex([(0, 1), (0, 2), (1, 2)])
+    groups = {str(i): levels[i * len(levels) // 24] for i in range(24)}
+    design = Design(list(groups), [Term("group", groups, list(levels))], {}, None, True)
+    sample = Sample(Domain(K, ["n"] * 3, ["n"]), MEASURES, values.__getitem__, values)
+    return Effects("m", design, sample, inference)
+
+
+def test_each_place_is_tested_on_those_who_have_it():
+    values = np.random.default_rng(0).normal(size=(24, 3))
+    values[[0, 20], 1] = values[:, 2] = np.nan
+    effects = two_groups(Inference(99, "maxt", 0.05, 0), latency=values)
+    table = effects.table(MEASURES["latency"]).frame
+    wanted = stats.ttest_ind(values[12:, :2], values[:12, :2], nan_policy="omit").statistic
+    assert_allclose(table["t"], [*wanted, np.nan])
+    assert list(table["n"]) == [24, 22, 0]
+
+
+@pytest.mark.parametrize(
+    ("share", "excess", "sentence"),
+    [
+        (5, 0, "found in the curl share but not in its excess"),
+        (5, 5, "found in both"),
+        (5, -5, "moves the opposite way"),
+        (0, 5, "but not in the share itself"),
+        (0, 0, "no effect is found"),
+    ],
+)
+def test_the_sentence_says_whether_share_or_excess_differs(share, excess, sentence):
+    noise, group = np.tile(np.linspace(-1, 1, 12), 2)[:, None], np.repeat([0, 1], 12)[:, None]
+    values = {"curl_share": noise + share * group, "curl_excess": noise + excess * group}
+    effects = two_groups(inference := Inference(99, "maxt", 0.05, 0), **values)
+    tables = {name: effects.table(MEASURES[name]) for name in values}
+    told = str(control_findings("m", "curl_share", tables, inference)[0])
+    assert sentence in told and "95% interval" in told
+
+
+def test_contrasts_that_can_never_be_significant_are_said_to_be():
+    values = np.random.default_rng(0).normal(size=(24, 3))
+    effects = two_groups(Inference(99, "bonferroni", 0.05, 0), "abc", coupling=values)
+    effects.table(MEASURES["coupling"])
+    assert not effects.unreachable()  # 3 places × 0.01
+    effects.pairwise(MEASURES["coupling"], ())
+    assert "impossible" in effects.unreachable()["contrasts"].text  # times 3 pairs
+
+
+@pytest.mark.parametrize("test", ["sex", "session"])
+@pytest.mark.parametrize(("column", "name"), [("tr", "TR"), ("mean_fd", "head motion")])
+@pytest.mark.parametrize("follows", ["sex", "session", "neither"])
+def test_the_tr_and_motion_are_pointed_out_only_if_they_follow_the_term(
+    config, test, column, name, follows
+):
+    runs = PEOPLE.reset_index().merge(pd.Series(["pre", "post"], name="session"), how="cross")
+    runs = runs.assign(
+        neither=runs["score"] > 0, tr=2, mean_fd=0.1, frames=9, frames_kept=9, pairs=8
+    )
+    runs[column] += pd.factorize(runs[follows])[0]
+    question = Question("m", {"test": test, "levels": list(runs[test].unique())})
+    data = config["data"] | {"subject_column": None, "missing": []}
+    held = {subject: {("pre", "", ""), ("post", "", "")} for subject in PEOPLE.index}
+    found = [c.text for c in cautions(question, build_design(question, data, held), runs)]
+    assert [name in text for text in found] == [True] * (follows == test)
+
+
+def test_conditions_are_contrasted_within_subjects():
+    cohort = make_cohort(list("abcdef"), count=6, runs=1, frames=300)
+    events = pd.DataFrame({"onset": [0, 110], "duration": 100, "trial_type": ["stop", "go"]})
+    given = {"series": cohort.runs, "connectome": cohort.connectomes, "events": events, "tr": TR}
+    model = {"test": "condition", "levels": ["stop", "go"], "measures": ["edges"]}
+    quick = {"surrogates": {"count": 1}, "complex": {"density": 0.8}}
+    with collect_warnings():
+        results = hf.analyse(**given, **quick, models={"m": model})
+    values = results["repeated/edges"].set_index("condition").filter(like="→")
+    wanted = stats.ttest_rel(values.loc["go"], values.loc["stop"]).statistic
+    assert_allclose(results["models/m/edges"]["t"], wanted)
+    assert "evoked" in {caveat.kind for caveat in results.caveats("models/m/edges")}
+    with pytest.raises(InputError, match="no subject has the condition wait"), collect_warnings():
+        hf.analyse(**given, models={"m": model | {"where": {"condition": ["go", "wait"]}}})

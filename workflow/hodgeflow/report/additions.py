@@ -87,8 +87,9 @@ def _reliability(facts: Facts) -> str:
 
 def _models(facts: Facts) -> str:
     return (
-        "Linear models with one value per subject were tested two-sided by Freedman–Lane "
-        f"permutation {cite('freedman1983', 'winkler2014')}. All rearrangements were enumerated if "
+        "Linear models with one value or contrast per subject were tested two-sided, unless "
+        "stated otherwise by Freedman–Lane permutation "
+        f"{cite('freedman1983', 'winkler2014')}. All rearrangements were enumerated if "
         f"there were at most {facts.config['inference']['permutations']:,}, and otherwise that "
         "many were drawn. Each place was tested in the subjects who had a value there. Each "
         "measure was corrected as above; the 95% intervals are uncorrected."
@@ -106,7 +107,7 @@ def _model(facts: Facts, name: str) -> str:
     return paragraph(
         f"Model {name} tested {what.replace(' less ', ' minus ')}{' within subjects' * paired} in "
         f"{count(told['subjects'], 'subject')}, for {series(measures)}.",
-        controls and f"The same model was fitted to {series(controls)}, as controls.",
+        controls and f"The same model was fitted to {series(controls)}, for control.",
         question.where and f"It took only the data where {selection(question)}.",
         question.times
         and "The times were "
@@ -119,14 +120,17 @@ def _model(facts: Facts, name: str) -> str:
         told["pairs"]
         and f"The statistic was F, and the {told['pairs']} pairwise contrasts were also corrected "
         "for their number.",
-        paired and "The signs of the differences were flipped.",
-        blocks and paired and f"Subjects of the same {blocks} were flipped together.",
+        paired and told["equal_variance"] and "The signs of the differences were flipped.",
+        blocks
+        and paired
+        and told["equal_variance"]
+        and f"Subjects of the same {blocks} were flipped together.",
         blocks
         and told["equal_variance"]
         and not paired
         and f"Subjects were permuted within {blocks}, and whole blocks of equal size exchanged.",
         not told["equal_variance"]
-        and "To allow unequal variances, the statistic was studentised with robust errors and, "
+        and "To allow unequal variances, the statistic was studentised with HC2 or CR2 errors and, "
         f"instead of being permuted, {f'whole blocks by {blocks}' if blocks else 'subjects'} were "
         "drawn with replacement, within each group where there were groups.",
         model.get("across_measures")

@@ -81,12 +81,6 @@ REFERENCES = {
         2014, "Permutation inference for the general linear model",
         "NeuroImage", "92", "381--397", "10.1016/j.neuroimage.2014.01.060",
     ),
-    "diciccio2017": Reference(
-        "DiCiccio, C. J. and Romano, J. P.", 2017,
-        "Robust permutation tests for correlation and regression coefficients",
-        "Journal of the American Statistical Association", "112", "1211--1220",
-        "10.1080/01621459.2016.1202117",
-    ),
     "zalesky2010": Reference(
         "Zalesky, A. and Fornito, A. and Bullmore, E. T.", 2010,
         "Network-based statistic: identifying differences in brain networks",

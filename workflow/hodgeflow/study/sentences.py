@@ -118,9 +118,10 @@ def _motion(counts: Findings) -> Iterator[str]:
 
 
 def _model(found: Finding) -> str:
+    by = "permutation" if found.details.get("equal_variance", True) else "a bootstrap"
     return (
-        "Model {0} ({contrast}; {subjects} subjects) is tested against no effect by permutation "
-        "({test}).".format(found.what, **found.details)
+        "Model {0} ({contrast}; {subjects} subjects) is tested against no effect by {1} "
+        "({test}).".format(found.what, by, **found.details)
     )
 
 
@@ -150,8 +151,12 @@ def _excess_control(found: Finding) -> str:
     numbers, share = _size(found), found.details["places"]
     if found.significant is None:
         return "its excess over surrogates with no lead-lag could not be tested"
+    if share and found.significant and found.details["opposed"]:
+        return f"the curl share's excess over surrogates moves the opposite way, {numbers}"
     if share and found.significant:
-        return f"the effect is in both the curl share and its excess over surrogates, {numbers}"
+        return (
+            f"an effect is found in both the curl share and its excess over surrogates, {numbers}"
+        )
     if share:
         return (
             f"the effect is found in the curl share but not in its excess over surrogates, "

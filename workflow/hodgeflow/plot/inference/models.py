@@ -29,19 +29,21 @@ def model_figure(
     ``controls`` has, under the same titles, the tables to set beside it, with the same index.
     """
     beside = [(controls or {}).get(title, {}) for title in tables]
-    heights = [0.1 + 0.12 * min(max(len(table), 1), MOST_ROWS) for table in tables.values()]
-    figure = new_figure(sum(heights) + 0.62 * len(tables) + 0.1)
-    columns = 1 + max(map(len, beside))
-    grid = figure.add_gridspec(len(tables), columns, height_ratios=heights)
-    for row, ((title, table), others) in enumerate(zip(tables.items(), beside, strict=True)):
-        first = figure.add_subplot(grid[row, 0] if others else grid[row, :])
-        shown = _clearest(table)
-        panel(first, ascii_lowercase[row % 26], _title(title, table))
+    heights = [
+        0.7 + 0.12 * (bool(others) + min(max(len(table), 1), MOST_ROWS))
+        for table, others in zip(tables.values(), beside, strict=True)
+    ]
+    figure = new_figure(sum(heights) + 0.1)
+    # Each row has its own margin, so that long names in one do not squeeze the others.
+    rows = figure.subfigures(len(tables), 1, squeeze=False, height_ratios=heights)[:, 0]
+    for number, ((title, table), others) in enumerate(zip(tables.items(), beside, strict=True)):
+        # The share and its excess have one unit, and are compared by size.
+        grid = rows[number].subplots(1, 1 + len(others), sharex=len(others) == 1, squeeze=False)
+        first, shown = grid[0, 0], _clearest(table)
+        panel(first, ascii_lowercase[number % 26], _title(title, table, "\n" if others else " "))
         _forest(first, table.loc[shown], True)
-        for column, (name, control) in enumerate(others.items(), 1):
-            # The share and its excess have one unit, and are compared by size.
-            ax = figure.add_subplot(grid[row, column], sharex=first if len(others) == 1 else None)
-            ax.set_title(_title(name, control), loc="left", fontsize=7.5, color=MUTED)
+        for ax, (name, control) in zip(grid[0, 1:], others.items(), strict=True):
+            ax.set_title(_title(name, control, "\n"), loc="left", fontsize=7.5, color=MUTED)
             _forest(ax, control.loc[shown], False)
     by = "F or |t|" if any("F" in table for table in tables.values()) else "|t|"
     meaning = (
@@ -49,7 +51,7 @@ def model_figure(
         f"Up to {MOST_ROWS} rows with the largest {by} are shown, so their effects are overstated; "
         "lines are uncorrected 95% intervals."
     )
-    if columns > 1:
+    if any(beside):
         meaning += " Grey titles mark controls, in the same rows. An open dot does not show that"
         meaning += " there is no effect."
     footer(figure, [meaning, *caveats])
@@ -60,10 +62,11 @@ def _statistic(table: pd.DataFrame) -> pd.Series:
     return table["F" if "F" in table else "t"].abs()
 
 
-def _title(title: str, table: pd.DataFrame) -> str:
+def _title(title: str, table: pd.DataFrame, gap: str) -> str:
     found, tested = int(significant(table).sum()), _statistic(table).count()
     count = f"{found:,} of {tested:,}" if len(table) > 1 else "not " * (not found) + "significant"
-    return title.capitalize() + f": {count}" * bool(tested)
+    name, _, pairwise = title.capitalize().partition(", ")
+    return name + f":{gap}{count} {pairwise}".rstrip() * bool(tested)
 
 
 def _clearest(table: pd.DataFrame) -> pd.Index:
@@ -89,7 +92,7 @@ def _forest(ax: Axes, shown: pd.DataFrame, named: bool) -> None:
     ]
     if "pair" in shown:
         names = [
-            f"{shorten(p, 36)}: {n}".removesuffix(": ")
+            f"{shorten(p, 30)}: {n}".removesuffix(": ")
             for p, n in zip(shown["pair"], names, strict=True)
         ]
     name_rows(ax, names if named else [""] * len(names))

@@ -15,11 +15,12 @@ from hodgeflow.study.table import Caveat
 
 NEARLY, PARTLY = 0.5, 0.25
 """The share of the tested term that draws a warning, with and without an adjustment for it."""
+_CHANGE = "a change in"
 
 
 def cautions(question: Question, design: Design, runs: pd.DataFrame | None) -> Iterator[Caveat]:
     """``runs`` are the model's rows of the quality table, if the runs have been read."""
-    start, tested = f"In model {question.name}", " × ".join(question.terms)
+    start, between = f"In model {question.name}", " × ".join(t.name for t in design.between)
     if not design.between and question.covariates:
         text = (
             f"{start}, {listing(question.covariates)} cannot affect the estimate: a covariate has "
@@ -33,6 +34,7 @@ def cautions(question: Question, design: Design, runs: pd.DataFrame | None) -> I
             follows = (
                 "so little is left to test" if adjusted else "so an effect may be due to either"
             )
+            tested = " × ".join(question.terms) if name.startswith(_CHANGE) else between
             text = (
                 f"{start}, {tested} {'is nearly' if share >= NEARLY else 'goes with'} {name}, "
                 f"which accounts for {share:.0%} of its variance, {follows}."
@@ -69,7 +71,7 @@ def _rivals(
         if design.within:
             change = np.stack([matrix @ values for matrix in weights], axis=1).round(9)
             remedy = f"No covariate removes that: see models/{question.name}/groups.tsv"
-            yield f"a change in {name.removeprefix('the ')}", change[..., None], False, remedy
+            yield f"{_CHANGE} {name.removeprefix('the ')}", change[..., None], False, remedy
 
 
 def _overlap(design: Design, rival: Floats) -> float:

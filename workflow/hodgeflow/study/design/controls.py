@@ -69,6 +69,7 @@ def control_findings(
         details |= {"also": (own["significant"] & differs).sum()}
         details |= {"untested": (own["p"].isna() & differs).sum()}
         size = "estimate" if "t" in own else "partial_eta2"
+        details["opposed"] = own[size][label] * frame[size][label] < 0
         place = place_names(frame)[label]
         found.append(inference.finding("models", "control", place, own.loc[label], size, **details))
     return found

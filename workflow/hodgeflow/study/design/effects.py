@@ -9,7 +9,7 @@ import pandas as pd
 
 from hodgeflow.arrays import Floats
 from hodgeflow.stats.clusters import cluster_test
-from hodgeflow.stats.corrections import CORRECTIONS, fdr
+from hodgeflow.stats.corrections import CORRECTIONS
 from hodgeflow.stats.f_model import FTest
 from hodgeflow.stats.linear_model import LinearModel, Values
 from hodgeflow.study.cells import Cells
@@ -20,7 +20,9 @@ from hodgeflow.study.measures import MEASURES
 from hodgeflow.study.measures.measure import PLACES, Measure, Sample, place_names
 from hodgeflow.study.table import Caveat, Finding, Table
 
-_P = P_VALUES | {"p": "Two-sided, from rearranging subjects, uncorrected"}
+_P = P_VALUES | {
+    "p": "Two-sided and uncorrected, by permutation, or by a bootstrap for unequal variances"
+}
 _N = {"n": "How many subjects have a value here"}
 _T = {
     "estimate": "The other level less the reference, or the slope per unit, given the covariates; "
@@ -41,11 +43,11 @@ _F = {
 _PAIRS = {
     "measure": "The measure",
     "contrast": "The levels that are compared, in the whole model",
-    "levels": "The contrast in short",
+    "levels": "The pair in short, for each term with three or more levels",
     "place": "The region, network, edge, triangle or triplet",
     "p_bonferroni": "Bonferroni-corrected over the measure's places and the contrasts",
     "p_maxt": "Corrected over the measure's places by the largest statistic, times the contrasts",
-    "p_fdr": "Benjamini-Hochberg-corrected over the measure's places and the contrasts",
+    "p_fdr": "Benjamini-Hochberg-corrected over the measure's places, times the contrasts",
 }
 _CLUSTERS = {
     "cluster": "A set of edges that are joined by their regions; 1 is the largest",
@@ -102,24 +104,24 @@ class Effects:
     across: int = 0
     """Over how many measures p is also corrected, if that is asked for."""
     _samples: dict[str, list[Sample]] = field(default_factory=dict, init=False)
-    _limits: dict[str, LinearModel | FTest] = field(default_factory=dict, init=False)
+    _limits: dict[str, dict[str, LinearModel | FTest]] = field(default_factory=dict, init=False)
 
     def samples(self, design: Design) -> list[Sample]:
         if (key := repr([term.compared for term in design.within])) not in self._samples:
             self._samples[key] = contrasts_of(design, self.data)
         return self._samples[key]
 
-    def _fit(self, measure: Measure, design: Design, draws: int, name: str = "") -> pd.DataFrame:
-        """A test that can never be significant is noted under ``name``."""
+    def _fit(self, measure: Measure, design: Design, draws: int, pairs: int = 0) -> pd.DataFrame:
+        """It notes a test that can never be significant, as the whole or as one of ``pairs``."""
         samples, columns = self.samples(design), [*(_F if design.omnibus else _T), *_P, *_N]
         places = measure.places(samples[0].domain)
         if places.empty:
             return places.reindex(columns=[*places, *columns])
         test = design.test(_values(measure, samples), draws, self.inference.seed)
         factor = test.tests if self.inference.correction == "bonferroni" else 1
-        floor = test.smallest_p * factor * max(self.across, 1)
-        if name and test.tests and floor > self.inference.alpha:
-            self._limits[name] = test
+        floor = test.smallest_p * factor * max(pairs, 1) * max(self.across, 1)
+        if draws == self.inference.permutations and test.tests and floor > self.inference.alpha:
+            self._limits.setdefault("contrasts" if pairs else measure.name, {})[measure.name] = test
         return places.assign(**{column: getattr(test, column) for column in columns})
 
     def _decide(
@@ -141,26 +143,28 @@ class Effects:
 
     def table(self, measure: Measure, caveats: Sequence[Caveat] = ()) -> Table:
         """Each place is tested on the subjects that have it."""
-        frame = self._fit(measure, self.design, self.inference.permutations, measure.name)
+        frame = self._fit(measure, self.design, self.inference.permutations)
         table = self._decide(frame, {}, caveats)
         return table.found(*self._finding(measure, table.frame, place_names(frame)))
 
     def pairwise(self, measure: Measure, caveats: Sequence[Caveat]) -> Table:
         pairs, frames = self.design.pairs(), []
+        several = [term.compared for term in self.design.terms if term.compared]
         for design in pairs:
-            own = self._fit(measure, design, self.inference.permutations)
-            short = [" − ".join(term.compared[::-1]) for term in design.terms if term.compared]
+            own = self._fit(measure, design, self.inference.permutations, len(pairs))
+            short = [" − ".join(term.compared[::-1]) for term in design.terms if term.pair]
+            short = [
+                pair for pair, term in zip(short, several, strict=True) if len(term) > 2
+            ] or short
             names = {"measure": measure.name, "contrast": effect(design.terms)}
             frames.append(
                 pd.DataFrame(names | {"place": place_names(own)})
                 .join(own[[*_T, *_P, *_N]])
-                .assign(levels=" × ".join(short))
+                .assign(levels=" by ".join(short))
             )
         frame = pd.concat(frames, ignore_index=True)
-        for column in ("p_bonferroni", "p_maxt"):
+        for column in ("p_bonferroni", "p_maxt", "p_fdr"):
             frame[column] = (frame[column] * len(pairs)).clip(upper=1)
-        live = frame["p"].notna() & (frame["se"].ne(0) | frame["t"].ne(0))
-        frame.loc[live, "p_fdr"] = fdr(frame["p"][live].to_numpy(float))
         table = self._decide(frame, _PAIRS, caveats)
         names = frame["contrast"]
         if len(frame) > len(pairs):
@@ -193,17 +197,23 @@ class Effects:
         return table.found(finding), Table(members, _CLUSTERS | PLACES | _T | _F, (*caveats,))
 
     def unreachable(self) -> dict[str, Caveat]:
-        """One caveat for all the measures tested so far in which nothing can be significant."""
+        """One caveat for all the tables made so far in which nothing can be significant."""
         if not self._limits:
             return {}
-        test, inference = min(self._limits.values(), key=lambda own: own.tests), self.inference
+        tests = [test for own in self._limits.values() for test in own.values()]
+        test, inference = max(tests, key=lambda own: own.smallest_p), self.inference
+        pairwise = ", ".join(self._limits.get("contrasts", ()))
+        names = [f"the contrasts of {pairwise}" if n == "contrasts" else n for n in self._limits]
         drawn = not test.exact and test.smallest_p * inference.permutations < 3
         remedy = "more permutations" if drawn else "more subjects or other blocks"
-        other = ", or max-T or FDR" * (test.smallest_p * max(self.across, 1) <= inference.alpha)
+        least = (
+            test.smallest_p * max(self.across, 1) * (len(self.design.pairs()) if pairwise else 1)
+        )
+        other = ", or max-T or FDR" * (least <= inference.alpha)
         text = (
             f"Model {self.model}: significance is impossible under "
             f"{CORRECTIONS[inference.correction]}{' across measures' * bool(self.across)} for "
-            f"{', '.join(self._limits)}, since the smallest p is {test.smallest_p:.2g}."
+            f"{', '.join(names)}, since the smallest p is {test.smallest_p:.2g}."
         )
         caveat = Caveat("unreachable", text, f"It would take {remedy}{other}.", warns=True)
         return dict.fromkeys(self._limits, caveat)

@@ -125,5 +125,8 @@ def _refused(design: Design) -> tuple[str, str] | None:
         for own in [design, *design.pairs() * design.omnibus]:
             own.test(np.zeros((len(design.subjects), 1)), 1, 0)
     except ValueError as error:
+        if "unequal variances" in str(error):
+            cause, _, remedy = str(error).rpartition(": ")
+            return cause, remedy.capitalize()
         return str(error), "Check its columns, and remove covariates that are redundant or too many"
     return None

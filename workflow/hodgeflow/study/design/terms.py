@@ -158,8 +158,8 @@ class Design:
         nuisance = self.matrix([*self.covariates.values(), *self.main_effects.values()])
         given = {"covariates": nuisance, "blocks": self.blocks}
         given |= {"permutations": permutations, "seed": seed}
-        if self.between and not self.equal_variance:
-            given |= {"equal_variance": False, "strata": self.strata}
+        if not self.equal_variance:
+            given |= {"equal_variance": False} | ({"strata": self.strata} if self.between else {})
         return given
 
     def test(self, values: Values, permutations: int, seed: int) -> LinearModel | FTest:

@@ -54,7 +54,7 @@ def _heading(question: Question, effects: Effects) -> Finding:
         "within": question.within,
         "between": [term.name for term in design.between],
         "pairs": len(design.pairs()) * design.omnibus,
-        "equal_variance": design.equal_variance or not design.between,
+        "equal_variance": design.equal_variance,
     }
     return Finding("models", "model", question.name, details=details)
 
@@ -84,12 +84,6 @@ def model(work: Work) -> Products:
         return loading.caveats(work, *kinds) + own
 
     tables = {key: effects.table(MEASURES[key], caveats(key)) for key in with_controls(asked)}
-    for key, caveat in effects.unreachable().items():
-        tables[key] = replace(tables[key], caveats=(*tables[key].caveats, caveat))
-    for key in asked:
-        tables[key] = tables[key].found(*control_findings(name, key, tables, inference))
-    if any(MEASURES[key].controls for key in asked):
-        tables["controls"] = controls_table(asked, tables, inference)
     if work.given["pairwise"]:
         each = [effects.pairwise(MEASURES[key], caveats(key)) for key in with_controls(asked)]
         tables["contrasts"] = Table(
@@ -98,6 +92,12 @@ def model(work: Work) -> Products:
             tuple(dict.fromkeys(caveat for table in each for caveat in table.caveats)),
             tuple(found for table in each for found in table.findings),
         )
+    for key, caveat in effects.unreachable().items():
+        tables[key] = replace(tables[key], caveats=(*tables[key].caveats, caveat))
+    for key in asked:
+        tables[key] = tables[key].found(*control_findings(name, key, tables, inference))
+    if any(MEASURES[key].controls for key in asked):
+        tables["controls"] = controls_table(asked, tables, inference)
     if threshold := question.forming_p:
         tables["clusters"], tables["cluster_edges"] = effects.clusters(threshold, caveats("edges"))
     tables["groups"] = groups_table(question, design, runs, cells.index if cells else None)
