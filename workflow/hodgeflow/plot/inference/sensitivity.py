@@ -27,7 +27,7 @@ from hodgeflow.plot.style import (
 )
 
 MOST = {"networks": 17, "network_latency": 17, "triplets": 5}
-MOST_MODELS = 30
+MOST_MODELS = 20
 _PREFIX = {"networks": "Divergence: ", "network_latency": "Latency: ", "triplets": "Curl: "}
 _GRAPH_MEASURES = ("curl_share", "gradient_share", "energy", "mean_flow")
 
@@ -112,6 +112,7 @@ def _label(ax: Axes, names: Sequence[str], table: pd.DataFrame) -> None:
 
 def _models(ax: Axes, models: pd.DataFrame, letter: str) -> str:
     tables = list(models.groupby(["model", "measure"], sort=False))
+    tables.sort(key=lambda named: named[1]["holds"].isna().all())  # those with an effect first
     shown, width = tables[:MOST_MODELS], models.groupby(["setting", "value"]).ngroups
     shares = np.full((len(shown), width), np.nan)
     for y, (_, table) in enumerate(shown):
