@@ -193,6 +193,13 @@ def compare_variants(work: Work) -> Products:
         if usable[-1] != usable[0]:
             text = f"With {setting} {value}, {usable[-1]} runs are usable instead of {usable[0]}."
             caveats.append(Caveat("runs", text))
+        timed = [own["latency"]["mean"].notna() for own in (variants[0][2], tables)]
+        if lost := int((timed[0] & ~timed[1]).sum()):
+            text = (
+                f"With {setting} {value}, {lost} of {timed[0].sum()} regions lose their latency; "
+                "the map and the networks are compared on those that are left."
+            )
+            caveats.append(Caveat("latency", text))
     graphs = pd.DataFrame(work.each(GRAPHS))
     summary, among = summary_table(variants, inference, caveats), rewired_table(graphs, inference)
     sample = loading.sample(work)
