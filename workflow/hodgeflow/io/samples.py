@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from hodgeflow.errors import InputError, collect_errors, listing, warn
+from hodgeflow.io.formats.numerals import is_number
 from hodgeflow.io.parts import file_of
 from hodgeflow.io.patterns import FIELDS
 from hodgeflow.io.tables import parse_number, read_table, spelled_alike, unified
@@ -25,6 +26,8 @@ def read_samples(path: str, errors: list[InputError]) -> list[dict[str, Any]]:
     if lacking := [name for name in ("subject", "timeseries") if name not in table.columns]:
         cause = f"it has no column {lacking[0]}, only {listing(table.columns)}"
         raise InputError(path, cause, f"Name its columns among {', '.join(COLUMNS)}")
+    if "events" in table and all(map(is_number, table["events"])):  # a count, and no files
+        table = table.drop(columns="events")
     absent = [name for name in COLUMNS if name not in table.columns]
     for column in table.columns.difference(list(COLUMNS)):
         # A misspelt `censor` would silently go unused.

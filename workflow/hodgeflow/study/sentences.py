@@ -203,7 +203,7 @@ def _clusters(found: Finding) -> str:
 def _holding(found: Finding) -> str:
     frail = "; ".join(f"{name} in {k} of {n}" for name, k, n in found.details["frail"][:6])
     return (
-        f"Significant findings that hold in every variant: {found.estimate:.0f} of "
+        f"Significant {found.what} that hold {found.details['where']}: {found.estimate:.0f} of "
         f"{found.details['findings']}{f'. Others hold in some: {frail}' * bool(frail)}."
     )
 

@@ -117,19 +117,30 @@ def _rows(
         yield "map", name, maps.corr().iloc[0, 1], 0, np.nan, np.nan, False
 
 
-def _findings(summary: pd.DataFrame) -> Iterator[Finding]:
-    varied = summary[summary["setting"] != "main"]
-    judged = varied.dropna(subset="holds").groupby(["measure", "name"], sort=False)["holds"]
+def _holding(rows: pd.DataFrame, what: str, where: str) -> Iterator[Finding]:
+    judged = rows.dropna(subset="holds").groupby(["measure", "name"], sort=False)["holds"]
     if len(counts := judged.agg(["sum", "size"])):
-        own = {key: f"{m.meaning} of " for key, m in MEASURES.items() if key not in _FIRST}
-        own.pop("curl_share")
         frail = [
-            (own.get(key, "") + name, k, n) for (key, name), k, n in counts.itertuples() if k < n
+            (f"{MEASURES[key].meaning} of {name}" if _is_later(key) else name, k, n)
+            for (key, name), k, n in counts.itertuples()
+            if k < n
         ]
-        details = {"findings": len(counts), "frail": frail}
-        yield Finding(
-            "sensitivity", "holding", "findings", len(counts) - len(frail), details=details
-        )
+        details = {"findings": len(counts), "frail": frail, "where": where}
+        yield Finding("sensitivity", "holding", what, len(counts) - len(frail), details=details)
+
+
+def _is_later(measure: str) -> bool:
+    return measure in MEASURES and measure not in (*_FIRST, "curl_share")
+
+
+def _findings(summary: pd.DataFrame) -> Iterator[Finding]:
+    """Another graph is another analysis more than a setting is, so graphs are counted apart."""
+    varied = summary[summary["setting"] != "main"]
+    graph, later = varied["setting"] == "graph", varied["measure"].map(_is_later).astype(bool)
+    yield from _holding(varied[~graph & ~later], "findings", "in every variant")
+    for key, rows in varied[~graph & later].groupby("measure", sort=False):
+        yield from _holding(rows, f"findings of {MEASURES[str(key)].meaning}", "in every variant")
+    yield from _holding(varied[graph], "findings", "on every other graph")
     for name, rows in varied[varied["measure"] == "map"].dropna(subset="estimate").groupby("name"):
         worst = rows.loc[rows["estimate"].idxmin()]
         details = {"variant": f"{worst['setting']} {worst['value']}"}
