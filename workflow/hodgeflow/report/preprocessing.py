@@ -3,7 +3,7 @@
 from hodgeflow.io.upstream import DECLARED, NO_NUISANCE
 from hodgeflow.report.departures import describe_band
 from hodgeflow.report.facts import Facts
-from hodgeflow.report.prose import count, paragraph, series, span
+from hodgeflow.report.prose import cite, count, paragraph, series, span
 from hodgeflow.signals.blocks import RESPONSE_SECONDS
 from hodgeflow.study.cleaning import trend_degree
 from hodgeflow.study.upstream import NOT_KNOWN, Treatment
@@ -109,8 +109,9 @@ def _here(facts: Facts) -> str:
         (evoked := int(treatment.runs["evoked_here"].eq(True).sum()))
         and f"The response evoked by each trial type was regressed out{among(evoked)}, together "
         "with any confounds, by a finite impulse response model in cubic splines that reached "
-        f"{RESPONSE_SECONDS:g} s past each event and was filtered like the data. Each condition's "
-        "frames were rescaled for the degrees of freedom that this cost them.",
+        f"{RESPONSE_SECONDS:g} s past each event and was filtered like the data "
+        f"{cite('cole2019')}. Each condition's frames "
+        "were rescaled for the degrees of freedom that this cost them.",
         "Finally each region's series was z-scored.",
         treatment.slices_uncorrected and treatment.slice_caveat(),
     )

@@ -46,4 +46,4 @@ def resample(values: Floats, keep: Bools, tr: float, new_tr: float) -> Floats:
 
 def _positions(frames: int, tr: float, new_tr: float) -> Floats:
     """Of the new frames, counted in old ones."""
-    return np.arange(int((frames - 1) * tr / new_tr + _ROUNDING) + 1) * (new_tr / tr)
+    return np.arange(int((frames - 1) * tr / new_tr + _ROUNDING) + 1, dtype=float) * (new_tr / tr)
