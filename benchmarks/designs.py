@@ -3,7 +3,7 @@
 Usage: python benchmarks/designs.py designs POOLS DRAWS
        python benchmarks/designs.py coupling SUBJECTS_A_GROUP COHORTS
 
-For `designs`, each pool of 240 simulated subjects is analysed once, and each draw is a study of 24
+For `designs`, each pool of 120 simulated subjects is measured once, and each draw is a study of 24
 of them. Draws from one pool overlap, so their rates vary more than independent ones would.
 """
 
@@ -29,13 +29,15 @@ from hodgeflow.study.design.effects import Effects
 from hodgeflow.study.design.question import Question
 from hodgeflow.study.inference import Inference
 from hodgeflow.study.measures import MEASURES
+from hodgeflow.study.measures.latency import fit_group
 from hodgeflow.study.measures.measure import Domain, Sample
+from hodgeflow.study.subject import Subject
 
 ATLAS = pd.read_csv(REGIONS, sep="\t").iloc[::3].reset_index(drop=True)
 CONNECTOME, CORRELATION = anatomy(ATLAS)
 NETWORK, NETWORKS = pd.factorize(ATLAS["network"])
-TR, TIMES, DELAY = 2.0, np.arange(160) * 2.0, 0.4
-EVENTS = pd.DataFrame({"onset": np.arange(4) * 80, "duration": 80, "trial_type": list("ABAB")})
+TR, TIMES, DELAY = 2.0, np.arange(160) * 2.0, 0.6
+K = hf.clique_complex(hf.threshold(CONNECTOME, density=0.2), nodes=list(ATLAS["name"]))
 CELLS = list(product("abc", "FM", ("north", "south")))
 ONE = {"session": "1", "condition": "A"}
 TWO = {"test": "group", "levels": ["a", "c"], "where": ONE}
@@ -63,19 +65,15 @@ DESIGNS: dict[str, tuple[str, dict[str, Any]]] = {
 """Each with the network in which its effect is planted."""
 
 
-def analyse(rows: list[dict[str, Any]], **more: Any) -> Any:
-    given = {"connectome": CONNECTOME, "regions": ATLAS, "tr": TR, "complex": {"density": 0.2}}
-    with collect_warnings():
-        return hf.analyse(series=rows, inference={"permutations": 999}, **given | more)
-
-
 def pool(rng: np.random.Generator, delay: float) -> tuple[pd.DataFrame, Cells]:
     """Every effect amounts to ``delay`` seconds between the ends of its range."""
-    people = pd.DataFrame(CELLS * 20, columns=["group", "sex", "site"])
+    people = pd.DataFrame(CELLS * 10, columns=["group", "sex", "site"])
     people = people.assign(age=rng.uniform(20, 70, len(people)), subject=people.index.map(str))
-    block, rows = (TIMES - 5) // 80 % 2 == 1, []
+    block, subjects = TIMES // 80 % 2 == 1, []
+    run = np.arange(3).repeat(len(TIMES))
+    labels = {"session": (run + 1).astype(str), "condition": np.tile(np.where(block, "B", "A"), 3)}
     for person in people.to_dict("records"):
-        own = rng.normal(0, 0.06, len(NETWORKS))
+        own, runs = rng.normal(0, 0.06, len(NETWORKS)), []
         for visit in range(3):
             planted = {
                 "Default": person["group"] == "c",
@@ -88,15 +86,21 @@ def pool(rng: np.random.Generator, delay: float) -> tuple[pd.DataFrame, Cells]:
             process = ongoing(rng, CORRELATION, len(TIMES) * TR, 0.8).delayed(delays[NETWORK])
             during = process.delayed(delay * (NETWORKS == "Cont")[NETWORK])
             series = scan(rng, np.where(block[:, None], during.at(TIMES), process.at(TIMES)), 0.25)
-            rows.append({"subject": person["subject"], "session": visit + 1, "timeseries": series})
-    results = analyse(rows, events=EVENTS, surrogates={"count": 1})
-    index = results["repeated/edges"][["subject", *FACTORS, "pairs"]].fillna({"task": ""})
-    index = index.astype(dict.fromkeys(["subject", *FACTORS], str))
+            runs.append(hf.clean(series, TR))
+        subjects.append(Subject(person["subject"], np.vstack(runs), run >= 0, run, TR, labels))
+    domain = Domain(K, list(ATLAS["network"]), list(NETWORKS), fit_group(K, subjects[:24], TR))
+    cells = [
+        (subject.name, session, "", condition, cell)
+        for subject in subjects
+        for (session, condition), cell in subject.cells(("session", "condition")).items()
+        if session == "1" or condition == "A"
+    ]
     stored = {
-        name: results[f"repeated/{name}"].drop(columns=list(index)).to_numpy()
-        for name in ("edges", "latency")
+        name: np.array([measure.of_subject(cell, domain) for *_, cell in cells])
+        for name, measure in MEASURES.items()
+        if measure.of_subject and name in ("edges", "latency")
     }
-    domain = Domain(results.complex, list(ATLAS["network"]), list(NETWORKS))
+    index = pd.DataFrame([labels for *labels, _ in cells], columns=["subject", *FACTORS])
     return people, Cells(index, Sample(domain, MEASURES, stored.__getitem__))
 
 
@@ -152,15 +156,18 @@ def coupling(size: int, cohorts: int) -> None:
     people = pd.DataFrame({"subject": range(2 * size), "group": ["a", "b"] * size})
     measures = ["curl_share", "networks", "network_latency"]
     model = {"test": "group", "levels": ["a", "b"], "measures": measures}
+    given: dict[str, Any] = {"connectome": CONNECTOME, "regions": ATLAS, "participants": people}
+    given |= {"tr": TR, "complex": {"density": 0.2}, "inference": {"permutations": 1999}}
     print(f"{cohorts} cohorts of {size} a group: significant (the largest effect of the mean)")
-    for span in (0, 1, 3):
+    for span in (0, 2):
         delays, tables = span * ATLAS["y"].to_numpy() / np.ptp(ATLAS["y"]), dict[str, list[Any]]()
         for _ in range(cohorts):
             rows = []
             for subject, factor in enumerate([0.9, 0.72] * size):
                 process = ongoing(rng, CORRELATION, len(TIMES) * TR, factor).delayed(delays)
                 rows.append({"subject": subject, "timeseries": scan(rng, process.at(TIMES), 0.25)})
-            results = analyse(rows, participants=people, models={"m": model})
+            with collect_warnings():
+                results = hf.analyse(series=rows, models={"m": model}, **given)
             for name in ("curl_share", "curl_excess", "networks", "network_latency"):
                 tables.setdefault(name, []).append(results[f"models/m/{name}"])
         print(f"delays over {span} s from back to front:")

@@ -3,7 +3,6 @@
 import re
 import shlex
 import subprocess
-import sys
 import tomllib
 from pathlib import Path
 
@@ -13,27 +12,11 @@ import yaml
 from derivatives import write_qsirecon, write_xcpd
 from hodgeflow.cli import _parser
 from hodgeflow.io.config import resolve_config
+from manual import blocks, commands, run_command
 from studies import ROOT, make_cohort, table
 
 SUBJECTS = ["01", "02", "03", "04"]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *sorted(ROOT.glob("[cr]*/README.md"))]
-
-
-def blocks(page, language):
-    return re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
-
-
-def commands(page):
-    lines = "".join(blocks(page, "sh")).replace("\\\n", "").splitlines()
-    return [words for line in lines if (words := shlex.split(line, comments=True))]
-
-
-def run(words, folder):
-    words = [word.replace("path/to/hodgeflow", str(ROOT)) for word in words]
-    done = subprocess.run(
-        [sys.executable, "-m", *words], cwd=folder, capture_output=True, text=True
-    )
-    assert done.returncode == 0, done.stdout + done.stderr
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
@@ -52,9 +35,9 @@ def study(tmp_path_factory):
     write_xcpd(folder / "derivatives/xcp_d", cohort)
     write_qsirecon(folder / "derivatives/qsirecon", cohort)
     init, *rest = commands(ROOT / "docs/own-data.md")
-    run(init, folder)
+    run_command(init, folder)
     for words in rest:
-        run(words, folder)
+        run_command(words, folder)
     return folder
 
 
@@ -78,11 +61,11 @@ def test_a_command_is_understood(words, study):
         words = [*words, "-s", str(ROOT / "Snakefile")]
     if program == "snakemake" or words[1:2] == ["run"]:
         if "--report" in words:
-            run([program, *words[1:]], study)
+            run_command([program, *words[1:]], study)
         else:
             # Building environments needs conda, which .ci/run provides.
             rest = [w for w in words[1:] if w not in ("--sdm", "conda", "--conda-create-envs-only")]
-            run([program, *rest, "--dry-run"], study)
+            run_command([program, *rest, "--dry-run"], study)
     elif program == "make":
         subprocess.run([*words, "--dry-run"], cwd=ROOT, check=True, capture_output=True)
     elif program == "hodgeflow":

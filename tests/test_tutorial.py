@@ -1,7 +1,5 @@
 """The tutorial's code gives the output shown. Run as a script, this redraws its pictures."""
 
-import contextlib
-import doctest
 import re
 import shutil
 import subprocess
@@ -9,36 +7,23 @@ import sys
 import tempfile
 from pathlib import Path
 
-import numpy as np
 import pytest
 
 import hodgeflow as hf
+from manual import DOCS, run_code
 
-DOCS = Path(__file__).parents[1] / "docs"
 TEXT = (DOCS / "tutorial.md").read_text(encoding="utf-8")
 OFFLINE, CURRENCIES = TEXT.split("\n## Currencies\n")
 PREAMBLE = TEXT.split("\n## ")[0]
 
 
-def run(text, folder):
-    """Run the code in ``folder``, where it must leave exactly the pictures that the text shows."""
-    code = "\n".join(re.findall(r"```pycon\n(.*?)```", text, re.DOTALL))
-    examples = doctest.DocTestParser().get_doctest(code, {}, "tutorial", None, 0)
-    with contextlib.chdir(folder), np.printoptions():
-        result = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(examples)
-    assert result.attempted and not result.failed
-    shown = set(re.findall(r"\]\(images/(.+?)\)", text))
-    assert {path.name for path in folder.glob("*.png")} == shown
-    return shown
-
-
 def test_the_tutorial(tmp_path):
-    assert all((DOCS / "images" / name).is_file() for name in run(OFFLINE, tmp_path))
+    assert all((DOCS / "images" / name).is_file() for name in run_code(OFFLINE, tmp_path))
 
 
 @pytest.mark.network
 def test_the_currencies(tmp_path):
-    shown = run(PREAMBLE + CURRENCIES, tmp_path)
+    shown = run_code(PREAMBLE + CURRENCIES, tmp_path)
     assert all((DOCS / "images" / name).is_file() for name in shown)
 
 
@@ -63,5 +48,5 @@ print("matplotlib" in sys.modules, "matplotlib.pyplot" in sys.modules)
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        for picture in run(TEXT, Path(scratch)):
+        for picture in run_code(TEXT, Path(scratch)):
             shutil.copy(Path(scratch) / picture, DOCS / "images")
