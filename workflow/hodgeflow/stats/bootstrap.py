@@ -152,4 +152,4 @@ def _caution(design: Design) -> Floats:
     up for that. The power was chosen by simulation: see docs/calibration.md.
     """
     leverage = np.bincount(design.family, np.square(design.basis[-design.tested :]).sum(axis=0))
-    return np.maximum(1 - leverage, 0.01) ** -2.5
+    return np.maximum(1 - leverage, 0.01) ** -3
