@@ -37,9 +37,9 @@ class Process:
         turns = self.frequencies[:, None] * np.asarray(seconds)
         return replace(self, spectra=self.spectra * np.exp(-2j * np.pi * turns))
 
-    def at(self, times: Floats) -> Floats:
+    def at(self, times: ArrayLike) -> Floats:
         """Times × regions."""
-        angles = 2 * np.pi * np.outer(times, self.frequencies)
+        angles = 2 * np.pi * np.outer(np.asarray(times, float), self.frequencies)
         return np.cos(angles) @ self.spectra.real - np.sin(angles) @ self.spectra.imag
 
 

@@ -50,7 +50,7 @@ def simulated_study(config: Config, owner: object | None) -> tuple[Config, Confi
 
 def write(folder: Path) -> None:
     """Files that are right already are left alone, so that a second run has nothing to do."""
-    recipe = [simulate.__file__, cohort.__file__, truth.__file__, truth.REGIONS]
+    recipe = [simulate.__file__, cohort.__file__, truth.__file__, str(truth.REGIONS)]
     version = hashlib.sha256(b"".join(Path(path).read_bytes() for path in recipe)).hexdigest()
     record = folder / ".written.json"
     with suppress(OSError, ValueError, KeyError):

@@ -53,7 +53,7 @@ class Design:
         if self.paired:
             covariates = terms[:, :-1][:, np.ptp(terms[:, :-1], axis=0) > 0]
             terms = np.column_stack([covariates - covariates.mean(axis=0), terms[:, -1]])
-        while len(idle := np.flatnonzero(_redundant(terms, np.linalg.qr(terms, "r")))):
+        while len(idle := np.flatnonzero(_redundant(terms, np.linalg.qr(terms).R))):
             if idle[0] >= terms.shape[1] - self.tested:
                 return None
             terms = np.delete(terms, idle[0], axis=1)
@@ -183,7 +183,7 @@ class Fit:
         self.live: Bools = np.asarray(self.unit.any(axis=(0, 1)))
 
     def _add(self, design: Design, rows: Bools, columns: Ints, values: Floats) -> None:
-        where = np.ix_(rows, np.arange(self.contrasts), columns)
+        where = np.ix_(np.flatnonzero(rows), np.arange(self.contrasts), columns)
         shape = (-1, self.contrasts, len(columns))
         flat = (values if self.complete else values[where]).reshape(design.subjects, -1)
         nuisance, tested = design.basis[: -design.tested], design.basis[-design.tested :]

@@ -38,7 +38,7 @@ class _Draft:
         )
         chosen = [name for name in question.where if name not in question.factors]
         wanted = [term for term in question.terms if term not in question.factors]
-        wanted += [*question.covariates, *[block] * bool(block), *chosen]
+        wanted += [*question.covariates, *([block] if block else []), *chosen]
         needed = [column for column in wanted if column != MOTION]
         self.table = participants(self.source, data, self.subjects, wanted, needed)
         labels = (block, *self.categorical, *chosen)

@@ -79,7 +79,7 @@ def _overlap(design: Design, rival: Floats) -> float:
 
     It is taken beyond the main effects. A mean within subjects is a tested column of ones.
     """
-    known = np.isfinite(rival).all(axis=(1, 2))
+    known = np.asarray(np.isfinite(rival).all(axis=(1, 2)))
     ones = np.ones((len(known), 1))
     tested = design.matrix(design.tested.values()) if design.between else ones
     base = np.hstack([ones, design.matrix(design.main_effects.values())])[known]

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from hodgeflow.arrays import Floats
 from hodgeflow.errors import InputError, listing
 from hodgeflow.study.design.describe import reasons
 from hodgeflow.study.design.question import Question
@@ -82,7 +81,7 @@ def _determined(question: Question, design: Design) -> tuple[str, str] | None:
         varies = np.ptp(centred, axis=0) > 0
         return int(np.linalg.matrix_rank(scaled[:, varies], 1e-8)) if varies.any() else 0
 
-    def culprits(columns: list[Floats], others: Mapping[str, list[Any]]) -> list[str] | None:
+    def culprits(columns: list[Any], others: Mapping[str, list[Any]]) -> list[str] | None:
         """A smallest set of ``others`` that determines a combination of ``columns``."""
 
         def determine(names: list[str]) -> bool:

@@ -156,7 +156,7 @@ class Design:
     def arguments(self, permutations: int, seed: int) -> dict[str, Any]:
         """What every test of this design is given, after the values and the tested columns."""
         nuisance = self.matrix([*self.covariates.values(), *self.main_effects.values()])
-        given = {"covariates": nuisance, "blocks": self.blocks}
+        given: dict[str, Any] = {"covariates": nuisance, "blocks": self.blocks}
         given |= {"permutations": permutations, "seed": seed}
         if not self.equal_variance:
             given |= {"equal_variance": False} | ({"strata": self.strata} if self.between else {})
@@ -164,7 +164,7 @@ class Design:
 
     def test(self, values: Values, permutations: int, seed: int) -> LinearModel | FTest:
         """``values`` are subjects × places, with an axis between for several within contrasts."""
-        given = self.arguments(permutations, seed) | {"missing": "omit"}
+        given: dict[str, Any] = self.arguments(permutations, seed) | {"missing": "omit"}
         if self.omnibus:
             terms = self.matrix(self.tested.values()) if self.between else None
             return f_model(values, terms, **given)
@@ -192,7 +192,8 @@ class Design:
         matrices = [sparse.lil_array((len(self.subjects), len(index))) for _ in range(count)]
         for row, subject in enumerate(self.subjects):
             used = levels_used(self.within, self.cells.get(subject, ()))
-            own = reduce(np.kron, map(Term.contrasts, self.within, used), np.ones((1, 1)))
+            factors: list[Any] = [np.ones((1, 1)), *map(Term.contrasts, self.within, used)]
+            own = reduce(np.kron, factors)
             for matrix, weights in zip(matrices, own, strict=True):
                 matrix[row, [place[subject, *key] for key in product(*used)]] = weights
         return [sparse.csr_array(matrix) for matrix in matrices]

@@ -134,7 +134,7 @@ def _check_files(plan: Plan, check: Check) -> list[quality.Record]:
     if records:
         kept, frames = (sum(r[key] for r in records) for key in ("frames_kept", "frames"))
         check.found.append(f"{kept:,} of {frames:,} frames are kept.")
-        usable = (Counter(r.get("conditions")) for r in records if not r["excluded"])
+        usable = (Counter[str](r.get("conditions")) for r in records if not r["excluded"])
         if held := sorted(sum(usable, Counter()).items()):
             named = listing((f"{name} ({count:,} frames)" for name, count in held), 20)
             check.found.append(f"Conditions: {named}.")
