@@ -66,7 +66,7 @@ def test_glassers_areas_stay_distinct_without_case_or_punctuation():
 )
 def test_micapipes_glasser_is_joined_by_name(glasser, right, left, arrange):
     names = arrange(side.format(area) for side in (right, left) for area in GLASSER)
-    assert strongest(glasser, names) == ({left.format("V1"), left.format("A1")}, "name")
+    assert strongest(glasser, names) == ({left.format("V1"), left.format("A1")}, "layout")
 
 
 @pytest.mark.parametrize("sides", [("Right", "Left"), ("Left", "Right")])
@@ -107,7 +107,7 @@ def test_micapipes_schaefer_follows_hemispheres_and_index(tmp_path, order, index
     regions = table([SCHAEFER[i] for i in order], **index)
     connectome = load_connectome(save_micapipe(tmp_path, "schaefer-6", numbered(6)), regions)
     np.testing.assert_array_equal(connectome.values, numbered(6)[np.ix_(order, order)])
-    assert connectome.joined_by == ("index" if indexed else "position")
+    assert connectome.joined_by == ("layout" if indexed else "position")
 
 
 @pytest.mark.parametrize(

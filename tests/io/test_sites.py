@@ -183,7 +183,7 @@ def test_series_in_memory_take_tasks_events_and_their_own_tr():
     blocks = pd.DataFrame({"onset": [0], "duration": [9], "trial_type": ["go"]})
     rows = [{"subject": s, "task": t, "timeseries": np.eye(4)} for s in "12" for t in "xy"]
     _, runs = given_data(rows, None, None, None, {"x": blocks}, {"1": 2, "2": np.float32(0.72)})
-    found = [(r.task, r.tr, r.events and r.events.value is blocks) for r in runs]
+    found = [(r.task, r.config_tr, r.events and r.events.value is blocks) for r in runs]
     assert found == [("x", 2, True), ("y", 2, None), ("x", 0.72, True), ("y", 0.72, None)]
     with pytest.raises(InputError, match="no run has the task 'z'"):
         given_data(rows, None, None, None, {"z": blocks}, None)

@@ -10,7 +10,8 @@ from scipy.spatial.distance import cdist
 import hodgeflow as hf
 from hodgeflow.cli import main
 from hodgeflow.stats.spatial import brain_distances, map_correlation, spatial_bases
-from hodgeflow.study.comparison.maps import Map, Source, shared_regions
+from hodgeflow.study.comparison.maps import Map, Source, of_table, shared_regions
+from hodgeflow.study.sentences import sentences
 from studies import DENSITY, ROOT, TR, make_cohort
 
 pytestmark = pytest.mark.filterwarnings("ignore::hodgeflow.HodgeflowWarning")
@@ -72,6 +73,7 @@ def test_the_command_matches_regions_by_name_and_finds_the_planted_map(folder, m
         ("region\tv\nx\t1\ny\t2\n", ["one", "bad.tsv"], "only 0 of its regions"),
         ("region\tv\nR0\t1\nR0\t2\n", ["one", "bad.tsv"], "several of its regions"),
         ("region\tv\nR0\t1\nR1\thigh\n", ["one", "bad.tsv"], "line 3"),
+        ("region\tv\nR0\t1\n\t2\n", ["one", "bad.tsv"], "line 3 names no region"),
         ("v\n0.5\n0.7\n", ["one", "bad.tsv"], "names no regions"),
         ("mine", ["one", "two", "-o", "."], "no earlier comparison"),
     ],
@@ -125,3 +127,43 @@ def test_unrelated_smooth_maps_hold_five_percent(kind):
     assert np.mean(stats.pearsonr(*maps, axis=1).pvalue <= 0.05) > 0.2
     assert rate(*maps) <= stats.binom.ppf(0.99, 300, 0.05) / 300
     assert rate(maps[0, :50], (maps[0] + maps[1])[:50]) > 0.8
+
+
+@pytest.mark.parametrize(("header", "maps"), [("beta z", ["beta", "z"]), ("x y z t", ["t"])])
+def test_a_z_is_a_map_unless_it_is_a_coordinate(tmp_path, header, maps):
+    table = pd.DataFrame({"region": ["a", "b"]} | {name: [1.5, 2] for name in header.split()})
+    table.to_csv(tmp_path / "own.tsv", sep="\t", index=False)
+    assert list(of_table(str(tmp_path / "own.tsv")).maps) == maps
+
+
+def test_regions_numbered_from_zero_are_not_shifted_by_one():
+    numbers = ([str(i) for i in range(start, start + 20)] for start in (1, 0))
+    ours, theirs = (Source(own[0], pd.DataFrame({"name": own}, own), own) for own in numbers)
+    with pytest.raises(hf.InputError, match=r"has the region 0.*numbered from 1"):
+        shared_regions(ours, theirs)
+
+
+def test_regions_without_an_edge_do_not_count_and_opposite_contrasts_are_told():
+    cohort = make_cohort(tuple("abcdef"), 24, 1)
+    weights = cohort.connectomes["a"].copy()
+    weights[:2] = weights[:, :2] = 0
+    both = [
+        hf.analyse(
+            series={s: cohort.runs[s][:1] for s in "abcdef"},
+            connectome=weights,
+            regions=cohort.regions,
+            participants=pd.DataFrame({"subject": list("abcdef"), "group": list("xxxyyy")}),
+            tr=TR,
+            complex={"density": DENSITY},
+            inference={"permutations": 99},
+            models={"m": {"test": "group", "levels": list(levels), "measures": ["regions"]}},
+        )
+        for levels in ("xy", "yx")
+    ]
+    table = hf.compare(*both, permutations=99).table
+    rows = table.frame.set_index("first_map")
+    assert rows.loc["regional divergence", "regions"] == 22
+    assert rows.loc["effect of m on regional divergence", "r"] == pytest.approx(-1)
+    assert "group y less x in results 1, but of group x less y" in str(table.caveats)
+    (told,) = sentences(f for f in both[0].notes("group/regions")[1] if f.kind == "count")
+    assert "0 of 22 regions" in told and "zero in every subject: 2 more" in told

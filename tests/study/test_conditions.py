@@ -9,6 +9,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
 
+import hodgeflow as hf
 from continuous import (
     CONNECTOME,
     DELAYS,
@@ -26,9 +27,10 @@ from hodgeflow.io.events import read_events
 from hodgeflow.signals.blocks import covered, evoked_basis
 from hodgeflow.signals.clean import clean
 from hodgeflow.study.cleaning import Cleaner
-from hodgeflow.study.conditions import require_pairs
 from hodgeflow.study.launch.check import check_study
+from hodgeflow.study.launch.names import is_log
 from hodgeflow.study.launch.plan import Plan
+from hodgeflow.study.launch.stages.subjects import repeated
 from hodgeflow.study.stages.regions import find_regions
 from hodgeflow.study.subject import Subject
 
@@ -143,11 +145,29 @@ def test_a_short_condition_may_be_left_out():
 
 
 def test_a_lag_longer_than_the_blocks_is_refused():
-    arrays, notes = cleaned(HEAD + "0 12 a;60 12 a;120 60 b")
-    assert "blocks of a last under 30 s" in notes
-    require_pairs(Subject.from_arrays("1", arrays, lag=5), "stop")
-    with pytest.raises(InputError, match=r"condition a are signal\.lag apart"):
-        require_pairs(Subject.from_arrays("1", arrays, lag=6), "stop")
+    rows, told = HEAD + "0 12 a;60 12 a;120 60 b", "condition a are signal.lag apart"
+    check = check_study(config(rows, signal={"lag": 5}))
+    assert not check.errors and "blocks of a last under 30 s" in str(check.warnings)
+    assert told in str(check_study(config(rows, signal={"lag": 6})).errors[0])
+    with collect_warnings(), pytest.raises(InputError, match=told):
+        hf.analyse(config(rows, signal={"lag": 6}))
+
+
+def test_a_variant_that_asks_too_much_is_named():
+    rows = blocks("aaaa", 30, 15).to_csv(sep=" ", index=False)
+    only = {"densities": [], "lags": [], "global_signal": [], "graphs": [], "rewirings": 0}
+    given = config(rows, conditions={"evoked": "regress"})
+    assert not check_study(given).errors
+    told = r"preprocess\.band \[0\.01, 0\.02\], regressing.*out of sensitivity\.bands"
+    with collect_warnings(), pytest.raises(InputError, match=told):
+        hf.analyse(given | {"sensitivity": only | {"bands": [[0.01, 0.02]]}}, targets="sensitivity")
+
+
+def test_the_logs_of_the_cells_are_known_by_name():
+    with collect_warnings():
+        cells, tables = repeated(Plan(config(HEAD + "0 40 a"), writes=False))
+    assert is_log(f"logs/{tables.name}.log")
+    assert is_log(f"logs/sensitivity/lag-2/{cells.name}/{cells.parts[0]}.log")
 
 
 def test_dummy_scans_are_never_guessed_and_deleted_frames_move_no_block():

@@ -1,14 +1,24 @@
 """Runs of different TR, brought to one."""
 
+import json
+from pathlib import Path
+
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 from scipy import stats
 
-from continuous import DELAYS, REGIONS, along_delays, bold, scan, study
+import hodgeflow as hf
+from continuous import CONNECTOME, DELAYS, REGIONS, along_delays, bold, scan, study
 from hodgeflow.errors import InputError
+from hodgeflow.report import methods
+from hodgeflow.report.departures import departures
+from hodgeflow.report.facts import Facts
 from hodgeflow.signals.clean import band_pass
 from hodgeflow.signals.resample import resample, resampled_keep
+from hodgeflow.study.launch.check import check_study
+from hodgeflow.study.launch.plan import Plan
+from hodgeflow.study.launch.variants import in_use
 
 RATES = [(2.0, 3.0), (3.0, 2.0), (0.72, 2.0), (2.5, 0.8)]
 
@@ -76,3 +86,39 @@ def test_the_same_delays_at_two_trs_give_no_group_difference():
     # Left at their own TR, the slower runs do differ.
     unresampled = along_delays(study(runs[16:]).values("regions"))
     assert stats.ttest_ind(along_delays(results.values("regions"))[:16], unresampled).pvalue < 0.001
+
+
+@pytest.fixture
+def two_sites(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    rng = np.random.default_rng(0)
+    for site, tr in {"a": 2.0, "b": 3.0}.items():
+        for subject in "12":
+            np.save(f"{site}{subject}.npy", scan(rng, bold(rng, 300, DELAYS), tr))
+    np.save("weights.npy", CONNECTOME)
+    data = {"timeseries": {s: s + "{subject}.npy" for s in "ab"}, "tr": {"a": 2, "b": 3}}
+    return {
+        "data": data | {"connectome": dict.fromkeys("ab", "weights.npy")},
+        "complex": {"density": 0.4},
+        "preprocess": {"resample": 3},
+        "inference": {"permutations": 99},
+        "surrogates": {"count": 2},
+    }
+
+
+@pytest.mark.filterwarnings("ignore::hodgeflow.HodgeflowWarning")
+def test_the_methods_give_the_lag_at_the_new_tr(two_sites):
+    results = hf.analyse(two_sites | {"signal": {"lag": 2}})
+    assert set(results["cohort/quality"]["tr_source"]) == {"config"}
+    facts = Facts(results)
+    assert "a lag of 2 frames (6 s)" in methods._flow(facts)[0]
+    assert "regions and 3 s after resampling." in str(departures(facts))
+
+
+def test_a_tr_by_site_limits_the_bands_and_may_not_hide_two_trs(two_sites):
+    wide = {"sensitivity": {"bands": [[0.01, 0.2]]}, "preprocess": {"resample": 2}}
+    assert "at a TR of 3 s" in in_use(Plan(two_sites | wide, writes=False))[1][0]
+    for name, tr in {"a1": 2, "a2": 2, "b1": 3, "b2": 2.5}.items():
+        Path(f"{name}.json").write_text(json.dumps({"RepetitionTime": tr}))
+    (error,) = check_study(two_sites).errors
+    assert "b2.npy: its TR is 2.5 s, but that of b1.npy is 3 s" in str(error)

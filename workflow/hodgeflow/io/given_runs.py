@@ -34,7 +34,7 @@ def given_data(
         if connectome is not None:
             run.connectome = _input(*_own("connectome", connectome, subject))
         if isinstance(tr, Mapping) and run.tr is None:
-            run.tr = _seconds(*_own("tr", tr, subject))
+            run.config_tr = _seconds(*_own("tr", tr, subject))
     runs = [run for _, run in found]
     if events is not None:
         _share_events(runs, events)

@@ -41,8 +41,8 @@ def list_runs(
         ]
         for run in runs:
             run.site, run.subject = site, sites.prefix(site) + run.subject
-            if isinstance(data["tr"], Mapping):  # it goes before the samples table's
-                run.tr = data["tr"].get(site, run.tr)
+            if isinstance(data["tr"], Mapping):
+                run.config_tr = data["tr"].get(site)
         listed += runs
     spelt = {**data, "connectome": connectomes}
     _require_own_patterns(listed, spelt)

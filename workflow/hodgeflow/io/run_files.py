@@ -20,6 +20,8 @@ class RunFiles:
     task: str = ""
     events: str | None = None
     site: str = ""
+    config_tr: float | None = None
+    """The entry of a ``data.tr`` that is given by site or by subject."""
 
     def __post_init__(self) -> None:
         for name in patterns.FIELDS:  # macOS may store an accent apart from its letter

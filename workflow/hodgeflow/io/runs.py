@@ -77,7 +77,8 @@ def load_runs(
     )
     history = read_history(files.timeseries, files.sidecars, files.confounds, files.censor)
     sidecar, upstream = history.sidecar, history.upstream
-    tr, source = choose_tr(files.timeseries, settings["tr"], files.tr, sidecar, series.header_tr)
+    given = files.config_tr or settings["tr"]
+    tr, source = choose_tr(files.timeseries, given, files.tr, sidecar, series.header_tr)
     keep = stored = np.ones(len(series.values), dtype=bool)
     unmasked = True
     if files.censor:

@@ -37,7 +37,8 @@ def departures(facts: Facts) -> list[str]:
     listed = [
         f"The published analysis {cite('petruso2026')} had 100 subjects, 100 regions and a "
         f"repetition time of 0.72 s; this one has {count(facts.subjects, 'subject')}, "
-        f"{facts.complex['nodes']:,} regions and {runs['tr'].iloc[0]:g} s.",
+        f"{facts.complex['nodes']:,} regions and {facts.tr:g} s"
+        + (" after resampling." if config["preprocess"].get("resample") else "."),
         "It cleaned and smoothed voxels before averaging them into regions. We cleaned regional "
         "series, and did not smooth them.",
         (before or not as_published)

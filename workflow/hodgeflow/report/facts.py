@@ -21,6 +21,11 @@ class Facts:
         quality = self.table("cohort/quality.tsv")
         return quality[quality["excluded"].isna()]
 
+    @property
+    def tr(self) -> float:
+        """The seconds between two frames of the flow, after any resampling."""
+        return float(self.config["preprocess"].get("resample") or self.runs["tr"].iloc[0])
+
     @cached_property
     def subjects(self) -> int:
         return int(self.runs["subject"].nunique())

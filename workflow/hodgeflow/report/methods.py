@@ -114,7 +114,7 @@ def _flow(facts: Facts) -> list[str]:
     flow = paragraph(
         f"On the edge from region i to region j, the flow at frame t was xᵢ(t)·xⱼ(t + {lag}) − "
         f"xⱼ(t)·xᵢ(t + {lag}), a lag of {count(lag, 'frame')} "
-        f"({lag * facts.runs['tr'].iloc[0]:.4g} s). Its mean over time is the difference of the "
+        f"({lag * facts.tr:.4g} s). Its mean over time is the difference of the "
         "two lagged cross-correlations, and where both are positive, a positive mean says that i "
         "leads j.",
         several

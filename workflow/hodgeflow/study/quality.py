@@ -58,14 +58,16 @@ def check_cohort(records: list[Record]) -> None:
         raise InputError(records[0]["timeseries"], cause, "Check the data and the minimums")
     for key in ("tr", "stated_tr"):
         stated = [record for record in used if 0 < record[key] <= LONGEST_TR]
-        if used[0]["resampled"]:  # which cannot mend TRs that data.tr has overruled
+        if resampled := used[0]["resampled"]:  # which cannot mend TRs that data.tr has overruled
             stated = [record for record in stated if record["tr_source"] == "config"]
+        firsts: dict[float, Record] = {}
         for record in stated:
-            if not same_tr(record[key], stated[0][key]):
+            first = firsts.setdefault(record["tr"] if resampled else 0, record)
+            if not same_tr(record[key], first[key]):
                 raise InputError(
                     record["timeseries"],
-                    f"its TR is {record[key]:g} s, but that of {stated[0]['timeseries']} is "
-                    f"{stated[0][key]:g} s, and the flow scales with the TR",
+                    f"its TR is {record[key]:g} s, but that of {first['timeseries']} is "
+                    f"{first[key]:g} s, and the flow scales with the TR",
                     "Correct a wrong one, analyse each TR on its own, or "
                     + "remove data.tr and " * (record["tr_source"] == "config")
                     + "bring all to one with preprocess.resample",

@@ -71,9 +71,12 @@ def _range(ends: Findings) -> Iterator[str]:
 
 def _count(found: Finding) -> str:
     count, places = int(found.estimate or 0), found.details["places"]
+    more = found.details.get("untested", 0)
     return (
         f"{count} of {places} {found.what} {'is' if count == 1 else 'are'} significant against "
         f"sign flips ({found.details['test']})."
+        + f" Not tested, being zero in every subject: {more} more."
+        * bool(more)
     )
 
 

@@ -19,7 +19,7 @@ from hodgeflow.io.limits import check_region_count
 _AUTOMATIC = re.compile(r"(|V|X|Var|Column ?)(0|[1-9]\d*)")
 
 
-JoinedBy = Literal["name", "index", "position"]
+JoinedBy = Literal["name", "index", "layout", "position"]
 
 
 class Join(NamedTuple):

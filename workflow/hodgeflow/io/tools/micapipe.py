@@ -103,7 +103,7 @@ def _cortex(
     if 2 * len(set(wanted) & set(own)) > len(wanted) == len(set(wanted)):
         unused = {name for name in own if name.endswith("corpuscallosum")}
         order = match(own, wanted, subset or set(own) - set(wanted) <= unused, path, "names")
-        return Join(order, regions["name"].tolist(), "name")
+        return Join(order, regions["name"].tolist(), "layout")
     sides = _sides(names, regions)
     if atlas.startswith("glasser") and None in sides:
         raise InputError(
@@ -156,7 +156,7 @@ def _readings(
     if len(names) == parcels and is_indexed(regions):
         rank = np.argsort(np.argsort(regions["index"].to_numpy(dtype=np.intp)))
         if (np.diff(rank) < 0).any() and all(map(spellings.schaefer_parcel, names)):
-            yield Join(rank, None, "index")
+            yield Join(rank, None, "layout")
     yield join(parcels, None, None, regions, subset, path)
 
 

@@ -21,7 +21,8 @@ from hodgeflow.study.table import Caveat
 FEWEST_REGIONS = 10
 _FARTHEST = 15.0  # mm between the typical region's coordinates in two studies
 _NAMING = ("region", "name", "label", "roi", "parcel")
-_NO_MAPS = ("index", "network", "hemisphere", "x", "y", "z", *_NAMING)
+_NO_MAPS = ("index", "network", "hemisphere", *_NAMING)
+_AXES = ("x", "y", "z")
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,8 @@ class Map:
     """Regions × subjects, if the map is their mean."""
     se: pd.Series | None = None
     caveats: tuple[Caveat, ...] = ()
+    effect: str = ""
+    """What a model's estimate is of, such as "group patient less control"."""
 
     def reliability(self, keys: pd.Index) -> float:
         """The share of its variance over these regions that is not sampling error, if known."""
@@ -76,32 +79,40 @@ def of_results(name: str, results: Results) -> Source:
 
 def _maps(results: Results, keys: pd.Index) -> Iterator[tuple[str, Map]]:
     models = dict.fromkeys(name.split("/")[1] for name in results if name.startswith("models/"))
+    # The divergence of a region without an edge is zero by construction, and no measurement.
+    joined = abs(results.complex.boundary(1)).sum(axis=1) > 0
     for measure in (one for one in MEASURES.values() if one.regional and one.tested):
         if (name := f"group/{measure.name}") in results:
             subjects = results.values(measure.name).T.set_axis(keys)
             caveats = tuple(results.caveats(name))
             yield (
                 measure.meaning,
-                Map(results[name]["mean"].set_axis(keys), subjects, None, caveats),
+                Map(results[name]["mean"].set_axis(keys).where(joined), subjects, None, caveats),
             )
         for model in models:
             if (name := f"models/{model}/{measure.name}") in results:
                 table, caveats = results[name].set_axis(keys), tuple(results.caveats(name))
                 if "estimate" in table:  # an F test has no signed map
-                    effect = Map(table["estimate"], None, table["se"], caveats)
+                    headings = results.notes(f"models/{model}/design")[1]
+                    what = "".join(found.details.get("effect", "") for found in headings)
+                    effect = Map(table["estimate"].where(joined), None, table["se"], caveats, what)
                     yield f"effect of {model} on {measure.meaning}", effect
 
 
 def of_table(path: str) -> Source:
     """A column of regions' names, and a column of numbers for each map."""
-    table = read_table(path, expect=_NO_MAPS)
+    table = read_table(path, expect=(*_NO_MAPS, *_AXES))
     naming = next((column for column in _NAMING if column in table), table.columns[0])
     names = [cell.strip() for cell in table[naming]]
     if not names or (naming not in _NAMING and all(map(is_number, names))):
         cause = f"it names no regions; its columns are {listing(table.columns)}"
         raise InputError(path, cause, "Add a column `region` with the names of cohort/regions.tsv")
+    if "" in names:
+        cause = f"line {table.attrs['lines'][names.index('')]} names no region"
+        raise InputError(path, cause, "Name it, or remove the line")
     keys, maps = _keys(names, path), {}
-    for column in table.columns.difference([*_NO_MAPS, naming], sort=False):
+    axes = _AXES * all(axis in table for axis in _AXES)  # a z alone is a map of z-scores
+    for column in table.columns.difference([*_NO_MAPS, *axes, naming], sort=False):
         if column and any(
             is_number(cell) and any(map(str.isdigit, cell)) for cell in table[column]
         ):
@@ -136,6 +147,12 @@ def shared_regions(first: Source, second: Source) -> pd.Index:
     if is_automatic(first.listed):
         if len(first.listed) != len(second.listed):
             raise refuse(f"it has {sizes[1]} regions without names, and {first.name} {sizes[0]}")
+        if strangers := sorted(set(map(lenient, second.listed)) - set(map(lenient, first.listed))):
+            raise refuse(
+                f"it has the region {listing(strangers)}, but those of {first.name} are numbered "
+                f"from {first.listed[0]}, so each number may mean another region",
+                "Number the regions as cohort/regions.tsv does",
+            )
         warn(f"{second.name}: Its regions are matched to those of {first.name} by their numbers.")
     here, there = points(first, keys), points(second, keys)
     counts = [Counter(schaefer(name)[0] for name in one.listed) for one in (first, second)]

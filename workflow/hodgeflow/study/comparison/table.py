@@ -93,6 +93,21 @@ def _overlap(first: Source, second: Source) -> Iterator[Caveat]:
         yield Caveat("overlap", text)
 
 
+def _other_effects(first: Source, second: Source) -> Iterator[Caveat]:
+    """Models are paired by name, and another reference level turns a map's sign."""
+    for title, one in first.maps.items():
+        if (
+            (other := second.maps.get(title))
+            and one.effect
+            and other.effect not in ("", one.effect)
+        ):
+            text = (
+                f"The {title} is that of {one.effect} in {first.name}, but of {other.effect} in "
+                f"{second.name}. If the levels are in the other order, r has the wrong sign."
+            )
+            yield Caveat("effect", text, "Give both models their levels in one order.")
+
+
 def _told(row: pd.Series) -> str:
     other = row["second"] if row["first_map"] == row["second_map"] else None
     ceiling = "no known ceiling" if pd.isna(row["ceiling"]) else f"ceiling {row['ceiling']:.2f}"
@@ -117,6 +132,7 @@ def comparison_table(sources: Sequence[Source], inference: Inference) -> Table:
     )
     caveats = [_NO_COORDINATES] * ("graph" in set(frame["distance"]))
     caveats += [caveat for pair in pairs for caveat in _overlap(*pair)]
+    caveats += [caveat for pair in pairs for caveat in _other_effects(*pair)]
     limited: dict[Caveat, dict[str, None]] = {}
     for source in sources:
         for caveat in (c for own in source.maps.values() for c in own.caveats):

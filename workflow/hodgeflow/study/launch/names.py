@@ -45,8 +45,8 @@ _LOGS = (
     "regions|group_connectome|complex|eigenbasis|latency_template|quality|group_tests|nulls",
     r"reliability|energy_(spectrum|over_time)|summary|maps|report_page|fetch_(example|template)|model_[^/]+",
     "(case_study|inference|paper)_figures|(over_time|sensitivity)_figure|paper_comparison",
-    "(wide|sensitivity)_tables",
-    "(survey|clean|flow|timing|mode_energy|checksums|edge_signal|rewired)/[^/]+",
+    "(wide|sensitivity)_tables|repeated",
+    "(survey|clean|flow|timing|mode_energy|checksums|edge_signal|rewired|cells_by_[^/]+)/[^/]+",
     # Only format 1 has these.
     "(inference|subject)_tables|methods|provenance|report|versions",
     "(curl_null|session_flows|figures|models)/.+",

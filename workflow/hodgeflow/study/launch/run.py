@@ -9,6 +9,7 @@ from hodgeflow.errors import collect_warnings
 from hodgeflow.io.results import dump_config
 from hodgeflow.study import files
 from hodgeflow.study.launch.folder import CONFIG, Folder
+from hodgeflow.study.launch.variants import naming
 from hodgeflow.study.stages.work import Work
 
 if TYPE_CHECKING:
@@ -24,7 +25,11 @@ def run_job(order: Mapping[str, Any], store: files.Store) -> list[str]:
     def path(name: str) -> str:
         return place["variant"] + name.replace("{part}", place["part"])
 
-    with collect_warnings() as notes, store.writing(order["name"], order["key"]) as create:
+    with (
+        naming(place["variant"]),
+        collect_warnings() as notes,
+        store.writing(order["name"], order["key"]) as create,
+    ):
         for name, product in stage(work):
             files.write(create, path(name), product)
         files.write(create, path(place["notes"]), notes)

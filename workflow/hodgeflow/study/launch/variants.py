@@ -4,11 +4,11 @@ The main analysis is the variant "".
 """
 
 import re
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, nullcontext, suppress
 from typing import TYPE_CHECKING, Any
 
-from hodgeflow.errors import InputError, collect_warnings, listing
+from hodgeflow.errors import InputError, collect_errors, collect_warnings, listing, raise_all
 from hodgeflow.io.sidecars import read_sidecars
 from hodgeflow.study.launch.graphs import allowed_graphs
 
@@ -57,6 +57,25 @@ def changes(variant: str) -> Mapping[str, Any]:
         case [("graph", value)]:
             return {"complex": {"graph": value}}
     return {}
+
+
+@contextmanager
+def naming(variant: str) -> Iterator[None]:
+    """A variant's faults say that they are its own, lest the main analysis be changed for them."""
+    errors: list[InputError] = []
+    with collect_errors(errors) if variant else nullcontext():
+        yield
+    if errors:
+        changed = changes(variant)
+        name, section, key = next(
+            (n, s, k) for n, (s, k) in _LISTS.items() if k in changed.get(s, ())
+        )
+        where = f"in the sensitivity analysis with {section}.{key} {changed[section][key]}"
+        remedy = f"If the main analysis runs, leave that out of sensitivity.{name}"
+        raise_all(
+            InputError(e.source, f"{where}, {e.cause}", f"{remedy}. {e.remedy}", e.kind)
+            for e in errors
+        )
 
 
 def varied_settings(config: Mapping[str, Any]) -> dict[str, tuple[str, str]]:
@@ -115,7 +134,8 @@ def _longest_tr(plan: "Plan") -> float:
     """Before or after resampling, as far as it is known without reading a series; else 0."""
     resampled = plan.config["preprocess"]["resample"]
     known = [resampled] if isinstance(resampled, int | float) else []
+    for_all = plan.cleaning()["tr"]
     for run in plan.runs:
         with suppress(InputError), collect_warnings():  # the job that reads the run tells these
-            known.append(plan.config["data"]["tr"] or run.tr or read_sidecars(run.sidecars).tr or 0)
+            known.append(run.config_tr or for_all or run.tr or read_sidecars(run.sidecars).tr or 0)
     return max(known, default=0)

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from hodgeflow.study.cells import COLUMNS, FACTORS, Cells, Split
+from hodgeflow.study.conditions import require_pairs
 from hodgeflow.study.files import Products
 from hodgeflow.study.measures import MEASURES
 from hodgeflow.study.measures.measure import WIDEST, Measure, place_names
@@ -27,6 +28,8 @@ def measure_cells(work: Work) -> Products:
 
     def each() -> Iterator[tuple[str, dict[str, Any]]]:
         for subject in loading.subjects(work):
+            if "condition" in split["by"] and not split["where"]:
+                require_pairs(subject, work.config["exclude"]["short_runs"])
             if cells := list(subject.cells(split["by"], split["where"]).values()):
                 arrays: dict[str, Any] = {
                     "levels": [[_only_level(cell, name) for name in FACTORS] for cell in cells],

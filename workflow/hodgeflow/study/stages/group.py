@@ -96,7 +96,9 @@ def _findings(measure: Measure, rows: pd.DataFrame, inference: Inference) -> Ite
         seconds = measure.unit.startswith("seconds")
         yield from (of(end, meaning=measure.meaning, seconds=seconds) for end in ends)
     places = next((f"{name}s" for name in ("region", "network") if name in rows), measure.name)
-    details = {"places": len(rows), "test": str(inference)}
+    untested = int((rows["mean"].eq(0) & ~(rows["se"] > 0)).sum())
+    details = {"places": len(rows) - untested, "test": str(inference)}
+    details |= {"untested": untested} if untested else {}
     yield Finding(measure.name, "count", places, rows["significant"].sum(), details=details)
 
 

@@ -66,7 +66,7 @@ def cell_stage(plan: Plan, split: Split) -> Stage:
         "cells.measure_cells",
         [f"work/cells/{split.name}/{{part}}.npz"],
         [*SUBJECTS, w.TEMPLATE],
-        "signal surrogates inference.seed",
+        "signal surrogates inference.seed exclude.short_runs",
         given=lambda *_: vars(split),
         parts=list(plan.batches),
         varied=True,
