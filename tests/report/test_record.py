@@ -38,7 +38,8 @@ def test_methods_say_what_was_done(study):
         "(max-T)",
         "2 time-reversible surrogates",
         "seed was 7",
-        r"Model arms tested arm \<b\>x\</b\> minus a in 8 subjects, for regional divergence.",
+        r"Model arms tested the difference arm \<b\>x\</b\> minus a in 8 subjects, "
+        "for regional divergence.",
         "It kept 10% of the pairs of regions, not 40%",
     ):
         assert phrase in text

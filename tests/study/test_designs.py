@@ -1,5 +1,7 @@
 """Each kind of design from files to tables, against statsmodels and SciPy."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -12,10 +14,12 @@ import hodgeflow as hf
 from hodgeflow.errors import InputError, collect_warnings
 from hodgeflow.io.config import merge
 from hodgeflow.plot.catalogue import draw
+from hodgeflow.report import additions
 from hodgeflow.study.design.build import build_design
 from hodgeflow.study.design.cautions import cautions
 from hodgeflow.study.design.controls import control_findings
 from hodgeflow.study.design.effects import Effects
+from hodgeflow.study.design.groups import groups_table
 from hodgeflow.study.design.question import Question
 from hodgeflow.study.design.terms import Design, Term
 from hodgeflow.study.inference import Inference
@@ -254,6 +258,8 @@ def test_the_figure_sets_the_controls_in_the_same_rows(results):
         ({"test": "age", "where": {"session": "y1", "task": "nback"}}, "no subject meets all"),
         ({"test": "condition", "levels": ["go", "stop"]}, "Name events files"),
         ({"test": ["arm", "sex"], "levels": ["a", "F"]}, "values of neither"),
+        ({"test": "arm", "levels": ["a", "c"], "where": {"site": 1}}, "or widen where"),
+        ({"test": "age", "where": {"subject": ["s0", "s1"]}}, "too few.*Widen where"),
         ({"test": "age", "times": TIMES}, "does not test session"),
         ({"test": "session", "times": {"base": 0, 6: 1}}, "no subject has the session 6"),
     ],
@@ -335,6 +341,81 @@ def test_the_tr_and_motion_are_pointed_out_only_if_they_follow_the_term(
     held = {subject: {("pre", "", ""), ("post", "", "")} for subject in PEOPLE.index}
     found = [c.text for c in cautions(question, build_design(question, data, held), runs)]
     assert [name in text for text in found] == [True] * (follows == test)
+
+
+def scanned(tmp_path, model, people, tr=2):
+    """The warnings and the groups' table, where no run's motion is known."""
+    people.to_csv(tmp_path / "p.tsv", sep="\t")
+    data = {"participants": str(tmp_path / "p.tsv"), "subject_column": None, "missing": []}
+    runs = people[[]].assign(tr=tr, mean_fd=np.nan, frames=9, frames_kept=9, pairs=8).reset_index()
+    question = Question("m", model)
+    with collect_warnings():
+        design = build_design(question, data, {name: {("", "", "")} for name in people.index})
+    found = [str(caveat) for caveat in cautions(question, design, runs)]
+    return found, groups_table(question, design, runs, None).frame
+
+
+def test_motion_may_come_from_the_participants_table(tmp_path):
+    model = {"test": "sex", "levels": ["F", "M"]}
+    people = PEOPLE.assign(mean_fd=0.1 + 0.2 * (PEOPLE["sex"] == "M") + PEOPLE["age"] / 1000)
+    (warning,), groups = scanned(tmp_path, model, people)
+    assert "sex is nearly head motion" in warning and "Add mean_fd" in warning
+    by_sex = people.groupby("sex")["mean_fd"]
+    assert_allclose(groups[["mean_fd", "mean_fd_sd"]], by_sex.agg(["mean", "std"]))
+    (warning,), _ = scanned(tmp_path, model | {"covariates": ["mean_fd"]}, people)
+    assert "little is left to test" in warning
+    for unrelated in (PEOPLE["age"] / 100, [0.1] * (N - 1) + ["lost"]):
+        assert scanned(tmp_path, model, PEOPLE.assign(mean_fd=unrelated))[0] == []
+
+
+def test_a_tr_that_the_site_determines_counts_as_adjusted_for(tmp_path):
+    model = {"test": "arm", "levels": ["a", "c"]}
+    people = PEOPLE.assign(site=[1] * 13 + [2] * 5)
+    for covariates, said in (([], "may be due to either"), (["site"], "little is left")):
+        found, _ = scanned(tmp_path, model | {"covariates": covariates}, people, people["site"] + 1)
+        assert len(found) == 2 and "the TR" in found[1] and all(said in text for text in found)
+
+
+@pytest.mark.parametrize(
+    ("name", "start"),
+    [
+        ("women", "the slope per unit age in 9 subjects"),
+        ("two", "the difference arm c minus a in 12 subjects"),
+        ("visits", "any difference among session base, m6, y1 within each of 16 subjects"),
+        ("trend", "the slope over sessions base, m6, y1 per unit of time within each of 17"),
+    ],
+)
+def test_the_methods_name_what_was_tested(results, name, start):
+    facts = SimpleNamespace(config={"models": MODELS}, results=results)
+    assert additions._model(facts, name).startswith(f"Model {name} tested {start}")
+
+
+def test_the_baseline_is_a_condition_like_any_other():
+    cohort = make_cohort(list("abcdef"), count=6, runs=1, frames=300)
+    events = pd.DataFrame({"onset": [0, 150], "duration": 70, "trial_type": "go"})
+    given = {"series": cohort.runs, "connectome": cohort.connectomes, "events": events, "tr": TR}
+    model = {"test": "condition", "levels": ["fixation", "go"], "measures": ["edges"]}
+    given |= {"surrogates": {"count": 1}, "complex": {"density": 0.8}}
+    with collect_warnings():
+        results = hf.analyse(**given, conditions={"baseline": "fixation"}, models={"m": model})
+    values = results["repeated/edges"].set_index("condition").filter(like="→")
+    wanted = stats.ttest_rel(values.loc["go"], values.loc["fixation"]).statistic
+    assert_allclose(results["models/m/edges"]["t"], wanted)
+
+
+def test_a_model_of_rest_is_not_told_of_the_tasks_evoked_response(config, tmp_path):
+    pd.DataFrame({"onset": [0], "duration": 100}).to_csv(tmp_path / "nback.tsv", sep="\t")
+    models = {
+        task: {"test": "age", "where": {"task": task}, "measures": ["edges"]}
+        for task in ("rest", "nback")
+    }
+    more = {"data": {"events": str(tmp_path / "{task}.tsv")}, "models": models}
+    more["exclude"] = {"subjects": list(PEOPLE.index[4:])}
+    with collect_warnings():
+        results = hf.analyse(merge(config, more))
+    for task in models:
+        kinds = {caveat.kind for caveat in results.caveats(f"models/{task}/edges")}
+        assert ("evoked" in kinds) == (task == "nback")
 
 
 def test_conditions_are_contrasted_within_subjects():

@@ -87,13 +87,24 @@ def _reliability(facts: Facts) -> str:
 
 def _models(facts: Facts) -> str:
     return (
-        "Linear models with one value or contrast per subject were tested two-sided, unless "
-        "stated otherwise by Freedman–Lane permutation "
+        "Linear models had one value or contrast per subject. Unless stated otherwise, they were "
+        "tested two-sided by Freedman–Lane permutation "
         f"{cite('freedman1983', 'winkler2014')}. All rearrangements were enumerated if "
         f"there were at most {facts.config['inference']['permutations']:,}, and otherwise that "
         "many were drawn. Each place was tested in the subjects who had a value there. Each "
         "measure was corrected as above; the 95% intervals are uncorrected."
     )
+
+
+def _tested(question: Question, effect: str, omnibus: bool) -> str:
+    what = effect.replace(" less ", " minus ")
+    if len(question.terms) > 1:
+        return f"the interaction {what}"
+    if omnibus:
+        return what
+    if question.times:
+        return f"the {what}"
+    return f"the {'difference' if question.model.get('levels') else 'slope'} {what}"
 
 
 def _model(facts: Facts, name: str) -> str:
@@ -102,10 +113,10 @@ def _model(facts: Facts, name: str) -> str:
     asked, paired, blocks = measures_of(model), not told["between"], model.get("blocks")
     measures = [MEASURES[key].meaning for key in asked]
     controls = [MEASURES[key].meaning for key in with_controls(asked) if key not in asked]
-    what = f"the interaction {told['effect']}" if len(question.terms) > 1 else told["effect"]
+    what = _tested(question, told["effect"], bool(told["pairs"]))
     within = "slope over their own visits" if question.times else "contrast"
     return paragraph(
-        f"Model {name} tested {what.replace(' less ', ' minus ')}{' within subjects' * paired} in "
+        f"Model {name} tested {what} {'within each of' if paired else 'in'} "
         f"{count(told['subjects'], 'subject')}, for {series(measures)}.",
         controls and f"The same model was fitted to {series(controls)}, for control.",
         question.where and f"It took only the data where {selection(question)}.",
@@ -113,8 +124,8 @@ def _model(facts: Facts, name: str) -> str:
         and "The times were "
         f"{series([f'{time:g} for {visit}' for visit, time in question.times.items()])}.",
         told["within"]
-        and f"Each measure was taken apart by {series(told['within'])}, and each subject's "
-        f"{within} entered the model.",
+        and f"Each measure was computed separately for each {series(told['within'])}, and each "
+        f"subject's {within} entered the model.",
         len(told["between"]) > 1 and "Both main effects were included.",
         question.covariates and f"It adjusted for {series(question.covariates)}.",
         told["pairs"]

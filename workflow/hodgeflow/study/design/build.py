@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
+from contextlib import suppress
 from itertools import product
 from typing import Any
 
@@ -9,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from hodgeflow.arrays import Floats
-from hodgeflow.errors import InputError, listing, warn
+from hodgeflow.errors import InputError, collect_warnings, listing, warn
 from hodgeflow.io.patterns import natural
 from hodgeflow.io.variables import Variable
 from hodgeflow.study.cells import FACTORS
@@ -142,6 +143,14 @@ class _Draft:
         named = [str(name) for name in self.table.cells if str(name).strip().lower() in _SITES]
         return {name: list(self.table.cells.loc[self.subjects, name].str.strip()) for name in named}
 
+    def listed_motion(self) -> list[float] | None:
+        """A column that cannot be read must not stop a model that does not use it."""
+        if MOTION in self.table:
+            with suppress(InputError), collect_warnings():
+                read = self.table.column(MOTION, self.subjects).variable()
+                return read.values.tolist() if read.numeric else None
+        return None
+
 
 def build_design(
     question: Question,
@@ -203,6 +212,7 @@ def build_design(
         levels,
         draft.left_out,
         draft.sites(),
+        draft.listed_motion(),
     )
     require_fit(question, design)
     return design

@@ -30,6 +30,7 @@ def cautions(question: Question, design: Design, runs: pd.DataFrame | None) -> I
         remedy = f"To ask whether the change depends on one, test [{question.terms[0]}, that one]."
         yield Caveat("design", text, remedy, warns=True)
     for name, columns, adjusted, remedy in _rivals(question, design, runs):
+        adjusted = adjusted or (not name.startswith(_CHANGE) and _covered(design, columns[:, 0]))
         if (share := _overlap(design, columns)) >= (NEARLY if adjusted else PARTLY):
             follows = (
                 "so little is left to test" if adjusted else "so an effect may be due to either"
@@ -55,15 +56,19 @@ def _rivals(
         if design.between and name not in (*labels, *question.terms):
             remedy = f"List {name} in covariates and in categorical, or test within one by where"
             yield f"the {name}", pd.get_dummies(sites).to_numpy(float)[:, None], False, remedy
-    if runs is None:
+    cells = None if runs is None else scans(design, runs)
+    moved = f"Add {MOTION} to covariates"
+    unmeasured = cells is None or cells["motion"].isna().all()
+    if unmeasured and design.motion and design.between and MOTION not in question.terms:
+        yield "head motion", np.array(design.motion)[:, None, None], False, moved
+    if cells is None:
         return
-    cells = scans(design, runs)
     weights = design.weights(cells)
     for name, column in (("the TR", "tr"), ("head motion", "motion")):
         values = cells[column].to_numpy(float).round(2 if column == "tr" else 9)
         if design.between and not (column == "motion" and MOTION in question.terms):
             level = pd.Series(values).groupby(cells["subject"]).mean()[design.subjects].to_numpy()
-            remedy = f"Add {MOTION} to covariates"
+            remedy = moved
             if column == "tr":
                 remedy = "Add the site or the TR to covariates, or test within one TR by where"
             adjusted = column == "motion" and MOTION in question.covariates
@@ -72,6 +77,18 @@ def _rivals(
             change = np.stack([matrix @ values for matrix in weights], axis=1).round(9)
             remedy = f"No covariate removes that: see models/{question.name}/groups.tsv"
             yield f"{_CHANGE} {name.removeprefix('the ')}", change[..., None], False, remedy
+
+
+def _covered(design: Design, rival: Floats) -> bool:
+    """Whether the covariates determine these subjects × columns, as the site may the TR."""
+    known = np.isfinite(rival).all(axis=1)
+    if not (design.covariates and known.any()):
+        return False
+    given, own = (
+        m[known] - m[known].mean(axis=0) for m in (design.matrix(design.covariates.values()), rival)
+    )
+    left = own - given @ np.linalg.lstsq(given, own)[0]
+    return bool(np.linalg.norm(left) <= 1e-6 * np.linalg.norm(own))
 
 
 def _overlap(design: Design, rival: Floats) -> float:

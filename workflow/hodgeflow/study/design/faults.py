@@ -25,6 +25,7 @@ def require_known(
         found, who = listing(sorted(present), 12) or "not given", " that where keeps" * where
         cause = f"no subject{who} has the {name} {listing(unknown)}; the values are {found}"
         remedy = "Spell levels as there, in quotes if they look like numbers"
+        remedy += ", or widen where" * where
         raise InputError(source, cause, remedy if present else _ORIGINS.get(name, remedy))
 
 
@@ -42,7 +43,7 @@ def require_levels(
 
 
 def require_fit(question: Question, design: Design) -> None:
-    if fault := _empty(design) or _determined(question, design) or _refused(design):
+    if fault := _empty(design) or _determined(question, design) or _refused(question, design):
         cause = "; it leaves out ".join([f"it cannot be fitted: {fault[0]}", *reasons(design)])
         raise InputError(question.source, cause, fault[1])
 
@@ -119,7 +120,7 @@ def _determined(question: Question, design: Design) -> tuple[str, str] | None:
     return None
 
 
-def _refused(design: Design) -> tuple[str, str] | None:
+def _refused(question: Question, design: Design) -> tuple[str, str] | None:
     try:
         for own in [design, *design.pairs() * design.omnibus]:
             own.test(np.zeros((len(design.subjects), 1)), 1, 0)
@@ -127,5 +128,7 @@ def _refused(design: Design) -> tuple[str, str] | None:
         if "unequal variances" in str(error):
             cause, _, remedy = str(error).rpartition(": ")
             return cause, remedy.capitalize()
+        if question.where and "too few" in str(error):
+            return str(error), "Widen where, or fit fewer terms"
         return str(error), "Check its columns, and remove covariates that are redundant or too many"
     return None

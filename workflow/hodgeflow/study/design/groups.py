@@ -54,7 +54,8 @@ def groups_table(
     if "condition" in (*factors, *question.frames):
         cells["frames"] = np.nan
     numbers = {t.name: t.of(design.subjects) for t in design.between if not t.levels}
-    own = pd.DataFrame(numbers | design.covariates, index=design.subjects)
+    listed = {MOTION: design.motion} if design.motion else {}
+    own = pd.DataFrame(numbers | design.covariates | listed, index=design.subjects)
     for name, sites in design.sites.items():
         if name not in (*question.covariates, *question.terms):
             own = own.join(pd.get_dummies(pd.Series(sites, own.index), name, "=", dtype=float))
@@ -74,7 +75,7 @@ def groups_table(
         for column, values in own[inside].items():
             key = f"{column}_mean" if column in _COLUMNS else str(column)
             found |= {key: values.mean()}
-            found |= {f"{key}_sd": values.std()} if column in design.units else {}
+            found |= {f"{key}_sd": values.std()} if column in design.units | listed else {}
         return found
 
     return Table(pd.DataFrame(map(row, product(*(term.levels for term in terms)))), _COLUMNS)

@@ -18,8 +18,11 @@ def planned_cells(config: Mapping[str, Any], subjects: Subjects) -> dict[str, se
     asked = (Question(*named) for named in config["models"].items())
     needed = any("condition" in (*question.terms, *question.where) for question in asked)
     paths = {run.events for runs in subjects.values() for run in runs if run.events and needed}
+    between = [name] if (name := config["conditions"]["baseline"]) else []
     with collect_warnings():
-        types: dict[Any, list[str]] = {path: read_events(path).types.tolist() for path in paths}
+        types: dict[Any, list[str]] = {
+            path: [*read_events(path).types.tolist(), *between] for path in paths
+        }
     return {
         subject: {(r.session, r.task, kind) for r in runs for kind in types.get(r.events, [""])}
         for subject, runs in subjects.items()

@@ -101,6 +101,8 @@ class Design:
     """Subjects by the first reason for which they are left out."""
     sites: dict[str, list[str]] = field(default_factory=dict)
     """The columns that say where subjects were scanned, in the model or not."""
+    motion: list[float] | None = None
+    """The participants table's mean_fd, in the model or not, if it has one."""
 
     @property
     def within(self) -> list[Term]:

@@ -80,8 +80,8 @@ def model(work: Work) -> Products:
     own += _variances(name, design, np.hstack([s["edges"] for s in effects.samples(design)]))
 
     def caveats(key: str) -> list[Caveat]:
-        kinds = ["graph", "evoked", *["global_signal"] * MEASURES[key].timed]
-        return loading.caveats(work, *kinds) + own
+        found = loading.caveats(work, *["global_signal"] * MEASURES[key].timed)
+        return [c for c in found if c.kind != "evoked" or runs["events"].notna().any()] + own
 
     tables = {key: effects.table(MEASURES[key], caveats(key)) for key in with_controls(asked)}
     if work.given["pairwise"]:
