@@ -1,6 +1,6 @@
 """Error rates and power of every test, by seeded simulation. docs/calibration.md has the results.
 
-    python benchmarks/calibration.py [NAME ...] [--scale 0.1]
+    python benchmarks/calibration.py [NAME ...] [--scale 0.1] [--seed 1]
 
 NAME is an experiment of tests/experiments.py or tests/model_experiments.py. A line gives, for each
 p-value, the share of the simulated studies with p ≤ 0.05, and for anything else its mean.
@@ -19,7 +19,30 @@ UNEVEN = {"weak": 4, "anticorrelated": 3}
 TWO = {"sizes": (30, 10), "sds": (1, 2)}
 THREE = {"sizes": (20, 20, 10), "sds": (1, 1, 2)}
 UNEQUAL = {"equal": False}
-SCENARIOS: dict[str, list[tuple[int, dict[str, Any]]]] = {
+GAPS = {"confounded": True, "gaps": 0.15}
+Settings = dict[str, Any]
+
+
+def cases(
+    design: Settings,
+    noisier: Settings,
+    hard: Settings,
+    effect: float,
+    studies: int = 1500,
+    slow: int = 700,
+) -> list[tuple[int, Settings]]:
+    """A design's four nulls and its two planted effects. Studies with gaps are the slow ones."""
+    return [
+        (slow, design | hard),
+        (studies // 2, design | noisier),
+        (studies, design | noisier | UNEQUAL),
+        (slow, design | noisier | hard | UNEQUAL),
+        (200, design | {"effect": effect}),
+        (200, design | {"effect": effect} | UNEQUAL),
+    ]
+
+
+SCENARIOS: dict[str, list[tuple[int, Settings]]] = {
     "curl_share": [
         (600, {}),
         (300, {"runs": 2, "frames": 200, "censored": 0.2}),
@@ -58,39 +81,19 @@ SCENARIOS: dict[str, list[tuple[int, dict[str, Any]]]] = {
     ],
     "paired": [(4000, {}), (4000, {"families": True}), (1000, {"effect": 0.7})],
     "between": [
-        (5000, TWO),
-        (5000, TWO | UNEQUAL),
-        (5000, TWO | UNEQUAL | {"noise": "exponential"}),
-        (5000, TWO | UNEQUAL | {"families": True}),
-        (2500, TWO | UNEQUAL | {"confounded": True, "gaps": (0.05, 0.2)}),
-        (5000, {"confounded": True, "gaps": (0.05, 0.4)}),
-        (5000, {"sizes": (15, 15, 15), "confounded": True, "gaps": 0.15}),
-        (5000, THREE | UNEQUAL | {"confounded": True}),
-        (5000, {"within": 3, "confounded": True}),
-        (5000, TWO | UNEQUAL | {"within": 3}),
-        (5000, {"clusters": True, "confounded": True}),
-        (2500, TWO | {"clusters": True}),
-        (2500, TWO | UNEQUAL | {"clusters": True}),
-        (1000, {"effect": 1.2}),
-        (1000, {"effect": 1.2} | UNEQUAL),
-        (1000, {"effect": 1.2, "gaps": 0.15}),
-        (1000, {"effect": 1.2, "gaps": 0.15} | UNEQUAL),
-        (1000, {"effect": 1.2, "sizes": (15, 15, 15)}),
-        (1000, {"effect": 1.2, "sizes": (15, 15, 15)} | UNEQUAL),
-        (1000, {"effect": 1.5, "within": 3}),
-        (1000, {"effect": 0.8, "clusters": True}),
-        (1000, {"effect": 0.8, "clusters": True} | UNEQUAL),
+        *cases({}, TWO, GAPS, 1.2, 4000),
+        (1500, TWO | UNEQUAL | {"noise": "exponential"}),
+        (1000, TWO | UNEQUAL | {"families": True}),
+        *cases({"sizes": (15, 15, 15)}, THREE, GAPS, 1.2),
+        *cases({"within": 3}, TWO, GAPS, 1.5),
+        *cases({"clusters": True}, TWO, GAPS, 0.8, 1000, 200),
     ],
-    "slope": [(5000, {}), (5000, UNEQUAL), (1000, {"effect": 1.0} | UNEQUAL)],
+    "slope": cases({}, {"growth": 0.5}, GAPS, 0.6, 2000),
     "repeated": [
-        (10000, {"noise": "exponential"}),
-        (5000, {"covariate": True, "gaps": 0.15}),
-        (10000, {"sds": (1, 1, 3)}),
-        (5000, {"sds": (1, 1, 3)} | UNEQUAL),
-        (10000, {"sds": (1, 3)}),
-        (5000, {"sds": (1, 3)} | UNEQUAL),
-        (1000, {"effect": 1.2}),
-        (1000, {"effect": 1.2} | UNEQUAL),
+        *cases({}, {"sds": (1, 1, 3)}, {"covariate": True, "gaps": 0.15}, 1.2),
+        (2000, {"noise": "exponential"}),
+        (2000, {"sds": (1, 3)}),
+        (1500, {"sds": (1, 3)} | UNEQUAL),
     ],
     "motion": [(4000, {}), (1000, {"effect": 0.6})],
     "anatomy": [(300, {}), (50, {"matters": True})],
@@ -101,6 +104,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description="Error rates and power, by seeded simulation.")
     parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(SCENARIOS))
     parser.add_argument("--scale", type=float, default=1, help="multiplies the numbers of studies")
+    parser.add_argument("--seed", type=int, default=0, help="another seed gives other studies")
     arguments = parser.parse_args()
     if unknown := set(arguments.names) - set(SCENARIOS):
         parser.error(f"no experiment is called {', '.join(sorted(unknown))}")
@@ -108,7 +112,7 @@ def main() -> None:
         for full, settings in SCENARIOS[name]:
             count = max(round(full * arguments.scale), 1)
             experiment = getattr(experiments, name, None) or getattr(model_experiments, name)
-            found = experiments.repeat(experiment, count, **settings)
+            found = experiments.repeat(experiment, count, arguments.seed, **settings)
             results = ", ".join(f"{key} {value:.4f}" for key, value in found.items())
             print(f"{name} {settings} × {count}: {results}", flush=True)
 

@@ -4,7 +4,8 @@ Usage: python benchmarks/designs.py designs POOLS DRAWS
        python benchmarks/designs.py coupling SUBJECTS_A_GROUP COHORTS
 
 For `designs`, each pool of 120 simulated subjects is measured once, and each draw is a study of 24
-of them. Draws from one pool overlap, so their rates vary more than independent ones would.
+of them. Draws from one pool overlap, so their rates vary more than independent ones would. Power
+is measured on half the pools and half the draws.
 """
 
 import sys
@@ -144,10 +145,13 @@ def studies(
 def designs(pools: int, draws: int) -> None:
     rng, total = np.random.default_rng(0), pools * draws
     false = Counter(name for name, found in studies(rng, 0, pools, draws) if found)
-    true = Counter(n for n, found in studies(rng, DELAY, pools, draws) if DESIGNS[n][0] in found)
-    print(f"{total} studies; max-T at 0.05\n| design | any finding, no effect | {DELAY} s found |")
+    fewer = max(pools // 2, 1), max(draws // 2, 1)
+    true = Counter(n for n, found in studies(rng, DELAY, *fewer) if DESIGNS[n][0] in found)
+    planted = fewer[0] * fewer[1]
+    print(f"{total} studies without an effect and {planted} with; max-T at 0.05")
+    print(f"| design | any finding, no effect | {DELAY} s found |")
     for name in DESIGNS:
-        print(f"| {name} | {false[name] / total:.1%} | {true[name] / total:.0%} |")
+        print(f"| {name} | {false[name] / total:.1%} | {true[name] / planted:.0%} |")
 
 
 def coupling(size: int, cohorts: int) -> None:

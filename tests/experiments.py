@@ -146,9 +146,9 @@ def seed(rng):
     return int(rng.integers(2**31))
 
 
-def repeat(experiment, count, **settings):
+def repeat(experiment, count, stream=0, **settings):
     """The share of ``count`` studies with p ≤ 0.05 for each p, and the mean of anything else."""
-    studies = [experiment(np.random.default_rng([0, i]), **settings) for i in range(count)]
+    studies = [experiment(np.random.default_rng([stream, i]), **settings) for i in range(count)]
     return {
         key: float(np.mean([s[key] <= 0.05 if key[0] == "p" else s[key] for s in studies]))
         for key in studies[0]

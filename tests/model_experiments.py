@@ -42,11 +42,14 @@ def between(
     return _test(rng, values, terms, age, family, clusters, equal)
 
 
-def slope(rng, subjects=40, effect=0.0, confounded=False, gaps=0.0, noise="skewed", equal=True):
-    """A skewed predictor, with noise whose SD grows by a half for each of its SDs."""
+def slope(
+    rng, subjects=40, growth=0.0, effect=0.0, confounded=False, gaps=0.0, noise="skewed",
+    equal=True,
+):  # fmt: skip
+    """A skewed predictor, with noise whose SD grows by ``growth`` for each of its SDs."""
     x = NOISES["skewed"](rng, subjects)
     age = rng.normal(size=subjects) + x if confounded else None
-    values = _noise(rng, noise, subjects, 1, 20) * np.maximum(1 + x / 2, 0.2)[:, None, None]
+    values = _noise(rng, noise, subjects, 1, 20) * np.maximum(1 + growth * x, 0.2)[:, None, None]
     values += effect * x[:, None, None] * _where(20, False)
     if confounded:
         values += age[:, None, None]

@@ -13,6 +13,7 @@ from hodgeflow.arrays import Floats, Ints
 from hodgeflow.stats.fit import FEWEST, Design, Fit
 from hodgeflow.stats.nulls import Null, Shares, whiten
 
+_CAUTION = 3
 _FEWEST_BLOCKS = 10
 _NO_VARIANCE = 1e-14
 _STEADY = 0.02
@@ -152,4 +153,4 @@ def _caution(design: Design) -> Floats:
     up for that. The power was chosen by simulation: see docs/calibration.md.
     """
     leverage = np.bincount(design.family, np.square(design.basis[-design.tested :]).sum(axis=0))
-    return np.maximum(1 - leverage, 0.01) ** -3
+    return np.maximum(1 - leverage, 0.01) ** -_CAUTION
