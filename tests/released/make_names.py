@@ -37,7 +37,7 @@ def own(cls):
 
 def returned(function):
     """The library's classes in a function's return type."""
-    hint = typing.get_type_hints(function).get("return")
+    hint = typing.get_type_hints(function, localns={"Figure": object}).get("return")
     return [cls for cls in (hint, *typing.get_args(hint)) if own(cls)]
 
 

@@ -11,9 +11,10 @@ from numpy.testing import assert_allclose
 from scipy import sparse
 
 import hodgeflow as hf
-from hodgeflow.study.measures import MEASURES
 from released.format1 import unpack
 from runs import contents
+
+MEASURES = ("curl_share", "regions", "networks", "edges", "triangles", "triplets", "latency")
 
 
 @pytest.fixture
@@ -56,6 +57,9 @@ def test_the_values_of_every_measure_give_the_groups_tables(folder):
     assert_allclose(means["edges"], flow, atol=1e-12)
     assert_allclose(means["triangles"], results.complex.boundary(2).T @ flow, atol=1e-12)
     assert_allclose(means["curl_share"], results["subjects/energy"]["curl_share"].mean())
+    assert_allclose(results.values("curl_excess").mean(), results["group/curl_share"]["excess"])
+    with pytest.raises(hf.InputError, match="do not hold the subjects' values of coupling"):
+        results.values("coupling")
 
 
 def test_without_its_work_only_the_flows_are_missing_and_every_figure_is_drawn(folder):

@@ -101,7 +101,7 @@ def test_masked_frames_are_censored(cohort):
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"connectome": None}, "it takes both series"),
+        ({"connectome": None}, "data.connectome is not set.*Without diffusion data"),
         ({"connectome": {"a": np.eye(12)}}, "connectome: it has none for b"),
         ({"series": {"a": [np.ones((100, 7))]}}, r"series\['a'\]\[0\]: it is 100 × 7, but 12"),
         ({"series": {1: np.eye(12), "1": np.eye(12)}}, "the same name"),

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any
 
 import numpy as np
+import numpy as np
 import pandas as pd
 import yaml
 
@@ -78,6 +79,9 @@ class Results(Reader):
                 table = self[measure.table]
                 own = table[[name]] if measure.table == "subjects/energy" else table.iloc[:, 1:]
                 known[name] = own.to_numpy(float)
+        if "curl_excess" not in known and "subjects/energy" in self:  # as in format 1
+            energy = self["subjects/energy"]
+            known["curl_excess"] = np.c_[energy["curl_share"] - energy["curl_share_null"]]
         return Sample(Domain(self.complex, membership, self.networks), MEASURES, self._flows, known)
 
     def _flows(self, measure: str) -> Floats:

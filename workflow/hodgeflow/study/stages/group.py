@@ -55,7 +55,9 @@ def group_table(
     if measure.regional:
         frame["network"] = sample.domain.membership
     filled = np.nan_to_num(values) if measure.partial else values
-    tests, limits = inference.against_zero(filled, measure.name, warns=not measure.partial)
+    tests, limits = inference.against_zero(
+        filled, measure.name.replace("_", " "), warns=not measure.partial
+    )
     if measure.partial:
         known = pd.DataFrame(values)
         frame["subjects"] = known.count()
