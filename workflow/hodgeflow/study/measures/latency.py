@@ -1,6 +1,7 @@
 """Each region's latency in seconds."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import fields
 from typing import Any
 
 import numpy as np
@@ -32,7 +33,7 @@ def fit_group(K: SimplicialComplex, subjects: Iterable[Subject], tr: float) -> d
 
 def fit(subject: Subject, domain: Domain) -> Latency:
     timing: Mapping[str, Any] = domain.timing
-    group = Template(**{name: value for name, value in timing.items() if name != "tr"})
+    group = Template(**{own.name: timing[own.name] for own in fields(Template)})
     lag = subject.lag if subject.whole else 1  # only the whole's remaining flow is used
     given = domain.K, subject.standard(), float(timing["tr"]), lag
     return subject.once(

@@ -76,9 +76,14 @@ def template(work: Work) -> Products:
     chosen = set(work.given["subjects"])
     # The runs' TRs may differ in their last digits. More than that stops the stage `quality`.
     stated = [arrays["tr"] for name, arrays in work.batches(CLEANED, "tr") if name in chosen]
-    subjects = (subject for subject in loading.subjects(work) if subject.name in chosen)
     K, tr = loading.domain(work).K, float(min(stated, default=1.0))
-    yield TEMPLATE, latency.fit_group(K, subjects, tr)
+
+    def subjects() -> Iterator[Subject]:
+        return (subject for subject in loading.subjects(work) if subject.name in chosen)
+
+    timing = latency.fit_group(K, subjects(), tr)
+
+    yield TEMPLATE, timing
 
 
 def timing(work: Work) -> Products:
