@@ -1,0 +1,285 @@
+"""What is left of the mean flow after each of the ordinary explanations of lead-lag.
+
+The mean flow is a sum over frequencies of the imaginary part of the cross-spectrum S. Whatever
+happens to one region alone, a delay or any other filter, turns that region's phase. Small turns Φ
+add ΦC − CΦ to the flow, where C is the real part of S. A wave, or a shared signal that was
+regressed out, adds a term of rank 2, which a projection Q on both sides removes. So each rung fits
+
+    Q (Im S + ΦC − CΦ) Q ≈ 0
+
+by least squares over all pairs of regions: first with one delay a region, then with a free phase in
+each window of the band, then with waves as well. The group's fit is repeated until it settles. Each
+subject then gets one more step of its own, which also takes out the group's error of estimation.
+
+A loop round a triangle has rank 2 as well. What tells it from a wave is its extent, so the waves
+are fitted to a remainder whose largest entries are clipped: a few pairs cannot make one.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import fft, linalg
+
+from hodgeflow.arrays import Bools, Floats, Ints
+
+Complex = NDArray[np.complex128]
+RUNGS = ("flow", "delays", "shapes", "waves")
+WINDOWS = 6
+MOST_WAVES = 6
+REGIONS_A_WAVE = 8
+"""A wave takes two dimensions, and three quarters of them must stay."""
+_CLIP = 2.5 * 1.4826  # median absolute values, which are 2.5 standard deviations of normal noise
+_ABOVE_NOISE = 1.15
+_LOCAL = 0.4
+
+
+@dataclass(frozen=True)
+class Spectrum:
+    """A subject's Fourier coefficients Z in the band, scaled so that Im(Zᵀ Z̄) is its mean flow."""
+
+    values: Complex
+    """Frequencies × regions."""
+    speeds: Floats
+    """Radians a second."""
+    windows: Ints
+
+    def earlier(self, seconds: Floats) -> Complex:
+        return self.values * np.exp(1j * np.outer(self.speeds, seconds))
+
+
+def spectrum(series: Floats, keep: Bools, runs: Ints, tr: float, band: Sequence[float]) -> Spectrum:
+    """Of cleaned runs, whose censored frames must hold interpolated values."""
+    low, high = band[0], min(band[1], 0.45 / tr)
+    values, hertz, frames = [], [], 0
+    for run in np.unique(runs[keep]):
+        own = np.flatnonzero((runs == run) & keep)
+        length = own[-1] + 1 - own[0]
+        ends = np.minimum(np.arange(length), np.arange(length)[::-1]) + 0.5
+        taper = np.sin(np.pi / 2 * np.minimum(ends / (0.05 * length), 1))
+        frequencies = fft.rfftfreq(length, tr)
+        inside = (frequencies > low) & (frequencies <= high)
+        weights = np.sqrt(4 * np.sin(2 * np.pi * frequencies[inside] * tr) / (taper @ taper))
+        tapered = series[own[0] : own[-1] + 1].T * taper
+        values.append(fft.rfft(tapered)[:, inside].T * weights[:, None])
+        hertz.append(frequencies[inside])
+        frames += length
+    every = np.concatenate(hertz)
+    windows = np.minimum((every - low) / (high - low) * WINDOWS, WINDOWS - 1).astype(np.int64)
+    return Spectrum(np.vstack(values) / np.sqrt(frames), 2 * np.pi * every, windows)
+
+
+def _beside(basis: Floats, matrix: Floats) -> Floats:
+    """Q matrix Q."""
+    if not basis.size:
+        return matrix
+    matrix = matrix - basis @ (basis.T @ matrix)
+    return matrix - (matrix @ basis) @ basis.T
+
+
+class _Turning:
+    """The least squares of Q (ΦC − CΦ) Q, factorised once for any number of flows."""
+
+    def __init__(self, coupling: Floats, basis: Floats, ridge: float) -> None:
+        self.coupling, self.basis = coupling, basis
+        self.beside = coupling - basis @ (basis.T @ coupling)
+        normal = self.beside.T @ self.beside
+        normal *= np.eye(len(coupling)) - basis @ basis.T
+        normal -= self.beside * self.beside.T
+        normal[np.diag_indices_from(normal)] += ridge * normal.diagonal().mean() or 1.0
+        self.factor = linalg.cho_factor(normal, overwrite_a=True, check_finite=False)
+
+    def step(self, flow: Floats) -> Floats:
+        """The turns that leave least of an antisymmetric matrix."""
+        return self._solve(np.einsum("ij,ji->i", _beside(self.basis, flow), self.coupling))
+
+    def _solve(self, pull: Floats) -> Floats:
+        return -linalg.cho_solve(self.factor, pull, check_finite=False)
+
+    def remainder(self, values: Complex, edges: Ints) -> Floats:
+        """On the edges, what its own turns leave of the flow of one subject's coefficients."""
+        both = np.vstack([values.real, values.imag])
+        both -= (both @ self.basis) @ self.basis.T
+        (real, imaginary), (by_real, by_imaginary) = np.split(both, 2), np.split(
+            both @ self.coupling, 2
+        )
+        turns = self._solve((imaginary * by_real - real * by_imaginary).sum(axis=0))
+        # Q (ΦC − CΦ) Q is ΦC − CΦ with terms of low rank, which join the subject's own.
+        turned = turns[:, None] * self.basis
+        across = turns[:, None] * (self.coupling @ self.basis) - self.coupling @ turned
+        across -= self.basis @ (self.basis.T @ across) / 2
+        half = np.vstack([imaginary, self.basis.T]).T @ np.vstack([real, across.T])
+        tail, head = edges.T
+        own = self.coupling[tail, head] * (turns[tail] - turns[head])
+        return half[tail, head] - half[head, tail] + own
+
+
+@dataclass(frozen=True)
+class Explanations:
+    """The group's fit."""
+
+    seconds: Floats
+    """Each region's delay."""
+    cross: Complex
+    """Windows × regions × regions: the mean cross-spectrum once the delays are undone."""
+    speeds: Floats
+    """The middle of each window, in radians a second."""
+    shapes: Floats
+    """Windows × regions: the further turns of phase."""
+    with_waves: Floats
+    """The same, when fitted together with the waves."""
+    basis: Floats
+    """Regions × two orthonormal columns a wave."""
+
+    def arrays(self) -> dict[str, Any]:
+        """The real part of ``cross`` is symmetric and the imaginary antisymmetric: one sum holds both."""
+        return vars(self) | {"cross": self.cross.real + self.cross.imag}
+
+    @classmethod
+    def from_arrays(cls, arrays: Mapping[str, Any]) -> Self:
+        mirrored = (packed := arrays["cross"]).swapaxes(1, 2)
+        return cls(**{**arrays, "cross": (packed + mirrored + 1j * (packed - mirrored)) / 2})
+
+
+def _turned(cross: Complex, phases: Floats) -> Complex:
+    turn = np.exp(1j * phases)
+    return cross * turn[..., :, None] * turn.conj()[..., None, :]
+
+
+def _mean_cross(spectra: Sequence[Spectrum], seconds: Floats) -> Complex:
+    windows = np.concatenate([own.windows for own in spectra])
+    values = np.vstack([own.earlier(seconds) for own in spectra])
+    parts = (values[windows == window] for window in range(WINDOWS))
+    return np.array([part.T @ part.conj() for part in parts]) / len(spectra)
+
+
+def _delays(cross: Complex, speeds: Floats, widths: Iterable[int]) -> Floats:
+    """A step for each entry of ``widths``, on so many of the lowest windows.
+
+    Starting low keeps a long delay from being taken for a short one between anticorrelated regions.
+    """
+    seconds, none = np.zeros(cross.shape[1]), np.zeros((cross.shape[1], 0))
+    for width in widths:
+        turned = _turned(cross[:width], np.outer(speeds[:width], seconds))
+        turning = _Turning(np.tensordot(speeds[:width], turned.real, 1), none, 1e-3)
+        most = 0.7 / speeds[width - 1]
+        seconds = seconds + turning.step(turned.imag.sum(axis=0)).clip(-most, most)
+    return seconds
+
+
+def _phases(cross: Complex, phases: Floats, basis: Floats, steps: int) -> Floats:
+    found = phases.copy()
+    for own, phase in zip(cross, found, strict=True):
+        turning = _Turning(np.ascontiguousarray(_turned(own, phase).real), basis, 0.03)
+        for _ in range(steps):
+            phase += turning.step(_turned(own, phase).imag).clip(-0.3, 0.3)
+    return found
+
+
+def _flow(cross: Complex, phases: Floats) -> Floats:
+    return np.sum([_turned(*both).imag for both in zip(cross, phases, strict=True)], axis=0)
+
+
+def _clipped(flow: Floats, counted: Bools) -> Floats:
+    most = _CLIP * np.median(np.abs(flow))
+    return flow.clip(-most, most) * counted
+
+
+def _planes(flow: Floats, start: Floats, steps: int) -> Floats:
+    for _ in range(steps):
+        start = np.linalg.qr(flow @ (flow @ start)).Q
+    return start
+
+
+def _strongest(flow: Floats, basis: Floats, counted: Bools) -> tuple[Floats, float]:
+    """The first plane of the clipped flow beside ``basis``, and its size."""
+    left = _beside(basis, _clipped(_beside(basis, flow), counted))
+    block = _planes(left, np.random.default_rng(0).normal(size=(len(flow), 6)), 6)
+    vectors, sizes, _ = np.linalg.svd(left @ block, full_matrices=False)
+    return vectors[:, :2], float(sizes[0])
+
+
+def _loop_in(plane: Floats, flow: Floats) -> Ints | None:
+    """The three regions that hold much of a plane, if the flow goes round them."""
+    held = np.square(plane).sum(axis=1) / 2
+    three = np.argsort(held)[-3:]
+    sides = flow[three, np.roll(three, -1)]
+    circles = (sides * np.sign(sides.sum())).min() > 0.5 * abs(sides.mean())
+    return three if circles and held[three].sum() > _LOCAL else None
+
+
+def _waves(cross: Complex, noise: Complex, phases: Floats) -> tuple[Floats, Floats]:
+    """The phases, and the basis of the waves that are fitted with them.
+
+    One wave is always removed, and more for as long as the next is stronger than the strongest
+    plane of ``noise``. A plane that turns out to be a loop is put back, and its pairs set aside.
+    """
+    count, flow = cross.shape[1], _flow(cross, phases)
+    basis, counted = np.zeros((count, 0)), np.ones((count, count), dtype=bool)
+    for _ in range(2 * MOST_WAVES):
+        if basis.shape[1] // 2 >= min(MOST_WAVES, count // REGIONS_A_WAVE):
+            break
+        plane, size = _strongest(flow, basis, counted)
+        if basis.size and size <= _ABOVE_NOISE * _strongest(_flow(noise, phases), basis, counted)[1]:
+            break
+        wider, turns = np.linalg.qr(np.hstack([basis, plane])).Q, phases
+        for _ in range(3):
+            turns = _phases(cross, turns, wider, 2)
+            turned = _flow(cross, turns)
+            for _ in range(3):
+                left = _beside(wider, turned)
+                wider = _planes(turned - left + _clipped(left, counted), wider, 1)
+        new = np.linalg.svd(wider - basis @ (basis.T @ wider), full_matrices=False).U[:, :2]
+        if (three := _loop_in(new, _beside(basis, flow))) is None:
+            basis, phases, flow = wider, turns, turned
+        else:
+            counted[np.ix_(three, three)] = False
+    return phases, basis
+
+
+def explain(spectra: Sequence[Spectrum]) -> Explanations:
+    """Fit the group's delays, shapes and waves to the subjects' spectra."""
+    count = spectra[0].values.shape[1]
+    windows = np.concatenate([own.windows for own in spectra])
+    every = np.concatenate([own.speeds for own in spectra])
+    speeds = np.array([np.r_[every[windows == w], 0][:-1].sum() for w in range(WINDOWS)])
+    speeds = np.maximum(speeds / np.bincount(windows, minlength=WINDOWS).clip(1), 1e-3)
+    seconds = _delays(_mean_cross(spectra, np.zeros(count)), speeds, (2, 2, 3, 4, 6, 6, 6))
+    even, odd = (_mean_cross(spectra[at::2] or spectra, seconds) for at in (0, 1))
+    share = len(spectra[::2]) / len(spectra)
+    cross, noise = share * even + (1 - share) * odd, (even - odd) * np.sqrt(share * (1 - share))
+    del even, odd
+    shapes = _phases(cross, np.zeros((WINDOWS, count)), np.zeros((count, 0)), 4)
+    return Explanations(seconds, cross, speeds, shapes, *_waves(cross, noise, shapes))
+
+
+class Ladder:
+    """Takes the group's explanations out of one subject's flow after another."""
+
+    def __init__(self, group: Explanations, edges: Ints) -> None:
+        self.seconds, self.edges = group.seconds, edges
+        none = group.basis[:, :0]
+        self.delays = _Turning(np.tensordot(group.speeds, group.cross.real, 1), none, 1e-6)
+        self.rungs = [
+            [
+                (np.exp(1j * phase), _Turning(_turned(cross, phase).real.copy(), basis, 1e-6))
+                for cross, phase in zip(group.cross, phases, strict=True)
+            ]
+            for phases, basis in ((group.shapes, none), (group.with_waves, group.basis))
+        ]
+
+    def remainders(self, own: Spectrum) -> Floats:
+        """``RUNGS`` × edges."""
+        tail, head = self.edges.T
+        half = own.values.imag.T.copy() @ own.values.real.copy()
+        values = own.earlier(self.seconds)
+        found = [half[tail, head] - half[head, tail], self.delays.remainder(values, self.edges)]
+        for rung in self.rungs:
+            parts = (
+                turning.remainder(values[own.windows == window] * turn, self.edges)
+                for window, (turn, turning) in enumerate(rung)
+            )
+            found.append(sum(parts, np.zeros(len(tail))))
+        return np.array(found)
