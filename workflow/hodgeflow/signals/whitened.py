@@ -1,0 +1,199 @@
+"""Latencies from all pairs of regions, weighed by the group's partial coupling.
+
+A small delay gives two regions the flow F_ij = 2 C_ij (τ_j − τ_i), with C their coupling. The noise
+in F is mostly that of signals which many regions share. Weights A = −(C + λ diag C)⁻¹ discount it:
+column j of A predicts region j from the others, and the fit makes each region's flow from its
+prediction zero. That is a Hodge potential on the complete graph,
+
+    (diag(Σ_i A_ij C_ij) − A ∘ C) δτ = Σ_i A_ij F_ij / 2,
+
+and for λ = 0 a step towards the likeliest delays of Gaussian series. The matrix on the left is
+positive semidefinite for any C (Fiedler's inequality). C is the group's, so one inverse serves all.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import fft, linalg, special
+from scipy.sparse.csgraph import connected_components
+
+from hodgeflow.arrays import Bools, Floats
+from hodgeflow.signals.shifting import Shiftable
+
+REACH = 8.0
+"""Seconds from the median region."""
+LARGEST_ERROR = 2.0
+"""Seconds. A latency with a larger standard error says nothing within the reach."""
+LEAST_RIDGE, RIDGE_PER_NOISE = 0.4, 3.0
+"""λ is the first plus the second times the regions per independent frame of the whole group."""
+K2=2
+_SEARCHED, _GUARDED = 16.0, 60.0  # seconds of lags, for the group's start and for a rival peak
+_STARTERS = 8
+_RIVAL_Z = 2.0
+_MOST_STEPS = 8
+
+
+@dataclass(frozen=True)
+class Whitener:
+    """What a group tells each subject's fit. Regions that are not ``timed`` have zeros."""
+
+    seconds: Floats
+    timed: Bools
+    weights: Floats
+    """A, without its diagonal."""
+    solver: Floats
+    """The pseudoinverse of the matrix on the left."""
+    stiffness: float
+    """Σ A ∘ C, by which a subject's strength of coupling is measured."""
+    chance: float
+    """The share of that which the weights owe to the noise of the subjects that made them."""
+    ridge: float
+
+
+def whitener(subjects: Sequence[Shiftable], count: int, ridge: float | None = None) -> Whitener:
+    """Fit the group's latencies and weights for ``count`` regions. The order plays no part."""
+    if not subjects:
+        return _untimed(count)
+    subjects = sorted(subjects, key=lambda s: (-len(s.pairs), s.independent))
+    seconds = _start(subjects[:_STARTERS])
+    group = _settle(subjects[:_STARTERS], seconds, ridge, 12)
+    if len(subjects) > _STARTERS:
+        group = _settle(subjects, np.where(group.timed, group.seconds, seconds), ridge, 3)
+    return group
+
+
+def _error(subjects: Sequence[Shiftable]) -> float:
+    """Of the mean of these subjects' correlations between two independent regions."""
+    return math.sqrt(sum(1 / max(s.independent - 3, 1) for s in subjects)) / len(subjects)
+
+
+def _bar(subjects: Sequence[Shiftable], tries: int) -> float:
+    """The correlation that one in a hundred uncoupled regions reaches in so many tries."""
+    return math.tanh(-special.ndtri(0.005 / tries) * _error(subjects))
+
+
+def _start(subjects: Sequence[Shiftable]) -> Floats:
+    """From the lags at which pairs peak, lest a long delay pass for a short anticorrelation."""
+    step, count = subjects[0].step, subjects[0].spectra.shape[1]
+    most, parts = math.ceil(_SEARCHED / step), []
+    for subject in subjects:
+        own = np.zeros((subject.frames + most, count), np.float32)
+        own[subject.pairs] = subject.series(subject.spectra)[subject.pairs]
+        size = np.linalg.norm(own, axis=0)
+        parts.append(own / np.where(size > 0, size, 1))
+    series = np.vstack(parts)
+    best, lags = np.abs(series.T @ series), np.zeros((count, count))
+    for lag in range(1, most + 1):
+        size = np.abs(series[:-lag].T @ series[lag:])
+        for own, signed in ((size, lag), (size.T, -lag)):
+            np.copyto(lags, signed * step, where=own > best)
+            np.maximum(best, own, out=best)
+    # Rounded, so that the order of the sums above cannot reach the result.
+    peak = (best.astype(np.float64) / len(subjects)).round(2)
+    trust = np.where(peak > _bar(subjects, count), peak**4, 0)
+    np.fill_diagonal(trust, 0)
+    laplacian = np.diag(trust.sum(axis=0) + 1e-4) - trust
+    return linalg.solve(laplacian, (trust * lags).sum(axis=0), assume_a="pos")
+
+
+def _settle(
+    subjects: Sequence[Shiftable], seconds: Floats, ridge: float | None, rounds: int
+) -> Whitener:
+    count, noise = len(seconds), _error(subjects) ** 2
+    ridge = LEAST_RIDGE + RIDGE_PER_NOISE * count * noise if ridge is None else ridge
+    for _ in range(rounds):
+        coupling, lead = np.zeros((2, count, count))
+        for subject in subjects:
+            spectra = subject.advanced(seconds)
+            series, slopes = subject.series(spectra), subject.slopes(spectra)
+            coupling += slopes.T @ slopes / len(slopes)
+            lead += series[subject.pairs].T @ series[subject.pairs + 1] / len(slopes)
+        coupling, flow = coupling / len(subjects), (lead - lead.T) / len(subjects)
+        timed = _joined(coupling, _bar(subjects, count))
+        if not timed.any():
+            return _untimed(count)
+        among, (weights, solver) = np.ix_(timed, timed), np.zeros((2, count, count))
+        size = np.outer(*[np.sqrt(coupling.diagonal()[timed])] * 2)
+        own = coupling[among] / size
+        precision = linalg.inv(own + ridge * np.eye(len(own)))
+        # Weights fit their own subjects too well, and that part of A ∘ C answers to no delay.
+        fitted = 1 - ridge * precision.diagonal()
+        np.fill_diagonal(precision, 0)
+        stiffness, chance = -precision * own, K2 * noise * fitted * (fitted.sum() - fitted)
+        real = (1 - chance / stiffness.sum(axis=0)).clip(0.4, 1)
+        corrected = stiffness * np.sqrt(np.outer(real, real))
+        weights[among], solver[among] = -precision / size, laplacian_inverse(corrected)
+        step = solver @ (weights * flow).sum(axis=0) / 2
+        seconds = seconds + step.clip(-1, 1)
+        if np.abs(step).max() < 0.05:
+            break
+    total = stiffness.sum()
+    return Whitener(seconds, timed, weights, solver, total, 1 - corrected.sum() / total, ridge)
+
+
+def _untimed(count: int) -> Whitener:
+    nothing = np.zeros((count, count))
+    return Whitener(np.zeros(count), np.zeros(count, bool), nothing, nothing, 0.0, 0.0, np.nan)
+
+
+def _joined(coupling: Floats, bar: float) -> Bools:
+    """The largest set of regions that pairs with a correlation above ``bar`` join."""
+    size = np.sqrt(coupling.diagonal())
+    labels = connected_components(np.abs(coupling) > bar * np.outer(size, size), directed=False)[1]
+    sizes = np.bincount(labels)
+    return (labels == sizes.argmax()) & (sizes.max() > 1)
+
+
+def laplacian_inverse(weights: Floats) -> Floats:
+    """The pseudoinverse of the Laplacian of a connected graph, given as a matrix of weights."""
+    degree = weights.sum(axis=0)
+    level = degree.mean()
+    filled = np.diag(degree + 1e-9 * level) - weights + level / len(degree)
+    return linalg.inv(filled) - 1 / (level * len(degree))
+
+
+def whitened(subject: Shiftable | None, group: Whitener, member: bool) -> tuple[Floats, Floats]:
+    """One subject's latencies, with mean zero, and their standard errors; NaN for none.
+
+    ``member`` says whether the subject is among those that ``group`` was fitted to. One step from
+    the group's latencies has the least noise, so more follow only a step that is large and certain.
+    """
+    none = np.full((2, len(group.timed)), np.nan)
+    if subject is None or not group.timed.any():
+        return none[0], none[1]
+    seconds, usual = group.seconds, group.stiffness * (1 if member else 1 - group.chance)
+    for _ in range(_MOST_STEPS):
+        spectra = subject.advanced(seconds)
+        series, slopes = subject.series(spectra), subject.slopes(spectra)
+        strength = np.vdot(slopes, slopes @ group.weights) / len(slopes) / usual
+        partners = series @ group.weights
+        terms = subject.inflow(series, partners) @ group.solver / max(strength, 0.1)
+        step, se = terms.mean(axis=0), subject.standard_error(terms)
+        seconds = seconds + step
+        if not (np.abs(step) > np.maximum(4 * se, 0.5)).any():
+            break
+    timed = group.timed & series.any(axis=0) & (se <= LARGEST_ERROR)
+    timed &= np.abs(seconds - np.median(seconds[group.timed])) <= REACH
+    timed &= ~_outshone(subject, series, partners)
+    if timed.sum() < 2:
+        return none[0], none[1]
+    if (timed != group.timed).any():
+        se = subject.standard_error(terms - terms[:, timed].mean(axis=1, keepdims=True))
+    return np.where(timed, seconds - seconds[timed].mean(), np.nan), np.where(timed, se, np.nan)
+
+
+def _outshone(subject: Shiftable, series: Floats, partners: Floats) -> Bools:
+    """Whether a region matches its prediction clearly better at a distant lag than here."""
+    both = np.zeros((2, *series.shape))
+    both[0, subject.pairs], both[1, subject.pairs] = series[subject.pairs], partners[subject.pairs]
+    size = np.sqrt(np.vecdot(both, both, axis=1).prod(axis=0))
+    first, second = fft.rfft(both, axis=1)
+    match = fft.irfft(first * second.conj(), axis=0) / np.where(size > 0, size, 1)
+    match = np.arctanh(match.clip(-0.999, 0.999))
+    frame = np.arange(subject.frames)
+    apart = np.minimum(frame, subject.frames - frame) * subject.step
+    rival = np.abs(match[(apart > REACH / 2) & (apart <= _GUARDED)]).max(axis=0)
+    error = _error([subject])
+    return (rival > 4.5 * error) & (rival - match[0] > _RIVAL_Z * error)
