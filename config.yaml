@@ -67,6 +67,9 @@ signal:
   lag: 1                  # frames
   across_runs: false      # true also pairs a run's last frame with the next run's first
 
+latency:
+  method: edges           # or whitened (the most accurate), projection: see docs/latency.md
+
 inference:
   permutations: 20000
   correction: bonferroni  # decides `significant`; or maxt, fdr

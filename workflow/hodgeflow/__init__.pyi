@@ -12,6 +12,8 @@ from .plot.spectra import plot_matrix as plot_matrix
 from .plot.spectra import plot_spectrum as plot_spectrum
 from .signals.aggregate import aggregate as aggregate
 from .signals.clean import clean as clean
+from .signals.cohort_latency import lag_projection as lag_projection
+from .signals.cohort_latency import whitened_latency as whitened_latency
 from .signals.cyclicity import cyclic_phases as cyclic_phases
 from .signals.cyclicity import lead_lag_volume as lead_lag_volume
 from .signals.cyclicity import lead_matrix as lead_matrix

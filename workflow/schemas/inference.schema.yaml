@@ -9,6 +9,13 @@ properties:
         description: a whole number of at least 1
         type: integer
         minimum: 1
+  latency:
+    type: object
+    additionalProperties: false
+    properties:
+      method:
+        description: edges, whitened or projection
+        enum: [edges, whitened, projection]
   models:
     description: models under names made of letters, digits, _ and -, beginning with a letter
     type: object

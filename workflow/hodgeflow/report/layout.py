@@ -22,7 +22,8 @@ SECTIONS = {
     ),
     "latency": (
         "Latency in seconds",
-        "latency network_latency group/*latency.tsv [fs]*/*latency.* */potential.* */lead_matrix.*",
+        "latency network_latency group/*latency.tsv [fs]*/*latency.* */potential.* */lead_matrix.* "
+        "subjects/latency_se.tsv",
     ),
     "energy": (
         "Curl share and reproducible flow",

@@ -31,7 +31,9 @@ from hodgeflow.signals.cross_correlation import (
     interpolate,
 )
 from hodgeflow.signals.frames import censored_series, check_tr
+from hodgeflow.signals.shifting import shiftable
 from hodgeflow.signals.standard import require_centred
+from hodgeflow.signals.whitened import laplacian_inverse
 from hodgeflow.topology.complex import SimplicialComplex
 
 LONGEST_DELAY = 8.0
@@ -41,6 +43,8 @@ COUPLED_Z = 2.0
 many of the subject's standard errors from zero, on the same side."""
 GROUP_Z = 3.5
 """The group's must also lie this many of its own from zero, which matters up to three subjects."""
+RIVAL_Z = 3.0
+"""An edge is not coupled if its correlation at a distant lag is so many standard errors larger."""
 _MOST_STEPS = 40
 _SETTLED = 1e-4  # frames
 
@@ -54,6 +58,8 @@ class Template:
     correlation: Floats
     """On each edge once aligned."""
     subjects: int
+    rival: Floats
+    """On each edge, the largest absolute correlation at a lag far from the fitted one."""
 
 
 @dataclass(frozen=True)
@@ -62,6 +68,8 @@ class Latency:
     """A value a region, positive for late, with mean zero; NaN where too weakly coupled."""
     residual: Floats
     """The mean flow after each region is shifted by its latency; 0 where an end has none."""
+    se: Floats | None = None
+    """Each latency's standard error in seconds, if ``errors`` was asked for."""
 
 
 def edge_correlations(
@@ -92,8 +100,10 @@ def template(K: SimplicialComplex, table: Floats, subjects: int, tr: float) -> T
     trust = size.max(axis=1) ** 4
     start = _potential(K, trust, trust * (size.argmax(axis=1) - most))
     frames = _align(K, table, start, None, np.zeros(K.size(1)), reach)
-    before, aligned, after = interpolate(table, _delays(K, frames, reach), (-1, 0, 1))
-    return Template(frames, 2 * aligned - before - after, aligned, subjects)
+    delays = _delays(K, frames, reach)
+    before, aligned, after = interpolate(table, delays, (-1, 0, 1))
+    rival = _rival(table, delays, reach)
+    return Template(frames, 2 * aligned - before - after, aligned, subjects, rival)
 
 
 def latency(
@@ -105,11 +115,13 @@ def latency(
     keep: ArrayLike | None = None,
     runs: ArrayLike | None = None,
     group: Template | None = None,
+    errors: bool = False,
 ) -> Latency:
     """Fit one subject's latencies to z-scored series. ``lag`` is that of the residual flow only.
 
     Without a ``group`` the subject is its own template, which is much less stable. Latencies are
-    relative, so only the largest set of regions that coupled edges join gets any.
+    relative, so only the largest set of regions that coupled edges join gets any. With
+    ``errors``, the result also has their standard errors.
 
     >>> time = np.arange(5000.0)[:, None] - [0.0, 1.5]
     >>> series = sum(np.sin(time * speed) for speed in np.linspace(0.1, 0.6, 12))
@@ -119,7 +131,7 @@ def latency(
     seconds, reach = np.full(K.size(0), np.nan), _reach(tr)
     correlation = edge_correlations(K, series, tr, lag, keep=keep, runs=runs)
     if correlation is None:
-        return Latency(seconds, np.zeros(K.size(1)))
+        return Latency(seconds, np.zeros(K.size(1)), seconds.copy() if errors else None)
     group = group or template(K, correlation.table, 1, tr)
     least = np.tanh(COUPLED_Z * correlation.error)
     frames = _align(K, correlation.table, group.frames, group.weights, least, reach)
@@ -130,11 +142,54 @@ def latency(
     coupled = (np.abs(group.correlation) > bar) & (np.sign(group.correlation) * aligned > least)
     # A delay far from the group's is more likely another peak of a slow oscillation.
     near = np.abs(delays - _delays(K, group.frames, reach)) < reach / 2
+    # A delay beyond the reach leaves the fit on a side lobe, and the true peak then stands higher.
+    for rival, fitted, subjects in (
+        (group.rival, group.correlation, group.subjects),
+        (_rival(correlation.table, delays, reach), aligned, 1),
+    ):
+        error = correlation.error / math.sqrt(subjects)
+        higher = np.arctanh(rival.clip(max=0.999)) - np.arctanh(np.abs(fitted).clip(max=0.999))
+        coupled &= (higher < RIVAL_Z * error) | (rival < np.tanh(2 * RIVAL_Z * error))
     timed = _largest_component(K, within & coupled & near)
     if timed.any():
         seconds[timed] = (frames[timed] - frames[timed].mean()) * tr
     usable = within & timed[K.simplices(1)].all(axis=1)
-    return Latency(seconds, np.where(usable, forward - backward, 0.0))
+    se = None
+    if errors:
+        given = censored_series(K, series, keep, runs)
+        se = _errors(K, *given, tr, frames * tr, group.weights, timed)
+    return Latency(seconds, np.where(usable, forward - backward, 0.0), se)
+
+
+def _rival(table: Floats, delays: Floats, reach: float) -> Floats:
+    centre, most = table.shape[1] // 2, math.ceil(reach) + 1 + MARGIN  # the same for any lag
+    distant = np.abs(np.arange(-most, most + 1) - delays[:, None]) > reach / 2
+    return (np.abs(table[:, centre - most : centre + most + 1]) * distant).max(axis=1)
+
+
+def _errors(
+    K: SimplicialComplex,
+    series: Floats,
+    keep: Bools,
+    runs: ArrayLike | None,
+    tr: float,
+    seconds: Floats,
+    weights: Floats,
+    timed: Bools,
+) -> Floats:
+    """From how far each pair of frames would move the fit, once the regions are shifted."""
+    se = np.full(K.size(0), np.nan)
+    if not timed.any() or not (subject := shiftable(series, tr, keep, runs, flatten=False)):
+        return se
+    spectra, matrix = subject.advanced(seconds)[:, timed], np.zeros((K.size(0),) * 2)
+    matrix[*K.simplices(1).T] = weights
+    matrix = (matrix + matrix.T)[np.ix_(timed, timed)]
+    shifted, slopes = subject.series(spectra), subject.slopes(spectra)
+    stiffness = matrix * (slopes.T @ slopes) / len(slopes)
+    usual = matrix**2 * abs(stiffness.sum()) / np.sum(matrix**2)
+    solver = laplacian_inverse(np.maximum(stiffness, usual / 4))
+    se[timed] = subject.standard_error(subject.inflow(shifted, shifted @ matrix) @ solver)
+    return se
 
 
 def _reach(tr: float) -> float:

@@ -2,6 +2,7 @@
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import special
 
 from hodgeflow.arrays import Floats
 from hodgeflow.signals.decomposition import divergence
@@ -31,6 +32,20 @@ def common_zero(seconds: ArrayLike) -> Floats:
     normal = np.diag(seen.sum(axis=0)) - seen.T @ share
     regions = np.linalg.lstsq(normal, centred.sum(axis=0), rcond=1e-10)[0]
     return values - np.vecdot(share, filled - regions)[:, None]
+
+
+def mean_interval(seconds: Floats) -> tuple[Floats, Floats, Floats]:
+    """The mean over the subjects that have a value, and the ends of its 95% t interval.
+
+    >>> [end.round(2).item() for end in mean_interval(np.array([[1.0], [2], [3], [np.nan]]))]
+    [2.0, -0.48, 4.48]
+    """
+    count = np.isfinite(seconds).sum(axis=0)
+    mean = np.nansum(seconds, axis=0) / np.where(count > 0, count, np.nan)
+    freedom = np.where(count > 1, count - 1, np.nan)
+    se = np.sqrt(np.nansum((seconds - mean) ** 2, axis=0) / freedom / count)
+    half = special.stdtrit(freedom, 0.975) * se
+    return mean, mean - half, mean + half
 
 
 def potential(K: SimplicialComplex, flow: ArrayLike) -> Floats:

@@ -92,8 +92,11 @@ def _beyond(series: Floats, tr: float, keep: Bools, runs: ArrayLike | None, tabl
     within = int(LONGEST_LAG / tr)
     most, frames = len(table) // 2, keep.sum()
     near = np.abs(table[most - within : most + within + 1]).max(axis=0)
-    far, spread = np.zeros_like(near), 1 + 2 * np.sum(
-        table[most + 1 : most + within + 1].diagonal(axis1=1, axis2=2).mean(axis=1) ** 2
+    far, spread = (
+        np.zeros_like(near),
+        1
+        + 2
+        * np.sum(table[most + 1 : most + within + 1].diagonal(axis1=1, axis2=2).mean(axis=1) ** 2),
     )
     stride = max(int(1.5 / tr), 1)
     for lag in range(within + 1, math.ceil(_GUARDED / tr) + 1, stride):

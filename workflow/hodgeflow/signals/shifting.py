@@ -10,14 +10,14 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import fft, linalg, sparse
+from scipy import fft, linalg, sparse, special
 
 from hodgeflow.arrays import Bools, Floats, Ints
 from hodgeflow.signals.lead_lag import run_numbers
 
 LONGEST_STEP = 2.2
 """Seconds. Faster series are thinned to at most this step, which keeps all below 0.22 Hz."""
-EPS=0
+_FLATTEST = 0.2  # of the peak power: weaker frequencies are not raised to the level of the rest
 _GAP = 24.0  # seconds between runs; longer gaps within a run are cut to this
 _MEMORY = 12.0  # seconds of frames that predict the next
 _DEPENDENT = 24.0  # seconds, after which products of the series count as independent
@@ -26,7 +26,7 @@ _DEPENDENT = 24.0  # seconds, after which products of the series count as indepe
 @dataclass(frozen=True)
 class Shiftable:
     spectra: np.ndarray
-    """Frequencies × regions, of the filled and thinned series."""
+    """Frequencies × regions, of the filled, thinned and flattened series."""
     step: float
     """Seconds between its frames."""
     pairs: Ints
@@ -64,7 +64,10 @@ class Shiftable:
         return (partners[:-1] * series[1:] - series[:-1] * partners[1:])[self.pairs] / 2
 
     def standard_error(self, terms: Floats) -> Floats:
-        """Of the means of ``terms`` (pairs × regions), allowing for their autocorrelation."""
+        """Of the means of ``terms`` (pairs × regions), allowing for their autocorrelation.
+
+        It is widened by Student's t over the normal quantile, so that ±1.96 of it cover 95%.
+        """
         spread = np.zeros((self.frames, terms.shape[1]))
         spread[self.pairs] = terms - terms.mean(axis=0)
         present = np.zeros(self.frames)
@@ -72,7 +75,8 @@ class Shiftable:
         frame = np.arange(self.frames)
         apart = np.minimum(frame, self.frames - frame) * self.step
         longest = min(_DEPENDENT, len(terms) * self.step / 4)
-        window = fft.rfft(np.cos(np.pi / 2 * (apart / longest).clip(max=1)) ** 2).real.clip(0)
+        taper = np.cos(np.pi / 2 * (apart / longest).clip(max=1)) ** 2
+        window = fft.rfft(taper).real.clip(0)
         window[1:-1] *= 2
 
         def weighed(values: Floats) -> Floats:
@@ -80,10 +84,13 @@ class Shiftable:
 
         # Taking out the mean takes this share of the variance with it.
         lost = min(float(weighed(present)) / len(terms) ** 2, 0.9)
-        return np.sqrt(weighed(spread) / (1 - lost)) / len(terms)
+        widening = special.stdtrit(len(terms) / (taper @ taper), 0.975) / special.ndtri(0.975)
+        return widening * np.sqrt(weighed(spread) / (1 - lost)) / len(terms)
 
 
-def shiftable(series: Floats, tr: float, keep: Bools, runs: ArrayLike | None) -> Shiftable | None:
+def shiftable(
+    series: Floats, tr: float, keep: Bools, runs: ArrayLike | None, flatten: bool = True
+) -> Shiftable | None:
     """From centred series (time × regions); None if fewer than ten pairs of frames are left."""
     frames, stride = np.flatnonzero(keep), max(int(LONGEST_STEP / tr + 1e-6), 1)
     if len(frames) < 10:
@@ -93,7 +100,10 @@ def shiftable(series: Floats, tr: float, keep: Bools, runs: ArrayLike | None) ->
     places = np.r_[0, np.where(seam, gap, np.diff(frames).clip(max=gap)).cumsum()]
     thinned = 2 * fft.next_fast_len(math.ceil((places[-1] + 2 * gap) / stride / 2), real=True)
     places += gap
-    filled, present = np.zeros((thinned * stride, series.shape[1])), np.zeros(thinned * stride, bool)
+    filled, present = (
+        np.zeros((thinned * stride, series.shape[1])),
+        np.zeros(thinned * stride, bool),
+    )
     filled[places], present[places] = series[frames], True
     pairs = np.flatnonzero(present[::stride][:-1] & present[::stride][1:])
     if len(pairs) < 10 or not filled.any():
@@ -104,11 +114,10 @@ def shiftable(series: Floats, tr: float, keep: Bools, runs: ArrayLike | None) ->
     spectra[-1] = 0  # the Nyquist frequency has no phase to shift
     angle = np.linspace(0, np.pi, len(spectra))
     power = power[: len(spectra)]
-    if EPS:
-        gain = 1 / (power / power.max() + EPS)
-        spectra *= np.sqrt(gain * power.sum() / (gain @ power))[:, None]
-        power = power * gain
-    weight = power * angle * np.sin(angle)
+    # One filter for all regions moves no delay, and a flatter spectrum has more independent frames.
+    gain = 1 / (power / power.max() + _FLATTEST) if flatten else np.ones(len(power))
+    spectra *= np.sqrt(gain * power.sum() / (gain @ power))[:, None]
+    weight = power * gain * angle * np.sin(angle)
     independent = len(pairs) * weight.mean() ** 2 / np.mean(weight**2)
     return Shiftable(spectra, stride * tr, pairs, float(independent))
 

@@ -28,11 +28,10 @@ LARGEST_ERROR = 2.0
 """Seconds. A latency with a larger standard error says nothing within the reach."""
 LEAST_RIDGE, RIDGE_PER_NOISE = 0.4, 3.0
 """λ is the first plus the second times the regions per independent frame of the whole group."""
-K2=2
 _SEARCHED, _GUARDED = 16.0, 60.0  # seconds of lags, for the group's start and for a rival peak
 _STARTERS = 8
 _RIVAL_Z = 2.0
-_MOST_STEPS = 8
+_MOST_STEPS, _LINEAR = 8, 1.25  # seconds, up to which the flow grows in proportion to a delay
 
 
 @dataclass(frozen=True)
@@ -118,10 +117,10 @@ def _settle(
         size = np.outer(*[np.sqrt(coupling.diagonal()[timed])] * 2)
         own = coupling[among] / size
         precision = linalg.inv(own + ridge * np.eye(len(own)))
-        # Weights fit their own subjects too well, and that part of A ∘ C answers to no delay.
+        # Weights fit the noise in their own subjects' C and F, and that answers to no delay.
         fitted = 1 - ridge * precision.diagonal()
         np.fill_diagonal(precision, 0)
-        stiffness, chance = -precision * own, K2 * noise * fitted * (fitted.sum() - fitted)
+        stiffness, chance = -precision * own, 2 * noise * fitted * (fitted.sum() - fitted)
         real = (1 - chance / stiffness.sum(axis=0)).clip(0.4, 1)
         corrected = stiffness * np.sqrt(np.outer(real, real))
         weights[among], solver[among] = -precision / size, laplacian_inverse(corrected)
@@ -158,23 +157,28 @@ def whitened(subject: Shiftable | None, group: Whitener, member: bool) -> tuple[
     """One subject's latencies, with mean zero, and their standard errors; NaN for none.
 
     ``member`` says whether the subject is among those that ``group`` was fitted to. One step from
-    the group's latencies has the least noise, so more follow only a step that is large and certain.
+    the group's latencies has the least noise. It falls short of a large departure, so only the
+    regions that have one are shifted further.
     """
     none = np.full((2, len(group.timed)), np.nan)
     if subject is None or not group.timed.any():
         return none[0], none[1]
-    seconds, usual = group.seconds, group.stiffness * (1 if member else 1 - group.chance)
+    shifts, usual = group.seconds, group.stiffness * (1 if member else 1 - group.chance)
+    far = np.zeros(len(shifts), bool)
     for _ in range(_MOST_STEPS):
-        spectra = subject.advanced(seconds)
+        spectra = subject.advanced(shifts)
         series, slopes = subject.series(spectra), subject.slopes(spectra)
         strength = np.vdot(slopes, slopes @ group.weights) / len(slopes) / usual
         partners = series @ group.weights
         terms = subject.inflow(series, partners) @ group.solver / max(strength, 0.1)
         step, se = terms.mean(axis=0), subject.standard_error(terms)
-        seconds = seconds + step
-        if not (np.abs(step) > np.maximum(4 * se, 0.5)).any():
+        seconds, step = shifts + step, step - np.median(step[group.timed])
+        far |= np.abs(step) > np.maximum(4 * se, _LINEAR)
+        if (np.abs(step[far]) < _LINEAR / 5).all():
             break
+        shifts = shifts + far * step.clip(-REACH / 4, REACH / 4)
     timed = group.timed & series.any(axis=0) & (se <= LARGEST_ERROR)
+    timed &= ~(far & (np.abs(step) > _LINEAR))  # these never settled
     timed &= np.abs(seconds - np.median(seconds[group.timed])) <= REACH
     timed &= ~_outshone(subject, series, partners)
     if timed.sum() < 2:

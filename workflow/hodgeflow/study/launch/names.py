@@ -18,7 +18,7 @@ WHOLE_FOLDERS = ("maps", "subjects/energy_over_time")
 _TABLES = (
     "cohort/(regions|quality|excluded|upstream|joins)",
     "complex/(edges|triangles|spectrum)",
-    "subjects/(energy|divergence|potential|reproducible|MEASURE|edge_signal/[^/]+/frames)",
+    "subjects/(energy|divergence|potential|latency_se|reproducible|MEASURE|edge_signal/[^/]+/frames)",
     "group/(lead_matrix|reproducible|circulation(_edges)?|reliability|icc|motion|energy_spectrum)",
     "(group|repeated|models/[^/]+)/(MEASURE)",
     "models/[^/]+/(design|groups|clusters|cluster_edges|controls|contrasts)",

@@ -10,7 +10,10 @@ import pandas as pd
 from hodgeflow.arrays import Floats, summable
 from hodgeflow.errors import listing, warn
 from hodgeflow.signals.latency import Latency, Template, edge_correlations, latency, template
-from hodgeflow.signals.potential import common_zero, potential
+from hodgeflow.signals.potential import common_zero, mean_interval, potential
+from hodgeflow.signals.projection import projection
+from hodgeflow.signals.shifting import Shiftable, shiftable
+from hodgeflow.signals.whitened import Whitener, whitened, whitener
 from hodgeflow.study.measures.flow import network_means, networks
 from hodgeflow.study.measures.measure import Domain, Measure, Sample
 from hodgeflow.study.subject import Subject
@@ -18,37 +21,88 @@ from hodgeflow.topology.complex import SimplicialComplex
 
 TEMPLATE_SUBJECTS = 64
 """The most subjects that the group's timing is fitted to."""
+_WHITENED = "whitened_"
+_INTERVAL = {
+    "ci_low": "The lower end of the mean's 95% interval, from a t over subjects, uncorrected",
+    "ci_high": "Its upper end",
+}
 
 
-def fit_group(K: SimplicialComplex, subjects: Iterable[Subject], tr: float) -> dict[str, Any]:
-    """``Domain.timing``, from those subjects whose runs are long enough to have correlations."""
+def fit_group(
+    K: SimplicialComplex, subjects: Iterable[Subject], tr: float, method: str = "edges"
+) -> dict[str, Any]:
+    """``Domain.timing``, from those subjects whose runs are long enough to have correlations.
+
+    It holds the fit on the edges under every method, since the remaining flow is that fit's.
+    """
     table: Any = 0.0
-    timed = 0
+    timed, members = 0, {}
     for subject in subjects:
         if found := edge_correlations(K, subject.series, tr, keep=subject.keep, runs=subject.runs):
             table, timed = table + summable(found.table), timed + 1
-    fitted = Template(np.zeros(K.size(0)), np.zeros(K.size(1)), np.zeros(K.size(1)), 1)
-    return vars(template(K, table / timed, timed, tr) if timed else fitted) | {"tr": tr}
+        if method == "whitened" and (own := _shiftable(subject, tr)):
+            members[subject.name] = own
+    none = np.zeros(K.size(1))
+    fitted = Template(np.zeros(K.size(0)), none, none, 1, none)
+    timing = vars(template(K, table / timed, timed, tr) if timed else fitted)
+    if method == "whitened":
+        names = sorted(members)
+        group = vars(whitener([members[name] for name in names], K.size(0)))
+        group["members"] = np.array(names, dtype=str)
+        timing |= {_WHITENED + key: value for key, value in group.items()}
+    return timing | {"tr": tr, "method": method}
+
+
+def _shiftable(subject: Subject, tr: float) -> Shiftable | None:
+    return shiftable(subject.standard(), tr, subject.keep, subject.runs)
 
 
 def fit(subject: Subject, domain: Domain) -> Latency:
+    """The fit on the edges, whatever the method."""
     timing: Mapping[str, Any] = domain.timing
     group = Template(**{own.name: timing[own.name] for own in fields(Template)})
     lag = subject.lag if subject.whole else 1  # only the whole's remaining flow is used
     given = domain.K, subject.standard(), float(timing["tr"]), lag
+    errors = subject.whole and str(timing["method"]) == "edges"
     return subject.once(
-        "latency", lambda: latency(*given, keep=subject.keep, runs=subject.runs, group=group)
+        "latency",
+        lambda: latency(*given, keep=subject.keep, runs=subject.runs, group=group, errors=errors),
     )
+
+
+def estimate(subject: Subject, domain: Domain) -> tuple[Floats, Floats | None]:
+    """The latencies by the study's method, and for a whole subject their standard errors."""
+    timing: Mapping[str, Any] = domain.timing
+
+    def compute() -> tuple[Floats, Floats | None]:
+        method, tr = str(timing["method"]), float(timing["tr"])
+        if method == "projection":
+            return projection(subject.standard(), tr, subject.keep, subject.runs, subject.whole)
+        if method == "whitened":
+            group = Whitener(**{own.name: timing[_WHITENED + own.name] for own in fields(Whitener)})
+            member = subject.name in list(timing[f"{_WHITENED}members"])
+            return whitened(_shiftable(subject, tr), group, member)
+        return fit(subject, domain).seconds, fit(subject, domain).se
+
+    return subject.once("latency by method", compute)
+
+
+def _with_interval(table: pd.DataFrame, seconds: Floats) -> pd.DataFrame:
+    return table.assign(**dict(zip(_INTERVAL, mean_interval(seconds)[1:], strict=True)))
 
 
 def _with_potential(table: pd.DataFrame, sample: Sample) -> pd.DataFrame:
     untimed = table["subjects"] == 0
     if untimed.all():
-        warn("No region has a latency: the runs are too short, or the regions too weakly coupled.")
+        warn(
+            "No region has a latency: the runs are too short, the regions too weakly coupled, or "
+            "their delays too long."
+        )
     elif untimed.any():
         names = listing(table["region"][untimed])
-        warn(f"Too weakly coupled to the other regions for a latency: {names}.")
-    return table.assign(potential=potential(sample.domain.K, sample["edges"].mean(axis=0)))
+        warn(f"Too weakly coupled to the other regions for a latency, or too far in time: {names}.")
+    table = table.assign(potential=potential(sample.domain.K, sample["edges"].mean(axis=0)))
+    return _with_interval(table, sample["latency"])
 
 
 def _by_network(sample: Sample) -> Floats:
@@ -64,14 +118,16 @@ def _by_network(sample: Sample) -> Floats:
 LATENCY = Measure(
     "latency",
     "latency",
-    "seconds against the mean of the regions: positive is late; n/a where too weakly coupled",
-    of_subject=lambda subject, domain: fit(subject, domain).seconds,
+    "seconds against the mean of the regions: positive is late; n/a where too weakly coupled "
+    "or beyond the method's reach",
+    of_subject=lambda subject, domain: estimate(subject, domain)[0],
     values=lambda sample: common_zero(sample.stored("latency")),
     tested=True,
     partial=True,
     timed=True,
     extend=_with_potential,
-    columns={"potential": "The plain Hodge potential of the group's mean flow, without unit"},
+    columns={"potential": "The plain Hodge potential of the group's mean flow, without unit"}
+    | _INTERVAL,
 )
 NETWORK_LATENCY = Measure(
     "network_latency",
@@ -79,6 +135,8 @@ NETWORK_LATENCY = Measure(
     "seconds against the mean of the regions: positive is late; n/a where no region has a latency",
     networks,
     values=_by_network,
+    extend=lambda table, sample: _with_interval(table, sample["network_latency"]),
+    columns=_INTERVAL,
     tested=True,
     partial=True,
     timed=True,

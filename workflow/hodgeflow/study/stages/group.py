@@ -14,7 +14,7 @@ from hodgeflow.study.measures import MEASURES
 from hodgeflow.study.measures.measure import PLACES, WIDEST, Measure, Sample, place_names, simplices
 from hodgeflow.study.stages import loading
 from hodgeflow.study.stages.cells import cell_table
-from hodgeflow.study.stages.work import FLOWS, SUMS, Work
+from hodgeflow.study.stages.work import FLOWS, SUMS, TIMING, Work
 from hodgeflow.study.table import Caveat, Finding, Table, by_subject
 
 _ENERGY = {
@@ -38,6 +38,7 @@ _LEAD = {
     "region": "The region",
     "*": "The group's mean flow, joined or not: positive where the row's region leads this one",
 }
+_LATENCY_SE = "The standard error of the latency here, in seconds, from the subject's own frames"
 _POTENTIAL = "The plain Hodge potential of the time-mean flow, without unit: positive follows"
 
 
@@ -111,6 +112,8 @@ def group_tests(work: Work) -> Products:
     yield "subjects/energy.tsv", Table(pd.DataFrame({"subject": subjects, **energy}), _ENERGY)
     yield "subjects/potential.tsv", by_subject(subjects, potential(K, flows), K.nodes, _POTENTIAL)
     yield "subjects/flow.npy", flows
+    se = np.where(np.isnan(sample["latency"]), np.nan, loading.stacked(work, TIMING, "latency_se"))
+    yield "subjects/latency_se.tsv", by_subject(subjects, se, K.nodes, _LATENCY_SE)
     if not sample.domain.networks:
         warn("The regions have no networks, so there are no network or triplet results.")
     for name, measure in MEASURES.items():

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from hodgeflow.arrays import Floats
+from hodgeflow.signals.potential import common_zero
 from hodgeflow.signals.reproducible import PARTS, part_products
 from hodgeflow.stats.shared import shared_energy
 from hodgeflow.study.files import Products
@@ -165,5 +166,6 @@ def nulls(work: Work) -> Products:
     yield "group/reproducible.tsv", reproducible_table(K, flows, own, inference, caveats)
     residuals = loading.stacked(work, TIMING, "residual")
     caveats = loading.caveats(work, "global_signal", "global_signal_unknown")
-    tables = circulation_tables(K, flows, residuals, sample["latency"], inference, caveats)
+    seconds = common_zero(loading.stacked(work, TIMING, "edges_latency"))
+    tables = circulation_tables(K, flows, residuals, seconds, inference, caveats)
     yield from zip(("group/circulation.tsv", "group/circulation_edges.tsv"), tables, strict=True)

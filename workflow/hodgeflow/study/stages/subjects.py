@@ -81,7 +81,7 @@ def template(work: Work) -> Products:
     def subjects() -> Iterator[Subject]:
         return (subject for subject in loading.subjects(work) if subject.name in chosen)
 
-    timing = latency.fit_group(K, subjects(), tr)
+    timing = latency.fit_group(K, subjects(), tr, work.config["latency"]["method"])
 
     yield TEMPLATE, timing
 
@@ -91,7 +91,11 @@ def timing(work: Work) -> Products:
     domain = loading.domain(work)
 
     def own(subject: Subject) -> dict[str, Any]:
-        residual = latency.fit(subject, domain).residual
-        return measured(subject, domain) | {"residual": residual}
+        on_edges = latency.fit(subject, domain)
+        return measured(subject, domain) | {
+            "residual": on_edges.residual,
+            "edges_latency": on_edges.seconds,
+            "latency_se": latency.estimate(subject, domain)[1],
+        }
 
     yield TIMING, ((subject.name, own(subject)) for subject in loading.subjects(work))

@@ -27,6 +27,7 @@ def stages(plan: Plan) -> list[Stage]:
             "group.group_tests",
             [
                 *(*by_subject, "subjects/potential.tsv", "subjects/flow.npy"),
+                "subjects/latency_se.tsv",
                 *tsv("group", "edges", *tested, "lead_matrix"),
             ],
             [*SAMPLE, w.SUMS],

@@ -26,6 +26,7 @@ def stages(plan: Plan) -> list[Stage]:
             "subjects.template",
             [w.TEMPLATE],
             SUBJECTS,
+            "latency",
             given=lambda *_: {"subjects": plan.template_subjects},
             batches=lambda _: plan.template_batches,
             varied=True,
