@@ -21,6 +21,8 @@ install: .venv/installed
 	touch $@
 
 test: .venv/installed-dev
+# Hundreds of short processes would each compile the library where Python may not keep its bytecode.
+	$(BIN)/python -m compileall -q workflow
 	$(BIN)/pytest --numprocesses $(CORES) --dist loadfile
 
 lint: .venv/installed-dev

@@ -5,10 +5,9 @@ import sys
 from hodgeflow_job import job
 
 from hodgeflow.study.launch.console import MOVED
-from hodgeflow.study.launch.folder import Folder
-from hodgeflow.study.launch.run import prepare
+from hodgeflow.study.launch.warm import call
 
 with job() as (snakemake, log):
-    if moved := prepare(Folder(snakemake.params.output), **snakemake.params.preparation):
+    if moved := call("prepare_folder", snakemake.params.output, snakemake.params.preparation):
         log += [MOVED, moved]
         print(moved, file=sys.stderr)

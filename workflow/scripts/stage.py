@@ -2,11 +2,10 @@
 
 from hodgeflow_job import job
 
-from hodgeflow.study.launch.folder import Folder
-from hodgeflow.study.launch.run import run_job
+from hodgeflow.study.launch.warm import call
 
 with job() as (snakemake, log):
-    folder, order = Folder(snakemake.params.output), snakemake.params.order
-    log += run_job(order, folder)
-    if order["name"] == "summary" and folder.in_use:  # until the run that holds it has ended well
-        folder.set_complete(False)
+    order = snakemake.params.order
+    module = order["function"].partition(".")[0]
+    needed = [f"hodgeflow.study.stages.{module}", *["scipy.signal"] * (module == "runs")]
+    log += call("run_in_folder", snakemake.params.output, order, preload=needed)

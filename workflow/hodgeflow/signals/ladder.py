@@ -102,8 +102,9 @@ class _Turning:
         """On the edges, what its own turns leave of the flow of one subject's coefficients."""
         both = np.vstack([values.real, values.imag])
         both -= (both @ self.basis) @ self.basis.T
-        (real, imaginary), (by_real, by_imaginary) = np.split(both, 2), np.split(
-            both @ self.coupling, 2
+        (real, imaginary), (by_real, by_imaginary) = (
+            np.split(both, 2),
+            np.split(both @ self.coupling, 2),
         )
         turns = self._solve((imaginary * by_real - real * by_imaginary).sum(axis=0))
         # Q (ΦC − CΦ) Q is ΦC − CΦ with terms of low rank, which join the subject's own.
@@ -222,7 +223,10 @@ def _waves(cross: Complex, noise: Complex, phases: Floats) -> tuple[Floats, Floa
         if basis.shape[1] // 2 >= min(MOST_WAVES, count // REGIONS_A_WAVE):
             break
         plane, size = _strongest(flow, basis, counted)
-        if basis.size and size <= _ABOVE_NOISE * _strongest(_flow(noise, phases), basis, counted)[1]:
+        if (
+            basis.size
+            and size <= _ABOVE_NOISE * _strongest(_flow(noise, phases), basis, counted)[1]
+        ):
             break
         wider, turns = np.linalg.qr(np.hstack([basis, plane])).Q, phases
         for _ in range(3):

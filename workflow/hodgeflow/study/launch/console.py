@@ -6,8 +6,6 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from hodgeflow.io.results import read_json
-
 FAILED = "hodgeflow stopped:"
 """In a job's log, what follows this line is the message for the user."""
 MOVED = "Outdated results:"
@@ -54,6 +52,8 @@ def _logged(output: Path, pattern: str, since: float, marker: str) -> list[str]:
 
 def show_results(output: Path, since: float) -> None:
     """The findings, unless this run left them as they were."""
+    from hodgeflow.io.results import read_json  # which every job's script would else load
+
     if _fresh(output / "work/notes/summary.json", since) or _fresh(output / "report.html", since):
         print(summary_text(read_json(output / "summary.json")), end="", file=sys.stderr)
     if _fresh(path := output / "sensitivity/findings.json", since):

@@ -45,6 +45,17 @@ def prepare(folder: Folder, keep: Mapping[str, str], config: object, key: str) -
     return moved
 
 
+def prepare_folder(output: str, preparation: Mapping[str, Any]) -> str | None:
+    return prepare(Folder(output), **preparation)
+
+
+def run_in_folder(output: str, order: Mapping[str, Any]) -> list[str]:
+    notes = run_job(order, folder := Folder(output))
+    if order["name"] == "summary" and folder.in_use:  # until the run that holds it has ended well
+        folder.set_complete(False)
+    return notes
+
+
 def run_in_memory(jobs: "Jobs", targets: Iterable[str], store: files.Memory) -> list[str]:
     """Gives the warnings that the summary does not hold.
 

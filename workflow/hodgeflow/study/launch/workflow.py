@@ -17,6 +17,7 @@ from hodgeflow.study.launch.folder import Folder
 from hodgeflow.study.launch.jobs import Job, Jobs, digest
 from hodgeflow.study.launch.plan import Plan
 from hodgeflow.study.launch.stages import Stage
+from hodgeflow.study.launch.warm import warm_process
 from hodgeflow.study.stages.work import CLEANED, TEMPLATE
 
 PREPARE, PREPARED = "prepare", "work/prepared"
@@ -115,13 +116,16 @@ class Launch:
     def preparation(self) -> dict[str, Any]:
         return {"keep": self.kept, "config": self.plan.stated, "key": digest(self.plan.stated)}
 
-    def start(self) -> None:
+    def start(self, warm: bool = False) -> None:
+        """With ``warm``, the jobs fork from one process on this machine."""
         try:
             self._held.enter_context(self.folder.locked())
         except InputError as error:
             sys.exit(f"{console.FAILED}\n{error}")
         if "summary" in self.kept:
             self.folder.set_complete(False)
+        if warm:
+            self._held.enter_context(warm_process())
 
     def succeed(self) -> None:
         done = self.valid()
