@@ -170,3 +170,38 @@ class Study:
     def clean(self, scan):
         given = {"confounds": scan.tissue, "global_signal": self.causes.regress_global}
         return hf.clean(scan.raw, self.tr, band=BAND, keep=scan.keep, **given)
+
+
+TOGETHER = {"delays": 1, "scatter": 0.3, "shapes": 0.3, "noise": 0.5, "wave": 0.3, "slices": True}
+TOGETHER |= {"tissue": True, "regress_global": True, "censored": 0.2}
+RIVALS = {
+    "nothing": Causes(),
+    "delays": Causes(delays=1.5, scatter=0.5),
+    "response shapes": Causes(shapes=0.3),
+    "delays, unequal noise": Causes(delays=1, scatter=0.3, noise=1),
+    "a vascular wave": Causes(wave=0.3),
+    "three waves": Causes(wave=0.2, waves=3),
+    "a wave in 15% of the regions": Causes(wave=0.3, territory=0.15),
+    "slice times": Causes(slices=True),
+    "delays, tissue regressed": Causes(delays=1, scatter=0.3, tissue=True),
+    "delays, global signal regressed": Causes(delays=1, scatter=0.3, regress_global=True),
+    "delays, censoring": Causes(delays=1, scatter=0.3, censored=0.2),
+    "all together": Causes(**TOGETHER),
+}
+"""Each makes lead-lag, or is said to, and none makes activity circulate."""
+LOOPS = {
+    "three loops": Causes(delays=0.5, scatter=0.15, loops=3),
+    "one loop": Causes(delays=0.5, scatter=0.15, loops=1),
+    "three weak loops": Causes(delays=0.5, scatter=0.15, loops=3, loop_size=0.5),
+    "three loops, all together": Causes(**TOGETHER, loops=3),
+}
+
+
+def verdicts(source, causes, seed, sizes):
+    """The planted loops, and the result for the first so many subjects of one study."""
+    study = Study(source, causes, np.random.default_rng(seed))
+    scans = [study.scan() for _ in range(max(sizes))]
+    series, keep = [study.clean(scan) for scan in scans], [scan.keep for scan in scans]
+    return study.loops, [
+        hf.circulation(study.K, series[:n], study.tr, keep=keep[:n]) for n in sizes
+    ]

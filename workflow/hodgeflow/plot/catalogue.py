@@ -15,6 +15,7 @@ from hodgeflow.plot.inference.nulls import nulls_figure
 from hodgeflow.plot.inference.reliability import reliability_figure
 from hodgeflow.plot.inference.sensitivity import sensitivity_figure
 from hodgeflow.plot.inference.timing import circulation_figure, latency_figure
+from hodgeflow.plot.inference.verdict import verdict_figure
 from hodgeflow.plot.modes import eigenmodes_figure
 from hodgeflow.plot.regions import regions_figure
 from hodgeflow.study.design.question import measures_of
@@ -82,6 +83,14 @@ def _circulation(results: Reader) -> Figure:
     )
 
 
+def _verdict(results: Reader) -> Figure:
+    found = results.notes("group/verdict")[1]
+    tables = results.regions, results["group/verdict"], results["group/loops"]
+    verdict = found[0].details["verdict"]
+    notes = sentences(found)[:1] * (verdict == "undecided") + _notes(results, "group/verdict")
+    return verdict_figure(*tables, verdict, notes)
+
+
 def _over_time(results: Reader) -> Figure:
     subjects = list(results["subjects/energy"]["subject"])
     shown = subjects[:MOST_SUBJECTS]
@@ -142,6 +151,7 @@ _FIGURES: dict[str, tuple[str, Callable[[Reader], Figure]]] = {
     "energy": ("subjects/energy", _energy),
     "nulls": ("group/curl_share", _nulls),
     "latency": ("group/latency", _latency),
+    "verdict": ("group/verdict", _verdict),
     "circulation": ("group/circulation", _circulation),
     "reliability": (
         "group/reliability",

@@ -1,9 +1,13 @@
 """The methods of the analyses that go beyond the paper."""
 
+import pandas as pd
+
 from hodgeflow.report.facts import Facts
 from hodgeflow.report.prose import cite, count, paragraph, series
 from hodgeflow.signals.frames import GAP_SECONDS
+from hodgeflow.signals.ladder import FITTED_SUBJECTS, WINDOWS
 from hodgeflow.signals.latency import LONGEST_DELAY
+from hodgeflow.stats.loops import SMALLEST
 from hodgeflow.study.design.describe import selection
 from hodgeflow.study.design.question import Question, measures_of, with_controls
 from hodgeflow.study.measures import MEASURES
@@ -13,7 +17,7 @@ from hodgeflow.study.measures.latency import TEMPLATE_SUBJECTS
 def additions(facts: Facts) -> dict[str, list[str]]:
     text = {
         "Nulls and reproducible flow": [_null(facts), _reproducible(facts)],
-        "Latency and circulation": [_latency(facts)],
+        "Latency and circulation": [_latency(facts), _verdict(facts)],
         "Reliability and head motion": [_reliability(facts)],
     }
     if models := facts.config["models"]:
@@ -61,11 +65,29 @@ def _latency(facts: Facts) -> str:
         "Latencies are relative to the mean of the regions, and positive is late.",
         f"Of {facts.complex['nodes']:,} regions, {timed:,} were coupled strongly enough to have "
         "one; these were tested and corrected like the divergence.",
-        "Circulation beyond delays is the flow that remained after this shift; the energy that "
-        "subjects share in it was tested by sign flips, as was each edge.",
+        "As a test against one delay a region, the energy that subjects share in the flow that "
+        "remained after this shift was tested by sign flips, as was each edge.",
         facts.treatment.global_regressed
         and "Global signal regression distorts latencies and invalidates that test.",
         facts.treatment.global_caveat(),
+    )
+
+
+def _verdict(facts: Facts) -> str:
+    last = facts.table("group/verdict.tsv").iloc[-1]
+    return paragraph(
+        f"To ask whether activity circulates, we split the cross-spectra into {WINDOWS} frequency "
+        "windows and removed from each subject's flow, in turn, one delay a region, any phase of "
+        "each region in each window, and those phases together with "
+        f"{count(int(last['waves']), 'wave')}, each a term of rank 2 fitted robustly to the "
+        f"group's mean (of at most {FITTED_SUBJECTS} subjects).",
+        "The remainder could not be tested in this cohort."
+        if pd.isna(last["p"])
+        else "The mean remainder round each triangle of the graph was tested against "
+        f"{SMALLEST:.0%} of the largest possible flow by a moderated t test "
+        f"{cite('smyth2004')}, with standard errors inflated where all triangles scattered more "
+        "than noise would, and Bonferroni-corrected. A triangle counted as a loop only if each "
+        "side carried at least half of their mean, in the same direction round it.",
     )
 
 

@@ -31,7 +31,8 @@ SECTIONS = {
         "*/energy.* subjects/reproducible.tsv subjects/curl_excess.tsv",
     ),
     "repeated": ("By session, task and condition", "repeated/*"),
-    "circulation": ("Circulation beyond delays", "circulation figures/circ* group/circ*"),
+    "verdict": ("Does activity circulate?", "verdict */verdict.* group/loops.tsv"),
+    "circulation": ("A test against one delay a region", "circulation figures/circ* group/circ*"),
     "reliability": (
         "Reliability and head motion",
         "reliability */reliability.* group/icc.tsv group/motion.tsv",

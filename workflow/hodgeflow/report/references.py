@@ -76,6 +76,13 @@ REFERENCES = {
         "Journal of Business & Economic Statistics", "1", "292--298",
         "10.1080/07350015.1983.10509354",
     ),
+    "smyth2004": Reference(
+        "Smyth, G. K.", 2004,
+        "Linear models and empirical Bayes methods for assessing differential expression in "
+        "microarray experiments",
+        "Statistical Applications in Genetics and Molecular Biology", "3", "3",
+        "10.2202/1544-6115.1027",
+    ),
     "winkler2014": Reference(
         "Winkler, A. M. and Ridgway, G. R. and Webster, M. A. and Smith, S. M. and Nichols, T. E.",
         2014, "Permutation inference for the general linear model",

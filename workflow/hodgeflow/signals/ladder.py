@@ -27,6 +27,8 @@ from hodgeflow.arrays import Bools, Floats, Ints
 
 Complex = NDArray[np.complex128]
 RUNGS = ("flow", "delays", "shapes", "waves")
+BAND = (0.01, 0.1)
+FITTED_SUBJECTS = 64
 WINDOWS = 6
 MOST_WAVES = 6
 REGIONS_A_WAVE = 8
@@ -45,6 +47,11 @@ class Spectrum:
     speeds: Floats
     """Radians a second."""
     windows: Ints
+
+    @property
+    def scale(self) -> float:
+        """The flow between two fully coherent regions that are a quarter of a cycle apart."""
+        return float(np.linalg.norm(self.values) ** 2 / self.values.shape[1])
 
     def earlier(self, seconds: Floats) -> Complex:
         return self.values * np.exp(1j * np.outer(self.speeds, seconds))
@@ -135,7 +142,7 @@ class Explanations:
     """Regions × two orthonormal columns a wave."""
 
     def arrays(self) -> dict[str, Any]:
-        """The real part of ``cross`` is symmetric and the imaginary antisymmetric: one sum holds both."""
+        """One sum holds the symmetric real part of ``cross`` and the antisymmetric imaginary."""
         return vars(self) | {"cross": self.cross.real + self.cross.imag}
 
     @classmethod
@@ -248,7 +255,7 @@ def explain(spectra: Sequence[Spectrum]) -> Explanations:
     count = spectra[0].values.shape[1]
     windows = np.concatenate([own.windows for own in spectra])
     every = np.concatenate([own.speeds for own in spectra])
-    speeds = np.array([np.r_[every[windows == w], 0][:-1].sum() for w in range(WINDOWS)])
+    speeds = np.bincount(windows, every, WINDOWS)
     speeds = np.maximum(speeds / np.bincount(windows, minlength=WINDOWS).clip(1), 1e-3)
     seconds = _delays(_mean_cross(spectra, np.zeros(count)), speeds, (2, 2, 3, 4, 6, 6, 6))
     even, odd = (_mean_cross(spectra[at::2] or spectra, seconds) for at in (0, 1))
@@ -265,10 +272,10 @@ class Ladder:
     def __init__(self, group: Explanations, edges: Ints) -> None:
         self.seconds, self.edges = group.seconds, edges
         none = group.basis[:, :0]
-        self.delays = _Turning(np.tensordot(group.speeds, group.cross.real, 1), none, 1e-6)
+        self.delays = _Turning(np.tensordot(group.speeds, group.cross.real, 1), none, 1e-10)
         self.rungs = [
             [
-                (np.exp(1j * phase), _Turning(_turned(cross, phase).real.copy(), basis, 1e-6))
+                (np.exp(1j * phase), _Turning(_turned(cross, phase).real.copy(), basis, 1e-10))
                 for cross, phase in zip(group.cross, phases, strict=True)
             ]
             for phases, basis in ((group.shapes, none), (group.with_waves, group.basis))

@@ -10,7 +10,7 @@ from hodgeflow.topology.complex import SimplicialComplex
 
 SMALLEST = 0.01
 """The loop that is tested against, since no explanation fits a large cohort exactly."""
-WEAKEST_SIDE = 0.4
+WEAKEST_SIDE = 0.5
 """Of the mean of the three. A flow on one edge alone has curl too, but does not go round."""
 _MOST_BORROWED = 40.0  # degrees of freedom
 
@@ -27,6 +27,10 @@ class Loops:
     p: Floats
     """Bonferroni-corrected over the triangles; 1 if the flow does not go round."""
     freedom: float
+
+    def order(self) -> Ints:
+        """The triangles, the clearest loop first."""
+        return np.lexsort([-self.weakest / self.se, self.p])
 
     def detectable(self, alpha: float) -> float:
         """The size that is found in 80% of studies, on a triangle of median noise."""

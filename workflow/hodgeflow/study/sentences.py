@@ -92,13 +92,43 @@ def _repeats(parts: Findings) -> Iterator[str]:
 
 def _remainder(found: Finding) -> str:
     if found.p is None:
-        return "Circulation beyond delays cannot be judged after global signal regression."
+        return "One delay a region cannot be tested after global signal regression."
     share = found.details["share"] or 0
     part = f", {100 * share:.2g}% of the flow's" * (0 < share < 0.995)
     return (
         "With each region shifted by its latency, the flow keeps a shared energy of "
-        f"{found.estimate:.2g}{part}; delays alone would leave 0 ({_verdict(found)})."
+        f"{found.estimate:.2g}{part}; one delay a region would leave 0 ({_verdict(found)})."
     )
+
+
+def _circulation(findings: Findings) -> Iterator[str]:
+    found = findings[0]
+    told, beyond = found.details, "regional delays, response shapes and waves"
+    if told["verdict"] == "yes":
+        count = len(told["triangles"])
+        yield (
+            f"Circulation: yes. After {beyond}, the flow still goes round {count} "
+            f"triangle{'s' * (count > 1)}: {'; '.join(told['triangles'][:5])}"
+            f"{' and others' * (count > 5)} (the clearest has size {found.estimate:.2g}, "
+            f"{_verdict(found)})."
+        )
+    elif told["verdict"] == "no":
+        yield (
+            f"Circulation: no. After {beyond}, the flow goes round no triangle; this cohort would "
+            f"probably have shown a loop of size {told['detectable']:.2g} on a typical one."
+        )
+    else:
+        yield f"Circulation: undecided, because {told['doubt']}."
+    if told["shares"]:
+        delays, shapes, waves = (
+            f"{100 * share:.2g}%" if 0.001 <= share < 0.995 else "all" if share > 0.5 else "nothing"
+            for share in told["shares"]
+        )
+        yield (
+            f"Of the flow that subjects share, delays leave {delays}, response shapes leave "
+            f"{shapes}, and shapes with {told['waves']} wave{'s' * (told['waves'] != 1)} leave "
+            f"{waves}."
+        )
 
 
 def _halves(found: Finding) -> str:
@@ -226,6 +256,7 @@ _KINDS: dict[str, Callable[[Findings], Iterable[str]]] = {
     "count": _each(_count),
     "repeats": _repeats,
     "remainder": _each(_remainder),
+    "verdict": _circulation,
     "halves": _each(_halves),
     "motion": _motion,
     "model": _each(_model),

@@ -21,18 +21,19 @@ _TABLES = (
     "subjects/(energy|divergence|potential|latency_se|reproducible|MEASURE|edge_signal/[^/]+/frames)",
     "group/(lead_matrix|reproducible|circulation(_edges)?|reliability|icc|motion|energy_spectrum)",
     "(group|repeated|models/[^/]+)/(MEASURE)",
+    "group/(verdict|loops)",
     "models/[^/]+/(design|groups|clusters|cluster_edges|controls|contrasts)",
     "sensitivity/(summary|rewired|rewirings|weights|weighted_regions|models)",
     "paper/comparison|provenance/inputs",
 )
 _FIGURES = (
     "eigenmodes|flows|regions|energy(_spectrum|_over_time)?|nulls|latency|circulation|reliability",
-    "sensitivity|model-[A-Za-z][A-Za-z0-9_-]*|paper/figure[1-8]",
+    "verdict|sensitivity|model-[A-Za-z][A-Za-z0-9_-]*|paper/figure[1-8]",
 )
 _WORK = (
     "(survey|clean|flow|timing|sums|modes|checksums|null|lead|sessions)/(b[01]*|shared)",
     "regions|connectome|complex|cohort|template|versions|potentials|methods|(inference_)?caveats",
-    r"rewired/\d+|(notes|findings|models|cells)/.+",
+    r"ladder|rewired/\d+|(notes|findings|models|cells)/.+",
 )
 _OTHERS = (
     r"(summary|dataset_description|complex/summary|sensitivity/findings)\.json",

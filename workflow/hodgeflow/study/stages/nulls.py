@@ -13,6 +13,7 @@ from hodgeflow.study.files import Products
 from hodgeflow.study.inference import STATISTICS, Inference
 from hodgeflow.study.measures.measure import PLACES, simplices
 from hodgeflow.study.stages import loading
+from hodgeflow.study.stages.circulation import verdict
 from hodgeflow.study.stages.work import FLOWS, TIMING, Work
 from hodgeflow.study.table import Caveat, Finding, Table, by_subject
 from hodgeflow.topology.complex import SimplicialComplex
@@ -50,19 +51,19 @@ LEAST_SHARE = 0.001
 """Delays alone left 0.00002 of the flow's energy in 1,000 simulated subjects, with the least p."""
 _NEGLIGIBLE = (
     f"What the latencies leave is under {LEAST_SHARE:.1%} of the flow's energy. A large cohort can "
-    "detect so little where there are only delays, so it does not count as circulation, whatever "
+    "detect so little where there are only delays, so it does not count, whatever "
     "its p; read single edges with the same doubt."
 )
 _REGRESSED = Caveat(
     "invalid",
-    "Global signal regression mixes delayed signals into every region, so that delays alone can "
-    "pass for circulation. The test is invalid, and gives no p.",
+    "Global signal regression mixes delayed signals into every region, so the test against one "
+    "delay a region is invalid, and gives no p. The verdict on circulation is not affected.",
     effect="voids",
 )
 _SHARED_SIGNAL = Caveat(
     "shared_signal",
-    "This holds only if no signal that the regions share was regressed out: the global signal, or "
-    "a tissue mean that carries it, lets delays pass for circulation.",
+    "More than one delay a region is no evidence of circulation: a vascular wave, responses that "
+    "differ in shape or a shared signal that was regressed out leave a flow too.",
 )
 
 
@@ -169,3 +170,4 @@ def nulls(work: Work) -> Products:
     seconds = common_zero(loading.stacked(work, TIMING, "edges_latency"))
     tables = circulation_tables(K, flows, residuals, seconds, inference, caveats)
     yield from zip(("group/circulation.tsv", "group/circulation_edges.tsv"), tables, strict=True)
+    yield from verdict(work)

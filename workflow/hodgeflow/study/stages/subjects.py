@@ -13,8 +13,17 @@ from hodgeflow.study.files import Products
 from hodgeflow.study.graphs import correlation
 from hodgeflow.study.measures import MEASURES, curl_share, flow, latency
 from hodgeflow.study.measures.measure import Domain
-from hodgeflow.study.stages import loading
-from hodgeflow.study.stages.work import CLEANED, CONNECTOME, FLOWS, SUMS, TEMPLATE, TIMING, Work
+from hodgeflow.study.stages import circulation, loading
+from hodgeflow.study.stages.work import (
+    CLEANED,
+    CONNECTOME,
+    FLOWS,
+    LADDER,
+    SUMS,
+    TEMPLATE,
+    TIMING,
+    Work,
+)
 from hodgeflow.study.subject import Subject
 
 
@@ -84,15 +93,17 @@ def template(work: Work) -> Products:
     timing = latency.fit_group(K, subjects(), tr, work.config["latency"]["method"])
 
     yield TEMPLATE, timing
+    yield LADDER, circulation.fit_group(work, subjects())
 
 
 def timing(work: Work) -> Products:
-    """The timed measures, and the flow that the latencies leave."""
-    domain = loading.domain(work)
+    """The timed measures, and the flow that the latencies and the other explanations leave."""
+    domain, left = loading.domain(work), circulation.remainders(work)
 
     def own(subject: Subject) -> dict[str, Any]:
         on_edges = latency.fit(subject, domain)
         return measured(subject, domain) | {
+            **left(subject),
             "residual": on_edges.residual,
             "edges_latency": on_edges.seconds,
             "latency_se": latency.estimate(subject, domain)[1],

@@ -34,6 +34,7 @@ def summary(work: Work) -> Products:
         "summary.json",
         {
             "complete": True,
+            "circulation": by_topic["verdict"][0].details["verdict"],
             "warnings": condense(notes + warning(results.caveats())),
             "findings": {topic: sentences(findings) for topic, findings in by_topic.items()},
             "caveats": {topic: texts for topic, texts in caveats.items() if texts},

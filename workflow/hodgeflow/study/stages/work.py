@@ -9,7 +9,7 @@ from hodgeflow.io.store import Regions, read_batch
 from hodgeflow.study import files
 
 REGIONS, CONNECTOME, COMPLEX = "work/regions.json", "work/connectome.npz", "work/complex.npz"
-COHORT, TEMPLATE = "work/cohort.json", "work/template.npz"
+COHORT, TEMPLATE, LADDER = "work/cohort.json", "work/template.npz", "work/ladder.npz"
 SURVEYS, RECORDS = "work/survey/{part}.json", "work/clean/{part}.json"
 CLEANED, FLOWS, TIMING = "work/clean/{part}.npz", "work/flow/{part}.npz", "work/timing/{part}.npz"
 SUMS, MODES, GRAPHS = "work/sums/{part}.npz", "work/modes/{part}.npz", "work/rewired/{part}.json"

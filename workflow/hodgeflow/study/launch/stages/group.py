@@ -40,6 +40,7 @@ def stages(plan: Plan) -> list[Stage]:
             "nulls.nulls",
             [
                 *tsv("group", "curl_share", "reproducible", "circulation", "circulation_edges"),
+                *tsv("group", "verdict", "loops"),
                 "subjects/reproducible.tsv",
             ],
             SAMPLE,

@@ -9,7 +9,15 @@ from hodgeflow.study.launch.stages.stage import CASE_STUDY, Stage, figure_stage
 from hodgeflow.study.measures import MEASURES
 from hodgeflow.study.stages import work as w
 
-_INFERENCE = ("energy", "nulls", "latency", "circulation", "reliability", "energy_spectrum")
+_INFERENCE = (
+    "energy",
+    "nulls",
+    "latency",
+    "verdict",
+    "circulation",
+    "reliability",
+    "energy_spectrum",
+)
 
 
 def stages(plan: Plan, tables: list[str]) -> list[Stage]:
