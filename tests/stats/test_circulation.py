@@ -58,7 +58,7 @@ def test_the_remainders_are_those_of_dense_least_squares():
     assert_allclose(ladder.Ladder(stored, edges).remainders(own)[1:], expected, atol=1e-9)
 
 
-def test_each_explanation_removes_its_own_cause_and_no_earlier_one_does():
+def test_delays_explain_delays_and_only_waves_explain_a_wave():
     def shares(**causes):
         (result,) = verdicts(MadeUp(frames=1200), Causes(**causes), 0, [30])[1]
         return np.array(result.energy[1:]) / result.energy[0]
@@ -66,9 +66,17 @@ def test_each_explanation_removes_its_own_cause_and_no_earlier_one_does():
     assert np.abs(shares(delays=1.5, scatter=0.3)).max() < 0.002
     assert (shares(wave=0.3) > [0.02, 0.02, -0.005]).all()
     assert shares(wave=0.3)[2] < 0.005
-    (shapes,) = verdicts(MadeUp(frames=1200), Causes(shapes=0.6), 0, [60])[1]
-    assert shapes.energy[1] > 3 * shapes.se[1]
-    assert shapes.energy[2] < shapes.energy[1] / 3
+
+
+def test_any_phase_of_a_region_in_a_window_is_a_shape_and_no_delay():
+    rng, windows = np.random.default_rng(0), np.arange(60) // 10
+    real = rng.normal(size=(60, 16)) + rng.normal(size=(60, 1))
+    turned = real * np.exp(1j * rng.normal(0, 0.2, (6, 16)))[windows]
+    own = ladder.Spectrum(turned, 0.1 + 0.1 * windows, windows)
+    edges = np.column_stack(np.triu_indices(16, 1))
+    left = np.square(ladder.Ladder(ladder.explain([own]), edges).remainders(own)).sum(axis=1)
+    assert left[1] > 0.05 * left[0]
+    assert left[2] < 1e-9 * left[0]
 
 
 @pytest.mark.parametrize("name", RIVALS)
