@@ -17,7 +17,14 @@ from studies import TR, make_cohort, write_cohort
 QUICK = {
     "inference": {"permutations": 31},
     "surrogates": {"count": 1},
-    "sensitivity": {"densities": [], "bands": [], "lags": [2], "global_signal": [], "rewirings": 1},
+    "sensitivity": {
+        "densities": [],
+        "bands": [],
+        "lags": [2],
+        "global_signal": [],
+        "graphs": [],
+        "rewirings": 1,
+    },
 }
 
 

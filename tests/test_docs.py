@@ -34,6 +34,7 @@ def study(tmp_path_factory):
     folder, cohort = tmp_path_factory.mktemp("manual"), make_cohort(SUBJECTS, count=30)
     write_xcpd(folder / "derivatives/xcp_d", cohort)
     write_qsirecon(folder / "derivatives/qsirecon", cohort)
+    (folder / "simulated.yaml").write_text(blocks(ROOT / "docs/simulated.md", "yaml")[0])
     init, *rest = commands(ROOT / "docs/own-data.md")
     run_command(init, folder)
     for words in rest:

@@ -81,7 +81,7 @@ def test_in_each_timing_section_of_the_report(studies):
 
 
 def test_a_models_figure_has_a_full_panel_for_each_of_more_than_six_measures(studies):
-    axes = studies[0].figure("model-age").axes
+    axes = [row.axes[0] for row in studies[0].figure("model-age").subfigs]  # not the controls
     assert len(axes) == len(MEASURES) > 6
     for ax, measure in zip(axes, MEASURES.values(), strict=True):
         estimates = studies[0][f"models/age/{measure.name}"]["estimate"].dropna()

@@ -48,7 +48,7 @@ def study(tmp_path_factory):
         },
         "sensitivity": {"densities": [], "bands": [], "lags": [1, 2], "global_signal": []},
     }
-    config["sensitivity"]["rewirings"] = 1
+    config["sensitivity"] |= {"rewirings": 1, "graphs": []}
     more = ["results/sensitivity/summary.tsv", "results/subjects/energy_over_time"]
     run_workflow(folder, config, "tables", *more)
     return folder, cohort, planted
@@ -148,4 +148,4 @@ def test_the_summary_tells_the_findings(study):
     assert " s in R0 to " in summary["findings"]["latency"][0]
     clearest = table(study[0], "models/ill/regions").sort_values("t", key=abs).iloc[-1]
     assert f"is {clearest.region}, {clearest.estimate:+.2g}" in summary["findings"]["models"][1]
-    assert any("latency: R11" in warning for warning in summary["warnings"])
+    assert any("for a latency" in warning and "R11" in warning for warning in summary["warnings"])

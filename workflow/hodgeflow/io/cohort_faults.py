@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from hodgeflow.errors import InputError, listing, warn
 from hodgeflow.io import parts
-from hodgeflow.io.config import WITHOUT_CONNECTOME, needs_connectome
+from hodgeflow.io.graph_source import WITHOUT_CONNECTOME, needs_connectome
 
 if TYPE_CHECKING:
     from hodgeflow.io.cohort import RunFiles

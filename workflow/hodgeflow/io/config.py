@@ -14,6 +14,7 @@ from jsonschema import Draft202012Validator
 
 from hodgeflow.bundle import ROOT
 from hodgeflow.errors import InputError, raise_all
+from hodgeflow.io.graph_source import WITHOUT_CONNECTOME, needs_connectome
 from hodgeflow.io.sites import SOURCES, site_faults
 from hodgeflow.io.text import read_text
 from hodgeflow.io.tools import xcpd
@@ -30,10 +31,6 @@ PRESETS: dict[str, Config] = {
     }
 }
 """A preset also names the settings in which it agrees with the defaults, since those may change."""
-WITHOUT_CONNECTOME = (
-    "Name your connectomes (a pattern with {subject}, or one group file). Without diffusion data, "
-    "set data.template to hcp-schaefer100, or complex.graph to distance or correlation"
-)
 _WORDS = {"true": True, "false": False, "null": None, "none": None, "~": None}
 _BESIDE_AN_EXAMPLE = ("participants", "networks", "subject_column", "missing", "upstream")
 
@@ -99,11 +96,6 @@ def _at_home(value: Any) -> Any:
     if isinstance(value, list):
         return [_at_home(own) for own in value]
     return str(Path(value).expanduser()) if value and value.startswith("~/") else value
-
-
-def needs_connectome(config: Mapping[str, Any]) -> bool:
-    """Whether the graph is to come from connectomes of the study's own."""
-    return config["complex"]["graph"] == "connectome" and not config["data"]["template"]
 
 
 @cache

@@ -7,11 +7,11 @@ import pandas as pd
 
 from hodgeflow.errors import InputError, listing
 from hodgeflow.io import cohort_files, parts, patterns
-from hodgeflow.io.config import WITHOUT_CONNECTOME
 from hodgeflow.io.connectome import load_connectome, preferred_variable
 from hodgeflow.io.discover import Found, discover_above
 from hodgeflow.io.families import Family
 from hodgeflow.io.formats.names import canonical
+from hodgeflow.io.graph_source import WITHOUT_CONNECTOME
 from hodgeflow.io.known_atlases import (
     AXES,
     cortical_atlas,
