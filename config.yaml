@@ -18,6 +18,7 @@ data:                     # for several sites, give a file or the TR as {site: v
   networks: null          # the networks' order; else as they first appear
   confounds: null         # pattern; fMRIPrep's and XCP-D's files are found without it
   censor: null            # pattern of 0/1 masks; XCP-D's are found without it
+  probe: null             # pattern of recordings to regress out: a sinus, a fingertip, CO2
   censor_polarity: null   # what a 1 in a mask means, keep or drop, where the format does not say
   orientation: null       # time_by_regions or regions_by_time, where the shape does not say
   timeseries_variable: null   # which array to read from a file that holds several
@@ -44,6 +45,11 @@ preprocess:               # per run, in this order; z-scoring always comes last
   resample: null          # seconds: bring all runs to this TR
   min_frames: 30          # a run needs this many usable frames,
   min_kept: 0.25          # and this share of its frames
+
+probe:                    # from data.probe, or from the confounds: see docs/probe.md
+  column: null            # which column; with no data.probe, one of the confounds table
+  lags: [-6, -3, 0, 3, 6] # seconds by which the brain follows the probe
+  dropped_frames: null    # dummy scans cut from the series but not from the probe; a timed recording needs it
 
 conditions:               # from data.events
   shift: 5.0              # seconds from an event to its frames

@@ -38,7 +38,7 @@ SETTINGS = dict.fromkeys(
         "max_displacement",
         "subset",
     ]
-)
+) | {"probe": {"column": None}}
 
 
 @pytest.fixture(autouse=True)

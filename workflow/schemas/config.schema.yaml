@@ -73,6 +73,7 @@ properties:
         uniqueItems: true
       confounds: *pattern
       censor: *pattern
+      probe: *pattern
       censor_polarity:
         description: keep or drop, whichever a 1 in the masks means
         enum: [keep, drop, null]
@@ -158,6 +159,25 @@ properties:
         type: number
         minimum: 0
         maximum: 1
+  probe:
+    type: object
+    additionalProperties: false
+    properties:
+      column:
+        description: the name of a column, its number from 1 if they have no names, or null
+        type: [string, integer, "null"]
+        minLength: 1
+        minimum: 1
+      lags:
+        description: a list of different seconds from -60 to 60, such as [-6, -3, 0, 3, 6]
+        type: array
+        items: {type: number, minimum: -60, maximum: 60}
+        minItems: 1
+        uniqueItems: true
+      dropped_frames:
+        description: a whole number of at least 0, or null
+        type: [integer, "null"]
+        minimum: 0
   conditions:
     type: object
     additionalProperties: false

@@ -159,6 +159,12 @@ class Folders:
             motion[:1] or self.beside(path, "motion"),
         )
 
+    def sidecars(self, file: str) -> list[str]:
+        """A file's own JSON and those that it inherits, the nearest first."""
+        path = Path(file)
+        own = path.with_name(_stem(path) + ".json")
+        return [str(own)] * own.is_file() + self._inherited(path)
+
     def beside(self, path: Path, kind: str) -> list[str]:
         """The files of one kind in the same folder that belong to the same scan."""
         named = entities(path)

@@ -17,7 +17,24 @@ def cohort_faults(runs: "list[RunFiles]", config: Mapping[str, Any]) -> list[Inp
 
 
 def lacking_files(runs: "list[RunFiles]", config: Mapping[str, Any]) -> list[InputError]:
-    return _lacking_connectomes(runs, config) + _lacking_events(runs, config) if runs else []
+    lacking = (_lacking_connectomes, _lacking_events, _lacking_probes)
+    return [fault for find in lacking for fault in find(runs, config)] if runs else []
+
+
+def _lacking_probes(runs: "list[RunFiles]", config: Mapping[str, Any]) -> list[InputError]:
+    """Either every run has a probe of its own, or none has: it changes who leads."""
+    files = Counter(run.probe for run in runs if run.probe)
+    remedy = "Put {subject} and {run} in data.probe, or give each run its own file"
+    faults = [
+        InputError(path, f"{count} runs would share this probe", remedy)
+        for path, count in files.items()
+        if count > 1
+    ]
+    if config["probe"]["column"] or not (files or config["data"]["probe"]):
+        return faults  # a column may be that of the confounds
+    remedy = "Give every run its probe, or list the subject in exclude.subjects"
+    cause = "this run has no probe, so it would not be cleaned as the study asks"
+    return faults + [InputError(run.timeseries, cause, remedy) for run in runs if not run.probe]
 
 
 def _lacking_connectomes(runs: "list[RunFiles]", config: Mapping[str, Any]) -> list[InputError]:

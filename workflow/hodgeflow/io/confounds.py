@@ -22,16 +22,16 @@ def read_columns(path: str) -> pd.DataFrame:
     table = read_numbers(path)
     if isinstance(table.columns, pd.RangeIndex):
         return table
-    table = table.rename(columns=_plain)
+    table = table.rename(columns=plain_column)
     if len(twice := table.columns[table.columns.duplicated()].unique()):
         cause = f"several columns are named {listing(twice)}"
         raise InputError(path, cause, "Give each column its own name")
     return table
 
 
-def _plain(name: object) -> str:
+def plain_column(name: object) -> str:
     """
-    >>> _plain("Framewise Displacement"), _plain("csf_hash-e083b4a2")
+    >>> plain_column("Framewise Displacement"), plain_column("csf_hash-e083b4a2")
     ('framewise_displacement', 'csf')
     """
     return xcpd.unhashed("_".join(str(name).lower().split()))
@@ -55,7 +55,7 @@ def select(table: pd.DataFrame, wanted: str | list[str], path: str) -> pd.DataFr
     """
     chosen: dict[str, Floats] = {}
     missing, beside = [], table.attrs.get("beside", ())
-    named = PAPER if isinstance(wanted, str) else map(_plain, wanted)
+    named = PAPER if isinstance(wanted, str) else map(plain_column, wanted)
     for name in named:
         base = name.removesuffix("_derivative1")
         found = [column for column in table.columns if fnmatchcase(column, name)]

@@ -1,5 +1,6 @@
 """Arrays and tables held in memory, which stand where the readers expect a path."""
 
+import json
 from collections.abc import Mapping
 from os import PathLike, fspath
 from typing import Any, Self
@@ -48,6 +49,8 @@ class Given(str):
         """As a file would hold it."""
         import pandas as pd
 
+        if isinstance(self.value, Mapping):
+            return json.dumps(plain_settings(self.value), default=str).encode()
         if not isinstance(self.value, pd.DataFrame):
             return self.matrix().values.tobytes()
         labelled = self.value.index.name is not None

@@ -9,10 +9,11 @@ import numpy as np
 import pandas as pd
 
 from hodgeflow.errors import InputError, listing
+from hodgeflow.io.bids import Folders
 from hodgeflow.io.cohort import RunFiles
 from hodgeflow.io.given import Given, given_table, plain_settings
 
-_KEYS = ("subject", "timeseries", "session", "task", "run", "events", "tr")
+_KEYS = ("subject", "timeseries", "session", "task", "run", "events", "tr", "probe")
 
 
 def given_data(
@@ -86,6 +87,8 @@ def _by_run(rows: Sequence[Mapping[str, Any]]) -> Iterator[tuple[Any, RunFiles]]
             run.events = _events(f"{name}['events']", row["events"])
         if "tr" in row:
             run.tr = _seconds(f"{name}['tr']", row["tr"])
+        if "probe" in row:
+            run.probe, run.probe_sidecars = _probe(f"{name}['probe']", row["probe"])
         yield row["subject"], run
 
 
@@ -113,6 +116,24 @@ def _events(name: str, value: Any) -> str:
         remedy = "Give a DataFrame with onset, duration and trial_type"
         raise InputError(name, "it is neither a table nor a file", remedy)
     return _input(name, value)
+
+
+def _probe(name: str, value: Any) -> tuple[str, list[str]]:
+    """A file, a value a frame, or a dict of ``values`` and what a BIDS sidecar says of them."""
+    if isinstance(value, str | PathLike):
+        return fspath(value), Folders().sidecars(fspath(value))
+    sidecars: list[str] = []
+    if isinstance(value, Mapping):
+        stated = {key: item for key, item in value.items() if key != "values"}
+        if "values" not in value or not stated:
+            remedy = "Give values, SamplingFrequency and StartTime, or an array with one a frame"
+            raise InputError(name, f"it has {listing(value) or 'nothing'}", remedy)
+        sidecars, value = [Given.of(f"{name}'s timing", stated)], value["values"]
+    if isinstance(value, pd.Series):
+        value = value.to_frame() if isinstance(value.name, str) else value.to_numpy()
+    if not isinstance(value, pd.DataFrame) and np.ndim(value) == 1:
+        value = np.ma.asarray(value)[:, None]
+    return Given.of(name, value), sidecars
 
 
 def _own(name: str, value: Any, subject: Any) -> tuple[str, Any]:

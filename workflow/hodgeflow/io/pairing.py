@@ -1,4 +1,4 @@
-"""Gives each run its connectome, confounds, mask, events and sidecars."""
+"""Gives each run its connectome, confounds, mask, events, probe and sidecars."""
 
 from collections import defaultdict
 from collections.abc import Mapping
@@ -11,7 +11,7 @@ from hodgeflow.io import bids, parts, patterns, sites
 if TYPE_CHECKING:
     from hodgeflow.io.cohort import RunFiles
 
-PAIRED = ("connectome", "confounds", "censor", "events")
+PAIRED = ("connectome", "confounds", "censor", "events", "probe")
 
 
 class Pairing:
@@ -74,6 +74,8 @@ class Pairing:
         if not run.censor or parts.identity(run.censor) not in map(parts.identity, beside.outliers):
             run.sidecars += beside.outliers  # the user's mask adds to XCP-D's
         run.confounds = run.confounds or bids.only(beside.motion, run.timeseries, "confounds")
+        if run.probe:
+            run.probe_sidecars = self._folders.sidecars(run.probe)
         remedy = "Correct its path, or fetch it if it is a link to data not yet downloaded"
         raise_all(
             InputError(path, "there is no such file", remedy)
@@ -115,8 +117,8 @@ class _Matches:
         """Those that could be the run's."""
         values = self.values(run)
         own = self.files.get(values["subject"]) or self.files.get(None, {})
-        if self.setting == "events":
-            return _events(run, values, own)
+        if self.setting in ("events", "probe"):
+            return _raw(run, values, own)
 
         def agreeing(*names: str) -> list[str]:
             return [
@@ -133,9 +135,10 @@ class _Matches:
         return files
 
 
-def _events(
+def _raw(
     run: "RunFiles", values: Mapping[str, str], files: Mapping[str, Mapping[str, str]]
 ) -> list[str]:
+    """The run's among files of the raw dataset, which may pad the number of the run."""
     named = bids.entities(run.timeseries)
     numbers = {bids.unpadded(label) for label in (run.run, named.get("run", run.run))}
 

@@ -1,6 +1,5 @@
 """Reading a run's probe, and placing it in time: a value a frame, or a timed recording."""
 
-import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -68,20 +67,17 @@ def read_probe(
 def _table(path: str) -> pd.DataFrame:
     if not isinstance(path, Given):
         return read_columns(path)
-    value = path.value.to_frame() if isinstance(path.value, pd.Series) else path.value
-    if isinstance(value, pd.DataFrame):
-        value = value.reset_index(drop=True)
-    elif np.ndim(value) == 1:
-        value = np.ma.asarray(value)[:, None]
-    matrix = Given.of(path, value).matrix()
+    matrix = path.matrix()
     names = matrix.columns and [plain_column(name) for name in matrix.columns]
     return pd.DataFrame(matrix.values, columns=names)
 
 
 def _is_timed(path: str, stated: Mapping[str, Any], tr: float) -> bool:
     """A derivative's sidecar may give the frames' own rate, as a number or as the word TR."""
-    if _BIDS_RECORDING.search(plain_name(path)) or isinstance(path, Given):
-        return bool(stated) or not isinstance(path, Given)
+    if isinstance(path, Given):
+        return bool(stated)
+    if _BIDS_RECORDING.search(plain_name(path)):
+        return True
     if stated.get("SamplingFrequency", "TR") == "TR":
         return False
     rate = as_number(stated["SamplingFrequency"])
@@ -155,10 +151,10 @@ def _require_trigger_at_start(
     if not len(levels) or not np.ptp(levels) or start > 0:
         return
     first = start + trigger.index[np.argmax(np.abs(levels - levels[0]) > np.ptp(levels) / 2)] / rate
-    told = f"by its StartTime the first trigger comes {math.fabs(first):.3g} s"
     if first > tr + 1 / rate:
         remedy = "Correct StartTime, which is negative if the recording began before the scan"
-        raise InputError(path, f"{told} after the first volume", remedy)
+        cause = f"by its StartTime the first trigger comes {first:.3g} s after the first volume"
+        raise InputError(path, cause, remedy)
     if first < -tr:
         warn(
             f"{path}: Its triggers begin before the first volume, as StartTime places it. That is "

@@ -22,6 +22,9 @@ class RunFiles:
     site: str = ""
     config_tr: float | None = None
     """The entry of a ``data.tr`` that is given by site or by subject."""
+    probe: str | None = None
+    probe_sidecars: list[str] = field(default_factory=list)
+    """The nearest first."""
 
     def __post_init__(self) -> None:
         for name in patterns.FIELDS:  # macOS may store an accent apart from its letter
@@ -41,4 +44,4 @@ class RunFiles:
     def functional(self) -> list[str]:
         """Every file that the cleaned run depends on."""
         own = (self.timeseries, self.confounds, self.censor, self.events, *self.sidecars)
-        return [path for path in own if path]
+        return [path for path in (*own, self.probe, *self.probe_sidecars) if path]

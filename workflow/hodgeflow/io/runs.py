@@ -15,6 +15,7 @@ from hodgeflow.io.censoring import read_frames
 from hodgeflow.io.cohort import RunFiles
 from hodgeflow.io.events import Events, on_run, read_events
 from hodgeflow.io.history import History, misses_mask, read_history, with_declared, with_mask
+from hodgeflow.io.probe import Recording, read_probe
 from hodgeflow.io.sidecars import choose_tr, start_time
 from hodgeflow.io.timeseries import load_series
 from hodgeflow.io.tools import fmriprep, xcpd
@@ -51,10 +52,13 @@ class Run:
     """Each condition's frames, once the run is screened."""
     evoked: Floats | None = None
     """The regressors of the evoked response, if it is to be taken out."""
+    probe: Recording | None = None
+    lagged: Floats | None = None
+    """Frames × lags of the probe, once the run is screened: those to regress, then those to try."""
 
     @property
     def nuisance(self) -> Floats | None:
-        """All that is regressed out."""
+        """All that is regressed out before the probe."""
         given = [part for part in (self.regressors, self.evoked) if part is not None]
         return np.column_stack(given) if given else None
 
@@ -118,18 +122,43 @@ def load_runs(
         history.denoiser,
         doubtful and unmasked,
         names,
+        probe=read_probe(files, settings["probe"], stored, tr),
     )
+    if run.probe and run.probe.rate:
+        count = 1 if series.segments is None else len(np.unique(series.segments))
+        run = _with_timed_probe(run, run.probe, history, count, settings["probe"]["dropped_frames"])
     runs = [run] if series.segments is None else _split(run, series.segments, stored)
     if not files.events:
         return runs
     dropped = settings["conditions"]["dropped_frames"]
-    _require_time_axis(run, history, len(runs), dropped)
+    _require_time_axis(run, history, len(runs), "events are", "its own events", "event")
+    _require_dropped_frames(run, history, dropped)
     events = on_run(read_events(files.events), files.timeseries, len(keep), tr, dropped or 0)
     return [replace(run, events=events)]
 
 
-def _require_time_axis(run: Run, history: History, parts: int, dropped: int | None) -> None:
-    """Events can be placed only if it is known when each frame was acquired."""
+def _with_timed_probe(
+    run: Run, probe: Recording, history: History, parts: int, dropped: int | None
+) -> Run:
+    """The recording's times then count from the moment that the run's first frame stands for."""
+    _require_time_axis(run, history, parts, "a probe is", "its own probe", "value of the probe")
+    start = start_time(history.sidecar)
+    if dropped is None and (not history.undenoised or abs(start) >= run.tr):
+        raise InputError(
+            run.files.timeseries,
+            f"{probe.path} is timed from the scan's first volume, and nothing says whether dummy "
+            "scans were cut from the series since",
+            "Set probe.dropped_frames to the number of frames cut off, or to 0",
+        )
+    # Slice timing correction moves every frame by a part of the TR, which StartTime states.
+    first = (dropped or 0) * run.tr + start - run.tr * int(start / run.tr + 1e-6)
+    return replace(run, probe=replace(probe, start=probe.start - first))
+
+
+def _require_time_axis(
+    run: Run, history: History, parts: int, timed: str, own_file: str, item: str
+) -> None:
+    """What is timed in seconds can be placed only if it is known when each frame was acquired."""
     path, by_xcpd, censoring = (
         run.files.timeseries,
         run.denoiser == xcpd.NAME,
@@ -137,14 +166,18 @@ def _require_time_axis(run: Run, history: History, parts: int, dropped: int | No
     )
     own = [told for name, told in history.sidecar.contents.items() if bids.is_own(path, name)]
     if max([parts, *map(xcpd.runs_joined, own)]) > 1:
-        cause = "it joins several runs, but events are timed from the start of one"
-        raise InputError(path, cause, "Give each run its own file and its own events")
+        cause = f"it joins several runs, but {timed} timed from the start of one"
+        raise InputError(path, cause, f"Give each run its own file and {own_file}")
     if run.may_be_censored and censoring != "interpolated" and (by_xcpd or censoring == "deleted"):
         raise InputError(
             path,
-            "frames may have been deleted from it, which would move every later event",
+            f"frames may have been deleted from it, which would move every later {item}",
             "Give the mask as data.censor or, if none was deleted, set data.upstream.censoring",
         )
+
+
+def _require_dropped_frames(run: Run, history: History, dropped: int | None) -> None:
+    path, by_xcpd = run.files.timeseries, run.denoiser == xcpd.NAME
     start = start_time(history.sidecar)
     if dropped is None and (by_xcpd or abs(start) >= run.tr):
         why = "XCP-D may have cut dummy scans from its start"
@@ -217,6 +250,7 @@ def _split(run: Run, segments: Ints, stored: Bools) -> list[Run]:
             keep=run.keep[part],
             regressors=None if run.regressors is None else run.regressors[part],
             displacement=None if run.displacement is None else run.displacement[part],
+            probe=run.probe and run.probe.part(part),
         )
         for number, part in enumerate(parts, 1)
     ]

@@ -14,7 +14,7 @@ from hodgeflow.io.parts import file_of
 from hodgeflow.io.patterns import FIELDS
 from hodgeflow.io.tables import parse_number, read_table, spelled_alike, unified
 
-_FILES = ("timeseries", "connectome", "confounds", "censor", "events")
+_FILES = ("timeseries", "connectome", "confounds", "censor", "events", "probe")
 COLUMNS = ("subject", "session", "task", "run", "tr", *_FILES)
 
 
@@ -28,12 +28,16 @@ def read_samples(path: str, errors: list[InputError]) -> list[dict[str, Any]]:
         raise InputError(path, cause, f"Name its columns among {', '.join(COLUMNS)}")
     if "events" in table and all(map(is_number, table["events"])):  # a count, and no files
         table = table.drop(columns="events")
+    if "probe" in table and not any(map(_names_a_file, table["probe"])):
+        if any(table["probe"]):
+            warn(f"{path}: The column probe is not used, because it names no file.")
+        table = table.drop(columns="probe")
     absent = [name for name in COLUMNS if name not in table.columns]
     for column in table.columns.difference(list(COLUMNS)):
         # A misspelt `censor` would silently go unused.
         if meant := get_close_matches(str(column).lower(), absent, 1, 0.8):
             remedy = f"Rename it {meant[0]}, or something unlike that if it is not to be used"
-            if meant[0] not in ("task", "events"):
+            if meant[0] not in ("task", "events", "probe"):
                 raise InputError(path, f"the column {column} is not known", remedy)
             warn(f"{path}: The column {column} is not used. To use it, rename it {meant[0]}.")
     if table.empty:
@@ -52,6 +56,10 @@ def read_samples(path: str, errors: list[InputError]) -> list[dict[str, Any]]:
         with collect_errors(errors):
             rows.append(_row(path, number, cells))
     return rows
+
+
+def _names_a_file(cell: str) -> bool:
+    return bool(Path(cell).suffix) and not is_number(cell)
 
 
 def _is_run(cells: dict[str, str], others: pd.DataFrame) -> bool:

@@ -41,7 +41,7 @@ def read_sidecars(paths: Iterable[str]) -> Sidecar:
     The first file to state a value wins. TRs must agree, unless one overrides an inherited one.
     """
     paths = list(paths)
-    contents = {path: _read_json(path) for path in paths if suffix(path) == ".json"}
+    contents = {path: read_json(path) for path in paths if suffix(path) == ".json"}
     known = Upstream()
     times: dict[str, float] = {}
     designs = [path for path in paths if xcpd.is_a("design", path)]
@@ -83,7 +83,7 @@ def _design(path: str) -> dict[str, Any]:
     return {}
 
 
-def _read_json(path: str) -> dict[str, Any]:
+def read_json(path: str) -> dict[str, Any]:
     def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         found: dict[str, Any] = {}
         for key, value in pairs:
@@ -112,19 +112,19 @@ def _slice_timing(content: Mapping[str, Any], path: str) -> str | None:
 def _repetition_time(content: Mapping[str, Any], path: str) -> float | None:
     stated = content.get("RepetitionTime")
     if stated is None:
-        rate = _number(content.get("SamplingFrequency"))  # which may be the word TR
+        rate = as_number(content.get("SamplingFrequency"))  # which may be the word TR
         return 1 / rate if rate else None
-    if (tr := _number(stated)) is None:
+    if (tr := as_number(stated)) is None:
         raise InputError(path, f"RepetitionTime is {stated!r}", "Give it as a number of seconds")
     return tr
 
 
 def start_time(sidecar: Sidecar) -> float:
     """The seconds from the scan's start to the time that the first frame stands for."""
-    return _number(sidecar.merged.get("StartTime")) or 0.0
+    return as_number(sidecar.merged.get("StartTime")) or 0.0
 
 
-def _number(value: object) -> float | None:
+def as_number(value: object) -> float | None:
     try:
         number = float(str(value))
     except ValueError:
@@ -143,9 +143,9 @@ def _edges(filters: object, path: str) -> dict[str, float]:
             continue
         cutoffs = list(_cutoffs(name, settings))
         sides = 2 if re.search("band.?pass", name.lower()) and _hides_edge(settings) else 1
-        understood &= len(cutoffs) >= sides or bool(_ORDER.fullmatch(name) and _number(settings))
+        understood &= len(cutoffs) >= sides or bool(_ORDER.fullmatch(name) and as_number(settings))
         for step, stated in cutoffs:
-            if (edge := 0.0 if stated in (None, "n/a") else _number(stated)) is None or edge < 0:
+            if (edge := 0.0 if stated in (None, "n/a") else as_number(stated)) is None or edge < 0:
                 cause = f"a cutoff in SoftwareFilters is {stated!r}"
                 raise InputError(path, cause, "Give it as a number of Hz")
             # Of two filters on one side, the narrower counts.
@@ -157,7 +157,7 @@ def _edges(filters: object, path: str) -> dict[str, float]:
 def _hides_edge(settings: object) -> bool:
     """Whether a number other than a cutoff or the order is given, which may be an edge too."""
     given = settings.items() if isinstance(settings, dict) else []
-    return any(_number(v) and not (_CUTOFF.search(k) or _ORDER.fullmatch(k)) for k, v in given)
+    return any(as_number(v) and not (_CUTOFF.search(k) or _ORDER.fullmatch(k)) for k, v in given)
 
 
 def _cutoffs(name: str, settings: object) -> Iterator[tuple[str, object]]:

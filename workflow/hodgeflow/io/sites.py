@@ -6,7 +6,10 @@ from typing import Any
 
 from hodgeflow.errors import listing
 
-SOURCES = ("timeseries", "samples", "connectome", "confounds", "censor", "events", "participants")
+SOURCES = (
+    *("timeseries", "samples", "connectome", "confounds"),
+    *("censor", "events", "probe", "participants"),
+)
 """The keys of ``data`` that take a list or a mapping."""
 
 

@@ -50,6 +50,7 @@ def departures(facts: Facts) -> list[str]:
             if as_published
             else f"We regressed out {regressed or 'no confounds'}."
         ),
+        treatment.probes and "It regressed out no recorded probe; we did.",
         "fsLR" in treatment.states("space")
         and "It worked on volumes; our cortical data were on the surface.",
         graph.origin

@@ -5,6 +5,7 @@ from hodgeflow.report.departures import describe_band
 from hodgeflow.report.facts import Facts
 from hodgeflow.report.prose import cite, count, paragraph, series, span
 from hodgeflow.signals.blocks import RESPONSE_SECONDS
+from hodgeflow.signals.probe import CUTOFF
 from hodgeflow.study.cleaning import trend_degree
 from hodgeflow.study.upstream import NOT_KNOWN, Treatment
 
@@ -43,7 +44,8 @@ _STEPS = {
 
 
 def preprocessing(facts: Facts) -> list[str]:
-    return [_upstream(facts.treatment), _here(facts), *filter(None, [_conditions(facts)])]
+    optional = filter(None, [_probe(facts), _conditions(facts)])
+    return [_upstream(facts.treatment), _here(facts), *optional]
 
 
 def _upstream(treatment: Treatment) -> str:
@@ -112,8 +114,40 @@ def _here(facts: Facts) -> str:
         f"{RESPONSE_SECONDS:g} s past each event and was filtered like the data "
         f"{cite('cole2019')}. Each condition's frames "
         "were rescaled for the degrees of freedom that this cost them.",
+        treatment.probes and "A recorded probe was regressed out, as described below.",
         "Finally each region's series was z-scored.",
         treatment.slices_uncorrected and treatment.slice_caveat(),
+    )
+
+
+def _probe(facts: Facts) -> str | None:
+    if not (kinds := facts.treatment.probes):
+        return None
+    own, runs = facts.config["probe"], facts.runs
+    timed = sum(count for kind, count in kinds.items() if " Hz) at " in kind)
+    taken, among = 100 * runs["probe_variance"], facts.treatment.among
+    named = [kind.rpartition(" at ")[0] + among(count) for kind, count in kinds.items()]
+    return paragraph(
+        f"The recording {series(named)} was regressed out of every region at "
+        f"{'lags' if own['lags'][1:] else 'a lag'} of "
+        f"{series([f'{lag:g}' for lag in sorted(own['lags'])])} s, where the brain follows the "
+        "probe at a positive lag.",
+        timed
+        and f"It was aligned by its start time{among(timed)} and, if faster than the frames, "
+        f"low-passed at {CUTOFF:.0%} of their Nyquist frequency before it was sampled.",
+        own["dropped_frames"]
+        and f"The alignment allowed for {count(own['dropped_frames'], 'frame')} cut from the start "
+        "of each run.",
+        timed < len(runs)
+        and "Where it had a value a frame, those of censored frames were replaced by linear "
+        "interpolation.",
+        "The lagged copies were interpolated by quintic splines, detrended and filtered like the "
+        "data, and fitted together with any confounds. Frames for which a lag fell outside the "
+        "recording were censored.",
+        f"The probe took a mean of {taken.mean():.1f}% of the regions' remaining variance "
+        f"({taken.min():.1f}% to {taken.max():.1f}% over runs), against "
+        f"{100 * runs['probe_chance'].mean():.1f}% when it was rotated against the run.",
+        facts.treatment.probe_caveat(),
     )
 
 

@@ -42,7 +42,9 @@ def analyse(
         regions, or a dict of those by session. A DataFrame's columns name its regions, and a
         frame that is masked or NaN in every region is censored. Or a list with a dict for each
         run, like the rows of the samples table: ``subject`` and ``timeseries``, and if needed
-        ``session``, ``task``, ``run``, ``events`` and ``tr``.
+        ``session``, ``task``, ``run``, ``events``, ``tr`` and ``probe``. A probe is a file, an
+        array with a value a frame, or a dict of ``values``, ``SamplingFrequency`` (Hz) and
+        ``StartTime`` (seconds).
     connectome
         Regions × regions for the group, or a dict with one for each subject. None is needed with
         ``data={"template": "hcp-schaefer100"}`` or a ``complex={"graph": ...}`` of another kind.

@@ -15,7 +15,7 @@ from hodgeflow.io.runs import Run, load_runs
 from hodgeflow.io.store import Regions
 from hodgeflow.io.upstream import DETREND_HZ, NO_NUISANCE, STEPS, describe_filter
 from hodgeflow.progress import progress
-from hodgeflow.study import conditions, evoked, resampling, screening
+from hodgeflow.study import conditions, evoked, probe, resampling, screening
 
 Batch = Mapping[str, list[dict[str, Any]]]
 """Each subject's runs, as the fields of :class:`RunFiles`."""
@@ -32,6 +32,7 @@ class Cleaner:
         self.errors: list[InputError] = []
         self.records: list[dict[str, Any]] = []
         self._table = regions.for_reading()
+        self._record_of: dict[tuple[str, str], dict[str, Any]] = {}
 
     def read(self, batch: Batch) -> Iterator[tuple[str, list[Run]]]:
         for subject in progress(batch, "subjects"):
@@ -57,8 +58,9 @@ class Cleaner:
     def screen(self, runs: list[Run]) -> list[Run]:
         """The runs to use, on the TR that is analysed and with their conditions."""
         usable, ready, records, faults = [], [], [], len(self.errors)
-        for run in runs:
+        for read in runs:
             with collect_errors(self.errors):
+                run = probe.with_lags(read, self.settings)
                 analysed, reason = self._prepare(run)
                 self.records.append(self._record(run, reason))
                 if not reason:
@@ -72,6 +74,7 @@ class Cleaner:
                 ready = conditions.without_short(ready, self.settings)
         for record, run in zip(records, ready, strict=True):
             record.update(_as_analysed(run))
+            self._record_of[run.files.timeseries, run.files.run] = record
         return ready
 
     def _prepare(self, run: Run) -> tuple[Run, str | None]:
@@ -102,10 +105,17 @@ class Cleaner:
         series = []
         for run in runs:
             with collect_errors(self.errors):
-                series.append(evoked.evened(self._clean(run), run, self.settings).T)
+                series.append(evoked.evened(self._without_probe(run), run, self.settings).T)
         if not runs or self.errors:
             return None
         return {"series": np.hstack(series).T, **joined_frames(runs)}
+
+    def _without_probe(self, run: Run) -> Floats:
+        series = self._clean(run)
+        if run.probe:
+            series, told = probe.regressed(series, run, self.settings, trend_degree(self.settings))
+            self._record_of[run.files.timeseries, run.files.run].update(told)
+        return series
 
     def _clean(self, run: Run) -> Floats:
         from hodgeflow.signals.clean import NothingLeftError, clean  # slow to import
@@ -178,6 +188,11 @@ class Cleaner:
             )
         elif self.settings["confounds"] == "available" and lacking and not denoised:
             warn(f"{path}: Of the paper's confounds, its files do not hold {listing(lacking)}.")
+        if run.probe and (denoised or run.denoiser):
+            warn(
+                f"{path}: The probe is regressed out of data that were denoised before, which can "
+                "put back some of what was removed."
+            )
         if "slice_time" in self.regions.columns and upstream.slice_timing == "corrected":
             warn(f"{path}: Its slice timing was corrected already, so slice_time is not applied.")
         elif "slice_time" in self.regions.columns and upstream.slice_timing is None:
@@ -199,6 +214,7 @@ class Cleaner:
             "evoked_here": self.settings["conditions"]["evoked"] == "regress"
             if run.events
             else None,
+            "probe_here": probe.told(run, self.settings),
         }
 
     def _record(self, run: Run, reason: str | None) -> dict[str, Any]:
@@ -229,6 +245,8 @@ class Cleaner:
             "task": run.files.task or None,
             "events": run.files.events,
             **dict.fromkeys(("tr_analysed", "frames_analysed", "evoked_regressors")),
+            "probe": run.probe and run.probe.path,
+            **dict.fromkeys(probe.RECORDED),
             # For checks across the cohort; not in the table.
             "upstream": self._history(run),
             "conditions": {},

@@ -10,7 +10,7 @@ from hodgeflow.arrays import Floats
 from hodgeflow.errors import InputError
 from hodgeflow.io.runs import Run
 from hodgeflow.study.conditions import frame_labels
-from hodgeflow.study.screening import band_to_apply
+from hodgeflow.study.screening import band_to_apply, upstream_band
 
 _LEAST_LEFT = 0.25  # of the variance; two blocks of a condition leave a half, and one nothing
 
@@ -25,20 +25,15 @@ def with_regressors(run: Run, settings: Mapping[str, Any]) -> Run:
     size = len(run.keep), run.tr
     basis = np.hstack([evoked_basis(events.onsets[k], events.durations[k], *size) for k in kinds])
     # Cleaning filters the regressors as it does the data. What was done upstream is done here.
-    return replace(run, evoked=band_pass(basis, run.tr, _upstream_band(run)))
+    return replace(run, evoked=band_pass(basis, run.tr, upstream_band(run)))
 
 
 def _variance_left(run: Run, settings: Mapping[str, Any]) -> Floats:
     from hodgeflow.signals.clean import variance_left
 
-    band = [a or b for a, b in zip(band_to_apply(run, settings), _upstream_band(run), strict=True)]
+    band = [a or b for a, b in zip(band_to_apply(run, settings), upstream_band(run), strict=True)]
     assert run.nuisance is not None
     return variance_left(run.tr, band, run.nuisance, run.keep)
-
-
-def _upstream_band(run: Run) -> list[float | None]:
-    edges = (run.upstream.high_pass, run.upstream.low_pass)
-    return [edge if edge and edge < 0.5 / run.tr else None for edge in edges]
 
 
 def evened(series: Floats, run: Run, settings: Mapping[str, Any]) -> Floats:

@@ -12,6 +12,7 @@ from hodgeflow.errors import InputError, listing, warn
 from hodgeflow.io.sidecars import LONGEST_TR, same_tr
 from hodgeflow.io.store import Regions
 from hodgeflow.study.order import CHANCE_Z
+from hodgeflow.study.probe import check_alignment
 from hodgeflow.study.table import Table
 
 Record = dict[str, Any]
@@ -42,6 +43,11 @@ QUALITY = {
     "frames_analysed": "Frames not censored, at that repetition time",
     "events": "The events file",
     "evoked_regressors": "How many regressors took the evoked response out",
+    "probe": "The file of the probe that was regressed out",
+    "probe_variance": "The share of a region's variance that it took, after the filter and the "
+    "confounds, as the mean over regions",
+    "probe_chance": "The share that it takes when rotated against the run",
+    "probe_lag": "The seconds after which the brain follows the probe best",
 }
 EXCLUDED = {
     "kind": "subject, run or region",
@@ -56,6 +62,7 @@ def check_cohort(records: list[Record]) -> None:
     if not used:
         cause = f"every run is excluded, this one because {records[0]['excluded']}"
         raise InputError(records[0]["timeseries"], cause, "Check the data and the minimums")
+    check_alignment(used)
     for key in ("tr", "stated_tr"):
         stated = [record for record in used if 0 < record[key] <= LONGEST_TR]
         if resampled := used[0]["resampled"]:  # which cannot mend TRs that data.tr has overruled

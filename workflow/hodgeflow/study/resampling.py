@@ -43,8 +43,8 @@ def require_band(run: Run, settings: Mapping[str, Any]) -> None:
 
 
 def on_common_tr(run: Run, new: float | None) -> Run:
-    """Confounds are resampled like the data. The run is cleaned afterwards, so that one and the
-    same filter acts on all runs."""
+    """Confounds and the probe are resampled like the data. The run is cleaned afterwards, so that
+    one and the same filter acts on all runs."""
     from hodgeflow.signals.resample import resample, resampled_keep  # slow to import
 
     if not new or same_tr(run.tr, new):
@@ -54,6 +54,7 @@ def on_common_tr(run: Run, new: float | None) -> Run:
         run,
         values=resample(run.values, *given),
         regressors=None if run.regressors is None else resample(run.regressors, *given),
+        lagged=None if run.lagged is None else resample(run.lagged, *given),
         keep=resampled_keep(*given),
         displacement=None,
         tr=new,

@@ -38,6 +38,11 @@ def band_to_apply(run: Run, settings: Mapping[str, Any]) -> list[float | None]:
     return [low, high]
 
 
+def upstream_band(run: Run) -> list[float | None]:
+    edges = (run.upstream.high_pass, run.upstream.low_pass)
+    return [edge if edge and edge < 0.5 / run.tr else None for edge in edges]
+
+
 def too_short(run: Run, settings: Mapping[str, Any]) -> str | None:
     kept, frames = int(run.keep.sum()), len(run.keep)
     has = f"it has {kept} usable frames" + f" of {frames}" * (kept < frames)
@@ -82,9 +87,12 @@ def reason_to_drop(
         raise InputError(path, cause, remedy, "bad regions")
     low, high = band_to_apply(run, settings)
     freedom = 2 * run.keep.sum() * run.tr * ((high or 0.5 / run.tr) - (low or 0))
-    if run.regressors is not None and run.regressors.shape[1] >= freedom:
+    confounds = 0 if run.regressors is None else run.regressors.shape[1]
+    lags = len(settings["probe"]["lags"]) if run.probe else 0
+    if (confounds or lags) and confounds + lags >= freedom:
         cause = (
-            f"{run.regressors.shape[1]} confounds use up the {freedom:.0f} degrees of freedom "
+            f"{confounds} confounds{f' and {lags} lags of the probe' * bool(lags)} use up the "
+            f"{freedom:.0f} degrees of freedom "
             "that its usable frames have within the band"
         )
         if settings["short_runs"] == "drop":

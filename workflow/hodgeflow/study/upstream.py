@@ -41,6 +41,7 @@ COLUMNS = {
     "confounds_here": "The columns that hodgeflow regressed out",
     "task": "The task",
     "evoked_here": "Whether hodgeflow regressed out the evoked response; n/a without events",
+    "probe_here": "The probe that hodgeflow regressed out: its column, its rate and the lags",
 }
 _NOUNS = {
     "filter": "temporal filter",
@@ -153,6 +154,24 @@ class Treatment:
             "reasons, and conditions can differ by that alone."
         )
 
+    @property
+    def probes(self) -> dict[str, int]:
+        """How many runs had each kind of probe regressed out."""
+        told = self.runs.get("probe_here", pd.Series()).dropna()
+        return dict(told.value_counts(sort=False).items())
+
+    def probe_caveat(self) -> str | None:
+        """What goes beside every result of runs from which a probe was regressed out."""
+        if not self.probes:
+            return None
+        return (
+            "A recorded probe was regressed out. That leaves each region's own vascular delay and "
+            "whatever the probe did not record, and removes neural activity that goes with it. "
+            "The probe is a signal that the regions share: if it carries the global signal, as a "
+            "tissue mean can, it distorts latencies and lets delays pass for circulation in the "
+            "test against one delay a region."
+        )
+
     def caveats(self) -> Iterator[Caveat]:
         """The gravest first."""
         if text := self.slice_caveat():
@@ -176,6 +195,8 @@ class Treatment:
         if text := self.evoked_caveat():
             remedy = "To measure the ongoing activity, set conditions.evoked to regress."
             yield Caveat("evoked", text, remedy, warns=True)
+        if text := self.probe_caveat():
+            yield Caveat("probe", text)
         if self.filtered:
             yield Caveat(
                 "filtered", "The data were filtered upstream, so a band can only narrow theirs."

@@ -25,7 +25,7 @@ from hodgeflow.io.config import read_config
 from hodgeflow.io.patterns import natural
 from hodgeflow.io.store import Regions
 from hodgeflow.stats.sign_flip import why_unreachable
-from hodgeflow.study import conditions, quality
+from hodgeflow.study import conditions, probe, quality
 from hodgeflow.study.cells import FACTORS
 from hodgeflow.study.cleaning import Batch, Cleaner
 from hodgeflow.study.design.build import build_design
@@ -138,6 +138,7 @@ def _check_files(plan: Plan, check: Check) -> list[quality.Record]:
         if held := sorted(sum(usable, Counter()).items()):
             named = listing((f"{name} ({count:,} frames)" for name, count in held), 20)
             check.found.append(f"Conditions: {named}.")
+        check.found += probe.summary(records)
         with collect_errors(check.errors):
             quality.check_cohort(records)
         if quality.subjects(records):

@@ -124,7 +124,7 @@ class Plan:
             {key: settings["data"][key] for key in _READING}
             | ({"tr": None} if isinstance(settings["data"]["tr"], Mapping) else {})
             | settings["preprocess"]
-            | {"conditions": settings["conditions"]}
+            | {key: settings[key] for key in ("conditions", "probe")}
             | {"band_chosen": settings["preprocess"]["band"] != defaults()["preprocess"]["band"]}
             | {key: settings["exclude"][key] for key in ("short_runs", "bad_regions")}
         )

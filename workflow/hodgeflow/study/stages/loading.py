@@ -18,7 +18,7 @@ from hodgeflow.study.subject import Subject
 from hodgeflow.study.table import Caveat, sidecar_notes
 
 UPSTREAM, JOINS = "cohort/upstream.tsv", "cohort/joins.tsv"
-_EVERYWHERE = ("order", "slice_timing", "graph", "evoked")
+_EVERYWHERE = ("order", "slice_timing", "graph", "evoked", "probe")
 
 
 def domain(work: Work) -> Domain:
