@@ -297,6 +297,22 @@ def test_each_place_is_tested_on_those_who_have_it():
     assert list(table["n"]) == [24, 22, 0]
 
 
+@pytest.mark.parametrize("levels", ["ab", "abc"])
+@pytest.mark.parametrize(("measure", "lacking"), [("regions", 0.0), ("latency", np.nan)])
+def test_a_sentence_counts_only_the_places_that_were_tested(levels, measure, lacking):
+    def sentence():
+        effects = two_groups(Inference(99, "maxt", 0.05, 0), levels, **{measure: values.copy()})
+        (found,) = effects.table(MEASURES[measure]).findings
+        return str(found)
+
+    values = np.random.default_rng(0).normal(size=(24, 3))
+    assert "of 3 significant; the" in sentence()
+    values[:, 2] = lacking
+    assert "of 2 significant (1 more could not be tested)" in sentence()
+    values[:] = lacking
+    assert ": it could not be tested, because too few" in sentence()
+
+
 @pytest.mark.parametrize(
     ("share", "excess", "sentence"),
     [

@@ -177,7 +177,16 @@ def _effect(found: Finding) -> str:
     if found.what == told["meaning"]:
         return f"{start}: {_size(found)}."
     counted = f"{told['significant']} of {told['places']} significant"
+    if untested := told.get("untested"):
+        counted += f" ({untested} more could not be tested)"
     return f"{start}: {counted}; the clearest is {found.what}, {_size(found)}."
+
+
+def _untested(found: Finding) -> str:
+    why = "too few subjects have a value, or the values do not vary"
+    if not found.details["untested"]:
+        why = "the complex has no place for it"
+    return f"{found.details['model']}, {found.what}: it could not be tested, because {why}."
 
 
 def _excess_control(found: Finding) -> str:
@@ -262,6 +271,7 @@ _KINDS: dict[str, Callable[[Findings], Iterable[str]]] = {
     "model": _each(_model),
     "effect": _each(_effect),
     "pairwise": _each(_effect),
+    "untested": _each(_untested),
     "control": _controls,
     "clusters": _each(_clusters),
     "holding": _each(_holding),

@@ -55,7 +55,7 @@ def control_findings(
     frame, measure = tables[name].frame, MEASURES[name]
     differs = frame["significant"]
     if (
-        not tables[name].findings
+        not any(found.kind == "effect" for found in tables[name].findings)
         or frame["p"].isna().all()
         or (len(frame) > 1 and not differs.any())
     ):

@@ -134,12 +134,21 @@ class Effects:
         return self.inference.decide(frame, PLACES | _T | _F | _P | _N | more, caveats)
 
     def _finding(self, measure: Measure, frame: pd.DataFrame, names: Any) -> Iterator[Finding]:
-        if tested := int(frame["t" if "t" in frame else "F"].count()):
-            row = frame.loc[label := clearest(frame)]
-            details = numbers(row) | {"model": self.model, "meaning": measure.meaning}
-            details |= {"places": tested, "significant": frame["significant"].sum()}
-            size = "estimate" if "t" in frame else "partial_eta2"
-            yield self.inference.finding("models", "effect", names[label], row, size, **details)
+        # The statistic is NaN where too few subjects have a value, and 0 where nothing varies.
+        tested = int((frame["t" if "t" in frame else "F"].abs() > 0).sum())
+        details: dict[str, Any] = {
+            "model": self.model,
+            "meaning": measure.meaning,
+            "places": tested,
+        }
+        details["untested"] = len(frame) - tested
+        if not tested:
+            yield Finding("models", "untested", measure.meaning, details=details)
+            return
+        row = frame.loc[label := clearest(frame)]
+        details |= numbers(row) | {"significant": frame["significant"].sum()}
+        size = "estimate" if "t" in frame else "partial_eta2"
+        yield self.inference.finding("models", "effect", names[label], row, size, **details)
 
     def table(self, measure: Measure, caveats: Sequence[Caveat] = ()) -> Table:
         """Each place is tested on the subjects that have it."""
@@ -170,7 +179,9 @@ class Effects:
         if len(frame) > len(pairs):
             names = names + " in " + frame["place"]
         found = self._finding(measure, table.frame, names)
-        return table.found(*(replace(own, kind="pairwise") for own in found))
+        return table.found(
+            *(replace(own, kind="pairwise") for own in found if own.kind == "effect")
+        )
 
     def clusters(self, threshold: float, caveats: Sequence[Caveat]) -> tuple[Table, Table]:
         """The clusters of the edges' flow, and their edges."""
