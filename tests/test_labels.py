@@ -135,6 +135,8 @@ CALLS = [
 # These have one table and nothing to align it with: their results follow its order.
 IN_THE_TABLES_ORDER = """threshold lead_matrix cyclic_phases rips_complex cech_complex alpha_complex
 delaunay_complex mesh_complex chebyshev_filter least_squares_filter"""
+# These take a list of tables, which their own tests shuffle.
+OF_MANY_TABLES = {"waves"}
 
 
 def numbers(result):
@@ -179,7 +181,7 @@ def test_every_public_function_that_takes_an_array_is_shuffled():
         )
     }
     assert len(takers) > 40
-    assert takers <= {call[0] for call in CALLS} | set(IN_THE_TABLES_ORDER.split())
+    assert takers - OF_MANY_TABLES <= {call[0] for call in CALLS} | set(IN_THE_TABLES_ORDER.split())
 
 
 @pytest.mark.parametrize(

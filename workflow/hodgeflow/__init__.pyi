@@ -58,6 +58,7 @@ from .signals.surrogates import curl_share_null as curl_share_null
 from .signals.trajectories import harmonic_embedding as harmonic_embedding
 from .signals.trajectories import snap_trajectory as snap_trajectory
 from .signals.trajectories import trajectory_flow as trajectory_flow
+from .signals.waves import waves as waves
 from .stats.circulation import circulation as circulation
 from .stats.clusters import cluster_test as cluster_test
 from .stats.f_model import f_model as f_model

@@ -16,6 +16,7 @@ from hodgeflow.plot.inference.reliability import reliability_figure
 from hodgeflow.plot.inference.sensitivity import sensitivity_figure
 from hodgeflow.plot.inference.timing import circulation_figure, latency_figure
 from hodgeflow.plot.inference.verdict import verdict_figure
+from hodgeflow.plot.inference.waves import waves_figure
 from hodgeflow.plot.modes import eigenmodes_figure
 from hodgeflow.plot.regions import regions_figure
 from hodgeflow.study.design.question import measures_of
@@ -91,6 +92,13 @@ def _verdict(results: Reader) -> Figure:
     return verdict_figure(*tables, verdict, notes)
 
 
+def _waves(results: Reader) -> Figure:
+    waves, maps, scores = (results[n] for n in ("group/waves", "group/wave_maps", "subjects/waves"))
+    latency = results["group/latency"]["mean"].to_numpy(float)
+    told = str(results.notes("group/waves")[1][0]), _notes(results, "group/waves")
+    return waves_figure(results.regions, waves, maps, scores, latency, *told)
+
+
 def _over_time(results: Reader) -> Figure:
     subjects = list(results["subjects/energy"]["subject"])
     shown = subjects[:MOST_SUBJECTS]
@@ -153,6 +161,7 @@ _FIGURES: dict[str, tuple[str, Callable[[Reader], Figure]]] = {
     "latency": ("group/latency", _latency),
     "verdict": ("group/verdict", _verdict),
     "circulation": ("group/circulation", _circulation),
+    "waves": ("group/waves", _waves),
     "reliability": (
         "group/reliability",
         lambda r: reliability_figure(r["group/reliability"], r["group/motion"], _test(r)),

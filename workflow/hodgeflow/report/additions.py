@@ -4,6 +4,7 @@ import pandas as pd
 
 from hodgeflow.report.facts import Facts
 from hodgeflow.report.prose import cite, count, paragraph, series
+from hodgeflow.report.waves import describe_waves
 from hodgeflow.signals.frames import GAP_SECONDS
 from hodgeflow.signals.ladder import FITTED_SUBJECTS, WINDOWS
 from hodgeflow.signals.latency import LONGEST_DELAY
@@ -18,6 +19,7 @@ def additions(facts: Facts) -> dict[str, list[str]]:
     text = {
         "Nulls and reproducible flow": [_null(facts), _reproducible(facts)],
         "Latency and circulation": [_latency(facts), _verdict(facts)],
+        "Waves": [describe_waves(facts)],
         "Reliability and head motion": [_reliability(facts)],
     }
     if models := facts.config["models"]:

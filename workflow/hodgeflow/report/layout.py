@@ -25,6 +25,10 @@ SECTIONS = {
         "latency network_latency group/*latency.tsv [fs]*/*latency.* */potential.* */lead_matrix.* "
         "subjects/latency_se.tsv",
     ),
+    "waves": (
+        "Waves that subjects share",
+        "waves figures/waves.png group/wave* subjects/waves.tsv",
+    ),
     "energy": (
         "Curl share and reproducible flow",
         "energy reproducible figures/nulls.png group/curl_share.tsv group/reproducible.tsv "

@@ -58,6 +58,18 @@ REFERENCES = {
         "Statistical ranking and combinatorial Hodge theory",
         "Mathematical Programming", "127", "203--244", "10.1007/s10107-010-0419-x",
     ),
+    "mitra2015": Reference(
+        "Mitra, A. and Snyder, A. Z. and Blazey, T. and Raichle, M. E.", 2015,
+        "Lag threads organize the brain's intrinsic activity",
+        "Proceedings of the National Academy of Sciences", "112", "E2235--E2244",
+        "10.1073/pnas.1503960112",
+    ),
+    "bolt2022": Reference(
+        "Bolt, T. and Nomi, J. S. and Bzdok, D. and others", 2022,
+        "A parsimonious description of global functional brain organization in three "
+        "spatiotemporal patterns",
+        "Nature Neuroscience", "25", "1093--1103", "10.1038/s41593-022-01118-1",
+    ),
     "nichols2002": Reference(
         "Nichols, T. E. and Holmes, A. P.", 2002,
         "Nonparametric permutation tests for functional neuroimaging: a primer with examples",

@@ -81,7 +81,9 @@ class Results(Reader):
         if "curl_excess" not in known and "subjects/energy" in self:  # as in format 1
             energy = self["subjects/energy"]
             known["curl_excess"] = np.c_[energy["curl_share"] - energy["curl_share_null"]]
-        return Sample(Domain(self.complex, membership, self.networks), MEASURES, self._flows, known)
+        waves = known["waves"].shape[1] if "waves" in known else 0
+        domain = Domain(self.complex, membership, self.networks, waves=waves)
+        return Sample(domain, MEASURES, self._flows, known)
 
     def _flows(self, measure: str) -> Floats:
         if measure == "edges" and "subjects/flow.npy" in self.paths:

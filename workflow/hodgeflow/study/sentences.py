@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import groupby
 
 from hodgeflow.study.table import Finding
+from hodgeflow.study.wave_sentences import WAVE_KINDS
 
 Findings = list[Finding]
 
@@ -266,6 +267,7 @@ _KINDS: dict[str, Callable[[Findings], Iterable[str]]] = {
     "repeats": _repeats,
     "remainder": _each(_remainder),
     "verdict": _circulation,
+    **WAVE_KINDS,
     "halves": _each(_halves),
     "motion": _motion,
     "model": _each(_model),

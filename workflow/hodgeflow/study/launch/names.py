@@ -20,6 +20,7 @@ _TABLES = (
     "complex/(edges|triangles|spectrum)",
     "subjects/(energy|divergence|potential|latency_se|reproducible|MEASURE|edge_signal/[^/]+/frames)",
     "group/(lead_matrix|reproducible|circulation(_edges)?|reliability|icc|motion|energy_spectrum)",
+    "group/wave_maps",
     "(group|repeated|models/[^/]+)/(MEASURE)",
     "group/(verdict|loops)",
     "models/[^/]+/(design|groups|clusters|cluster_edges|controls|contrasts)",
@@ -28,7 +29,7 @@ _TABLES = (
 )
 _FIGURES = (
     "eigenmodes|flows|regions|energy(_spectrum|_over_time)?|nulls|latency|circulation|reliability",
-    "verdict|sensitivity|model-[A-Za-z][A-Za-z0-9_-]*|paper/figure[1-8]",
+    "verdict|waves|sensitivity|model-[A-Za-z][A-Za-z0-9_-]*|paper/figure[1-8]",
 )
 _WORK = (
     "(survey|clean|flow|timing|sums|modes|checksums|null|lead|sessions)/(b[01]*|shared)",

@@ -20,6 +20,7 @@ _REGISTRY = (
     "latency.NETWORK_LATENCY",
     "coupling.COUPLING",
     "coupling.NETWORK_COUPLING",
+    "waves.WAVES",
 )
 
 

@@ -21,6 +21,7 @@ PLACES = {
     "first": "The first region or network; positive curl circulates first, second, third",
     "second": "The second",
     "third": "The third",
+    "wave": "The wave; 1 is the strongest",
     "measure": "What was measured",
 }
 
@@ -37,6 +38,8 @@ class Domain:
     """What the group tells each subject's latencies; only ``timed`` measures get it."""
     surrogates: tuple[int, int] | None = None
     """How many a subject has, and the study's seed."""
+    waves: int = 0
+    """How many the subjects share."""
 
 
 def regions(domain: Domain) -> pd.DataFrame:

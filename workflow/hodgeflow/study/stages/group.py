@@ -14,6 +14,7 @@ from hodgeflow.study.measures import MEASURES
 from hodgeflow.study.measures.measure import PLACES, WIDEST, Measure, Sample, place_names, simplices
 from hodgeflow.study.stages import loading
 from hodgeflow.study.stages.cells import cell_table
+from hodgeflow.study.stages.waves import wave_tables
 from hodgeflow.study.stages.work import FLOWS, SUMS, TIMING, Work
 from hodgeflow.study.table import Caveat, Finding, Table, by_subject
 
@@ -130,6 +131,7 @@ def group_tests(work: Work) -> Products:
     lead = pd.DataFrame(total / len(subjects), columns=K.nodes)
     lead.insert(0, "region", K.nodes, allow_duplicates=True)
     yield "group/lead_matrix.tsv", Table(lead, _LEAD, tuple(caveats))
+    yield from wave_tables(sample, loading.caveats(work, "global_signal"))
 
 
 def wide_tables(work: Work) -> Products:

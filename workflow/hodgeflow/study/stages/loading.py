@@ -27,7 +27,8 @@ def domain(work: Work) -> Domain:
     draws = None
     if "surrogates" in work.config:
         draws = work.config["surrogates"]["count"], work.config["inference"]["seed"]
-    return Domain(K, regions.column("network"), regions.networks, timing, draws)
+    waves = len(timing["waves_planes"]) if timing else 0
+    return Domain(K, regions.column("network"), regions.networks, timing, draws, waves)
 
 
 def subjects(work: Work) -> Iterator[Subject]:

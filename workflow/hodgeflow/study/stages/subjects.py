@@ -11,7 +11,7 @@ from hodgeflow.signals.reproducible import reproducible_energy
 from hodgeflow.stats.mantel import mantel, ranked
 from hodgeflow.study.files import Products
 from hodgeflow.study.graphs import correlation
-from hodgeflow.study.measures import MEASURES, curl_share, flow, latency
+from hodgeflow.study.measures import MEASURES, curl_share, flow, latency, waves
 from hodgeflow.study.measures.measure import Domain
 from hodgeflow.study.stages import circulation, loading
 from hodgeflow.study.stages.work import (
@@ -91,6 +91,7 @@ def template(work: Work) -> Products:
         return (subject for subject in loading.subjects(work) if subject.name in chosen)
 
     timing = latency.fit_group(K, subjects(), tr, work.config["latency"]["method"])
+    timing |= waves.fit_group(subjects, K.size(0), tr)
 
     yield TEMPLATE, timing
     yield LADDER, circulation.fit_group(work, subjects())

@@ -28,7 +28,7 @@ def stages(plan: Plan) -> list[Stage]:
             [
                 *(*by_subject, "subjects/potential.tsv", "subjects/flow.npy"),
                 "subjects/latency_se.tsv",
-                *tsv("group", "edges", *tested, "lead_matrix"),
+                *tsv("group", "edges", *tested, "lead_matrix", "waves", "wave_maps"),
             ],
             [*SAMPLE, w.SUMS],
             "inference",

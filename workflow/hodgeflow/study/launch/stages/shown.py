@@ -17,6 +17,7 @@ _INFERENCE = (
     "circulation",
     "reliability",
     "energy_spectrum",
+    "waves",
 )
 
 

@@ -10,7 +10,7 @@ from hodgeflow.study.stages import work as w
 _DOMAIN = (w.COMPLEX, w.REGIONS)
 SUBJECTS = (w.CLEANED, *_DOMAIN)
 CAVEATS = ("cohort/joins.tsv", "cohort/upstream.tsv")
-SAMPLE = (w.FLOWS, w.TIMING, w.COHORT, *_DOMAIN, *CAVEATS)
+SAMPLE = (w.FLOWS, w.TIMING, w.TEMPLATE, w.COHORT, *_DOMAIN, *CAVEATS)
 CASE_STUDY = ("eigenmodes", "flows", "regions")
 
 

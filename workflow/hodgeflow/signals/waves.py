@@ -1,0 +1,228 @@
+"""The travelling waves that subjects share: the planes of the group's lead matrix.
+
+A signal of angular frequency ω that reaches region i with strength aᵢ at time τᵢ gives the lead
+matrix 2 sin(ω·TR) (p qᵀ − q pᵀ), with p = a cos ωτ and q = a sin ωτ. The matrix fixes the plane of
+p and q and their area, but not the two vectors. The zero-lag covariance supplies the rest: p is the
+direction of most variance in the plane, scaled to its standard deviation, and ω is the frequency of
+that pattern's time course. q is then perpendicular to p, with the length that the area demands. The
+variance along q is not used, since it is small and unrelated activity would swell it.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import linalg, special
+
+from hodgeflow.arrays import Floats, Ints, finite, summable, truths
+from hodgeflow.labels import together
+from hodgeflow.signals.frames import check_tr
+from hodgeflow.signals.lead_lag import frame_pairs, steps
+from hodgeflow.signals.standard import REMEDY, far_from_z_scores
+
+FEWEST_SUBJECTS = 5
+MOST_WAVES = 5
+FOLDS = 8
+ALPHA = 0.05
+LEAST_SHARE = 0.01
+"""A plane with less of the shared flow is no wave, however many subjects confirm it."""
+WEAK = 0.25
+"""A region has no arrival below this part of the wave's typical strength."""
+
+Source = Callable[[], Iterable[tuple[int, Floats, Ints]]]
+"""Gives each subject's number, series and pairs of frames, anew at each call and in any order."""
+
+
+@dataclass(frozen=True)
+class Waves:
+    """The first axis of each array is the wave, strongest first, unless it says otherwise."""
+
+    share: Floats
+    """Of the energy that the subjects' lead matrices share, measured in held-out subjects."""
+    p: Floats
+    """One-sided, that the held-out subjects' mean score is no more than 0."""
+    period: Floats
+    """Seconds, of the wave's typical frequency."""
+    strength: Floats
+    """Waves × regions: the wave's standard deviation, where a region's whole series has 1."""
+    phase: Floats
+    """Waves × regions, in radians from −π to π; positive is late."""
+    scores: Floats
+    """Subjects × waves, each subject's on planes that were fitted without it."""
+    planes: Floats
+    """Waves × 2 × regions: orthonormal u and v, of which u leads. See :func:`wave_scores`."""
+    fold: Ints
+    """For each subject, the fold with which it was held out."""
+    fold_planes: Floats
+    """Folds × waves × 2 × regions: the planes without each fold."""
+
+    @property
+    def extent(self) -> Floats:
+        """The share of the regions that it reaches: m/N if it is equally strong in m of N."""
+        power = self.strength**2
+        return power.mean(axis=1) ** 2 / (power**2).mean(axis=1)
+
+    @property
+    def arrival(self) -> Floats:
+        """Waves × regions, in seconds; positive is late, and the strong regions lie around 0.
+
+        NaN where the wave is weak, and beyond a quarter of a period, where a late copy of a signal
+        cannot be told from an early one that is upside down.
+        """
+        power = self.strength**2
+        typical = np.sqrt((power**2).sum(axis=1) / power.sum(axis=1))[:, None]
+        known = (self.strength >= WEAK * typical) & (np.abs(self.phase) < np.pi / 2)
+        return np.where(known, self.phase * self.period[:, None] / (2 * np.pi), np.nan)
+
+
+def waves(
+    series: Sequence[ArrayLike],
+    tr: float,
+    *,
+    keep: Sequence[ArrayLike] | None = None,
+    runs: Sequence[ArrayLike] | None = None,
+) -> Waves:
+    """Find the planes of the group's lead matrix, at a lag of one frame, that new subjects confirm.
+
+    Parameters
+    ----------
+    series
+        For each of five or more subjects, frames × regions, z-scored as by :func:`clean`.
+        DataFrames are matched by their columns, and the maps follow the first one's order.
+    tr
+        The repetition time in seconds.
+    keep
+        For each subject, whether each frame counts, ``(frames,)``. By default all do.
+    runs
+        For each subject, each frame's run, ``(frames,)``. By default there is one.
+
+    Returns
+    -------
+    Waves
+        From none to five waves, each with its ``share`` of the flow, its ``extent``, its maps of
+        ``arrival`` in seconds and of ``strength``, and the subjects' ``scores``.
+
+    Examples
+    --------
+    >>> time = np.arange(2000.0)[:, None] - [0.0, 0.5, 1.0]
+    >>> found = waves([2**0.5 * np.sin(0.3 * time + start) for start in range(6)], tr=1.0)
+    >>> (found.arrival.round(2) + 0).tolist(), found.share.round(2).tolist()
+    ([[-0.5, 0.0, 0.5]], [1.0])
+    """
+    if len(series) < FEWEST_SUBJECTS:
+        raise ValueError(
+            f"series has {len(series)} subjects, but {FEWEST_SUBJECTS} are needed to confirm a wave"
+        )
+    for name, given in {"keep": keep, "runs": runs}.items():
+        if given is not None and len(given) != len(series):
+            raise ValueError(f"{name} must have an entry for each of the {len(series)} subjects")
+    subjects: list[tuple[int, Floats, Ints]] = []
+    aligned = together({f"series[{i}]": own for i, own in enumerate(series)}, -1)
+    for i, own in enumerate(aligned):
+        marks: dict[str, Any] = {f"keep[{i}]": keep, f"runs[{i}]": runs}
+        marks = {name: None if given is None else given[i] for name, given in marks.items()}
+        own, usable, run = together({f"series[{i}]": own} | marks)
+        values = finite(own, f"series[{i}]")
+        if values.ndim != 2 or (subjects and values.shape[1] != subjects[0][1].shape[1]):
+            raise ValueError(
+                f"series[{i}] has shape {values.shape}, but each subject must be frames × regions, "
+                "with the same regions"
+            )
+        kept = np.ones(len(values), bool) if keep is None else truths(usable, f"keep[{i}]")
+        if kept.shape != (len(values),):
+            raise ValueError(f"keep[{i}] has shape {kept.shape}, for {len(values)} frames")
+        pairs = frame_pairs(kept, 1, run)
+        if len(pairs) == 0:
+            raise ValueError(f"series[{i}] has no two usable frames in a row: leave it out")
+        if far_from_z_scores(values, kept):
+            raise ValueError(f"series[{i}] is far from z-scored: {REMEDY}")
+        subjects.append((i, values, pairs))
+    return fit_waves(lambda: subjects, len(subjects), subjects[0][1].shape[1], check_tr(tr))
+
+
+def fit_waves(subjects: Source, count: int, regions: int, tr: float) -> Waves:
+    """:func:`waves` with one subject in memory at a time. Too few subjects have no wave."""
+    fold = np.random.default_rng(0).permutation(count) % FOLDS
+    if count < FEWEST_SUBJECTS or regions < 2:
+        none, maps, planes = np.empty(0), np.empty((0, regions)), np.empty((0, 2, regions))
+        folds = np.empty((FOLDS, *planes.shape))
+        return Waves(none, none, none, maps, maps, np.empty((count, 0)), planes, fold, folds)
+    leads, energies = np.zeros((min(count, FOLDS), regions, regions)), np.zeros(count)
+    level, change = np.zeros((2, regions, regions))
+    for i, series, pairs in subjects():
+        x, delta = steps(None, series, 1, pairs)
+        middle = x + delta / 2
+        swept = middle @ delta.T / len(pairs)
+        leads[fold[i]] += (lead := summable(swept - swept.T))
+        level += summable(middle @ middle.T / len(pairs))
+        change += summable(delta @ delta.T / len(pairs))
+        energies[i] = np.sum(lead**2)
+    total = leads.sum(axis=0)
+    planes, without = _planes(total), np.array([_planes(total - own) for own in leads])
+    scores = np.zeros((count, len(planes)))
+    for i, series, pairs in subjects():
+        scores[i] = wave_scores(without[fold[i]], series, pairs)
+    shared = (np.sum(total**2) - energies.sum()) / (regions * (regions - 1))
+    share, p = _confirmation(scores, shared)
+    found = int(np.cumprod((p <= ALPHA) & (share >= LEAST_SHARE)).sum())
+    maps = np.empty((found, regions), complex)
+    period = np.empty(found)
+    for k, plane in enumerate(planes[:found]):
+        within = (plane @ matrix @ plane.T / count for matrix in (total, level, change))
+        maps[k], turn = _pattern(plane, *within)
+        period[k] = 2 * np.pi * tr / turn
+    return Waves(
+        *(share[:found], p[:found], period, np.abs(maps), np.angle(maps)),
+        *(scores[:, :found], planes[:found], fold, without[:, :found]),
+    )
+
+
+def wave_scores(planes: Floats, series: Floats, pairs: Ints) -> Floats:
+    """The flow along each plane, as a root mean square over all pairs of regions, with a sign.
+
+    It is √2 uᵀFv / √(N(N − 1)) for the lead matrix F, which is never formed.
+    """
+    u, v = (planes[:, side] @ series.T for side in (0, 1))
+    flow = u[:, pairs] * v[:, pairs + 1] - v[:, pairs] * u[:, pairs + 1]
+    regions = series.shape[1]
+    return flow.mean(axis=1) * np.sqrt(2 / (regions * (regions - 1)))
+
+
+def _planes(lead: Floats) -> Floats:
+    """The strongest first. Those beyond the matrix's rank are zero."""
+    size = len(lead)
+    most = min(MOST_WAVES, size // 2)
+    span = linalg.eigh(lead.T @ lead, subset_by_index=(size - 2 * most, size - 1))[1]
+    values, vectors = np.linalg.eigh(1j * (span.T @ lead @ span))
+    live = -values[:most] > 1e-6 * np.abs(values).max()
+    both = np.sqrt(2) * (span @ vectors[:, :most] * live).T
+    return np.stack([both.real, both.imag], axis=1)
+
+
+def _confirmation(scores: Floats, shared: float) -> tuple[Floats, Floats]:
+    """Each plane's share and p. ``shared`` sums the products of all two different subjects.
+
+    Any two subjects of different folds enter each other's scores, which can double the variance of
+    the mean where there is no wave. The t test allows for that.
+    """
+    count, mean = len(scores), scores.mean(axis=0)
+    energy = np.maximum(scores.sum(axis=0) ** 2 - (scores**2).sum(axis=0), 0) * (mean > 0)
+    error = np.sqrt(2 * scores.var(axis=0, ddof=1) / count)
+    p = special.stdtr(count - 1, -mean / np.maximum(error, 1e-100))
+    confirmed = energy[np.cumprod(p <= ALPHA, dtype=bool)].sum()
+    # Both energies are estimates, and the parts must not exceed the whole.
+    return energy / (max(shared, confirmed) or 1.0), p
+
+
+def _pattern(
+    plane: Floats, lead: Floats, level: Floats, change: Floats
+) -> tuple[np.ndarray, float]:
+    """p + iq, and ω in radians a frame, from the group's 2 × 2 matrices within the plane."""
+    variances, axes = np.linalg.eigh(level + change / 4)
+    along = axes[:, 1] * (1 if (axes[:, 1] @ plane).sum() >= 0 else -1)
+    across, spread = axes[:, 0], np.sqrt(variances[1])
+    turn = 2 * np.arctan2(np.sqrt(along @ change @ along), 2 * np.sqrt(along @ level @ along))
+    late = along @ lead @ across / (2 * np.sin(turn) * spread)
+    return (spread * along + 1j * late * across) @ plane, float(turn)
