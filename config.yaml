@@ -93,6 +93,7 @@ sensitivity:              # one setting changes at a time
   lags: [1, 2, 3]
   global_signal: [keep, regress]
   graphs: null            # from connectome, distance, correlation; null: all that the data allow
+  latency_methods: [edges, whitened, projection]
   rewirings: 20
 
 execution:

@@ -23,6 +23,7 @@ QUICK = {
         "lags": [2],
         "global_signal": [],
         "graphs": [],
+        "latency_methods": [],
         "rewirings": 1,
     },
 }

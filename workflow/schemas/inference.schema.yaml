@@ -118,6 +118,10 @@ properties:
         description: a list from connectome, distance and correlation, or null
         type: [array, "null"]
         items: {enum: [connectome, distance, correlation]}
+      latency_methods:
+        description: a list from edges, whitened and projection
+        type: array
+        items: {enum: [edges, whitened, projection]}
       rewirings:
         description: a whole number; 19 or more for p to reach 0.05, and 0 for none
         type: integer

@@ -73,7 +73,8 @@ def _nulls(results: Reader) -> Figure:
 def _latency(results: Reader) -> Figure:
     lead = results["group/lead_matrix"].iloc[:, 1:].to_numpy(float)
     given = results["group/latency"], lead, _test(results), _notes(results, "group/latency")
-    return latency_figure(results.regions, results.networks, *given)
+    method = results.config.get("latency", {}).get("method", "edges")
+    return latency_figure(results.regions, results.networks, *given, method=method)
 
 
 def _circulation(results: Reader) -> Figure:

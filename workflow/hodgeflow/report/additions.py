@@ -8,6 +8,8 @@ from hodgeflow.report.waves import describe_waves
 from hodgeflow.signals.frames import GAP_SECONDS
 from hodgeflow.signals.ladder import FITTED_SUBJECTS, WINDOWS
 from hodgeflow.signals.latency import LONGEST_DELAY
+from hodgeflow.signals.projection import LONGEST_LAG
+from hodgeflow.signals.whitened import LEAST_RIDGE, REACH, RIDGE_PER_NOISE
 from hodgeflow.stats.loops import SMALLEST
 from hodgeflow.study.design.describe import selection
 from hodgeflow.study.design.question import Question, measures_of, with_controls
@@ -53,20 +55,50 @@ def _reproducible(facts: Facts) -> str:
     )
 
 
+def _latency_method(method: str) -> str:
+    if method == "projection":
+        return (
+            f"Each subject's regional latencies were a lag projection {cite('mitra2014')}. A "
+            "pair's delay was the extreme of its cross-correlation, refined by a parabola. Delays "
+            f"over {LONGEST_LAG:g} s were left out, and a region's were averaged with weights that "
+            f"grow with the zero-lag correlation {cite('raut2019')}. Standard errors came from a "
+            "jackknife over blocks of time."
+        )
+    small = (
+        "A small delay δ between two regions gives a mean flow of about 2cδ, with c the covariance "
+        "of their frame-to-frame differences. Each subject's regional latencies were fitted as a "
+        f"Hodge potential {cite('jiang2011')}"
+    )
+    if method == "whitened":
+        return (
+            f"{small} on all pairs of regions, after shifting the regions by the group's latencies "
+            "and partly flattening their common spectrum. The weights came from the inverse of the "
+            f"group's c, scaled to a unit diagonal, with a ridge of {LEAST_RIDGE:g} plus "
+            f"{RIDGE_PER_NOISE:g} times the number of regions per independent frame. Latencies "
+            f"over {REACH:g} s from the median region's were left out. Standard errors allowed "
+            f"for autocorrelation {cite('andrews1991')}."
+        )
+    return (
+        f"{small} weighted by the group's c, shifting the regions and refitting until the "
+        f"latencies settled, with at most {LONGEST_DELAY:g} s along an edge."
+    )
+
+
 def _latency(facts: Facts) -> str:
+    method = facts.config.get("latency", {}).get("method", "edges")
     timed = int(facts.table("group/latency.tsv")["mean"].count())
     if not timed:
         return "No latencies could be estimated: runs were too short or regions too weakly coupled."
     return paragraph(
-        "A small delay δ between two regions gives a mean flow of about 2cδ, with c the covariance "
-        "of their frame-to-frame differences. Each subject's regional latencies were fitted as a "
-        f"Hodge potential {cite('jiang2011')} weighted by the group's c, shifting the regions and "
-        f"refitting until the latencies settled, with at most {LONGEST_DELAY:g} s along an edge.",
-        facts.subjects > TEMPLATE_SUBJECTS
+        _latency_method(method),
+        method != "projection"
+        and facts.subjects > TEMPLATE_SUBJECTS
         and f"The group's c came from {TEMPLATE_SUBJECTS} subjects, drawn by hashing their names.",
         "Latencies are relative to the mean of the regions, and positive is late.",
         f"Of {facts.complex['nodes']:,} regions, {timed:,} were coupled strongly enough to have "
         "one; these were tested and corrected like the divergence.",
+        "Intervals of the group's means are Student's, uncorrected.",
+        method != "edges" and f"A second fit served the next test. {_latency_method('edges')}",
         "As a test against one delay a region, the energy that subjects share in the flow that "
         "remained after this shift was tested by sign flips, as was each edge.",
         facts.treatment.global_regressed

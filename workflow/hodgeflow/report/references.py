@@ -48,6 +48,18 @@ REFERENCES = {
         "Topological Signal Processing: An Application-Oriented Tutorial",
         "arXiv preprint arXiv:2605.22853",
     ),
+    "mitra2014": Reference(
+        "Mitra, A. and Snyder, A. Z. and Hacker, C. D. and Raichle, M. E.", 2014,
+        "Lag structure in resting-state fMRI",
+        "Journal of Neurophysiology", "111", "2374--2391", "10.1152/jn.00804.2013"),
+    "raut2019": Reference(
+        "Raut, R. V. and Mitra, A. and Snyder, A. Z. and Raichle, M. E.", 2019,
+        "On time delay estimation and sampling error in resting-state fMRI",
+        "NeuroImage", "194", "211--227", "10.1016/j.neuroimage.2019.03.020"),
+    "andrews1991": Reference(
+        "Andrews, D. W. K.", 1991,
+        "Heteroskedasticity and autocorrelation consistent covariance matrix estimation",
+        "Econometrica", "59", "817--858", "10.2307/2938229"),
     "barbarossa2020": Reference(
         "Barbarossa, S. and Sardellitti, S.", 2020,
         "Topological signal processing over simplicial complexes",

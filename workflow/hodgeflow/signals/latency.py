@@ -31,9 +31,9 @@ from hodgeflow.signals.cross_correlation import (
     interpolate,
 )
 from hodgeflow.signals.frames import censored_series, check_tr
+from hodgeflow.signals.potential import laplacian_inverse
 from hodgeflow.signals.shifting import shiftable
 from hodgeflow.signals.standard import require_centred
-from hodgeflow.signals.whitened import laplacian_inverse
 from hodgeflow.topology.complex import SimplicialComplex
 
 LONGEST_DELAY = 8.0

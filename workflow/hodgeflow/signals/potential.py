@@ -2,9 +2,10 @@
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
+from scipy import linalg, special
+from scipy.sparse.csgraph import connected_components
 
-from hodgeflow.arrays import Floats
+from hodgeflow.arrays import Bools, Floats
 from hodgeflow.signals.decomposition import divergence
 from hodgeflow.topology.complex import SimplicialComplex
 from hodgeflow.topology.subspaces import laplacian_pseudoinverse
@@ -46,6 +47,21 @@ def mean_interval(seconds: Floats) -> tuple[Floats, Floats, Floats]:
     se = np.sqrt(np.nansum((seconds - mean) ** 2, axis=0) / freedom / count)
     half = special.stdtrit(freedom, 0.975) * se
     return mean, mean - half, mean + half
+
+
+def largest_set(joined: Bools) -> Bools:
+    """The regions of the largest component of a regions × regions mask; none if all are alone."""
+    labels = connected_components(joined, directed=False)[1]
+    sizes = np.bincount(labels)
+    return (labels == sizes.argmax()) & (sizes.max() > 1)
+
+
+def laplacian_inverse(weights: Floats) -> Floats:
+    """The pseudoinverse of the Laplacian of a connected graph, given as a matrix of weights."""
+    degree = weights.sum(axis=0)
+    level = degree.mean()
+    filled = np.diag(degree + 1e-9 * level) - weights + level / len(degree)
+    return linalg.inv(filled) - 1 / (level * len(degree))
 
 
 def potential(K: SimplicialComplex, flow: ArrayLike) -> Floats:

@@ -11,11 +11,12 @@ from numpy.typing import ArrayLike
 
 from hodgeflow.arrays import Bools, Floats, Ints
 from hodgeflow.signals.lead_lag import frame_pairs
+from hodgeflow.signals.potential import largest_set
 
 LONGEST_LAG = 4.0
 """Seconds. A pair with a longer delay is left out."""
 _GUARDED = 30.0  # seconds of lags that are searched for a higher peak
-_PEAK_Z = 4.5
+_COUPLED_Z, _PEAK_Z = 3.0, 4.5  # standard errors, for a correlation within the reach and at any lag
 _MOST_BLOCKS, _SHORTEST_BLOCK = 20, 20.0  # for the jackknife; seconds
 
 
@@ -33,7 +34,7 @@ def projection(
         return seconds, se
     sums = [_sums(series, first, lag) for lag, first in enumerate(pairs)]
     table = _table(sums)
-    timed = (table[most].diagonal() > 0) & ~_beyond(series, tr, keep, runs, table)
+    timed = _within_reach(series, tr, keep, runs, table)
     seconds = _project(table, tr, timed)
     timed, blocks = np.isfinite(seconds), min(int(keep.sum() * tr / _SHORTEST_BLOCK), _MOST_BLOCKS)
     if errors and blocks >= 4 and timed.any():
@@ -87,23 +88,22 @@ def _project(table: Floats, tr: float, timed: Bools) -> Floats:
     return seconds - seconds[total > 0].mean() if total.any() else seconds
 
 
-def _beyond(series: Floats, tr: float, keep: Bools, runs: ArrayLike | None, table: Floats) -> Bools:
-    """The regions whose clear peaks lie mostly beyond the reach, by weight."""
-    within = int(LONGEST_LAG / tr)
-    most, frames = len(table) // 2, keep.sum()
-    near = np.abs(table[most - within : most + within + 1]).max(axis=0)
-    far, spread = (
-        np.zeros_like(near),
-        1
-        + 2
-        * np.sum(table[most + 1 : most + within + 1].diagonal(axis1=1, axis2=2).mean(axis=1) ** 2),
-    )
+def _within_reach(
+    series: Floats, tr: float, keep: Bools, runs: ArrayLike | None, table: Floats
+) -> Bools:
+    """The largest coupled set of those regions whose clear peaks lie mostly within the reach."""
+    within, most, frames = int(LONGEST_LAG / tr), len(table) // 2, keep.sum()
+    reached = table[most - within : most + within + 1]
+    near, far = np.abs(reached).max(axis=0), np.zeros(table.shape[1:])
+    spread = np.sum(reached.diagonal(axis1=1, axis2=2).mean(axis=1) ** 2)
     stride = max(int(1.5 / tr), 1)
     for lag in range(within + 1, math.ceil(_GUARDED / tr) + 1, stride):
         if len(first := frame_pairs(keep, lag, runs)) > frames / 3:
             own = _correlation(_sums(series, first, lag))
             spread += 2 * stride * own.diagonal().mean() ** 2
-            far = np.maximum(far, np.abs(own))
-    peak = np.maximum(near, np.maximum(far, far.T))
-    weights = _weight(peak) * (peak > math.tanh(_PEAK_Z * math.sqrt(spread / frames)))
-    return 2 * np.sum(weights * (peak > near), axis=0) > weights.sum(axis=0)
+            far = np.maximum(far, np.abs(own) * math.sqrt(len(first) / frames))
+    peak, error = np.maximum(near, np.maximum(far, far.T)), math.sqrt(spread / frames)
+    np.fill_diagonal(peak, 0)
+    clear = peak**2 * (peak > math.tanh(_PEAK_Z * error))
+    mostly = 2 * np.sum(clear * (peak > near), axis=0) <= clear.sum(axis=0)
+    return largest_set((near > math.tanh(_COUPLED_Z * error)) & np.outer(mostly, mostly))

@@ -17,9 +17,9 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import fft, linalg, special
-from scipy.sparse.csgraph import connected_components
 
 from hodgeflow.arrays import Bools, Floats
+from hodgeflow.signals.potential import laplacian_inverse, largest_set
 from hodgeflow.signals.shifting import Shiftable
 
 REACH = 8.0
@@ -28,7 +28,7 @@ LARGEST_ERROR = 2.0
 """Seconds. A latency with a larger standard error says nothing within the reach."""
 LEAST_RIDGE, RIDGE_PER_NOISE = 0.4, 3.0
 """λ is the first plus the second times the regions per independent frame of the whole group."""
-_SEARCHED, _GUARDED = 16.0, 60.0  # seconds of lags, for the group's start and for a rival peak
+_SEARCHED, _GUARDED = 30.0, 60.0  # seconds of lags, for the group's start and for a rival peak
 _STARTERS = 8
 _RIVAL_Z = 2.0
 _MOST_STEPS, _LINEAR = 8, 1.25  # seconds, up to which the flow grows in proportion to a delay
@@ -69,8 +69,8 @@ def _error(subjects: Sequence[Shiftable]) -> float:
 
 
 def _bar(subjects: Sequence[Shiftable], tries: int) -> float:
-    """The correlation that one in a hundred uncoupled regions reaches in so many tries."""
-    return math.tanh(-special.ndtri(0.005 / tries) * _error(subjects))
+    """The correlation that at most one in twenty uncoupled regions reaches in so many tries."""
+    return math.tanh(-special.ndtri(0.025 / tries) * _error(subjects))
 
 
 def _start(subjects: Sequence[Shiftable]) -> Floats:
@@ -91,7 +91,7 @@ def _start(subjects: Sequence[Shiftable]) -> Floats:
             np.maximum(best, own, out=best)
     # Rounded, so that the order of the sums above cannot reach the result.
     peak = (best.astype(np.float64) / len(subjects)).round(2)
-    trust = np.where(peak > _bar(subjects, count), peak**4, 0)
+    trust = np.where(peak > _bar(subjects, count * most), peak**4, 0)
     np.fill_diagonal(trust, 0)
     laplacian = np.diag(trust.sum(axis=0) + 1e-4) - trust
     return linalg.solve(laplacian, (trust * lags).sum(axis=0), assume_a="pos")
@@ -110,12 +110,12 @@ def _settle(
             coupling += slopes.T @ slopes / len(slopes)
             lead += series[subject.pairs].T @ series[subject.pairs + 1] / len(slopes)
         coupling, flow = coupling / len(subjects), (lead - lead.T) / len(subjects)
-        timed = _joined(coupling, _bar(subjects, count))
+        size = np.outer(*[np.sqrt(coupling.diagonal())] * 2)
+        timed = largest_set(np.abs(coupling) > _bar(subjects, count) * size)
         if not timed.any():
             return _untimed(count)
         among, (weights, solver) = np.ix_(timed, timed), np.zeros((2, count, count))
-        size = np.outer(*[np.sqrt(coupling.diagonal()[timed])] * 2)
-        own = coupling[among] / size
+        own = coupling[among] / size[among]
         precision = linalg.inv(own + ridge * np.eye(len(own)))
         # Weights fit the noise in their own subjects' C and F, and that answers to no delay.
         fitted = 1 - ridge * precision.diagonal()
@@ -123,7 +123,7 @@ def _settle(
         stiffness, chance = -precision * own, 2 * noise * fitted * (fitted.sum() - fitted)
         real = (1 - chance / stiffness.sum(axis=0)).clip(0.4, 1)
         corrected = stiffness * np.sqrt(np.outer(real, real))
-        weights[among], solver[among] = -precision / size, laplacian_inverse(corrected)
+        weights[among], solver[among] = -precision / size[among], laplacian_inverse(corrected)
         step = solver @ (weights * flow).sum(axis=0) / 2
         seconds = seconds + step.clip(-1, 1)
         if np.abs(step).max() < 0.05:
@@ -135,22 +135,6 @@ def _settle(
 def _untimed(count: int) -> Whitener:
     nothing = np.zeros((count, count))
     return Whitener(np.zeros(count), np.zeros(count, bool), nothing, nothing, 0.0, 0.0, np.nan)
-
-
-def _joined(coupling: Floats, bar: float) -> Bools:
-    """The largest set of regions that pairs with a correlation above ``bar`` join."""
-    size = np.sqrt(coupling.diagonal())
-    labels = connected_components(np.abs(coupling) > bar * np.outer(size, size), directed=False)[1]
-    sizes = np.bincount(labels)
-    return (labels == sizes.argmax()) & (sizes.max() > 1)
-
-
-def laplacian_inverse(weights: Floats) -> Floats:
-    """The pseudoinverse of the Laplacian of a connected graph, given as a matrix of weights."""
-    degree = weights.sum(axis=0)
-    level = degree.mean()
-    filled = np.diag(degree + 1e-9 * level) - weights + level / len(degree)
-    return linalg.inv(filled) - 1 / (level * len(degree))
 
 
 def whitened(subject: Shiftable | None, group: Whitener, member: bool) -> tuple[Floats, Floats]:

@@ -39,12 +39,14 @@ def latency_figure(
     lead: Floats,
     test: str,
     caveats: Sequence[str] = (),
+    *,
+    method: str = "edges",
 ) -> Figure:
     """``latency`` and ``lead`` have a row a region, in the order of ``regions``."""
     seconds, passed = latency["mean"].to_numpy(float), significant(latency)
     norm, timed = symmetric_norm(seconds), np.isfinite(seconds)
     xyz, notes = locate(regions)
-    letters = iter("abc")
+    letters, intervals = iter("abc"), "ci_low" in latency and bool(latency["ci_low"].notna().any())
     if xyz is None or not timed.any():
         figure = new_figure(3.0)
         left, right = figure.subplots(1, 2)
@@ -74,6 +76,9 @@ def latency_figure(
     labels = [labels[i] for i in groups]
     if timed.any():
         points = np.column_stack([seconds, row + jitter(len(row))])
+        if intervals:
+            ends = (latency[end].to_numpy(float) for end in ("ci_low", "ci_high"))
+            left.hlines(points[:, 1], *ends, color=MUTED, linewidth=0.3, alpha=0.6, zorder=0)
         draw_values(left, points[timed], seconds[timed], norm=norm, marked=passed[timed])
         name_rows(left, labels)
         left.set_xlabel(_AXIS)
@@ -83,8 +88,10 @@ def latency_figure(
     _matrix(right, lead, row, labels)
     panel(right, next(letters), "Lead matrix")
     verdict = (
-        f"{timed.sum():,} of {len(timed):,} regions are coupled strongly enough for a latency; "
+        f"{timed.sum():,} of {len(timed):,} regions have a latency by the method {method}; "
         f"{passed.sum():,} differ significantly from the regions' mean ({test}; black rings)."
+        + " Grey lines are 95% intervals, uncorrected."
+        * intervals
     )
     footer(figure, [verdict, *caveats, *notes, "A latency in BOLD may be vascular."])
     return figure

@@ -21,6 +21,7 @@ _LISTS = {
     "lags": ("signal", "lag"),
     "global_signal": ("preprocess", "global_signal"),
     "graphs": ("complex", "graph"),
+    "latency_methods": ("latency", "method"),
 }
 _GRAPHS = {
     "connectome": "data.connectome or data.template",
@@ -28,7 +29,7 @@ _GRAPHS = {
     "correlation": "time series",
 }
 """What each needs."""
-PATTERN = r"(?:sensitivity/(?:density|band|lag|global_signal|graph)-[^/]+/)?"
+PATTERN = r"(?:sensitivity/(?:density|band|lag|global_signal|graph|latency)-[^/]+/)?"
 
 
 def variant_name(setting: str, value: Any) -> str:
@@ -56,6 +57,8 @@ def changes(variant: str) -> Mapping[str, Any]:
             return {"preprocess": {"global_signal": value}}
         case [("graph", value)]:
             return {"complex": {"graph": value}}
+        case [("latency", value)]:
+            return {"latency": {"method": value}}
     return {}
 
 
@@ -93,7 +96,8 @@ def varied_settings(config: Mapping[str, Any]) -> dict[str, tuple[str, str]]:
                 )
             if value != config[section][key]:
                 shown = "-".join(map(str, value)) if key == "band" else str(value)
-                varied[variant_name(key, value)] = key, shown
+                setting = section if key == "method" else key
+                varied[variant_name(setting, value)] = setting, shown
     return varied
 
 

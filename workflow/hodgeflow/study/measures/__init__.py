@@ -30,3 +30,8 @@ def _load(entry: str) -> Measure:
 
 
 MEASURES = {measure.name: measure for measure in map(_load, _REGISTRY)}
+
+
+def bears_on(setting: str, table: str) -> bool:
+    """Whether a variant of `sensitivity` is compared in a table. Latency's method changes few."""
+    return setting != "latency" or table in ("latency", "network_latency")

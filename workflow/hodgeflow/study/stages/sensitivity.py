@@ -12,7 +12,7 @@ from hodgeflow.signals.lead_lag import lead_lag_energy, mean_lead_lag
 from hodgeflow.stats.rank import rank_p
 from hodgeflow.study.files import Products
 from hodgeflow.study.inference import Inference
-from hodgeflow.study.measures import MEASURES
+from hodgeflow.study.measures import MEASURES, bears_on
 from hodgeflow.study.measures.measure import Measure, place_names
 from hodgeflow.study.sentences import sentences
 from hodgeflow.study.stages import loading
@@ -59,7 +59,8 @@ _REWIRED = {
 }
 _TOLD = ("energy", "gradient_share", "curl_share", "mean_flow")  # as in the figure
 _FIRST = ("regions", "networks", "triplets", "latency")
-"""Rows of other measures come after those of these in all variants, and other graphs come last."""
+"""Rows of other measures come after those of these in all variants, then other graphs, and last the
+other methods for latency."""
 
 
 def summary_table(
@@ -73,6 +74,10 @@ def summary_table(
     early, late = ([m for m in tested if (m.name in _FIRST) == first] for first in (True, False))
     rows: list[tuple[Any, ...]] = []
     for setting, value, tables in variants:
+        if setting == "latency":
+            timed = [measure for measure in tested if measure.name in tables]
+            rows += [(3, setting, value, *row) for row in _rows(timed, tables, main, corrected)]
+            continue
         own = [*_overall(tables), *_rows(early, tables, main, corrected)]
         more = list(_rows(late, tables, main, corrected))
         rows += [(2 * (setting == "graph"), setting, value, *row) for row in own]
@@ -134,8 +139,11 @@ def _is_later(measure: str) -> bool:
 
 
 def _findings(summary: pd.DataFrame) -> Iterator[Finding]:
-    """Another graph is another analysis more than a setting is, so graphs are counted apart."""
-    varied = summary[summary["setting"] != "main"]
+    """Another graph is another analysis more than a setting is, so graphs are counted apart.
+
+    So are the methods for latency.
+    """
+    varied = summary[~summary["setting"].isin(["main", "latency"])]
     graph, later = varied["setting"] == "graph", varied["measure"].map(_is_later).astype(bool)
     yield from _holding(varied[~graph & ~later], "findings", "in every variant")
     for key, rows in varied[~graph & later].groupby("measure", sort=False):
@@ -145,6 +153,11 @@ def _findings(summary: pd.DataFrame) -> Iterator[Finding]:
         worst = rows.loc[rows["estimate"].idxmin()]
         details = {"variant": f"{worst['setting']} {worst['value']}"}
         yield Finding("sensitivity", "agreement", str(name), worst["estimate"], details=details)
+    methods = summary[summary["setting"] == "latency"]
+    yield from _holding(methods, "findings of network latency", "under every other method")
+    for row in methods[methods["measure"] == "map"].dropna(subset="estimate").itertuples():
+        text = f"The latency map by the method {row.value} correlates at {row.estimate:.2f} with "
+        yield Finding("sensitivity", "text", f"{text}the main analysis' map.", row.estimate)
 
 
 def on_graph(K: SimplicialComplex, subjects: Iterable[Subject]) -> dict[str, float]:
@@ -198,7 +211,8 @@ def compare_variants(work: Work) -> Products:
     caveats += [Caveat("band", text) for text in work.given["left_out"]]
     variants, usable = [], []
     for folder, (setting, value) in varied.items():
-        tables = {name: work.read(f"{folder}group/{name}.tsv") for name in work.given["compared"]}
+        compared = (name for name in work.given["compared"] if bears_on(setting, name))
+        tables = {name: work.read(f"{folder}group/{name}.tsv") for name in compared}
         variants.append((setting, value, tables))
         usable.append(int(work.read(f"{folder}cohort/quality.tsv")["excluded"].isna().sum()))
         if usable[-1] != usable[0]:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from hodgeflow.study.inference import Inference
-from hodgeflow.study.measures import MEASURES
+from hodgeflow.study.measures import MEASURES, bears_on
 from hodgeflow.study.measures.measure import place_names
 from hodgeflow.study.table import Caveat, Finding, Table
 
@@ -46,6 +46,8 @@ def models_table(
         if chosen.empty:
             chosen = main["statistic"].abs().nlargest(1).index
         for folder, (setting, value) in varied.items() if len(chosen) else ():
+            if not bears_on(setting, path.stem):
+                continue
             own = _by_place(read(f"{folder}{path}"), inference)
             rows = _beside(own.reindex(chosen), main.loc[chosen]).reset_index()
             rows["significant_places"] = own["significant"].sum() if len(own) else np.nan

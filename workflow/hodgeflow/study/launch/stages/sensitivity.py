@@ -7,7 +7,7 @@ from hodgeflow.study.launch.plan import Plan
 from hodgeflow.study.launch.sizing import Cost
 from hodgeflow.study.launch.stages import models
 from hodgeflow.study.launch.stages.stage import SAMPLE, SUBJECTS, Stage, figure_stage, tsv
-from hodgeflow.study.measures import MEASURES
+from hodgeflow.study.measures import MEASURES, bears_on
 from hodgeflow.study.stages import work as w
 
 
@@ -22,7 +22,12 @@ def stages(plan: Plan) -> list[Stage]:
         if stage.varied and PurePosixPath(path).stem in MEASURES
     ]
     given = {"varied": varied, "left_out": left_out, "compared": compared, "modelled": modelled}
-    by_variant = [*tsv("group", *compared), "cohort/quality.tsv", *modelled]
+    by_variant = [
+        folder + path
+        for folder, (setting, _) in varied.items()
+        for path in (*tsv("group", *compared), "cohort/quality.tsv", *modelled)
+        if path.startswith("cohort/") or bears_on(setting, PurePosixPath(path).stem)
+    ]
     sensitivity = [
         *tsv("sensitivity", "summary", "rewired", "rewirings", "weights", "weighted_regions"),
         *tsv("sensitivity", "models") * bool(modelled),
@@ -45,7 +50,7 @@ def stages(plan: Plan) -> list[Stage]:
             "sensitivity.compare_variants",
             sensitivity,
             [
-                *(folder + path for folder in varied for path in by_variant),
+                *by_variant,
                 w.GRAPHS,
                 *SAMPLE,
                 w.CONNECTOME,

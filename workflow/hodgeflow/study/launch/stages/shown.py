@@ -27,7 +27,7 @@ def stages(plan: Plan, tables: list[str]) -> list[Stage]:
     models = [f"model-{name}" for name in plan.config["models"]]
     drawn = [
         figure_stage("case_study_figures", CASE_STUDY, own, "figures"),
-        figure_stage("inference_figures", _INFERENCE, own, "figures"),
+        figure_stage("inference_figures", _INFERENCE, own, "figures", "latency"),
         *[figure_stage("model_figures", models, tables, "figures", "models")] * bool(models),
     ]
     images = [path for stage in drawn for path in stage.makes if path.endswith(".png")]

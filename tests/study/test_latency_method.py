@@ -1,0 +1,53 @@
+"""``latency.method`` in a study."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from pandas.testing import assert_frame_equal
+from scipy import stats
+
+import hodgeflow as hf
+from causes import Causes, MadeUp
+from latencies import METHODS, draw, fit
+
+pytestmark = pytest.mark.filterwarnings("ignore::hodgeflow.HodgeflowWarning")
+SOURCE = MadeUp(12, 300, 2.0, density=0.5)
+COHORT, *_ = draw(SOURCE, Causes(delays=0.7, scatter=0.3), 8, 0)
+NONE = {"densities": [], "bands": [], "lags": [], "global_signal": [], "graphs": [], "rewirings": 0}
+
+
+def study(method, **more):
+    return hf.analyse(
+        series={f"s{i}": [x] for i, x in enumerate(COHORT)},
+        connectome=(SOURCE.K.laplacian(0).toarray() < 0) * 1.0,
+        tr=2.0,
+        preprocess={"band": None, "detrend": False},
+        complex={"density": 0.5},
+        inference={"permutations": 300},
+        surrogates={"count": 1},
+        latency={"method": method},
+        **more,
+    )
+
+
+@pytest.fixture(scope="module")
+def studies():
+    return {method: study(method) for method in METHODS}
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_study_gives_the_librarys_latencies_with_errors_and_intervals(studies, method):
+    results, (seconds, se) = studies[method], fit(method, SOURCE.K, COHORT, 2.0)
+    assert_allclose(results.values("latency"), seconds, atol=1e-4)
+    assert_allclose(results["subjects/latency_se"].iloc[:, 1:], se, atol=1e-4)
+    interval = stats.ttest_1samp(seconds, 0, nan_policy="omit").confidence_interval()
+    assert_allclose(results["group/latency"][["ci_low", "ci_high"]].T, interval, atol=1e-4)
+    assert_frame_equal(results["group/circulation"], studies["edges"]["group/circulation"])
+
+
+def test_sensitivity_compares_the_methods_in_latencies_alone(studies):
+    summary = study("whitened", sensitivity=NONE, targets="sensitivity")["sensitivity/summary"]
+    rows = summary[summary["setting"] == "latency"]
+    assert list(rows["value"]) == ["edges", "projection"] and rows.index[-1] == summary.index[-1]
+    maps = [studies[method]["group/latency"]["mean"] for method in ("whitened", *rows["value"])]
+    assert_allclose(rows["estimate"], np.corrcoef(maps)[0, 1:], atol=1e-4)
