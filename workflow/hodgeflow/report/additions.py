@@ -98,7 +98,8 @@ def _latency(facts: Facts) -> str:
         f"Of {facts.complex['nodes']:,} regions, {timed:,} were coupled strongly enough to have "
         "one; these were tested and corrected like the divergence.",
         "Intervals of the group's means are Student's, uncorrected.",
-        method != "edges" and f"A second fit served the next test. {_latency_method('edges')}",
+        method != "edges"
+        and "For the next test, regions were shifted by a second fit on the graph's edges alone.",
         "As a test against one delay a region, the energy that subjects share in the flow that "
         "remained after this shift was tested by sign flips, as was each edge.",
         facts.treatment.global_regressed

@@ -85,7 +85,7 @@ def _grid(ax: Axes, summary: pd.DataFrame, shown: pd.DataFrame) -> None:
     for x, column in enumerate(columns):
         for y, (row, star) in enumerate(zip(column.itertuples(), significant(column), strict=True)):
             text = "n/a" if pd.isna(row.estimate) else f"{row.estimate:.2g}{'*' * int(star)}"
-            if keys[y][0] == "curl_share":
+            if keys[y][0] == "curl_share" and pd.notna(row.estimate):
                 text = f"{row.estimate:.2f}{'*' * int(star)} ({row.null:.2f})"
             colour = "white" if abs(z[y, x]) > 0.55 * (norm.vmax or 1) else INK
             size = min(SMALL, 50 / len(columns))
