@@ -1,6 +1,6 @@
 """False waves, the recovery of planted ones, and tests of the scores.
 
-Usage: PYTHONPATH=tests python benchmarks/waves.py [--studies 400]
+Usage: PYTHONPATH=tests python benchmarks/waves.py [--studies 200]
 """
 
 import argparse
@@ -66,23 +66,17 @@ def recovery(count: int) -> None:
 
 
 def differences(count: int) -> None:
-    print("8 against 16 subjects: % in which a t test of the first plane's scores has p <= 0.05")
-    for name, causes, weaker in (
-        ("no wave", Causes(), 0.0),
-        ("wave 0.1 in both", Causes(wave=0.1), 0.1),
-        ("wave 0.3 in both", Causes(wave=0.3), 0.3),
-        ("wave 0.2 against 0.3", Causes(wave=0.3), 0.2),
-    ):
+    print("8 against 16 like subjects: % in which a t test of the first scores has p <= 0.05")
+    for share in (0.0, 0.1, 0.3):
         p = []
-        for study, series in studies(MADE_UP, causes, 16, count):
-            study.causes = Causes(wave=weaker)
+        for study, series in studies(MADE_UP, Causes(wave=share), 16, count):
             scores = unconfirmed([*series, *(study.clean(study.scan()) for _ in range(8))], 2.0)
             p.append(stats.ttest_ind(scores[:16], scores[16:]).pvalue)
-        print(name, f"{100 * np.mean(np.array(p) <= 0.05):.1f}")
+        print(f"wave {share}", f"{100 * np.mean(np.array(p) <= 0.05):.1f}")
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--studies", type=int, default=400)
+    parser.add_argument("--studies", type=int, default=200)
     for part in (false_waves, recovery, differences):
         part(parser.parse_args().studies)

@@ -25,7 +25,8 @@ from hodgeflow.signals.standard import REMEDY, far_from_z_scores
 FEWEST_SUBJECTS = 5
 MOST_WAVES = 5
 FOLDS = 8
-ALPHA = 0.05
+ALPHA = 0.025
+"""One-sided. At 0.05, about 8% of small cohorts without lead-lag would have a wave."""
 LEAST_SHARE = 0.01
 """A plane with less of the shared flow is no wave, however many subjects confirm it."""
 WEAK = 0.25

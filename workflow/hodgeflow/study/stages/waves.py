@@ -23,7 +23,7 @@ _WAVES = PLACES | {
     "arrival_sd": "The standard deviation of its arrival over the regions that have one, seconds",
     "global": "Whether it has an arrival in two thirds of the regions or more",
     "subjects": "How many subjects it was fitted to and confirmed in",
-    "p": "One-sided, from the held-out subjects' scores. It chose the waves, so it is at most 0.05",
+    "p": "One-sided, from the held-out subjects' scores. It chose the waves, and is at most 0.025",
     "latency_regions": "How many regions have both an arrival and a latency",
     "latency_r": "The correlation over them of its arrival with the group's mean latency",
     "latency_share": "The square of that: the share of the latency map's variance that it fits",
