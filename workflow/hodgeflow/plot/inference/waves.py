@@ -6,7 +6,7 @@ from string import ascii_lowercase
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.colors import Normalize
+from matplotlib.colors import Colormap, Normalize
 from matplotlib.figure import Figure
 
 from hodgeflow.arrays import Floats
@@ -53,6 +53,7 @@ def waves_figure(
         )
         left, right = rows[k].subfigures(1, 2, width_ratios=[3, 2])
         axes = np.atleast_1d(left.subplots() if xyz is None else left.subplots(1, 3))
+        timing: tuple[Floats, str | Colormap, Normalize, str]
         timing = arrival, DIVERGING, symmetric_norm(arrival), "← early   arrival (s)   late →"
         if not wave["global"] and (np.abs(phase) > np.pi / 2)[strength > strength.max() / 2].any():
             timing = phase, "twilight_shifted", Normalize(-np.pi, np.pi), "Phase (radians), late →"
