@@ -136,7 +136,7 @@ CALLS = [
 IN_THE_TABLES_ORDER = """threshold lead_matrix cyclic_phases rips_complex cech_complex alpha_complex
 delaunay_complex mesh_complex chebyshev_filter least_squares_filter"""
 # These take a list of tables, which their own tests shuffle.
-OF_MANY_TABLES = {"waves"}
+OF_MANY_TABLES = {"waves", "whitened_latency", "lag_projection"}
 
 
 def numbers(result):

@@ -8,7 +8,11 @@ from scipy import stats
 
 import hodgeflow as hf
 from causes import Causes, MadeUp
+from hodgeflow.study.measures.latency import estimate, fit_group
+from hodgeflow.study.measures.measure import Domain
+from hodgeflow.study.subject import Subject
 from latencies import METHODS, draw, fit
+from synthetic import delayed_copies
 
 pytestmark = pytest.mark.filterwarnings("ignore::hodgeflow.HodgeflowWarning")
 SOURCE = MadeUp(12, 300, 2.0, density=0.5)
@@ -51,3 +55,16 @@ def test_sensitivity_compares_the_methods_in_latencies_alone(studies):
     assert list(rows["value"]) == ["edges", "projection"] and rows.index[-1] == summary.index[-1]
     maps = [studies[method]["group/latency"]["mean"] for method in ("whitened", *rows["value"])]
     assert_allclose(rows["estimate"], np.corrcoef(maps)[0, 1:], atol=1e-4)
+
+
+@pytest.mark.parametrize("method", METHODS[1:])
+def test_halves_and_the_blocks_of_a_condition_keep_the_delays(method):
+    planted, block = np.linspace(-1, 1, 12), np.where(np.arange(900) // 30 % 2, "a", "b")
+    given = np.ones(900, bool), np.zeros(900, int), 1.0, {"condition": block}
+    subjects = [Subject(str(s), delayed_copies(planted, 900, seed=s), *given) for s in range(3)]
+    domain = Domain(SOURCE.K, [None] * 12, [], fit_group(SOURCE.K, subjects[:2], 1.0, method))
+    for subject in subjects[1:]:  # the last had no part in the group's fit
+        # The projection shrinks delays between regions this alike, in the whole as in its parts.
+        expected = planted if method == "whitened" else estimate(subject, domain)[0]
+        for part in (*subject.halves(), *subject.cells(["condition"]).values()):
+            assert_allclose(estimate(part, domain)[0], expected, atol=0.3)

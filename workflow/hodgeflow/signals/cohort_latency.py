@@ -85,7 +85,7 @@ def lag_projection(
 ) -> Latencies:
     """Each subject's weighted lag projection, as in Raut and colleagues (2019).
 
-    It understates delays by about a quarter, and its standard errors leave that out.
+    It understates delays by a quarter or more, and its standard errors leave that out.
 
     Parameters
     ----------

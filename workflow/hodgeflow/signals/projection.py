@@ -51,7 +51,7 @@ def projection(
 def _sums(series: Floats, first: Ints, lag: int) -> Floats:
     """The products of the earlier and the later frames, then a row of squares for each."""
     earlier, later = series[first], series[first + lag]
-    squares = [np.vecdot(own, own, axis=0) for own in (earlier, later)]
+    squares = [np.vecdot(own.T, own.T) for own in (earlier, later)]
     return np.vstack([earlier.T @ later, *squares])
 
 
@@ -84,7 +84,7 @@ def _project(table: Floats, tr: float, timed: Bools) -> Floats:
     usable = (peak == inner[0]) & (np.abs(delays) <= LONGEST_LAG) & np.outer(timed, timed)
     weights = _weight(table[most]) * usable
     total = weights.sum(axis=0)
-    seconds = np.vecdot(weights, delays, axis=0) / np.where(total > 0, total, np.nan)
+    seconds = np.vecdot(weights.T, delays.T) / np.where(total > 0, total, np.nan)
     return seconds - seconds[total > 0].mean() if total.any() else seconds
 
 

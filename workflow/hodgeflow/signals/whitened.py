@@ -176,7 +176,7 @@ def _outshone(subject: Shiftable, series: Floats, partners: Floats) -> Bools:
     """Whether a region matches its prediction clearly better at a distant lag than here."""
     both = np.zeros((2, *series.shape))
     both[0, subject.pairs], both[1, subject.pairs] = series[subject.pairs], partners[subject.pairs]
-    size = np.sqrt(np.vecdot(both, both, axis=1).prod(axis=0))
+    size = np.sqrt(np.square(both).sum(axis=1).prod(axis=0))
     first, second = fft.rfft(both, axis=1)
     match = fft.irfft(first * second.conj(), axis=0) / np.where(size > 0, size, 1)
     match = np.arctanh(match.clip(-0.999, 0.999))
