@@ -28,7 +28,7 @@ def tables():
     return {
         "cohort/quality": pd.DataFrame(
             {"subject": list("aabb"), "frames": [90, 100, 100, 5], "excluded": [None] * 3 + ["x"]}
-        ).assign(tr=2.0, high_pass=np.nan, low_pass=0.1, confounds=12),
+        ).assign(tr=2.0, tr_analysed=2.0, high_pass=np.nan, low_pass=0.1, confounds=12),
         "cohort/regions": regions,
         "subjects/energy": pd.DataFrame(
             {"pairs": [189, 99], "curl_share": [0.2, 0.4], "positive_forward": [1, 0.9]}

@@ -62,8 +62,9 @@ def _spectrum(work: Work, subject: Subject) -> ladder.Spectrum:
 
 
 def fit_group(work: Work, subjects: Iterable[Subject]) -> dict[str, Any]:
-    spectra = [_spectrum(work, subject) for subject in subjects]
-    return ladder.explain(spectra).arrays() if spectra else {}
+    """In the order of their names, which unlike the order given does not depend on the batches."""
+    spectra = {subject.name: _spectrum(work, subject) for subject in subjects}
+    return ladder.explain([spectra[name] for name in sorted(spectra)]).arrays() if spectra else {}
 
 
 def remainders(work: Work) -> Callable[[Subject], dict[str, Any]]:
