@@ -165,7 +165,9 @@ def test_saving_loses_nothing_and_mixes_nothing(cohort, tmp_path):
 def test_every_figure_is_drawn_from_the_tables(cohort):
     results = from_arrays(cohort, targets="dynamics")
     assert {"regions", "eigenmodes", "energy_over_time"} <= set(results.figures)
-    for name in results.figures:
+    assert results["group/waves"].empty  # too few subjects, which the figure says instead
+    assert "subjects" in results.figure("waves").get_axes()[0].texts[0].get_text()
+    for name in set(results.figures) - {"waves"}:
         assert any(ax.has_data() for ax in results.figure(name).get_axes()), name
 
 

@@ -171,7 +171,7 @@ def test_a_tree_has_no_circulation_and_global_regression_is_flagged():
     assert found[0].frame["p"].item() == 1 and not found[0].caveats
     for table in regressed:
         assert table.frame["p"].isna().all() and not table.frame["significant"].any()
-        assert "The test is invalid" in table.caveats[-1].text
+        assert "is invalid, and gives no p" in table.caveats[-1].text
 
 
 def variant(mean, p):
