@@ -134,6 +134,26 @@ def test_an_uncoupled_or_flat_region_has_none_and_weak_coupling_shrinks_no_subje
     assert np.polyfit(own[:-2], seconds[10:, :-2].mean(axis=0), 1)[0] == pytest.approx(1, abs=0.15)
 
 
+@pytest.mark.parametrize(("coupled", "late"), [(0.0, 0), (0.6, 3), (0.6, 5)])
+def test_a_region_that_one_subject_has_lost_does_not_get_the_groups_latency(coupled, late):
+    """As after a stroke: mostly noise, and what is left of it is 6 s or 10 s late."""
+    cohort, *_ = draw(MadeUp(40, 200, 2.0), DELAYS, 20, 0)
+    rng, lost = np.random.default_rng(0), np.eye(20, 40, dtype=bool)
+    for x, region in zip(cohort, lost, strict=True):
+        noise = hf.clean(rng.normal(size=(200, 1)), 2.0, band=(0.01, 0.1))
+        x[:, region] = coupled * np.roll(x[:, region], late, 0) + (1 - coupled**2) ** 0.5 * noise
+    missing = np.isnan(hf.whitened_latency(cohort, 2.0).seconds)
+    assert missing[lost].mean() >= 0.85 and missing[~lost].mean() < 0.01
+
+
+@pytest.mark.parametrize("function", [hf.whitened_latency, hf.lag_projection])
+def test_the_units_of_a_subject_or_region_play_no_part(function):
+    cohort, *_ = draw(MadeUp(20, 200, 2.0), DELAYS, 6, 0)
+    units = np.random.default_rng(0).lognormal(0, 2, (6, 1, 20))
+    found, plain = function(cohort * units, 2.0), function(cohort, 2.0)
+    assert_allclose([found.seconds, found.se], [plain.seconds, plain.se], atol=1e-6)
+
+
 @pytest.mark.parametrize("subjects", [1, 3])
 @pytest.mark.parametrize(("tr", "regress"), [(0.7, False), (3.0, False), (2.0, True)])
 def test_few_short_scans_of_many_regions_give_a_truer_map_than_the_projection(
@@ -169,6 +189,7 @@ def test_the_order_of_subjects_and_of_named_regions_plays_no_part(function):
 def test_too_little_data_gives_none_and_bad_input_is_refused(function):
     x = delayed_copies(PLANTED)
     assert np.isnan(function(x[:8], 1.0).seconds).all()
+    assert np.isnan(function(x, 1000.0).seconds).all()
     assert np.isnan(function([x, x[:8]], 1.0).seconds).all(axis=1).tolist() == [False, True]
     for given, options, message in (
         ([], {}, "no subject"),

@@ -55,6 +55,15 @@ def test_subjects_tables_are_matched_by_their_columns():
         hf.waves([first, *(own.set_axis(list("abd"), axis=1) for own in rest)], 1.0)
 
 
+def test_censored_frames_may_be_missing_and_a_subject_may_have_none():
+    first, *rest = sinusoid(np.ones(3), np.array([-1.0, 0, 1]), 24.0, 1.0)
+    keep = np.arange(len(first)) // 24 != 3
+    blank = np.where(keep[:, None], first, np.nan)
+    for own in (blank, np.ma.masked_invalid(blank)):
+        found = hf.waves([own, *rest], 1.0, keep=[keep] + [None] * len(rest))
+        assert_allclose(found.arrival, [[-1, 0, 1]], atol=1e-3)
+
+
 def test_two_waves_get_their_shares_and_territories():
     arrival, here = np.tile([-1.5, -0.5, 0.5, 1.5], 2), np.repeat([1.0, 0.0], 4)
     first, second = sinusoid(here, arrival, 20, 1), sinusoid(0.8 * (1 - here), -arrival, 30, 1)

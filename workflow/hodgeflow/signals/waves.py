@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import linalg, special
 
-from hodgeflow.arrays import Floats, Ints, finite, summable, truths
+from hodgeflow.arrays import Floats, Ints, finite, mask_of, summable, truths, unmasked
 from hodgeflow.labels import together
 from hodgeflow.signals.frames import check_tr
 from hodgeflow.signals.lead_lag import frame_pairs, steps
@@ -82,8 +82,8 @@ def waves(
     series: Sequence[ArrayLike],
     tr: float,
     *,
-    keep: Sequence[ArrayLike] | None = None,
-    runs: Sequence[ArrayLike] | None = None,
+    keep: Sequence[ArrayLike | None] | None = None,
+    runs: Sequence[ArrayLike | None] | None = None,
 ) -> Waves:
     """Find the planes of the group's lead matrix, at a lag of one frame, that new subjects confirm.
 
@@ -95,7 +95,8 @@ def waves(
     tr
         The repetition time in seconds.
     keep
-        For each subject, whether each frame counts, ``(frames,)``. By default all do.
+        For each subject, whether each frame counts, ``(frames,)``. By default all do. The others
+        may be NaN or masked.
     runs
         For each subject, each frame's run, ``(frames,)``. By default there is one.
 
@@ -125,15 +126,18 @@ def waves(
         marks: dict[str, Any] = {f"keep[{i}]": keep, f"runs[{i}]": runs}
         marks = {name: None if given is None else given[i] for name, given in marks.items()}
         own, usable, run = together({f"series[{i}]": own} | marks)
-        values = finite(own, f"series[{i}]")
-        if values.ndim != 2 or (subjects and values.shape[1] != subjects[0][1].shape[1]):
+        shape = np.shape(own)
+        if len(shape) != 2 or (subjects and shape[1] != subjects[0][1].shape[1]):
             raise ValueError(
-                f"series[{i}] has shape {values.shape}, but each subject must be frames × regions, "
+                f"series[{i}] has shape {shape}, but each subject must be frames × regions, "
                 "with the same regions"
             )
-        kept = np.ones(len(values), bool) if keep is None else truths(usable, f"keep[{i}]")
-        if kept.shape != (len(values),):
-            raise ValueError(f"keep[{i}] has shape {kept.shape}, for {len(values)} frames")
+        kept = np.ones(shape[0], bool) if usable is None else truths(usable, f"keep[{i}]")
+        if kept.shape != shape[:1]:
+            raise ValueError(f"keep[{i}] has shape {kept.shape}, for {shape[0]} frames")
+        if mask_of(own) is not None:
+            own = unmasked(own, f"series[{i}]", kept)
+        values = finite(np.where(kept[:, None], own, 0), f"series[{i}]")
         pairs = frame_pairs(kept, 1, run)
         if len(pairs) == 0:
             raise ValueError(f"series[{i}] has no two usable frames in a row: leave it out")

@@ -30,7 +30,7 @@ LEAST_RIDGE, RIDGE_PER_NOISE = 0.4, 3.0
 """λ is the first plus the second times the regions per independent frame of the whole group."""
 _SEARCHED, _GUARDED = 30.0, 60.0  # seconds of lags, for the group's start and for a rival peak
 _STARTERS = 8
-_RIVAL_Z = 2.0
+_CLEARLY = 2.0  # standard errors
 _MOST_STEPS, _LINEAR = 8, 1.25  # seconds, up to which the flow grows in proportion to a delay
 
 
@@ -44,10 +44,10 @@ class Whitener:
     """A, without its diagonal."""
     solver: Floats
     """The pseudoinverse of the matrix on the left."""
-    stiffness: float
-    """Σ A ∘ C, by which a subject's strength of coupling is measured."""
-    chance: float
-    """The share of that which the weights owe to the noise of the subjects that made them."""
+    stiffness: Floats
+    """Σ_i A_ij C_ij for each region, by which a subject's strength of coupling is measured."""
+    held_out: Floats
+    """The same, less what the weights owe to the noise of the subjects that made them."""
     ridge: float
 
 
@@ -128,13 +128,14 @@ def _settle(
         seconds = seconds + step.clip(-1, 1)
         if np.abs(step).max() < 0.05:
             break
-    total = stiffness.sum()
-    return Whitener(seconds, timed, weights, solver, total, 1 - corrected.sum() / total, ridge)
+    sums = np.zeros((2, count))
+    sums[:, timed] = stiffness.sum(axis=0), corrected.sum(axis=0)
+    return Whitener(seconds, timed, weights, solver, sums[0], sums[1], ridge)
 
 
 def _untimed(count: int) -> Whitener:
-    nothing = np.zeros((count, count))
-    return Whitener(np.zeros(count), np.zeros(count, bool), nothing, nothing, 0.0, 0.0, np.nan)
+    zeros, nothing = np.zeros(count), np.zeros((count, count))
+    return Whitener(zeros, np.zeros(count, bool), nothing, nothing, zeros, zeros, np.nan)
 
 
 def whitened(subject: Shiftable | None, group: Whitener, member: bool) -> tuple[Floats, Floats]:
@@ -147,12 +148,13 @@ def whitened(subject: Shiftable | None, group: Whitener, member: bool) -> tuple[
     none = np.full((2, len(group.timed)), np.nan)
     if subject is None or not group.timed.any():
         return none[0], none[1]
-    shifts, usual = group.seconds, group.stiffness * (1 if member else 1 - group.chance)
+    shifts, usual = group.seconds, group.stiffness if member else group.held_out
     far = np.zeros(len(shifts), bool)
     for _ in range(_MOST_STEPS):
         spectra = subject.advanced(shifts)
         series, slopes = subject.series(spectra), subject.slopes(spectra)
-        strength = np.vdot(slopes, slopes @ group.weights) / len(slopes) / usual
+        predicted = slopes @ group.weights
+        strength = np.vdot(slopes, predicted) / len(slopes) / usual.sum()
         partners = series @ group.weights
         terms = subject.inflow(series, partners) @ group.solver / max(strength, 0.1)
         step, se = terms.mean(axis=0), subject.standard_error(terms)
@@ -165,11 +167,23 @@ def whitened(subject: Shiftable | None, group: Whitener, member: bool) -> tuple[
     timed &= ~(far & (np.abs(step) > _LINEAR))  # these never settled
     timed &= np.abs(seconds - np.median(seconds[group.timed])) <= REACH
     timed &= ~_outshone(subject, series, partners)
+    timed &= ~_detached(subject, slopes, predicted, strength * usual)
     if timed.sum() < 2:
         return none[0], none[1]
     if (timed != group.timed).any():
         se = subject.standard_error(terms - terms[:, timed].mean(axis=1, keepdims=True))
     return np.where(timed, seconds - seconds[timed].mean(), np.nan), np.where(timed, se, np.nan)
+
+
+def _detached(subject: Shiftable, slopes: Floats, predicted: Floats, usual: Floats) -> Bools:
+    """Whether a region's coupling with its prediction is clearly, and by half, below the usual.
+
+    The step shrinks with the coupling. Such a region, whether lesioned or too late to match, would
+    thus get the group's latency in place of its own.
+    """
+    coupling = np.mean(slopes * predicted, axis=0)
+    size = np.sqrt(np.square(slopes).mean(axis=0) * np.square(predicted).mean(axis=0))
+    return usual - coupling > np.maximum(usual / 2, _CLEARLY * _error([subject]) * size)
 
 
 def _outshone(subject: Shiftable, series: Floats, partners: Floats) -> Bools:
@@ -182,6 +196,6 @@ def _outshone(subject: Shiftable, series: Floats, partners: Floats) -> Bools:
     match = np.arctanh(match.clip(-0.999, 0.999))
     frame = np.arange(subject.frames)
     apart = np.minimum(frame, subject.frames - frame) * subject.step
-    rival = np.abs(match[(apart > REACH / 2) & (apart <= _GUARDED)]).max(axis=0)
+    rival = np.abs(match[(apart > REACH / 2) & (apart <= _GUARDED)]).max(axis=0, initial=0)
     error = _error([subject])
-    return (rival > 4.5 * error) & (rival - match[0] > _RIVAL_Z * error)
+    return (rival > 4.5 * error) & (rival - match[0] > _CLEARLY * error)
