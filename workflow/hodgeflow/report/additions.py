@@ -75,7 +75,8 @@ def _latency_method(method: str) -> str:
             "and partly flattening their common spectrum. The weights came from the inverse of the "
             f"group's c, scaled to a unit diagonal, with a ridge of {LEAST_RIDGE:g} plus "
             f"{RIDGE_PER_NOISE:g} times the number of regions per independent frame. Latencies "
-            f"over {REACH:g} s from the median region's were left out. Standard errors allowed "
+            f"over {REACH:g} s from the median region's were left out, as were those of regions "
+            "with clearly under half of their usual coupling. Standard errors allowed "
             f"for autocorrelation {cite('andrews1991')}."
         )
     return (
