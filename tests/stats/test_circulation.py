@@ -10,6 +10,8 @@ from causes import BAND, LOOPS, RIVALS, TOGETHER, Causes, MadeUp, Study, verdict
 from hodgeflow.signals import ladder
 from hodgeflow.stats.loops import loops
 from hodgeflow.stats.shared import shared_energy
+from hodgeflow.study.sentences import sentences
+from hodgeflow.study.table import Finding
 
 pytestmark = pytest.mark.filterwarnings("ignore::hodgeflow.HodgeflowWarning")
 
@@ -90,6 +92,61 @@ def test_planted_loops_are_named_in_their_direction():
     assert sum(result.verdict == "yes" for _, (result,) in found) >= 8
     for planted, (result,) in found:
         assert set(result.triangles) <= set(map(tuple, planted))
+
+
+@pytest.mark.parametrize("most", [64, 9])
+def test_the_order_of_subjects_plays_no_part(monkeypatch, most):
+    monkeypatch.setattr(ladder, "FITTED_SUBJECTS", most)
+    study, scans = cohort(LOOPS["three loops, all together"], 20, 2)
+    series, rng = np.array([study.clean(scan) for scan in scans]), np.random.default_rng(0)
+    first, *others = (hf.circulation(study.K, rng.permutation(series), 1.0) for _ in range(5))
+    for other in others:
+        assert_allclose(other.loops[-1].size, first.loops[-1].size, atol=1e-9)
+
+
+@pytest.mark.parametrize("count", [2, 7, 20])
+def test_the_noise_is_that_of_the_mean_flow_whatever_subjects_share(count):
+    rng, windows = np.random.default_rng(0), np.arange(60) // 10
+    shared, *own = rng.normal(size=(count + 1, 60, 40, 2)) @ [1, 1j]
+    given = [ladder.Spectrum(values, 0.1 + windows, windows) for values in own]
+    none = np.zeros(40), np.zeros((6, 40))
+    mean = np.mean([(values.T @ values.conj()).imag for values in own], axis=0)
+    assert np.std(list(ladder._noise(given, *none))) == pytest.approx(mean.std(), rel=0.1)
+    alike = [ladder.Spectrum(shared, 0.1 + windows, windows)] * count
+    assert_allclose(list(ladder._noise(alike, *none)), 0, atol=1e-9)
+
+
+def test_units_and_what_censored_frames_hold_play_no_part():
+    study, scans = cohort(Causes(delays=1, censored=0.2))
+    series, keep = np.array([study.clean(s) for s in scans]), np.array([s.keep for s in scans])
+    plain = hf.circulation(study.K, series, 1.0, keep=keep)
+    scaled = series * np.random.default_rng(0).lognormal(0, 1, (12, 1, 30))
+    for junk in (50.0, np.nan):
+        given = np.ma.masked_invalid(np.where(keep[..., None], scaled, junk))
+        found = hf.circulation(study.K, given, 1.0, keep=keep)
+        assert_allclose(found.loops[-1].size, plain.loops[-1].size, atol=1e-9)
+
+
+def test_bad_input_is_refused():
+    study, scans = cohort(Causes(), 2)
+    series = [study.clean(scan) for scan in scans]
+    for options, message in (
+        ({"keep": [None]}, "each of the 2 subjects"),
+        ({"keep": [None, np.zeros(400, bool)]}, r"series\[1\] has no frame"),
+        ({"tr": 1000.0}, "no frequency in the band"),
+        ({"alpha": 5}, "alpha"),
+    ):
+        with pytest.raises(ValueError, match=message):
+            hf.circulation(study.K, series, **{"tr": 1.0} | options)
+
+
+def test_the_sentences_do_not_hide_a_loop_that_the_waves_took():
+    told = {"verdict": "no", "detectable": 0.04, "waves": 1, "shares": [0.99, 0.95, -0.16]}
+    for before in (True, False):
+        found = Finding("verdict", "verdict", details=told | {"before_waves": before})
+        text = " ".join(sentences([found]))
+        assert ("before the waves were removed" in text) == before
+        assert "leave too little to measure" in text
 
 
 def test_a_flow_on_one_edge_is_no_loop_and_noise_holds_the_level():

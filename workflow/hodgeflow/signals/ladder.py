@@ -15,8 +15,9 @@ A loop round a triangle has rank 2 as well. What tells it from a wave is its ext
 are fitted to a remainder whose largest entries are clipped: a few pairs cannot make one.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -36,6 +37,7 @@ REGIONS_A_WAVE = 8
 _CLIP = 2.5 * 1.4826  # median absolute values, which are 2.5 standard deviations of normal noise
 _ABOVE_NOISE = 1.15
 _LOCAL = 0.4
+_PARTS = 8
 
 
 @dataclass(frozen=True)
@@ -218,11 +220,32 @@ def _loop_in(plane: Floats, flow: Floats) -> Ints | None:
     return three if circles and held[three].sum() > _LOCAL else None
 
 
-def _waves(cross: Complex, noise: Complex, phases: Floats) -> tuple[Floats, Floats]:
+def _noise(spectra: Sequence[Spectrum], seconds: Floats, phases: Floats) -> Iterator[Floats]:
+    """Flows as noisy as the mean and without what subjects share, from seven splits into halves.
+
+    With one split, the number of waves would often depend on who fell into which half.
+    """
+    count, turn = len(spectra), np.exp(1j * phases)
+    flows, shares = np.zeros((_PARTS, len(seconds), len(seconds))), np.zeros(_PARTS)
+    for part in range(min(_PARTS, count)):
+        members = spectra[part::_PARTS]
+        values = np.vstack([own.earlier(seconds) * turn[own.windows] for own in members])
+        half = values.imag.T.copy() @ values.real.copy()
+        flows[part], shares[part] = (half - half.T) / count, len(members) / count
+    for signs in linalg.hadamard(_PARTS)[1:]:
+        if (signs[:count] < 0).any():
+            excess = signs @ shares
+            yield np.tensordot(signs - excess, flows, 1) / np.sqrt(1 - excess**2)
+
+
+def _waves(
+    cross: Complex, noise: Callable[[Floats], Iterable[Floats]], phases: Floats
+) -> tuple[Floats, Floats]:
     """The phases, and the basis of the waves that are fitted with them.
 
     One wave is always removed, and more for as long as the next is stronger than the strongest
-    plane of ``noise``. A plane that turns out to be a loop is put back, and its pairs set aside.
+    plane of the ``noise`` at those phases, on average. A plane that turns out to be a loop is put
+    back, and its pairs set aside.
     """
     count, flow = cross.shape[1], _flow(cross, phases)
     basis, counted = np.zeros((count, 0)), np.ones((count, count), dtype=bool)
@@ -230,11 +253,10 @@ def _waves(cross: Complex, noise: Complex, phases: Floats) -> tuple[Floats, Floa
         if basis.shape[1] // 2 >= min(MOST_WAVES, count // REGIONS_A_WAVE):
             break
         plane, size = _strongest(flow, basis, counted)
-        if (
-            basis.size
-            and size <= _ABOVE_NOISE * _strongest(_flow(noise, phases), basis, counted)[1]
-        ):
-            break
+        if basis.size:
+            chance = [_strongest(own, basis, counted)[1] for own in noise(phases)]
+            if size <= _ABOVE_NOISE * np.mean(chance or 0):
+                break
         wider, turns = np.linalg.qr(np.hstack([basis, plane])).Q, phases
         for _ in range(3):
             turns = _phases(cross, turns, wider, 2)
@@ -251,17 +273,20 @@ def _waves(cross: Complex, noise: Complex, phases: Floats) -> tuple[Floats, Floa
 
 
 def explain(spectra: Sequence[Spectrum]) -> Explanations:
-    """Fit the group's delays, shapes and waves to the subjects' spectra."""
+    """Fit the group's delays, shapes and waves to the subjects' spectra, given in any order.
+
+    Ranking the subjects by their power settles who is fitted, and the halves that show the noise.
+    """
+    ranked = sorted(spectra, key=lambda own: own.scale)
+    places = np.linspace(0, len(ranked) - 1, min(len(ranked), FITTED_SUBJECTS))
+    spectra = [ranked[round(place)] for place in places]
     count = spectra[0].values.shape[1]
     windows = np.concatenate([own.windows for own in spectra])
     every = np.concatenate([own.speeds for own in spectra])
     speeds = np.bincount(windows, every, WINDOWS)
     speeds = np.maximum(speeds / np.bincount(windows, minlength=WINDOWS).clip(1), 1e-3)
     seconds = _delays(_mean_cross(spectra, np.zeros(count)), speeds, (2, 2, 3, 4, 6, 6, 6))
-    even, odd = (_mean_cross(spectra[at::2] or spectra, seconds) for at in (0, 1))
-    share = len(spectra[::2]) / len(spectra)
-    cross, noise = share * even + (1 - share) * odd, (even - odd) * np.sqrt(share * (1 - share))
-    del even, odd
+    cross, noise = _mean_cross(spectra, seconds), partial(_noise, spectra, seconds)
     shapes = _phases(cross, np.zeros((WINDOWS, count)), np.zeros((count, 0)), 4)
     return Explanations(seconds, cross, speeds, shapes, *_waves(cross, noise, shapes))
 

@@ -8,16 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from hodgeflow.arrays import Floats
+from hodgeflow.arrays import Bools, Floats
 from hodgeflow.signals.frames import censored_series, check_tr
-from hodgeflow.signals.ladder import (
-    BAND,
-    FITTED_SUBJECTS,
-    REGIONS_A_WAVE,
-    Ladder,
-    explain,
-    spectrum,
-)
+from hodgeflow.signals.ladder import BAND, REGIONS_A_WAVE, Ladder, explain, spectrum
 from hodgeflow.signals.lead_lag import run_numbers
 from hodgeflow.signals.standard import require_centred
 from hodgeflow.stats.loops import SMALLEST, Loops, loops
@@ -82,8 +75,8 @@ class Circulation:
             return "the graph has no triangle" if not self.cliques.size(2) else "there is no flow"
         if self.detectable > RULED_OUT:
             return (
-                f"the cohort is too small to show loops under a size of {self.detectable:.2f}, and "
-                f"a verdict of no needs {RULED_OUT:g}"
+                "the cohort is too small or too noisy to show loops under a size of "
+                f"{self.detectable:.3g}, and a verdict of no needs {RULED_OUT:g}"
             )
         if self.energy[-1] > max(UNEXPLAINED * self.energy[0], 3 * self.se[-1]):
             return "part of the flow is unexplained, but it goes round no triangle"
@@ -125,6 +118,17 @@ def _shared(flows: Floats) -> tuple[float, float]:
     return energy, 2 * math.sqrt(with_others.var() / (count - 1)) / (count - 2)
 
 
+def _standard(values: Floats, kept: Bools, name: str) -> Floats:
+    """Without the regions' units, and with straight lines across the censored frames."""
+    if not kept.any():
+        raise ValueError(f"{name} has no frame that counts: leave it out")
+    known = values[kept]
+    require_centred(known, kept[kept])
+    size, frames = np.sqrt(np.square(known).mean(axis=0)), np.arange(len(kept))
+    known = known / np.where(size > 0, size, 1)
+    return np.column_stack([np.interp(frames, frames[kept], own) for own in known.T])
+
+
 def circulation(
     K: SimplicialComplex,
     series: Sequence[ArrayLike],
@@ -146,7 +150,7 @@ def circulation(
     tr
         The repetition time in seconds.
     keep
-        For each subject, whether each frame counts. Censored frames must be interpolated.
+        For each subject, whether each frame counts. The others play no part, and may be masked.
     runs
         For each subject, the run of each frame.
     band
@@ -164,16 +168,19 @@ def circulation(
         raise ValueError("series must hold at least one subject")
     if not 0 <= band[0] < band[1]:
         raise ValueError(f"band must rise, not be {list(band)}")
-    spectra, none = [], [None] * len(series)
-    for own in zip(
-        series, none if keep is None else keep, none if runs is None else runs, strict=True
-    ):
+    if not 0 < alpha < 1:
+        raise ValueError(f"alpha must lie between 0 and 1, not be {alpha!r}")
+    marks = [[None] * len(series) if each is None else each for each in (keep, runs)]
+    if any(len(each) != len(series) for each in marks):
+        raise ValueError(f"keep and runs need an array for each of the {len(series)} subjects")
+    spectra = []
+    for number, own in enumerate(zip(series, *marks, strict=True)):
         values, kept, labels = censored_series(K, *own)
-        require_centred(values, kept)
-        if not np.isfinite(values).all():
-            raise ValueError("censored frames must be interpolated, as clean does, and not be NaN")
+        values = _standard(values, kept, f"series[{number}]")
         spectra.append(spectrum(values, kept, run_numbers(labels, kept), check_tr(tr), band))
-    group = explain(spectra[:FITTED_SUBJECTS])
+        if not len(spectra[-1].speeds):
+            raise ValueError(f"series[{number}] has no frequency in the band: check tr and band")
+    group = explain(spectra)
     ladder = Ladder(group, K.simplices(1))
     remainders = np.stack([ladder.remainders(own) for own in spectra], axis=1)
     scale = float(np.mean([own.scale for own in spectra]))

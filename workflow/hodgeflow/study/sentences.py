@@ -102,6 +102,13 @@ def _remainder(found: Finding) -> str:
     )
 
 
+def _left(share: float) -> str:
+    """An estimate near or below 0 does not show that nothing is left."""
+    if share < 0.001:
+        return "too little to measure"
+    return f"{100 * share:.2g}%" if share < 0.995 else "about all"
+
+
 def _circulation(findings: Findings) -> Iterator[str]:
     found = findings[0]
     told, beyond = found.details, "regional delays, response shapes and waves"
@@ -120,11 +127,13 @@ def _circulation(findings: Findings) -> Iterator[str]:
         )
     else:
         yield f"Circulation: undecided, because {told['doubt']}."
-    if told["shares"]:
-        delays, shapes, waves = (
-            f"{100 * share:.2g}%" if 0.001 <= share < 0.995 else "all" if share > 0.5 else "nothing"
-            for share in told["shares"]
+    if told["verdict"] != "yes" and told.get("before_waves"):
+        yield (
+            "The flow did go round a triangle before the waves were removed. A wave can cause "
+            "that, but a single loop can also be mistaken for a wave."
         )
+    if told["shares"]:
+        delays, shapes, waves = map(_left, told["shares"])
         yield (
             f"Of the flow that subjects share, delays leave {delays}, response shapes leave "
             f"{shapes}, and shapes with {told['waves']} wave{'s' * (told['waves'] != 1)} leave "

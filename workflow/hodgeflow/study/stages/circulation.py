@@ -123,6 +123,7 @@ def verdict(work: Work) -> Products:
         "triangles": place_names(carrying),
         "detectable": result.detectable,
         "waves": result.waves,
+        "before_waves": bool(steps.frame["significant"].iloc[-2]),
         # Shares of a flow that is itself noise would mean nothing.
         "shares": list(steps.frame["share"][1:]) if result.energy[0] > 2 * result.se[0] else [],
     }
