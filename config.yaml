@@ -83,7 +83,7 @@ inference:
   seed: 0
 
 surrogates:
-  count: 10               # a subject, for the curl share's null
+  count: null             # the curl share's null is exact; or draw so many a subject
 
 models: {}                # group questions: see docs/inference.md
 

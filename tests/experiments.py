@@ -40,14 +40,22 @@ def cohort(
     return brain.K, planted, data
 
 
-def curl_share(rng, surrogates=10, **study):
+def curl_share(rng, surrogates=None, **study):
+    """With no ``surrogates``, against the exact null; ``p_plain`` and ``bias`` lack its weights."""
     K, _, data = cohort(rng, **study)
-    excess = [
-        hf.lead_lag_energy(K, x, 1, hf.frame_pairs(keep, 1, runs)).curl_share
-        - curl_share_null(K, x, keep=keep, runs=runs, count=surrogates, seed=rng).mean()
-        for x, keep, runs in data
-    ]
-    return {"p": hf.sign_flip(excess, DRAWS, seed(rng)).p[0], "excess": np.mean(excess)}
+    excess, weights = [], []
+    for x, keep, runs in data:
+        own = hf.lead_lag_energy(K, x, 1, hf.frame_pairs(keep, 1, runs))
+        if surrogates:
+            null = curl_share_null(K, x, keep=keep, runs=runs, count=surrogates, seed=rng).mean()
+            weights.append(1)
+        else:
+            usual = hf.null_energy(K, x, keep=keep, runs=runs)
+            null = usual.curl_share
+            weights.append((own.curl + own.gradient) / (usual.curl + usual.gradient))
+        excess.append(own.curl_share - null)
+    test = hf.sign_flip(np.c_[np.multiply(excess, weights), excess], DRAWS, seed(rng))
+    return {"p": test.p[0], "p_plain": test.p[1], "excess": test.mean[0], "bias": test.mean[1]}
 
 
 def reproducible(rng, tr=1.0, **study):

@@ -100,6 +100,7 @@ CALLS = [
     ),
     ("latency", hf.latency, K, series, 2.0),
     ("latency", lambda k, r: hf.latency(K, timed, 2.0, keep=k, runs=r), keep, runs),
+    ("null_energy", lambda k, r: hf.null_energy(K, timed, keep=k, runs=r), keep, runs),
     ("curl_share_null", lambda k, r: hf.curl_share_null(K, timed, keep=k, runs=r), keep, runs),
     ("frame_pairs", hf.frame_pairs, pd.Series(keep.values, FRAMES), 1, runs),
     (

@@ -59,10 +59,11 @@ def test_every_pair_lies_in_one_stretch(lag):
     assert_array_equal(owner[pairs], owner[pairs + lag])
 
 
-def test_the_test_holds_its_error_and_detects_delays():
-    null = experiments.repeat(experiments.curl_share, 60, subjects=8, frames=200, surrogates=3)
+@pytest.mark.parametrize("count", [3, None])
+def test_the_test_holds_its_error_and_detects_delays(count):
+    null = experiments.repeat(experiments.curl_share, 60, subjects=8, frames=200, surrogates=count)
     assert null["p"] <= 0.12 and abs(null["excess"]) < 0.002
-    assert experiments.repeat(experiments.curl_share, 5, spread=1.0, surrogates=3)["p"] == 1
+    assert experiments.repeat(experiments.curl_share, 5, spread=1.0, surrogates=count)["p"] == 1
 
 
 def test_halves_are_runs_where_they_can_be_and_never_touch_within_a_run():

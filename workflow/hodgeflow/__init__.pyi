@@ -29,6 +29,7 @@ from .signals.edges import flow_to_matrix as flow_to_matrix
 from .signals.edges import phase_coherence as phase_coherence
 from .signals.edges import phase_lead as phase_lead
 from .signals.edges import products as products
+from .signals.exact_null import null_energy as null_energy
 from .signals.fields import project_field as project_field
 from .signals.fields import whitney as whitney
 from .signals.filters import chebyshev_filter as chebyshev_filter

@@ -6,8 +6,8 @@ properties:
     additionalProperties: false
     properties:
       count:
-        description: a whole number of at least 1
-        type: integer
+        description: a whole number of at least 1, or null for the exact null
+        type: [integer, "null"]
         minimum: 1
   latency:
     type: object

@@ -5,6 +5,7 @@ import pandas as pd
 from hodgeflow.report.facts import Facts
 from hodgeflow.report.prose import cite, count, paragraph, series
 from hodgeflow.report.waves import describe_waves
+from hodgeflow.signals.exact_null import drawn
 from hodgeflow.signals.frames import GAP_SECONDS
 from hodgeflow.signals.ladder import FITTED_SUBJECTS, WINDOWS
 from hodgeflow.signals.latency import LONGEST_DELAY
@@ -30,14 +31,23 @@ def additions(facts: Facts) -> dict[str, list[str]]:
 
 
 def _null(facts: Facts) -> str:
-    return (
-        "Each subject's curl share was compared with the mean of "
-        f"{count(facts.config['surrogates']['count'], 'time-reversible surrogate')}. Within each "
-        "unbroken stretch of frames, every coefficient of the discrete cosine transform got a "
-        "random sign common to all regions, which keeps the spectra and zero-lag covariance and "
-        "removes lead-lag on average. The difference was tested by sign flips across subjects, "
-        "uncorrected. The energy in each mode of the Hodge Laplacian was compared with that of one "
-        "surrogate per subject, scaled to the same sum."
+    sizes = (facts.complex[name] for name in ("nodes", "edges", "harmonic"))
+    draws = drawn(*sizes, facts.config["surrogates"]["count"])
+    some = count(draws, "time-reversible surrogate")
+    return paragraph(
+        "Each subject's curl share was compared with "
+        + (f"the mean of {some}." if draws else "that of time-reversible surrogates."),
+        "Within each unbroken stretch of frames, a surrogate gives every coefficient of the "
+        "discrete cosine transform a random sign common to all regions, which keeps the spectra "
+        "and zero-lag covariance and removes lead-lag on average.",
+        "The difference was tested by sign flips across subjects, uncorrected. The energy in each "
+        "mode of the Hodge Laplacian was compared with that of one surrogate per subject, scaled "
+        "to the same sum."
+        if draws
+        else "No surrogate was drawn: the mean energies over all signs were computed in closed "
+        "form. The difference in the share, weighted by each subject's curl and gradient energy "
+        "over the null's, was tested by sign flips across subjects, uncorrected. The energy in "
+        "each mode of the Hodge Laplacian was compared with the same null, scaled to the same sum.",
     )
 
 

@@ -3,12 +3,13 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hodgeflow.arrays import Floats, blocks
+from hodgeflow.arrays import Floats, Ints
+from hodgeflow.signals.coefficients import Modes
 from hodgeflow.signals.lead_lag import (
+    checked,
     curl_energies,
     dense_adjacency,
     divergence_series,
-    flow_on,
     harmonic_energies,
     steps,
 )
@@ -46,18 +47,37 @@ def energy_by_mode(
 ) -> Floats:
     """The mean over pairs of frames of ⟨mode, flow⟩², for each mode of ``basis``.
 
-    A gradient mode v with eigenvalue λ has ⟨v, flow⟩ = ⟨B1 v, divergence⟩/λ, which is cheaper.
-    That holds only without weights, so a weighted basis is refused.
+    A weighted basis is refused.
     """
     if basis.weights is not None:
         raise ValueError("basis has weights: square fourier(basis, lead_lag(K, series)) instead")
-    x, delta = steps(K, series, lag, pairs)
-    gradient = basis.kinds == "gradient"
-    coefficients = np.empty((len(basis.values), x.shape[1]))
-    potentials = (K.boundary(1) @ basis.vectors)[:, gradient] / basis.values[gradient]
-    coefficients[gradient] = potentials.T @ divergence_series(dense_adjacency(K), x, delta)
-    coefficients[~gradient] = sum(
-        basis.vectors[block, ~gradient].T @ flow_on(K.simplices(1)[block], x, delta)
-        for block in blocks(K.size(1), 1024)
-    )
-    return np.square(coefficients).mean(axis=1)
+    by_node, first = checked(K, series, lag, pairs)
+    return ByMode(K, basis).measured(by_node.T, lag, first)
+
+
+class ByMode:
+    """An unweighted basis, laid out once for any number of subjects.
+
+    A gradient mode v with eigenvalue λ has ⟨v, flow⟩ = ⟨B1 v, divergence⟩/λ, which is cheaper.
+    """
+
+    def __init__(self, K: SimplicialComplex, basis: Eigenbasis) -> None:
+        self.K, self.gradient = K, basis.kinds == "gradient"
+        sources = (K.boundary(1) @ basis.vectors)[:, self.gradient]
+        self.potentials = sources / basis.values[self.gradient]
+        self.others = Modes(K, basis.vectors[:, ~self.gradient])
+
+    def joined(self, gram: Floats, others: Floats) -> Floats:
+        """A value a mode, from the products of the divergences and the other modes' values."""
+        energy = np.empty(len(self.gradient))
+        energy[self.gradient] = np.einsum("ij,ij->j", gram @ self.potentials, self.potentials)
+        energy[~self.gradient] = others
+        return energy.clip(0)
+
+    def measured(self, series: Floats, lag: int, pairs: Ints, gram: Floats | None = None) -> Floats:
+        """The mean over ``pairs``. ``gram`` is that of the divergences, if it is known."""
+        if gram is None:
+            D = divergence_series(dense_adjacency(self.K), *steps(self.K, series, lag, pairs))
+            gram = D @ D.T
+        others = self.others.of_series(np.ascontiguousarray(series.T), pairs, lag)
+        return self.joined(gram, others) / len(pairs)

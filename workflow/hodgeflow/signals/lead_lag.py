@@ -85,10 +85,10 @@ def steps(
     K: SimplicialComplex | None, series: ArrayLike, lag: int = 1, pairs: ArrayLike | None = None
 ) -> tuple[Floats, Floats]:
     """x and Δ, each nodes × pairs, so that a node's values lie together in memory."""
-    return _steps(*_checked(K, series, lag, pairs), lag)
+    return _steps(*checked(K, series, lag, pairs), lag)
 
 
-def _checked(
+def checked(
     K: SimplicialComplex | None, series: ArrayLike, lag: int, pairs: ArrayLike | None
 ) -> tuple[Floats, Ints]:
     """The series as nodes × frames, and the pairs."""
@@ -155,7 +155,7 @@ def lagged_correlation(
     K: SimplicialComplex, series: ArrayLike, lag: int = 1, pairs: ArrayLike | None = None
 ) -> tuple[Floats, Floats]:
     """r(lag) and r(−lag) on each edge, for z-scored series. Their difference is the mean flow."""
-    by_node, first = _checked(K, series, lag, pairs)
+    by_node, first = checked(K, series, lag, pairs)
     if far_from_z_scores(by_node.T, first):
         raise ValueError(f"series is far from z-scored, so these are no correlations: {REMEDY}")
     return _lagged(K, by_node, first, lag)
@@ -170,7 +170,7 @@ def lead_lag_energy(
     ⟨L0⁺, DDᵀ⟩ and the total is ⟨A, x²(Δ²)ᵀ − (xΔ)(xΔ)ᵀ⟩. The cheaper of the harmonic and curl
     energies is computed from the flow on the edges that it needs, and the other is the rest.
     """
-    return _energy(K, *_checked(K, series, lag, pairs), lag)
+    return _energy(K, *checked(K, series, lag, pairs), lag)
 
 
 def lead_lag_summary(
@@ -182,7 +182,7 @@ def lead_lag_summary(
     >>> summary.flow.tolist(), round(summary.energy.gradient, 9)
     ([2.0], 4.0)
     """
-    by_node, first = _checked(K, series, lag, pairs)
+    by_node, first = checked(K, series, lag, pairs)
     if far_from_z_scores(by_node.T, first):
         warn(f"The series are far from z-scored, so r(±lag) are no correlations: {REMEDY}.")
     return Summary(_energy(K, by_node, first, lag), *_lagged(K, by_node, first, lag))
@@ -195,23 +195,42 @@ def _lagged(K: SimplicialComplex, by_node: Floats, first: Ints, lag: int) -> tup
 
 
 def _energy(K: SimplicialComplex, by_node: Floats, first: Ints, lag: int) -> Energy:
+    return energy_and_gram(K, by_node, first, lag)[0]
+
+
+def energy_and_gram(
+    K: SimplicialComplex, by_node: Floats, first: Ints, lag: int
+) -> tuple[Energy, Floats]:
+    """From what :func:`checked` gives: the energies, and DDᵀ."""
     x, delta = _steps(by_node, first, lag)
     if 2 * K.size(1) < _SPARSE_DENSITY * K.size(0) ** 2:
         D, total = _sparse_sums(K, by_node, first, lag)
     else:
-        adjacency, both = dense_adjacency(K), x * delta
+        adjacency = dense_adjacency(K)
         D = _divergence_from(x, delta, *_steps(adjacency @ by_node, first, lag))
-        total = float(np.vdot(adjacency, (x * x) @ (delta * delta).T - both @ both.T))
-    gradient = max(float(np.vdot(laplacian_pseudoinverse(K), D @ D.T)), 0.0)
+        total = _total(adjacency, x, delta)
+    gram = D @ D.T
+    gradient = max(float(np.vdot(laplacian_pseudoinverse(K), gram)), 0.0)
     rest = max(total - gradient, 0.0)
     if holes_dominate(K):
         curl = float(curl_energies(K, x, delta).sum())
-        return Energy(gradient, curl, max(rest - curl, 0.0) if K.betti(1) else 0.0)
+        return Energy(gradient, curl, max(rest - curl, 0.0) if K.betti(1) else 0.0), gram
     harmonic = 0.0
     if K.betti(1):
         harmonic = float(_hole_energy(K, x, delta, D).sum())
         harmonic = max(harmonic - gradient * _holes(K).with_gradient, 0.0)
-    return Energy(gradient, max(rest - harmonic, 0.0), harmonic)
+    return Energy(gradient, max(rest - harmonic, 0.0), harmonic), gram
+
+
+def _total(adjacency: Floats, x: Floats, delta: Floats) -> float:
+    both = x * delta
+    return float(np.vdot(adjacency, (x * x) @ (delta * delta).T - both @ both.T))
+
+
+def total_and_gram(K: SimplicialComplex, x: Floats, delta: Floats) -> tuple[float, Floats]:
+    """The energy and DDᵀ of the flows between any two sets of vectors, nodes × pairs."""
+    D = divergence_series(dense_adjacency(K), x, delta)
+    return _total(dense_adjacency(K), x, delta), D @ D.T
 
 
 def _sparse_sums(

@@ -3,9 +3,6 @@
 import hashlib
 import json
 import os
-import shutil
-import tempfile
-import weakref
 from contextlib import suppress
 from pathlib import Path
 
@@ -26,15 +23,8 @@ _UPSTREAM = {
 }
 
 
-def simulated_study(config: Config, owner: object | None) -> tuple[Config, Config]:
-    """The config with its default models, and the same with the cohort's files as its own data.
-
-    Given an ``owner``, the files are temporary and go when it does.
-    """
-    folder = FOLDER
-    if owner is not None:
-        folder = Path(tempfile.mkdtemp(prefix="hodgeflow-simulated-"))
-        weakref.finalize(owner, shutil.rmtree, folder, ignore_errors=True)
+def simulated_study(config: Config, folder: Path = FOLDER) -> tuple[Config, Config]:
+    """The config with its default models, and the same with the cohort's files as its own data."""
     try:
         write(folder)
     except OSError as error:

@@ -82,7 +82,10 @@ def analyse(
     plan = Plan(given, config if named else "the config", runs=runs, writes=False)
     wanted: Sequence[str] = [targets] if isinstance(targets, str) else list(targets)
     store = Memory()
-    notes = run_in_memory(Jobs(plan), ["tables", *wanted], store)
+    try:
+        notes = run_in_memory(Jobs(plan), ["tables", *wanted], store)
+    finally:
+        plan.discard()
     store.files[CONFIG] = dump_config(plan.stated).encode()
     results = Results(store, {name: name for name in sorted(store.files)}, plan.stated)
     results.inputs = [path for paths in plan.input_groups().values() for path in paths]

@@ -91,8 +91,8 @@ def inverse_distances(regions: Regions) -> Floats:
 
 def correlation(subject: Subject) -> Floats:
     """At zero lag, over the kept frames."""
-    frames = subject.series[subject.keep]
-    return frames.T @ frames / len(frames)
+    products, _, frames = subject.products()
+    return products / frames
 
 
 def mean_correlation(subjects: Iterable[Subject], size: int) -> Floats:

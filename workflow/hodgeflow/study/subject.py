@@ -13,6 +13,7 @@ from hodgeflow.signals.frames import halves
 from hodgeflow.signals.lead_lag import frame_pairs
 
 T = TypeVar("T")
+Sums = tuple[Any, ...]
 FACTORS = ("session", "task", "condition")
 
 
@@ -61,8 +62,44 @@ class Subject:
 
     def halves(self) -> list[Self]:
         """The earlier and the later, or none if either would hold no pair."""
-        both = halves(self.keep, self.tr, self.lag, self.runs) or ()
-        return [replace(self, keep=keep, across_runs=False, whole=False) for keep in both]
+
+        def split() -> list[Self]:
+            both = halves(self.keep, self.tr, self.lag, self.runs) or ()
+            return [replace(self, keep=keep, across_runs=False, whole=False) for keep in both]
+
+        return self.once("halves", split)
+
+    def summed(
+        self, what: str, compute: Callable[[Ints], Sums], over: Callable[[Self], Ints] = pairs
+    ) -> Sums:
+        """Sums over pairs or frames. The whole's are its halves', and those of what is between."""
+
+        def add() -> Sums:
+            parts = self.halves() if self.whole else []
+            rest = np.setdiff1d(over(self), np.concatenate([[-1], *map(over, parts)]))
+            found = [part.summed(what, compute, over) for part in parts]
+            found += [compute(rest)] if len(rest) else []
+            return tuple(sum(each[1:], each[0]) for each in zip(*found, strict=True))
+
+        return self.once(what, add)
+
+    def products(self) -> Sums:
+        """Over the kept frames: the sums of x xᵀ and of x, and their number."""
+
+        def of(frames: Ints) -> Sums:
+            own = self.series.T.take(frames, axis=1)
+            return own @ own.T, own.sum(axis=1), len(frames)
+
+        return self.summed("products", of, lambda part: np.flatnonzero(part.keep))
+
+    def lagged(self) -> Floats:
+        """Regions × regions: the mean over pairs of the row's earlier times the column's later."""
+
+        def of(pairs: Ints) -> Sums:
+            earlier, later = (self.series.T.take(pairs + by, axis=1) for by in (0, self.lag))
+            return (earlier @ later.T,)
+
+        return self.summed("lagged", of)[0] / len(self.pairs())
 
     def cells(
         self, by: Sequence[str], where: Mapping[str, Sequence[str]] | None = None

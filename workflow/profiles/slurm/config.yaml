@@ -19,7 +19,6 @@ groups:
   eigenbasis: complex
   flow: subjects
   timing: subjects
-  mode_energy: subjects
   checksums: checksums
   quality: tables
   group_tests: tables

@@ -50,7 +50,7 @@ def spectrum_figure(spectrum: pd.DataFrame) -> Figure:
     panel(right, "b", "Against no lead-lag")
     footer(
         figure,
-        ["Means over subjects, with one surrogate each, scaled to the same sum. No test is made."],
+        ["Means over subjects, with the null scaled to the same sum. No test is made."],
     )
     return figure
 

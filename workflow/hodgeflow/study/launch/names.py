@@ -48,10 +48,10 @@ _LOGS = (
     r"reliability|energy_(spectrum|over_time)|summary|maps|report_page|fetch_(example|template)|model_[^/]+",
     "(case_study|inference|paper)_figures|(over_time|sensitivity)_figure|paper_comparison",
     "(wide|sensitivity)_tables|repeated",
-    "(survey|clean|flow|timing|mode_energy|checksums|edge_signal|rewired|cells_by_[^/]+)/[^/]+",
+    "(survey|clean|flow|timing|checksums|edge_signal|rewired|cells_by_[^/]+)/[^/]+",
     # Only format 1 has these.
     "(inference|subject)_tables|methods|provenance|report|versions",
-    "(curl_null|session_flows|figures|models)/.+",
+    "(curl_null|mode_energy|session_flows|figures|models)/.+",
 )
 _LOG = re.compile(rf"(logs/{PATTERN}|{PATTERN}logs/)({'|'.join(_LOGS)})\.log")
 _FOLDER = re.compile(

@@ -1,8 +1,11 @@
 """What a study consists of, known before anything is computed: settings, runs and batches."""
 
 import hashlib
+import shutil
+import tempfile
+import weakref
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from functools import cache, cached_property
 from pathlib import Path
@@ -47,11 +50,16 @@ class Plan:
     ) -> None:
         self.stated = self.config = resolve_config(given, source)
         """Every setting, as it can be given again. ``config`` adds what an example fills in."""
+        self.discard: Callable[[], object] = lambda: None
+        """Removes the plan's temporary files, which otherwise go when it does."""
         if self.config["example"] == "simulated":
-            from hodgeflow.simulated.study import simulated_study  # loads pandas
+            from hodgeflow.simulated.study import FOLDER, simulated_study  # loads pandas
 
-            lasting = writes and errors is None  # `check` and hf.analyse leave no files
-            self.stated, self.config = simulated_study(self.config, None if lasting else self)
+            folder = FOLDER
+            if not writes or errors is not None:  # `check` and hf.analyse leave no files
+                folder = Path(tempfile.mkdtemp(prefix="hodgeflow-simulated-"))
+                self.discard = weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
+            self.stated, self.config = simulated_study(self.config, folder)
         self.example = EXAMPLES.get(self.config["example"])
         if self.example:
             filled = {"regions": str(self.example.regions), "tr": self.example.tr}

@@ -11,12 +11,12 @@ _UNIT = "the mean correlation at lag 0 with the neighbours in the graph; 0 witho
 
 
 def _coupling(subject: Subject, domain: Domain) -> Floats:
-    frames = subject.series[subject.keep]
-    frames = frames - frames.mean(axis=0)
-    products, (tail, head) = frames.T @ frames, domain.K.simplices(1).T
-    scale = np.sqrt(products.diagonal()[tail] * products.diagonal()[head])
+    (products, sums, frames), (tail, head) = subject.products(), domain.K.simplices(1).T
+    squares = (products.diagonal() - sums**2 / frames).clip(0)
+    scale = np.sqrt(squares[tail] * squares[head])
+    centred = products[tail, head] - sums[tail] * sums[head] / frames
     ends = abs(domain.K.boundary(1))
-    return ends @ (products[tail, head] / np.where(scale > 0, scale, 1)) / ends.sum(axis=1).clip(1)
+    return ends @ (centred / np.where(scale > 0, scale, 1)) / ends.sum(axis=1).clip(1)
 
 
 COUPLING = Measure("coupling", "zero-lag coupling", _UNIT, of_subject=_coupling)

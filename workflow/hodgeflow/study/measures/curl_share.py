@@ -3,35 +3,79 @@
 import numpy as np
 import pandas as pd
 
-from hodgeflow.arrays import Floats
-from hodgeflow.signals.lead_lag import Energy, lead_lag_energy
-from hodgeflow.signals.surrogates import curl_share_null
+from hodgeflow.arrays import Floats, Ints
+from hodgeflow.signals import exact_null
+from hodgeflow.signals.coefficients import Modes
+from hodgeflow.signals.exact_null import Moments
+from hodgeflow.signals.lead_lag import Energy, energy_and_gram
+from hodgeflow.signals.surrogates import curl_share_null, stretches
 from hodgeflow.study.measures.measure import Domain, Measure
-from hodgeflow.study.subject import Subject
+from hodgeflow.study.subject import Subject, Sums
+
+
+def observed(subject: Subject, domain: Domain) -> Sums:
+    """The gradient, curl and harmonic energies, and the products of the divergences."""
+
+    def of(pairs: Ints) -> Sums:
+        by_node = np.ascontiguousarray(subject.series.T)
+        parts, gram = energy_and_gram(domain.K, by_node, pairs, subject.lag)
+        return parts.gradient, parts.curl, parts.harmonic, gram
+
+    return subject.summed("energy", of)
 
 
 def energy(subject: Subject, domain: Domain) -> Energy:
-    given = domain.K, subject.series, subject.lag, subject.pairs()
-    return subject.once("energy", lambda: lead_lag_energy(*given))
+    return Energy(*observed(subject, domain)[:3])
+
+
+def drawn(domain: Domain) -> int:
+    """How many surrogates a subject gets; 0 if the null is exact."""
+    assert domain.surrogates, "the stage must name the settings surrogates and inference.seed"
+    K = domain.K
+    return exact_null.drawn(K.size(0), K.size(1), K.betti(1), domain.surrogates[0])
+
+
+def expected(subject: Subject, domain: Domain, modes: Modes | None = None) -> Moments:
+    """The exact null. The first call decides on the ``modes``, which begin with the harmonic."""
+
+    def compute() -> Moments:
+        spans = stretches(subject.keep, subject.lag, subject.runs)
+        given = domain.K, subject.series, subject.lag, spans, subject.pairs()
+        return exact_null.expected(*given, modes or exact_null.harmonic(domain.K))
+
+    return subject.once("expected", compute)
 
 
 def null(subject: Subject, domain: Domain) -> float:
-    """The mean curl share of surrogates with the subject's coupling and no lead-lag."""
-    assert domain.surrogates, "the stage must name the settings surrogates and inference.seed"
-    count, seed = domain.surrogates
+    """The curl share of surrogates with the subject's coupling and no lead-lag."""
+    if not (count := drawn(domain)):
+        return expected(subject, domain).energy(domain.K).curl_share
 
     def compute() -> float:
+        assert domain.surrogates
         shares = curl_share_null(
             *(domain.K, subject.series, subject.lag),
             keep=subject.keep,
             runs=subject.runs,
             pairs=subject.pairs(),
             count=count,
-            seed=subject.rng(seed),
+            seed=subject.rng(domain.surrogates[1]),
         )
         return float(shares.mean())
 
     return subject.once("null", compute)
+
+
+def weight(subject: Subject, domain: Domain) -> float:
+    """The factor that gives the excess a mean of exactly zero under the null.
+
+    The exact null is a ratio of mean energies, which is not quite the mean of the ratios. Times
+    this, the excess is curl − null · (curl + gradient) over a number that no sign flip changes.
+    """
+    if drawn(domain):
+        return 1.0
+    own, usual = energy(subject, domain), expected(subject, domain).energy(domain.K)
+    return (own.curl + own.gradient) / (usual.curl + usual.gradient or np.nan)
 
 
 def _excess(subject: Subject, domain: Domain) -> Floats:

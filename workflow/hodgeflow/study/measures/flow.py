@@ -8,7 +8,6 @@ import pandas as pd
 from hodgeflow.arrays import Floats, blocks
 from hodgeflow.signals.aggregate import Aggregate, aggregate
 from hodgeflow.signals.decomposition import curl, divergence
-from hodgeflow.signals.lead_lag import lagged_correlation, mean_lead_lag
 from hodgeflow.study.measures.measure import Domain, Measure, Sample, simplices
 from hodgeflow.study.subject import Subject
 
@@ -18,14 +17,12 @@ _CURL = "products of z-scores: positive circulates first, second, third"
 
 def correlations(subject: Subject, domain: Domain) -> tuple[Floats, Floats]:
     """r(lag) and r(−lag) on each edge."""
-    given = domain.K, subject.series, subject.lag, subject.pairs()
-    return subject.once("correlations", lambda: lagged_correlation(*given))
+    lagged, (tail, head) = subject.lagged(), domain.K.simplices(1).T
+    return lagged[tail, head], lagged[head, tail]
 
 
 def _flow(subject: Subject, domain: Domain) -> Floats:
-    if subject.whole:  # whose correlations are reported too
-        return np.subtract(*correlations(subject, domain))
-    return mean_lead_lag(domain.K, subject.series, subject.lag, subject.pairs())
+    return np.subtract(*correlations(subject, domain))
 
 
 def by_network(domain: Domain, values: Floats | None = None, order: int = 0) -> Aggregate:

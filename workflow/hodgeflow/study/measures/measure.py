@@ -36,8 +36,8 @@ class Domain:
     networks: list[str]
     timing: Any = None
     """What the group tells each subject's latencies; only ``timed`` measures get it."""
-    surrogates: tuple[int, int] | None = None
-    """How many a subject has, and the study's seed."""
+    surrogates: tuple[int | None, int] | None = None
+    """How many a subject has (None for the exact null), and the study's seed."""
     waves: int = 0
     """How many the subjects share."""
 

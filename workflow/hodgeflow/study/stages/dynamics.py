@@ -1,5 +1,6 @@
 """The flow's energy by Hodge frequency and over time, and the whole flow itself."""
 
+from collections.abc import Callable
 from typing import IO
 from urllib.parse import quote
 
@@ -8,14 +9,16 @@ import pandas as pd
 
 from hodgeflow.arrays import Floats, blocks
 from hodgeflow.errors import InputError
-from hodgeflow.signals.dynamics import energy_by_mode, energy_over_time
+from hodgeflow.signals.dynamics import ByMode, energy_over_time
 from hodgeflow.signals.lead_lag import lead_lag
 from hodgeflow.signals.reproducible import PARTS
 from hodgeflow.signals.spectrum import Eigenbasis
 from hodgeflow.signals.surrogates import reversible_surrogate, stretches
 from hodgeflow.study.files import Products
+from hodgeflow.study.measures import curl_share
+from hodgeflow.study.measures.measure import Domain
 from hodgeflow.study.stages import loading
-from hodgeflow.study.stages.work import MODES, Work
+from hodgeflow.study.stages.work import FLOWS, SPECTRUM, VECTORS, Work
 from hodgeflow.study.subject import Subject
 from hodgeflow.study.table import Table
 
@@ -25,7 +28,7 @@ _SPECTRUM = {
     "energy": "The mean over subjects and pairs of frames of the flow's squared coefficient; "
     "modes of one kind and eigenvalue share theirs equally",
     "se": "Its standard error over subjects",
-    "energy_null": "The same for one surrogate a subject with no lead-lag, scaled to the same sum",
+    "energy_null": "The same for surrogates with no lead-lag, scaled to the same sum",
 }
 _PAIRS = {
     "run": "Among the subject's runs used, counted from 1 in the order of cohort/quality.tsv",
@@ -35,33 +38,41 @@ _PAIRS = {
 }
 
 
-def mode_energy(work: Work) -> Products:
-    """Each subject's energy in each mode, and that of one surrogate.
+def mode_energy(work: Work, domain: Domain) -> Callable[[Subject], dict[str, Floats]]:
+    """Gives a subject's energy in each mode and its null, or nothing in a stage without the modes.
 
-    The latter is scaled to the same sum, since a surrogate loses energy at each stretch's ends.
+    The null is scaled to the same sum, since a surrogate loses energy at each stretch's ends.
     """
-    K, spectrum = loading.domain(work).K, work.read("complex/spectrum.tsv")
-    vectors = work.read("complex/eigenvectors.npy")
+    if VECTORS not in work.sources:
+        return lambda subject: {}
+    K, spectrum, vectors = domain.K, work.read(SPECTRUM), work.read(VECTORS)
     basis = Eigenbasis(spectrum["eigenvalue"].to_numpy(), vectors, spectrum["kind"].to_numpy())
+    modes = ByMode(K, basis)
+    del vectors, basis
 
     def energies(subject: Subject) -> dict[str, Floats]:
-        spans = stretches(subject.keep, subject.lag, subject.runs)
-        rng = subject.rng(work.config["inference"]["seed"])
-        both = subject.series, reversible_surrogate(subject.series, spans, rng)
-        own, null = (energy_by_mode(K, basis, x, subject.lag, subject.pairs()) for x in both)
-        return {"energy": own, "energy_null": null * own.sum() / (null.sum() or 1)}
+        gram, lag, pairs = curl_share.observed(subject, domain)[3], subject.lag, subject.pairs()
+        own = modes.measured(subject.series, lag, pairs, gram)
+        if curl_share.drawn(domain):
+            spans = stretches(subject.keep, lag, subject.runs)
+            rng = subject.rng(work.config["inference"]["seed"])
+            null = modes.measured(reversible_surrogate(subject.series, spans, rng), lag, pairs)
+        else:
+            moments = curl_share.expected(subject, domain, modes.others)
+            null = modes.joined(moments.gram, moments.modes)
+        return {"spectrum": own, "spectrum_null": null * own.sum() / (null.sum() or 1)}
 
-    yield MODES, ((subject.name, energies(subject)) for subject in loading.subjects(work))
+    return energies
 
 
 def energy_spectrum(work: Work) -> Products:
     """Within a repeated eigenvalue the basis is arbitrary, so only the mean there has a meaning."""
-    spectrum = work.read("complex/spectrum.tsv")
+    spectrum = work.read(SPECTRUM)
     values, kinds = spectrum["eigenvalue"], spectrum["kind"]
     level = ((values.diff().abs() > 1e-9 * values.max()) | (kinds != kinds.shift())).cumsum()
     own, null = (
-        pd.DataFrame(loading.stacked(work, MODES, name).T).groupby(level).transform("mean")
-        for name in ("energy", "energy_null")
+        pd.DataFrame(loading.stacked(work, FLOWS, name).T).groupby(level).transform("mean")
+        for name in ("spectrum", "spectrum_null")
     )
     frame = spectrum.assign(
         energy=own.mean(axis=1), se=own.sem(axis=1), energy_null=null.mean(axis=1)

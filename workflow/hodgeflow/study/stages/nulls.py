@@ -22,6 +22,8 @@ _CURL_SHARE = STATISTICS | {
     "curl_share": "The mean over subjects of curl / (curl + gradient)",
     "curl_share_null": "The same for surrogates with no lead-lag",
     "excess": "The first less the second: the estimate that is tested",
+    "p": "Two-sided, from sign flips of subjects, uncorrected. With the exact null, each subject's "
+    "excess is weighted for z and p by its curl and gradient energy over the null's",
 }
 _REPRODUCIBLE = STATISTICS | {
     "scope": "own: between each subject's two halves; shared: between different subjects",
@@ -68,10 +70,16 @@ _SHARED_SIGNAL = Caveat(
 
 
 def curl_share_table(
-    observed: Floats, null: Floats, inference: Inference, caveats: Sequence[Caveat] = ()
+    observed: Floats,
+    null: Floats,
+    inference: Inference,
+    caveats: Sequence[Caveat] = (),
+    weights: Floats | float = 1.0,
 ) -> Table:
     shares = pd.DataFrame({"curl_share": observed, "curl_share_null": null})
-    row = shares.mean().to_dict() | inference.mean(observed - null)
+    excess = shares["curl_share"] - null
+    row = shares.mean().to_dict() | inference.mean((observed - null) * weights)
+    row |= {"energy": excess.mean(), "se": excess.sem()}
     frame = pd.DataFrame([row]).rename(columns={"energy": "excess"})
     table = inference.decide(frame, _CURL_SHARE, caveats)
     details = {
@@ -157,12 +165,11 @@ def circulation_tables(
 def nulls(work: Work) -> Products:
     sample, inference = loading.sample(work), Inference(**work.config["inference"])
     K, flows = sample.domain.K, sample["edges"]
-    null, own = (loading.stacked(work, FLOWS, name) for name in ("curl_share_null", "reproducible"))
+    stored = ("curl_share_null", "excess_weight", "reproducible")
+    null, weights, own = (loading.stacked(work, FLOWS, name) for name in stored)
     caveats = loading.caveats(work, "global_signal")
-    yield (
-        "group/curl_share.tsv",
-        curl_share_table(sample["curl_share"][:, 0], null, inference, caveats),
-    )
+    shares = sample["curl_share"][:, 0]
+    yield "group/curl_share.tsv", curl_share_table(shares, null, inference, caveats, weights)
     yield "subjects/reproducible.tsv", by_subject(loading.names(work), own, PARTS, _OWN)
     yield "group/reproducible.tsv", reproducible_table(K, flows, own, inference, caveats)
     residuals = loading.stacked(work, TIMING, "residual")

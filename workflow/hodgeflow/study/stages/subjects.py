@@ -1,19 +1,19 @@
 """What is computed from each subject's cleaned series, a batch a job."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from hodgeflow.arrays import Floats, summable
-from hodgeflow.signals.cyclicity import lead_matrix
 from hodgeflow.signals.reproducible import reproducible_energy
 from hodgeflow.stats.mantel import mantel, ranked
 from hodgeflow.study.files import Products
 from hodgeflow.study.graphs import correlation
 from hodgeflow.study.measures import MEASURES, curl_share, flow, latency, waves
 from hodgeflow.study.measures.measure import Domain
-from hodgeflow.study.stages import circulation, loading
+from hodgeflow.study.stages import circulation, dynamics, loading
 from hodgeflow.study.stages.work import (
     CLEANED,
     CONNECTOME,
@@ -47,32 +47,36 @@ def by_run(subject: Subject, structure: Floats) -> list[list[float]]:
     """A row a run: its pairs, and its correlation with the connectome's ranks, with its z."""
     rows = []
     for run in range(subject.runs[-1] + 1):
-        frames = subject.series.T.compress((subject.runs == run) & subject.keep, axis=1)
+        own = replace(subject, keep=subject.keep & (subject.runs == run), whole=False)
         pairs = (subject.runs[subject.pairs()] == run).sum()
-        rows.append([pairs, *mantel(structure, frames @ frames.T / frames.shape[1])])
+        rows.append([pairs, *mantel(structure, correlation(own if subject.runs[-1] else subject))])
     return rows
 
 
 def flows(work: Work) -> Products:
-    """The flow with its energies, their null, and the sums that make the group's matrices."""
+    """The flow, its energies and spectrum with their null, and the sums of the group's matrices."""
     domain, structure = loading.domain(work), ranked(work.read(CONNECTOME)["mean"])
     sums = {name: np.zeros(structure.shape) for name in ("lead", "correlation")}
+    by_mode = dynamics.mode_energy(work, domain)
 
     def each() -> Iterator[tuple[str, dict[str, Any]]]:
         for subject in loading.subjects(work):
-            arrays, pairs = measured(subject, domain), subject.pairs()
+            # The spectrum goes first, since its exact null holds the curl share's.
+            arrays = by_mode(subject) | measured(subject, domain)
             forward, backward = flow.correlations(subject, domain)
             arrays |= vars(curl_share.energy(subject, domain)) | {
-                "pairs": len(pairs),
+                "pairs": len(subject.pairs()),
                 "positive_forward": np.mean(forward > 0),
                 "positive_backward": np.mean(backward > 0),
                 "curl_share_null": curl_share.null(subject, domain),
+                "excess_weight": curl_share.weight(subject, domain),
                 "by_run": by_run(subject, structure),
                 "reproducible": reproducible_energy(domain.K, *arrays["half/edges"])
                 if len(arrays["half"])
                 else np.full(3, np.nan),
             }
-            sums["lead"] += summable(lead_matrix(subject.series, subject.lag, pairs, scale="mean"))
+            lagged = subject.lagged()
+            sums["lead"] += summable(lagged - lagged.T)
             sums["correlation"] += summable(correlation(subject))
             yield subject.name, arrays
 

@@ -12,7 +12,8 @@ REGIONS, CONNECTOME, COMPLEX = "work/regions.json", "work/connectome.npz", "work
 COHORT, TEMPLATE, LADDER = "work/cohort.json", "work/template.npz", "work/ladder.npz"
 SURVEYS, RECORDS = "work/survey/{part}.json", "work/clean/{part}.json"
 CLEANED, FLOWS, TIMING = "work/clean/{part}.npz", "work/flow/{part}.npz", "work/timing/{part}.npz"
-SUMS, MODES, GRAPHS = "work/sums/{part}.npz", "work/modes/{part}.npz", "work/rewired/{part}.json"
+SUMS, GRAPHS = "work/sums/{part}.npz", "work/rewired/{part}.json"
+SPECTRUM, VECTORS = "complex/spectrum.tsv", "complex/eigenvectors.npy"
 CHECKSUMS, VERSIONS = "work/checksums/{part}.json", "work/versions.json"
 
 

@@ -60,7 +60,7 @@ def stages(plan: Plan) -> list[Stage]:
             "energy_spectrum",
             "dynamics.energy_spectrum",
             ["group/energy_spectrum.tsv"],
-            [w.MODES, w.COHORT, "complex/spectrum.tsv"],
+            [w.FLOWS, w.COHORT, w.SPECTRUM],
             cost=Cost((500, 0, 0.2)),
         ),
     ]

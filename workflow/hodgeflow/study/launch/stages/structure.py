@@ -92,7 +92,7 @@ def stages(plan: Plan) -> list[Stage]:
         Stage(
             "eigenbasis",
             "structure.modes",
-            ["complex/spectrum.tsv", "complex/eigenvectors.npy"],
+            [w.SPECTRUM, w.VECTORS],
             [w.COMPLEX],
             cost=Cost((1500, 2000, 0), (10, 20, 0)),
         ),

@@ -4,12 +4,18 @@ from hodgeflow.study.cells import FACTORS, Split
 from hodgeflow.study.launch.plan import Plan
 from hodgeflow.study.launch.sizing import Cost
 from hodgeflow.study.launch.stages.stage import SAMPLE, SUBJECTS, Stage, tsv
+from hodgeflow.study.launch.variants import changes
 from hodgeflow.study.measures import MEASURES
 from hodgeflow.study.stages import work as w
 
 
 def stages(plan: Plan) -> list[Stage]:
-    count, batches = plan.config["surrogates"]["count"], list(plan.batches)
+    count, batches = plan.config["surrogates"]["count"] or 4, list(plan.batches)
+
+    def modes(variant: str) -> list[str]:
+        """Only the main analysis has a spectrum. A variant of the latencies shares its flow."""
+        return [w.SPECTRUM, w.VECTORS] * (changes(variant).keys() <= {"latency"})
+
     return [
         Stage(
             "flow",
@@ -18,8 +24,9 @@ def stages(plan: Plan) -> list[Stage]:
             [*SUBJECTS, w.CONNECTOME],
             "signal surrogates inference.seed",
             parts=batches,
+            also=modes,
             varied=True,
-            cost=Cost((500, 1500, 0), (10, 2, 0.2 + 0.05 * count)),
+            cost=Cost((1000, 1500, 0), (10, 2, 0.2 + 0.05 * count)),
         ),
         Stage(
             "latency_template",
@@ -42,15 +49,6 @@ def stages(plan: Plan) -> list[Stage]:
             varied=True,
             cost=Cost((500, 1500, 0), (10, 2, 0.5)),
         ),
-        Stage(
-            "mode_energy",
-            "dynamics.mode_energy",
-            [w.MODES],
-            [*SUBJECTS, "complex/spectrum.tsv", "complex/eigenvectors.npy"],
-            "signal inference.seed",
-            parts=batches,
-            cost=Cost((1000, 1500, 0), (10, 2, 0.2)),
-        ),
     ]
 
 
@@ -61,7 +59,7 @@ def in_effect(plan: Plan, split: Split) -> Split:
 
 def cell_stage(plan: Plan, split: Split) -> Stage:
     """Every measure in each subject's cells. Stages that ask for the same split share it."""
-    split, count = in_effect(plan, split), plan.config["surrogates"]["count"]
+    split, count = in_effect(plan, split), plan.config["surrogates"]["count"] or 4
     return Stage(
         f"cells_{split.name}",
         "cells.measure_cells",
