@@ -1,33 +1,42 @@
-"""The whole workflow: beside `hf.analyse`, and at 1,000 subjects × 1,000 regions.
+"""Whole runs, in processor time with all their child processes, on one core.
 
-Times are by the clock, so run these rows on an idle machine. The large row needs 20 GB in the
-temporary folder.
+The baseline is release 98ddcfb, which is installed from this repository's history beside the
+present libraries. HODGEFLOW_BASELINE names a Python that has it already. HODGEFLOW_TOY=1 shrinks
+the large rows, to try them out. Each stage's time and memory go to standard error. `whole-scale`
+needs 15 GB in the temporary folder.
 """
 
 import json
-import re
+import os
 import resource
 import subprocess
 import sys
-import threading
+import sysconfig
 import time
-from collections import defaultdict
+import venv
 from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from pathlib import Path
-from tempfile import TemporaryDirectory
+from tempfile import TemporaryDirectory, mkdtemp
 
 import numpy as np
 import pandas as pd
 import psutil
 from inputs import connectome
-from measure import Line, Row, agree
+from measure import Line, Row, agree, best
 from scipy import linalg
 
-TR = 0.72
+from hodgeflow.study.launch.folder import Folder
+
+ROOT, RELEASE, TR = Path(__file__).resolve().parents[1], "98ddcfb", 0.72
+TOY = bool(os.environ.get("HODGEFLOW_TOY"))
+SUBJECTS, REGIONS, COHORTS = (10, 40, (4, 40)) if TOY else (40, 1000, (1000, 10_000))
+ANALYSE = "import hodgeflow as hf; hf.analyse({})['group/regions'].to_csv('regions.csv')"
 
 
-def write_study(folder: Path, subjects: int, regions: int, runs: int, text: bool) -> None:
-    """Runs of 1,200 frames: slow sources mixed along the connectome, with regional delays."""
+def write_study(folder: Path, subjects: int, regions: int) -> None:
+    """A run of 1,200 frames each: slow sources mixed along the connectome, with regional delays."""
     weights, rng = connectome(regions), np.random.default_rng(0)
     names = [f"R{i}" for i in range(regions)]
     table = pd.DataFrame({"name": names, "network": [f"N{i % 7}" for i in range(regions)]})
@@ -38,111 +47,189 @@ def write_study(folder: Path, subjects: int, regions: int, runs: int, text: bool
     frequency = np.fft.rfftfreq(1200, TR)[:200, None]
     delay = np.exp(-2j * np.pi * frequency * rng.normal(0, 0.5, regions))
     for subject in range(subjects):
-        for run in range(runs):
-            real, imaginary = rng.normal(size=(2, 200, regions)) @ mixing
-            shared = 0.7 * rng.normal(size=(200, 2)) @ [[1], [1j]]
-            series = np.fft.irfft((real + 1j * imaginary + shared) * delay, 1200, axis=0)
-            if text:
-                path = folder / f"sub-{subject}_{run}.tsv"
-                np.savetxt(path, series, "%.9g", "\t", header="\t".join(names), comments="")
-            else:
-                np.save(folder / f"sub-{subject}_{run}.npy", series.astype(np.float32))
-    data = {"timeseries": "sub-{subject}_{run}." + ("tsv" if text else "npy"), "tr": TR}
+        real, imaginary = rng.normal(size=(2, 200, regions)) @ mixing
+        shared = 0.7 * rng.normal(size=(200, 2)) @ [[1], [1j]]
+        series = np.fft.irfft((real + 1j * imaginary + shared) * delay, 1200, axis=0)
+        np.save(folder / f"sub-{subject}_0.npy", series.astype(np.float32))
+    data = {"timeseries": "sub-{subject}_{run}.npy", "tr": TR}
     data |= {"connectome": "connectome.npy", "regions": "regions.tsv"}
     (folder / "study.yaml").write_text(json.dumps({"data": data}))
 
 
-def rule_of(process: psutil.Process) -> str:
-    """All rules share one script, so a job is known by the log that its copy of it names."""
-    script = Path(process.cmdline()[-1])
-    log = script.name.endswith(".stage.py") and re.search(r"/logs/(\w+)", script.read_text())
-    return log[1] if log else "snakemake"
-
-
-class Watch(threading.Thread):
-    """Each rule's largest resident memory and the results' largest size, sampled as it runs."""
-
-    def __init__(self, process: subprocess.Popen[bytes], results: Path) -> None:
-        super().__init__()
-        self.process, self.results = process, results
-        self.memory: dict[str, float] = defaultdict(float)
-        self.disk = 0.0
-
-    def run(self) -> None:
-        parent, turn = psutil.Process(self.process.pid), 0
-        while self.process.poll() is None:
-            try:
-                for child in parent.children(recursive=True):
-                    rule = rule_of(child)
-                    self.memory[rule] = max(self.memory[rule], child.memory_info().rss / 1e9)
-                if (turn := turn + 1) % 25 == 0:
-                    files = (path for path in self.results.rglob("*") if path.is_file())
-                    self.disk = max(self.disk, sum(path.stat().st_size for path in files) / 1e9)
-            except (psutil.Error, OSError, IndexError):
-                pass  # a job ended while it was being looked at
-            time.sleep(0.2)
-
-
-def workflow(folder: Path, target: str, cores: int) -> tuple[float, Watch]:
-    output = f"results{cores}"
-    words = ["study.yaml", target, f"-c{cores}", "--quiet", "all", "--config", f"output={output}"]
-    start = time.monotonic()
-    with subprocess.Popen(
-        [sys.executable, "-m", "hodgeflow", "run", *words], cwd=folder
-    ) as running:
-        watch = Watch(running, folder / output)
-        watch.start()
-    seconds = time.monotonic() - start
-    watch.join()
-    if running.returncode:
-        raise RuntimeError("the workflow failed")
-    return seconds, watch
-
-
-def plain() -> None:
-    """The same tables from one call, with no files between the stages."""
-    import hodgeflow as hf
-
-    np.save("plain.npy", hf.analyse("study.yaml")["group/regions"]["z"])
-
-
-def cohort() -> Iterator[Line]:
+@contextmanager
+def study(subjects: int, regions: int) -> Iterator[Path]:
     with TemporaryDirectory() as name:
-        write_study(folder := Path(name), 100, 100, 2, text=True)
-        start = time.monotonic()
-        subprocess.run([sys.executable, __file__], cwd=folder, check=True)
-        theirs = time.monotonic() - start
-        for cores in (1, 2):
-            ours, _ = workflow(folder, "tables", cores)
-            z = pd.read_csv(folder / f"results{cores}/group/regions.tsv", sep="\t")["z"]
-            work = f"`tables`, 100 subjects × 100 regions × 2 runs, {cores} core{'s' * (cores > 1)}"
-            error = agree(z, np.load(folder / "plain.npy"))
-            yield Line(work, ours, "`hf.analyse`", theirs, slower=3, error=error)
+        write_study(Path(name), subjects, regions)
+        yield Path(name)
 
 
-def large(subjects: int) -> Iterator[Line]:
+@contextmanager
+def example() -> Iterator[Path]:
+    """A folder in which the example is fetched already."""
     with TemporaryDirectory() as name:
-        write_study(folder := Path(name), subjects, 1000, 1, text=False)
-        seconds, watch = workflow(folder, "all", 2)
-        processor = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
-        print(json.dumps(watch.memory, indent=1), file=sys.stderr)
-        for log in sorted(folder.glob("results2/logs/**/*.log")):
-            print(log.relative_to(folder), log.read_text().splitlines()[-1], file=sys.stderr)
-        rule = max(watch.memory, key=watch.memory.__getitem__)
-        if watch.memory[rule] > 4:
-            raise AssertionError(f"{rule} took {watch.memory[rule]:.1f} GB")
-        note = f"{processor:,.0f} s of processor time; "
-        note += (
-            f"largest job {watch.memory[rule]:.1f} GB ({rule}); disk at most {watch.disk:.1f} GB"
+        (downloads := ROOT / "resources/downloads").mkdir(exist_ok=True)
+        Path(name, "resources").mkdir()
+        Path(name, "resources/downloads").symlink_to(downloads)
+        fetch = "from hodgeflow.io.examples import EXAMPLES; EXAMPLES['hcp-aal2'].fetch()"
+        subprocess.run([sys.executable, "-c", fetch], cwd=name, check=True)
+        yield Path(name)
+
+
+@contextmanager
+def baseline() -> Iterator[str]:
+    """A Python that has the release."""
+    if given := os.environ.get("HODGEFLOW_BASELINE"):
+        yield given
+        return
+    with TemporaryDirectory() as name:
+        venv.create(home := Path(name, "env"), symlinks=True)
+        python, source = str(home / "bin/python"), Path(name, "source.tar")
+        subprocess.run(
+            ["git", "archive", "--prefix=s/", "-o", source, RELEASE], cwd=ROOT, check=True
         )
-        yield Line(f"`all`, {subjects:,} subjects × 1,000 regions, 2 cores", seconds, note=note)
+        pip = [sys.executable, "-m", "pip", "--python", python, "install", "--quiet", "--no-deps"]
+        subprocess.run([*pip, source], env=environment(python), check=True, stdout=sys.stderr)
+        (packages,) = home.glob("lib/*/site-packages")
+        (packages / "libraries.pth").write_text(sysconfig.get_path("purelib"))
+        yield python
 
 
+def environment(python: str) -> dict[str, str]:
+    """Nothing may lead another Python to the present code."""
+    own = python == sys.executable
+    return {key: value for key, value in os.environ.items() if own or key != "PYTHONPATH"}
+
+
+@dataclass
+class Run:
+    seconds: float
+    launcher: float
+    """The peak memory of the first process, which is Snakemake's, in GB."""
+    disk: float
+    """The largest size of the results, in GB, sampled every ten seconds."""
+    results: Path
+
+    def means(self) -> pd.Series:
+        return pd.read_csv(self.results / "group/regions.tsv", sep="\t")["mean"]
+
+    def stages(self) -> pd.DataFrame:
+        """From the receipts, in which each job notes its own time and peak memory."""
+        jobs = pd.DataFrame(Folder(self.results).receipts().values())
+        by_stage = jobs.groupby(jobs["job"].str.partition("/")[0].rename("stage"))
+        table = by_stage.agg({"job": "size", "seconds": "sum", "megabytes": "max"})
+        rest = self.seconds - table["seconds"].sum()
+        table.loc["Snakemake and start-up"] = [0, rest, round(1000 * self.launcher)]
+        return table.rename(columns={"job": "jobs"}).sort_values("seconds", ascending=False)
+
+
+def size(folder: Path) -> float:
+    total = 0
+    for root, _, names in os.walk(folder):
+        for name in names:
+            with suppress(OSError):  # a temporary file has gone
+                total += Path(root, name).stat().st_size
+    return total / 1e9
+
+
+def timed(python: str, words: list[str], folder: Path, results: Path) -> Run:
+    before, memory, disk, turn = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]), 0.0, 0.0, 0
+    with (log := folder / "printed.txt").open("w") as printed:
+        options = {"env": environment(python), "stdout": printed, "stderr": printed}
+        running = psutil.Popen([python, *words], cwd=folder, **options)
+        while running.poll() is None:
+            with suppress(psutil.Error):
+                memory = max(memory, running.memory_info().rss / 1e9)
+            if (turn := turn + 1) % 50 == 0:
+                disk = max(disk, size(results))
+            time.sleep(0.2)
+    if running.returncode:
+        raise RuntimeError(f"the run failed:\n{log.read_text()[-3000:]}")
+    seconds = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
+    return Run(seconds, memory, max(disk, size(results)), results)
+
+
+def workflow(folder: Path, target: str, *settings: str, python: str = sys.executable) -> Run:
+    results = Path(mkdtemp(dir=folder), "results")
+    words = ["-m", "hodgeflow", "run", *["study.yaml"] * (folder / "study.yaml").exists(), target]
+    run = timed(
+        python, [*words, "-c1", "--config", f"output={results}", *settings], folder, results
+    )
+    if python == sys.executable:
+        print(run.stages().to_string(float_format="{:.2f}".format), file=sys.stderr)
+    return run
+
+
+def beside_release(work: str, folder: Path, target: str, **goal: float) -> Line:
+    with baseline() as python:
+        ours, theirs = workflow(folder, target), workflow(folder, target, python=python)
+    error = agree(ours.means(), theirs.means())
+    return Line(work, ours.seconds, RELEASE, theirs.seconds, error=error, **goal)
+
+
+def tables(subjects: int, regions: int, **goal: float) -> Iterator[Line]:
+    with study(subjects, regions) as folder:
+        work = f"`tables`, {subjects} subjects × {regions:,} regions"
+        yield beside_release(work, folder, "tables", **goal)
+
+
+def further_subject() -> Iterator[Line]:
+    """The difference between two whole runs, over that between their numbers of subjects."""
+    few, seconds = SUBJECTS // 5, {}
+    for count in (few, SUBJECTS):
+        with study(count, REGIONS) as folder:
+            seconds[count] = workflow(folder, "tables", "latency={method: whitened}").seconds
+            series = np.load(folder / "sub-0_0.npy").astype(float)
+    each = (seconds[SUBJECTS] - seconds[few]) / (SUBJECTS - few)
+    theirs, _ = best(lambda: np.corrcoef(series.T), 20)
+    work = f"a further subject of {REGIONS:,} regions, with `whitened`"
+    note = ", ".join(f"{count} subjects take {total:.0f} s" for count, total in seconds.items())
+    yield Line(work, each, "np.corrcoef", theirs, slower=35, note=note)
+
+
+def whole_example() -> Iterator[Line]:
+    with example() as folder:
+        yield beside_release("the example, `all`", folder, "all", slower=1)
+
+
+def analyse() -> Iterator[Line]:
+    with example() as folder, baseline() as python:
+        ours = timed(sys.executable, ["-c", ANALYSE], folder, folder / "results")
+        theirs = workflow(folder, "tables", python=python)
+        error = agree(pd.read_csv(folder / "regions.csv")["mean"], theirs.means())
+    work, peer = "`hf.analyse` on the example, with its imports", f"`tables` of {RELEASE}"
+    yield Line(work, ours.seconds, peer, theirs.seconds, faster=5, error=error)
+
+
+def scale() -> Iterator[Line]:
+    """The projection carries on each stage's straight line through the two cohorts."""
+    runs, stages = [], []
+    for count in COHORTS:
+        with study(count, 100) as folder:
+            runs.append(workflow(folder, "tables"))
+            stages.append(runs[-1].stages())
+    (few, many), (small, large) = COHORTS, runs
+    before, after = (table["megabytes"] / 1000 for table in stages)
+    growth, onward = after.max() / before.max(), 3 * many / (many - few)
+    note = (
+        f"largest process {after.max():.2f} GB ({after.idxmax()}), "
+        f"at most 2 GB: {'met' if after.max() <= 2 else 'MISSED'}; {growth:.1f}× the memory, "
+        f"at most 11×: {'met' if growth <= 11 else 'MISSED'}; disk {large.disk:.1f} GB"
+    )
+    work = f"`tables`, {many:,} subjects × 100 regions"
+    yield Line(work, large.seconds, f"{few:,} subjects", small.seconds, slower=11, note=note)
+    memory = after + onward * (after - before).clip(lower=0)
+    disk = large.disk + onward * (large.disk - small.disk)
+    note = f"largest process {memory.max():.1f} GB ({memory.idxmax()}); disk {disk:.1f} GB"
+    seconds = large.seconds + onward * (large.seconds - small.seconds)
+    yield Line(f"the same for {4 * many:,}, projected and not run", seconds, note=note)
+
+
+LARGE = {"gigabytes": 8, "minutes": 150, "default": False}
 ROWS = {
-    "whole-cohort": Row(cohort, gigabytes=None, minutes=20),
-    "large-125": Row(lambda: large(125), gigabytes=8, minutes=60, default=False),
-    "large-1000": Row(lambda: large(1000), gigabytes=8, minutes=150, default=False),
+    "whole-small": Row(lambda: tables(10, 100, slower=1), gigabytes=None),
+    "whole-example": Row(whole_example, gigabytes=None),
+    "whole-analyse": Row(analyse, gigabytes=None),
+    "whole-regions": Row(lambda: tables(SUBJECTS, REGIONS, faster=3), **LARGE),
+    "whole-subject": Row(further_subject, **LARGE),
+    "whole-scale": Row(scale, **LARGE),
 }
-
-if __name__ == "__main__":
-    plain()

@@ -11,7 +11,9 @@ import hashlib
 import json
 import os
 import re
+import resource
 import shutil
+import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -45,6 +47,7 @@ class Folder:
             shutil.rmtree(left, ignore_errors=True)
         partial, made = self.root / "work" / f"{prefix}{os.getpid()}", dict[str, Path]()
         partial.mkdir(parents=True)
+        start = time.process_time()
 
         def create(path: str) -> IO[bytes]:
             return made.setdefault(path, partial / str(len(made))).open("wb")
@@ -57,7 +60,8 @@ class Folder:
             others = [path for path in made if self._differs(path, *known[path])]
             self._move([p for p in others if p != SUMMARY or self._summary() != _STARTED])
             # First, so that no file is ever there without it.
-            (partial / "receipt").write_text(json.dumps({"job": job, "key": key, "files": digests}))
+            receipt = {"job": job, "key": key, "files": digests, **_usage(start)}
+            (partial / "receipt").write_text(json.dumps(receipt))
             for path, file in {f"{_RECEIPTS}/{job}.json": partial / "receipt", **made}.items():
                 (self.root / path).parent.mkdir(parents=True, exist_ok=True)
                 shutil.move(file, self.root / path)
@@ -250,6 +254,13 @@ class Folder:
         changed = [path for receipt in receipts for path in self._changed(receipt)]
         if odd := [path for path in strange + changed if not is_work(path)]:
             warn(f"{self.root}: These files are not as the run left them: {listing(odd)}.")
+
+
+def _usage(start: float) -> dict[str, float]:
+    """The processor time since ``start``, and the most memory that this process has held."""
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    megabytes = peak * (1 if sys.platform == "darwin" else 1024) / 1e6
+    return {"seconds": round(time.process_time() - start, 3), "megabytes": round(megabytes)}
 
 
 def _digest(file: Path, name: str) -> str:
