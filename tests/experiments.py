@@ -8,7 +8,7 @@ import simulate
 from hodgeflow.signals.frames import halves
 from hodgeflow.signals.latency import edge_correlations, latency, template
 from hodgeflow.signals.potential import common_zero
-from hodgeflow.signals.reproducible import part_products, reproducible_energy
+from hodgeflow.signals.reproducible import part_flows, reproducible_energy
 from hodgeflow.signals.surrogates import curl_share_null
 from hodgeflow.stats.linear_model import linear_model, paired_model
 from hodgeflow.stats.rank import rank_p
@@ -70,7 +70,7 @@ def reproducible(rng, tr=1.0, **study):
         ]
     )
     own = hf.sign_flip(reproducible_energy(K, flows[:, 1], flows[:, 2]), DRAWS, seed(rng)).p
-    shared = [shared_energy(one, DRAWS, seed(rng)).p for one in part_products(K, flows[:, 0])]
+    shared = [shared_energy(one, DRAWS, seed(rng)).p for one in part_flows(K, flows[:, 0])]
     return {
         "p own gradient": own[0], "p own curl": own[1],
         "p shared gradient": shared[0], "p shared curl": shared[1],
@@ -88,9 +88,9 @@ def delays(rng, tr=1.0, **study):
     seconds = common_zero([fit.seconds for fit in fits])
     timed = np.isfinite(seconds).any(axis=0)
     found = {
-        "p": shared_energy(left @ left.T, DRAWS, seed(rng)).p,
+        "p": shared_energy(left, DRAWS, seed(rng)).p,
         "p any edge": hf.sign_flip(left, DRAWS, seed(rng)).p_maxt.min(),
-        "p plain curl": shared_energy(part_products(K, flows)[1], DRAWS, seed(rng)).p,
+        "p plain curl": shared_energy(part_flows(K, flows)[1], DRAWS, seed(rng)).p,
     }
     if not planted.any():
         return found | {"p any latency": hf.sign_flip(np.nan_to_num(seconds), DRAWS).p_maxt.min()}

@@ -5,7 +5,7 @@ from numpy.testing import assert_allclose
 import experiments
 import hodgeflow as hf
 import literal
-from hodgeflow.signals.reproducible import part_products, reproducible_energy
+from hodgeflow.signals.reproducible import part_flows, reproducible_energy
 from hodgeflow.stats.shared import shared_energy
 from synthetic import random_graph
 
@@ -20,7 +20,7 @@ def test_both_estimates_are_free_of_the_noise_that_a_square_includes():
     first, second = flow + rng.normal(size=(2, 1500, K.size(1)))
     assert min(truth) > 1
     assert_allclose(reproducible_energy(K, first, second).mean(axis=0), truth, rtol=0.1)
-    assert_allclose([shared_energy(p, 9).energy for p in part_products(K, first)], truth, rtol=0.1)
+    assert_allclose([shared_energy(p, 9).energy for p in part_flows(K, first)], truth, rtol=0.1)
     assert (reproducible_energy(K, first, first).mean(axis=0) > 1.3 * np.array(truth)).all()
 
 
@@ -28,14 +28,17 @@ def test_a_part_that_the_complex_lacks_is_exactly_zero():
     tree = hf.SimplicialComplex([(0, 1), (1, 2), (1, 3)])
     flows = np.random.default_rng(0).normal(size=(8, 3))
     assert not reproducible_energy(tree, flows, flows)[:, 1:].any()
-    assert shared_energy(part_products(tree, flows)[1]).p == 1
+    assert shared_energy(part_flows(tree, flows)[1]).p == 1
 
 
-def test_shared_energy_matches_scipy_and_a_literal_jackknife():
+@pytest.mark.parametrize("edges", [5, 12])
+def test_shared_energy_matches_scipy_and_a_literal_jackknife(edges):
     from scipy import stats
 
-    flows = np.random.default_rng(0).normal(0.3, 1, (9, 5))
-    result = shared_energy(flows @ flows.T)
+    flows = np.random.default_rng(0).normal(0.3, 1, (9, edges))
+    result, between = shared_energy(flows), (flows @ flows.T)[~np.eye(9, dtype=bool)]
+    assert result.energy == pytest.approx(between.mean())
+    assert result.z == pytest.approx(between.sum() / np.sqrt(2 * between @ between))
     scipy = stats.permutation_test(
         (np.ones(9),),
         lambda signs: np.linalg.norm(signs @ flows),
@@ -43,8 +46,15 @@ def test_shared_energy_matches_scipy_and_a_literal_jackknife():
         alternative="greater",
     )
     assert result.p == pytest.approx(scipy.pvalue)
-    without = [shared_energy(f @ f.T).energy for f in (np.delete(flows, i, 0) for i in range(9))]
+    without = [shared_energy(np.delete(flows, i, 0)).energy for i in range(9)]
     assert result.se == pytest.approx(np.sqrt(8 * np.var(without)))
+
+
+def test_one_subject_with_a_flow_shares_it_with_none():
+    flows = np.zeros((30, 7))
+    flows[4] = np.random.default_rng(0).normal(size=7)
+    result = shared_energy(flows, 500)
+    assert (result.energy, result.z, result.p) == (0, 0, 1)
 
 
 def test_the_tests_hold_their_error_and_find_the_planted_part():

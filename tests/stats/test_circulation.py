@@ -9,7 +9,6 @@ import hodgeflow as hf
 from causes import BAND, LOOPS, RIVALS, TOGETHER, Causes, MadeUp, Study, verdicts
 from hodgeflow.signals import ladder
 from hodgeflow.stats.loops import loops
-from hodgeflow.stats.shared import shared_energy
 from hodgeflow.study.sentences import sentences
 from hodgeflow.study.table import Finding
 
@@ -167,8 +166,13 @@ def test_the_energy_and_its_error_are_those_from_all_products():
     steps = ladder.Ladder(ladder.explain(every), study.K.simplices(1))
     flows = np.array([steps.remainders(own)[0] for own in every])
     result = hf.circulation(study.K, [study.clean(scan) for scan in scans], study.tr)
-    dense = shared_energy(flows @ flows.T, 1)
-    assert_allclose([result.energy[0], result.se[0]], [dense.energy, dense.se])
+
+    def between(rows):
+        return (rows @ rows.T)[~np.eye(len(rows), dtype=bool)].mean()
+
+    without = [between(np.delete(flows, i, 0)) for i in range(len(flows))]
+    se = np.sqrt((len(flows) - 1) * np.var(without))
+    assert_allclose([result.energy[0], result.se[0]], [between(flows), se])
 
 
 @pytest.mark.parametrize(

@@ -27,15 +27,15 @@ def reproducible_energy(K: SimplicialComplex, first: ArrayLike, second: ArrayLik
     return np.stack(products, axis=-1) * _present(K) + 0.0
 
 
-def part_products(K: SimplicialComplex, flows: ArrayLike) -> Floats:
-    """⟨P f_s, P f_t⟩ for every two of ``flows`` (subjects × E): parts × subjects × subjects."""
+def part_flows(K: SimplicialComplex, flows: ArrayLike) -> Floats:
+    """The parts of ``flows`` (subjects × E), as parts × subjects × E."""
     values = K.check_signal(flows, 1, "flows")
-    products = np.empty((len(PARTS), len(values), len(values)))
+    split = np.zeros((len(PARTS), *values.shape))
     for block in blocks(len(values), 64):
         parts = decompose(K, values[block])
-        for i, part in enumerate(PARTS):
-            products[i, block] = getattr(parts, part) @ values.T
-    return (products + products.transpose(0, 2, 1)) / 2 * _present(K)[:, None, None]
+        for i in np.flatnonzero(_present(K)):
+            split[i, block] = getattr(parts, PARTS[i])
+    return split
 
 
 def _present(K: SimplicialComplex) -> Floats:

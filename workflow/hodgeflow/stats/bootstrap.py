@@ -9,7 +9,8 @@ its correlations between tests.
 
 import numpy as np
 
-from hodgeflow.arrays import Floats, Ints
+from hodgeflow.arrays import Floats, Ints, blocks
+from hodgeflow.stats.exchange import AT_ONCE
 from hodgeflow.stats.fit import FEWEST, Design, Fit
 from hodgeflow.stats.nulls import Null, Shares, whiten
 
@@ -50,10 +51,7 @@ class Bootstrap(Null):
         levels = len(np.unique(design.terms[:, -design.tested :], axis=0))
         self.slope = levels > max(len(self.groups), design.tested + 1)
         rng = np.random.default_rng(seed)
-        self.counts = [
-            rng.multinomial(len(group), np.full(len(group), 1 / len(group)), draws).astype(float)
-            for group in self.groups
-        ]
+        self.counts = [_counts(len(group), draws, rng) for group in self.groups]
 
     def freedom(self, design: Design) -> float:
         return design.error_freedom - design.tested + 1
@@ -85,9 +83,9 @@ class Bootstrap(Null):
             return wald / (wald + freedom)
 
         def drawn(some: slice) -> Floats:
-            sums, covariance = groups[0].draw(self.counts[0][some])
+            sums, covariance = groups[0].draw(self.counts[0][some].astype(float))
             for group, counts in zip(groups[1:], self.counts[1:], strict=True):
-                more = group.draw(counts[some])
+                more = group.draw(counts[some].astype(float))
                 sums += more[0]
                 covariance += more[1]
             covariance += _STEADY * (observed - covariance)
@@ -96,6 +94,13 @@ class Bootstrap(Null):
         return Shares(
             share(along, _products(scores * caution).sum(axis=1, keepdims=True))[0], drawn
         )
+
+
+def _counts(size: int, draws: int, rng: np.random.Generator) -> np.ndarray:
+    """Draws × families: how often each is drawn."""
+    chances = np.full(size, 1 / size)
+    made = (rng.multinomial(size, chances, s.stop - s.start) for s in blocks(draws, AT_ONCE))
+    return np.vstack([counts.astype(np.min_scalar_type(counts.max())) for counts in made])
 
 
 class _Group:

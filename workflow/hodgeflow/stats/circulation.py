@@ -14,6 +14,7 @@ from hodgeflow.signals.ladder import BAND, REGIONS_A_WAVE, Ladder, explain, spec
 from hodgeflow.signals.lead_lag import run_numbers
 from hodgeflow.signals.standard import require_centred
 from hodgeflow.stats.loops import SMALLEST, Loops, loops
+from hodgeflow.stats.shared import mean_product
 from hodgeflow.topology.clique import clique_complex
 from hodgeflow.topology.complex import SimplicialComplex
 
@@ -98,7 +99,7 @@ def judge(
     energies, tests, count = [], list[Loops](), 0
     for rung, flows in enumerate(remainders):
         count = len(flows)
-        energies.append(_shared(flows))
+        energies.append(mean_product(flows))
         enough = count >= FEWEST_SUBJECTS and K.size(0) >= FEWEST_REGIONS and cliques.size(2)
         if rung and enough and scale > 0:
             test = loops(cliques, flows / scale)
@@ -107,15 +108,6 @@ def judge(
             tests.append(replace(test, p=np.where(np.all(there, axis=0), test.p, 1.0)))
     energy, se = map(list, zip(*energies, strict=True))
     return Circulation(count, waves, energy, se, cliques, tests, alpha)
-
-
-def _shared(flows: Floats) -> tuple[float, float]:
-    count = len(flows)
-    with_others = flows @ flows.sum(axis=0) - np.vecdot(flows, flows)
-    energy = with_others.sum() / (count * (count - 1)) if count > 1 else math.nan
-    if count < 3:
-        return energy, math.nan
-    return energy, 2 * math.sqrt(with_others.var() / (count - 1)) / (count - 2)
 
 
 def _standard(values: Floats, kept: Bools, name: str) -> Floats:

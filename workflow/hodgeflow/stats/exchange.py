@@ -6,12 +6,43 @@ from collections.abc import Iterator, Sequence
 from itertools import product
 
 import numpy as np
+from numpy.typing import DTypeLike
 
-from hodgeflow.arrays import Floats, Ints
-from hodgeflow.stats.sign_flip import all_flips, random_flips
+from hodgeflow.arrays import Floats, Ints, blocks
+
+AT_ONCE = 256
+"""Draws are made so many at a time, and kept in the smallest type that holds them. NumPy takes 32
+booleans from each random number, so a multiple of 32 gives the same draws as one call would."""
 
 
-def shuffles(design: Floats, family: Ints, most: int, seed: int) -> tuple[Ints, bool]:
+class Signs:
+    """Sign flips of subjects, kept as bits: all of them, or ``most`` at random if there are more.
+
+    All are those that keep the last subject: the others mirror them and have the same size.
+
+    >>> Signs(2, 100, seed=0).rows(slice(None)).tolist()
+    [[1.0, 1.0], [-1.0, 1.0]]
+    """
+
+    def __init__(self, subjects: int, most: int, seed: int) -> None:
+        self.subjects, self.exact = subjects, 2**subjects <= most
+        self.draws = 2 ** (subjects - 1) if self.exact else most
+        self._bits = np.empty((self.draws, (subjects + 7) // 8), dtype=np.uint8)
+        rng = np.random.default_rng(seed)
+        for some in blocks(self.draws, AT_ONCE):
+            if self.exact:
+                flipped = (np.arange(some.start, some.stop)[:, None] >> np.arange(subjects)) & 1
+            else:
+                flipped = rng.integers(0, 2, (some.stop - some.start, subjects), dtype=bool)
+            self._bits[some] = np.packbits(flipped, axis=1)
+
+    def rows(self, some: slice | Ints, dtype: DTypeLike = np.float64) -> np.ndarray:
+        """Draws × subjects, of 1 and −1."""
+        flipped = np.unpackbits(self._bits[some], axis=1, count=self.subjects)
+        return (1 - 2 * flipped.view(np.int8)).astype(dtype)
+
+
+def shuffles(design: Floats, family: Ints, most: int, seed: int) -> tuple[np.ndarray, bool]:
     """Orders of the rows of ``design``, a row an order, and whether they are all there are.
 
     Subjects move within their family, and whole families of one size change places.
@@ -28,24 +59,22 @@ def shuffles(design: Floats, family: Ints, most: int, seed: int) -> tuple[Ints, 
     tiers = [by_family[sizes[by_family] == size].reshape(-1, size) for size in np.unique(sizes)]
     count = math.prod(_count(kind[tier].tolist()) for tier in tiers)
     places = np.concatenate([tier.ravel() for tier in tiers])
-    orders = np.empty((min(count, most), len(design)), dtype=np.intp)
+    orders = np.empty((min(count, most), len(design)), dtype=np.min_scalar_type(len(design)))
     if count <= most:
         every = product(*(list(_tier_orders(tier, kind)) for tier in tiers))
         orders[:, places] = [np.concatenate(parts) for parts in every]
         return orders, True
     rng = np.random.default_rng(seed)
     for tier in tiers:
-        swapped = tier[rng.permuted(np.tile(np.arange(len(tier)), (most, 1)), axis=1)]
-        orders[:, tier.ravel()] = rng.permuted(swapped, axis=2, out=swapped).reshape(most, -1)
+        own = slice(None) if np.array_equal(tier.ravel(), range(len(design))) else tier.ravel()
+        for some in blocks(most, AT_ONCE):
+            swapped = np.tile(np.arange(len(tier)), (some.stop - some.start, 1))
+            rng.permuted(swapped, axis=1, out=swapped)
+            orders[some, own] = tier.take(swapped, axis=0).reshape(len(swapped), -1)
+        for some in blocks(most, AT_ONCE) if tier.shape[1] > 1 else ():
+            swapped = orders[some, own].reshape(-1, *tier.shape)
+            orders[some, own] = rng.permuted(swapped, axis=2).reshape(len(swapped), -1)
     return orders, False
-
-
-def flips(family: Ints, most: int, seed: int) -> tuple[Floats, bool]:
-    """Signs, one for each whole family, and whether they are all there are up to a mirror image."""
-    families = int(family.max()) + 1
-    exact = 2**families <= most
-    flipped = all_flips(families) if exact else random_flips(families, most, seed)
-    return 1.0 - 2.0 * flipped[:, family], exact
 
 
 def _count(families: list[list[int]]) -> int:

@@ -83,11 +83,10 @@ class Design:
         This is Bell and McCaffrey's correction for fitted residuals: CR2, or HC2 without blocks.
         """
         weights = self.basis[-self.tested :] * _inverse_root(1 - np.square(self.basis).sum(axis=0))
-        shared = self.families < self.subjects
-        for family in range(self.families if shared else 0):
-            rows = self.family == family
+        by_family, ends = np.argsort(self.family, kind="stable"), np.bincount(self.family).cumsum()
+        for rows in np.split(by_family, ends[:-1]) if self.families < self.subjects else ():
             part = self.basis[:, rows]
-            values, vectors = np.linalg.eigh(np.eye(rows.sum()) - part.T @ part)
+            values, vectors = np.linalg.eigh(np.eye(len(rows)) - part.T @ part)
             for weight, x in zip(weights, part[-self.tested :], strict=True):
                 weight[rows] = vectors @ (_inverse_root(values) * (x @ vectors))
         places = self.family, np.arange(self.subjects)
@@ -117,9 +116,10 @@ class Design:
         if not self.robust:
             return float(self.freedom)
         if self.stratum is None:
-            left = self.clusters[-1].toarray() - (self.clusters[-1] @ self._q) @ self._q.T
-            gram = left @ left.T
-            return max(np.trace(gram) ** 2 / (np.square(gram).sum() or 1), 1.0)
+            # The families' covariance is diagonal less L Lᵀ, whose size is also that of Lᵀ L.
+            last, variance = self._moments[0][:, -1], self._moments[1][:, -1, -1]
+            between = np.square(last.T @ last).sum() - np.square(np.vecdot(last, last)).sum()
+            return max(variance.sum() ** 2 / (variance @ variance + max(between, 0) or 1), 1.0)
         loadings, own = self._moments
         pairs = np.tensordot(loadings, loadings, (0, 0))
         spread = np.square(pairs).sum() + (pairs * pairs.transpose(2, 1, 0, 3)).sum()

@@ -20,6 +20,8 @@ from hodgeflow.stats import exchange
 from hodgeflow.stats.fit import Design, Fit
 from hodgeflow.stats.sign_flip import TIE
 
+_MOVED = 2**24  # the most values of rearranged terms at a time
+
 
 @dataclass(frozen=True)
 class Shares:
@@ -47,9 +49,10 @@ class Null(ABC):
         """The denominator's degrees of freedom for each contrast, in the share's F distribution."""
         return design.freedom
 
-    def batches(self, fit: Fit) -> Iterator[slice]:
+    def batches(self, fit: Fit | None = None) -> Iterator[slice]:
         """At most 255 draws at a time, so that their counts fit in a byte."""
-        return arrays.blocks(self.draws, 255 if fit.complete else 64)
+        most = 255 if fit is None or fit.complete else 64
+        return arrays.blocks(self.draws, min(most, _MOVED // self.design.basis.size))
 
 
 class _Rearrangements(Null):
@@ -74,7 +77,7 @@ class _Rearrangements(Null):
     def ties(self) -> int:
         """A draw ties if it leaves the space of the tested terms as it is."""
         tested, count = self.design.basis[-self.design.tested :], 0
-        for some in arrays.blocks(self.draws, 255):
+        for some in self.batches():
             kept = np.square(self._moved(some)[-len(tested) :] @ tested.T).sum(axis=(0, 2))
             count += int((np.sqrt(kept / len(tested)) > 1 - TIE).sum())
         return count
@@ -92,7 +95,7 @@ class Shuffles(_Rearrangements):
         self.draws = len(self.orders)
 
     def _moved(self, some: slice) -> Floats:
-        return self.design.basis[1:][:, self.orders[some]]  # no shuffle moves the intercept
+        return self.design.basis[1:].take(self.orders[some], axis=1)  # none moves the intercept
 
     def _with_gaps(self, fit: Fit) -> Shares:
         """Among a test's subjects the terms are not orthonormal, so each draw is fitted anew."""
@@ -116,11 +119,14 @@ class Flips(_Rearrangements):
 
     def __init__(self, design: Design, most: int, seed: int) -> None:
         self.design = design
-        self.signs, self.exact = exchange.flips(design.family, most, seed)
-        self.draws = len(self.signs)
+        self.flips = exchange.Signs(design.families, most, seed)
+        self.draws, self.exact = self.flips.draws, self.flips.exact
+
+    def _signs(self, some: slice) -> Floats:
+        return self.flips.rows(some).take(self.design.family, axis=1)
 
     def _moved(self, some: slice) -> Floats:
-        return self.design.basis[:, None] * self.signs[some]
+        return self.design.basis[:, None] * self._signs(some)
 
     def _with_gaps(self, fit: Fit) -> Shares:
         """A flip keeps each test's subjects, and so its own basis."""
@@ -136,7 +142,7 @@ class Flips(_Rearrangements):
             return _share((signs @ products).reshape(len(bases), -1, *fit.unit.shape[1:]), 1)
 
         observed = share(np.ones((1, self.design.subjects)))[0]
-        return Shares(observed, lambda some: share(self.signs[some]))
+        return Shares(observed, lambda some: share(self._signs(some)))
 
 
 def whiten(gram: list[list[Floats]], vectors: Floats, least: float) -> Floats:

@@ -64,9 +64,10 @@ def map_agreement(first: ArrayLike, second: ArrayLike, oriented: bool = False) -
         return centred / np.where(length > 0, length, np.nan)
 
     group = float(unit(one.mean(axis=0)) @ unit(other.mean(axis=0)))
-    matrix = unit(one) @ unit(other).T
-    own = matrix.diagonal().copy()
-    others = (matrix.sum(axis=0) + matrix.sum(axis=1) - 2 * own) / (2 * len(own) - 2 or np.nan)
+    one, other = unit(one), unit(other)
+    own = np.vecdot(one, other)
+    with_all = one @ other.sum(axis=0) + other @ one.sum(axis=0)
+    others = (with_all - 2 * own) / (2 * len(own) - 2 or np.nan)
     return MapAgreement(own, others, group)
 
 

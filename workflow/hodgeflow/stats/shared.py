@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hodgeflow.arrays import blocks, finite, whole
-from hodgeflow.stats.sign_flip import TIE, all_flips, random_flips
+from hodgeflow.arrays import Floats, blocks, finite, whole
+from hodgeflow.stats.exchange import AT_ONCE, Signs
+from hodgeflow.stats.sign_flip import TIE
 
 
 @dataclass(frozen=True)
@@ -21,35 +22,58 @@ class SharedEnergy:
     p: float
 
 
-def shared_energy(products: ArrayLike, permutations: int = 20000, seed: int = 0) -> SharedEnergy:
-    """From ``products[s, t]`` = ⟨f_s, f_t⟩, estimate ‖E f‖² and test it by sign flips.
+def mean_product(flows: Floats) -> tuple[float, float]:
+    """(‖Σ f‖² − Σ ‖f‖²) / n(n − 1) of subjects × edges, and its error by the jackknife."""
+    n, total = len(flows), flows.sum(axis=0)
+    with_others = np.empty(n)
+    for some in blocks(n, 64):
+        with_others[some] = np.vecdot(flows[some], total - flows[some])
+    energy = float(with_others.sum()) / (n * (n - 1)) if n > 1 else math.nan
+    return energy, 2 * math.sqrt(with_others.var() / (n - 1)) / (n - 2) if n > 2 else math.nan
+
+
+def shared_energy(flows: ArrayLike, permutations: int = 20000, seed: int = 0) -> SharedEnergy:
+    """From each subject's f (subjects × edges), estimate ‖E f‖² and test it by sign flips.
 
     The null is that each subject's f is as likely as −f. The energy grows with the size of the mean
     pattern in any direction, so this is the two-sided sign-flip test with ‖mean‖ as its statistic.
+    Products are formed between subjects or between edges, whichever are fewer.
 
-    >>> flows = np.array([[1.0, 0.0], [1.0, 1.0], [1.0, -1.0], [1.0, 0.0]])
-    >>> result = shared_energy(flows @ flows.T)
+    >>> result = shared_energy([[1.0, 0.0], [1.0, 1.0], [1.0, -1.0], [1.0, 0.0]])
     >>> round(result.energy, 4), result.p
     (0.8333, 0.125)
     """
-    between = finite(products, "products").copy()
-    if between.ndim != 2 or between.shape[0] != between.shape[1]:
-        raise ValueError(f"products must be (subjects, subjects), not of shape {between.shape}")
-    n = len(between)
+    values = finite(flows, "flows")
+    if values.ndim != 2:
+        raise ValueError(f"flows must be (subjects, edges), not of shape {values.shape}")
+    n, edges = values.shape
     if n < 2:
         return SharedEnergy(math.nan, math.nan, math.nan, 1.0)
-    np.fill_diagonal(between, 0)
-    total, null_sd = float(between.sum()), math.sqrt(2) * float(np.linalg.norm(between))
-    exact = 2**n <= whole(permutations, "permutations", 1)
-    flips = all_flips(n) if exact else random_flips(n, permutations, seed)
-    reached = 0
-    for draws in blocks(len(flips), 1024):
-        signs = 1.0 - 2.0 * flips[draws]
-        reached += int((np.vecdot(signs @ between, signs) >= total - TIE * null_sd).sum())
-    se = math.nan
-    if n > 2:
-        without = (total - 2 * between.sum(axis=1)) / ((n - 1) * (n - 2))
-        se = math.sqrt((n - 1) * without.var())
-    observed = 0 if exact else 1
-    p = (reached + observed) / (len(flips) + observed)
-    return SharedEnergy(total / (n * (n - 1)), se, total / null_sd if null_sd else 0.0, p)
+    flips = Signs(n, whole(permutations, "permutations", 1), seed)
+    energy, se = mean_product(values)
+    if n <= edges:
+        between = values @ values.T
+        np.fill_diagonal(between, 0)
+        null_sd = math.sqrt(2) * float(np.linalg.norm(between))
+        tie = TIE * null_sd
+    else:
+        own = np.vecdot(values, values)
+        null_sd = math.sqrt(2 * max(np.square(values.T @ values).sum() - own @ own, 0))
+        tie = TIE * max(null_sd, 1e-3 * own.sum())  # the subjects' own energies are rounded too
+
+    if not null_sd:
+        return SharedEnergy(energy, se, 0.0, 1.0)
+
+    def size(signs: Floats) -> Floats:
+        """‖Σ ±f‖², but for a constant."""
+        if n <= edges:
+            return np.vecdot(signs @ between, signs)
+        sums = signs @ values
+        return np.vecdot(sums, sums)
+
+    bar, reached = size(np.ones(n)) - tie, 0
+    for some in blocks(flips.draws, AT_ONCE):
+        reached += int((size(flips.rows(some)) >= bar).sum())
+    observed = 0 if flips.exact else 1
+    p = (reached + observed) / (flips.draws + observed)
+    return SharedEnergy(energy, se, energy * n * (n - 1) / null_sd, p)

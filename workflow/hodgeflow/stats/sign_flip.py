@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hodgeflow.arrays import Floats, blocks, finite, whole
+from hodgeflow.arrays import Floats, Ints, blocks, finite, whole
 from hodgeflow.stats.corrections import CORRECTIONS, bonferroni, fdr
+from hodgeflow.stats.exchange import Signs
 
 # A flipped statistic this close to the observed one equals it but for rounding. Columns have unit
 # norm, so the tolerance is relative.
@@ -53,8 +54,7 @@ def sign_flip(values: ArrayLike, permutations: int = 20000, seed: int = 0) -> Si
     if data.ndim != 2 or len(data) == 0:
         raise ValueError(f"values must be (subjects, tests), not of shape {data.shape}")
     subjects = len(data)
-    exact = 2**subjects <= whole(permutations, "permutations", 1)
-    flips = all_flips(subjects) if exact else random_flips(subjects, permutations, seed)
+    flips = Signs(subjects, whole(permutations, "permutations", 1), seed)
 
     live = np.asarray(data.any(axis=0))
     chunks = [np.flatnonzero(live[part]) + part.start for part in blocks(len(live), _TESTS)]
@@ -66,29 +66,20 @@ def sign_flip(values: ArrayLike, permutations: int = 20000, seed: int = 0) -> Si
             spread[columns] = data[:, columns].std(axis=0, ddof=1)
     bar = np.abs(z) - TIE
     bars = np.sort(bar[live])
-    reached, largest = np.zeros(len(live), dtype=np.int64), np.zeros(len(flips))
+    reached, largest = np.zeros(len(live), dtype=np.int64), np.zeros(flips.draws)
     for columns in chunks:
         reached[columns] = _count(flips, _unit(data[:, columns]), bar[columns], largest, bars)
-    reached_by_largest = len(flips) - np.searchsorted(np.sort(largest), bar[live])
-    observed = 0 if exact else 1  # enumeration already holds the unflipped data
+    reached_by_largest = flips.draws - np.searchsorted(np.sort(largest), bar[live])
+    observed = 0 if flips.exact else 1  # enumeration already holds the unflipped data
 
     p, p_bonferroni, p_maxt, p_fdr = np.ones((4, data.shape[1]))
-    p[live] = (reached[live] + observed) / (len(flips) + observed)
-    p_maxt[live] = (reached_by_largest + observed) / (len(flips) + observed)
+    p[live] = (reached[live] + observed) / (flips.draws + observed)
+    p_maxt[live] = (reached_by_largest + observed) / (flips.draws + observed)
     p_bonferroni[live], p_fdr[live] = bonferroni(p[live]), fdr(p[live])
     se = spread / math.sqrt(subjects)
     return SignFlip(
-        data.mean(axis=0), se, z, p, p_bonferroni, p_maxt, p_fdr, exact, int(live.sum())
+        data.mean(axis=0), se, z, p, p_bonferroni, p_maxt, p_fdr, flips.exact, int(live.sum())
     )
-
-
-def all_flips(subjects: int) -> np.ndarray:
-    """Those that keep the last subject: the others mirror them and have the same size."""
-    return ((np.arange(2 ** (subjects - 1))[:, None] >> np.arange(subjects)) & 1).astype(bool)
-
-
-def random_flips(subjects: int, draws: int, seed: int) -> np.ndarray:
-    return np.random.default_rng(seed).integers(0, 2, (draws, subjects), dtype=bool)
 
 
 def _unit(columns: Floats) -> Floats:
@@ -96,9 +87,7 @@ def _unit(columns: Floats) -> Floats:
     return scaled / np.linalg.norm(scaled, axis=0)
 
 
-def _count(
-    flips: np.ndarray, unit: Floats, bar: Floats, largest: Floats, bars: Floats
-) -> np.ndarray:
+def _count(flips: Signs, unit: Floats, bar: Floats, largest: Floats, bars: Floats) -> np.ndarray:
     """How many flips reach each test's ``bar``. Raises ``largest``, each flip's largest statistic.
 
     The sums are screened in single precision, which is twice as fast. Rounded to a grid on which
@@ -106,10 +95,10 @@ def _count(
     bar are redone in double precision, so the counts are those of double precision, and each of
     ``largest`` is on the right side of all the sorted ``bars``.
     """
-    reached, top = np.zeros(len(bar), dtype=np.int64), np.zeros(len(flips))
+    reached, top = np.zeros(len(bar), dtype=np.int64), np.zeros(flips.draws)
     if len(unit) > _SCREENED_SUBJECTS:
-        for draws in blocks(len(flips), _DRAWS):
-            null = _sizes(flips[draws], unit)
+        for draws in blocks(flips.draws, _DRAWS):
+            null = _sizes(flips, draws, unit)
             reached += _tally(null >= bar)
             np.maximum(largest[draws], null.max(axis=1), out=largest[draws])
         return reached
@@ -120,25 +109,25 @@ def _count(
     screen = rounded.astype(np.float32, order="C")
     # Whole blocks, because NumPy compares them faster than it broadcasts a row.
     low, high = (np.tile((bar + side).astype(np.float32), (_DRAWS, 1)) for side in (-slack, slack))
-    for draws in blocks(len(flips), _DRAWS):
-        null = _sizes(flips[draws], screen)
+    for draws in blocks(flips.draws, _DRAWS):
+        null = _sizes(flips, draws, screen)
         top[draws] = null.max(axis=1)
         surely = _tally(null >= high[: len(null)])
         if len(unsure := np.flatnonzero(_tally(null >= low[: len(null)]) != surely)):
-            surely[unsure] = _tally(_sizes(flips[draws], unit[:, unsure]) >= bar[unsure])
+            surely[unsure] = _tally(_sizes(flips, draws, unit[:, unsure]) >= bar[unsure])
         reached += surely
     rising = np.flatnonzero(top + slack >= largest)
     above = np.searchsorted(bars, top[rising] - slack).clip(max=len(bars) - 1)
     unsure = rising[np.abs(bars[above] - top[rising]) <= slack]
     for some in blocks(len(unsure), _DRAWS):
-        top[unsure[some]] = _sizes(flips[unsure[some]], unit).max(axis=1)
+        top[unsure[some]] = _sizes(flips, unsure[some], unit).max(axis=1)
     np.maximum(largest, top, out=largest)
     return reached
 
 
-def _sizes(flips: np.ndarray, columns: np.ndarray) -> np.ndarray:
+def _sizes(flips: Signs, draws: slice | Ints, columns: np.ndarray) -> np.ndarray:
     """The size of each column's sum under each flip, in the columns' precision."""
-    sums = (1 - 2 * flips.view(np.int8)).astype(columns.dtype) @ columns
+    sums = flips.rows(draws, columns.dtype) @ columns
     return np.abs(sums, out=sums)
 
 

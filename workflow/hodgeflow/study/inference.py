@@ -90,10 +90,10 @@ class Inference:
         test = sign_flip(values, self.permutations, self.seed)
         return _row(test.mean[0], len(values), test.se[0], test.z[0], test.p[0])
 
-    def shared(self, products: Floats) -> dict[str, Any]:
-        """The same from the inner products between subjects."""
-        test = shared_energy(products, self.permutations, self.seed)
-        return _row(test.energy, len(products), test.se, test.z, test.p)
+    def shared(self, flows: Floats) -> dict[str, Any]:
+        """The same for the energy that the rows of subjects × edges share."""
+        test = shared_energy(flows, self.permutations, self.seed)
+        return _row(test.energy, len(flows), test.se, test.z, test.p)
 
 
 def _row(energy: float, subjects: int, se: float, z: float, p: float) -> dict[str, Any]:

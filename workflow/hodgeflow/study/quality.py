@@ -168,5 +168,5 @@ def subject_motion(quality: pd.DataFrame, subjects: list[str]) -> Floats:
     """Mean framewise displacement over the frames of the runs used; NaN if a run lacks it."""
     used = quality[quality["excluded"].isna()].astype({"mean_fd": float})
     by = used["subject"]
-    total = (used["mean_fd"] * used["frames"]).groupby(by).agg(lambda run: run.sum(skipna=False))
+    total = (used["mean_fd"] * used["frames"]).groupby(by).sum(skipna=False)
     return (total / used["frames"].groupby(by).sum()).reindex(subjects).to_numpy()

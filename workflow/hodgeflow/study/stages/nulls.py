@@ -7,8 +7,8 @@ import pandas as pd
 
 from hodgeflow.arrays import Floats
 from hodgeflow.signals.potential import common_zero
-from hodgeflow.signals.reproducible import PARTS, part_products
-from hodgeflow.stats.shared import shared_energy
+from hodgeflow.signals.reproducible import PARTS, part_flows
+from hodgeflow.stats.shared import mean_product
 from hodgeflow.study.files import Products
 from hodgeflow.study.inference import STATISTICS, Inference
 from hodgeflow.study.measures.measure import PLACES, simplices
@@ -105,7 +105,7 @@ def reproducible_table(
     """``own`` is subjects × parts, NaN for a subject that has no halves."""
     tests = {
         "own": [inference.mean(column) for column in own.T],
-        "shared": [inference.shared(products) for products in part_products(K, flows)],
+        "shared": [inference.shared(part) for part in part_flows(K, flows)],
     }
     frame = pd.DataFrame(
         {"scope": scope, "part": part} | row
@@ -136,8 +136,8 @@ def circulation_tables(
     timed = np.isfinite(seconds).sum(axis=0) > 0
     # On a graph without cycles latencies explain any flow, and what is left is rounding.
     residuals *= timed[tail] & timed[head] & (K.size(1) > K.rank(1))
-    row = inference.shared(residuals @ residuals.T)
-    whole = shared_energy(flows @ flows.T, permutations=1).energy
+    row = inference.shared(residuals)
+    whole = mean_product(flows)[0]
     regressed = any(caveat.kind == "global_signal" for caveat in caveats)
     row |= {
         "flow_energy": whole,

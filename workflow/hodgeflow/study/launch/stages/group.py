@@ -7,8 +7,21 @@ from hodgeflow.study.measures import MEASURES
 from hodgeflow.study.stages import work as w
 
 
+def group_cost(
+    plan: Plan, memory: tuple[float, float], minutes: tuple[float, float], shuffles: bool = False
+) -> Cost:
+    """Adds what a subject costs at any number of regions: its records, and its place in each draw.
+
+    That is a bit for a sign flip, and two bytes for a shuffle, or four beyond 65,535 subjects.
+    """
+    subjects = len(plan.subjects)
+    draws = subjects * plan.config["inference"]["permutations"]
+    size = (2 if subjects < 2**16 else 4) if shuffles else 1 / 8
+    held = 0.02 * len(plan.runs) + 0.03 * subjects * shuffles + 1e-6 * size * draws
+    return Cost((500 + held, *memory), (10 + subjects / 1000 + 1e-8 * draws, *minutes))
+
+
 def stages(plan: Plan) -> list[Stage]:
-    between = 500 + 24e-6 * len(plan.subjects) ** 2  # MB, with three subjects × subjects matrices
     by_subject = dict.fromkeys(f"{m.table}.tsv" for m in MEASURES.values() if not m.wide)
     tested = [name for name, measure in MEASURES.items() if measure.tested]
 
@@ -20,7 +33,7 @@ def stages(plan: Plan) -> list[Stage]:
             [w.RECORDS, w.FLOWS, w.SUMS, w.REGIONS, w.CONNECTOME],
             "exclude.subjects complex.graph",
             varied=True,
-            cost=Cost((500, 500, 0.1)),
+            cost=group_cost(plan, (500, 0.1), (0, 0)),
         ),
         Stage(
             "group_tests",
@@ -33,7 +46,7 @@ def stages(plan: Plan) -> list[Stage]:
             [*SAMPLE, w.SUMS],
             "inference",
             varied=True,
-            cost=Cost((500, 1200, 1.5), (10, 5, 0.01)),
+            cost=group_cost(plan, (1200, 1.5), (5, 0.01)),
         ),
         Stage(
             "nulls",
@@ -46,7 +59,7 @@ def stages(plan: Plan) -> list[Stage]:
             SAMPLE,
             "inference",
             varied=True,
-            cost=Cost((between, 800, 2.2), (10, 5, 0.02)),
+            cost=group_cost(plan, (800, 2.6), (5, 0.02)),
         ),
         Stage(
             "reliability",
@@ -54,7 +67,7 @@ def stages(plan: Plan) -> list[Stage]:
             tsv("group", "reliability", "icc", "motion"),
             [*SAMPLE, "cohort/quality.tsv"],
             "inference",
-            cost=Cost((between, 1000, 2.2), (10, 5, 0.02)),
+            cost=group_cost(plan, (1000, 2.2), (5, 0.02), shuffles=True),
         ),
         Stage(
             "energy_spectrum",

@@ -4,7 +4,7 @@ from hodgeflow.study.design.planned import planned_designs
 from hodgeflow.study.design.question import Question, measures_of, with_controls
 from hodgeflow.study.design.terms import Design
 from hodgeflow.study.launch.plan import Plan
-from hodgeflow.study.launch.sizing import Cost
+from hodgeflow.study.launch.stages.group import group_cost
 from hodgeflow.study.launch.stages.stage import SAMPLE, Stage, tsv
 from hodgeflow.study.launch.stages.subjects import cell_stage
 from hodgeflow.study.measures import MEASURES
@@ -27,7 +27,7 @@ def model_stages(plan: Plan, question: Question, design: Design) -> list[Stage]:
         given=lambda *_: {"question": vars(question), "pairwise": design.omnibus},
         files=lambda _: plan.files("participants"),
         varied=True,
-        cost=Cost((500, 1000, 1.5 * tests), (10, 10 * tests, 0.5 * tests)),
+        cost=group_cost(plan, (1000, 1.5 * tests), (10 * tests, 0.5 * tests), shuffles=True),
     )
     return [*cells, own]
 
