@@ -56,6 +56,7 @@ def covariance_by_cosines(x, spans, pairs, lag):
 @pytest.mark.parametrize("lag", [1, 2, 3, 4])
 def test_it_is_the_mean_of_all_surrogates(monkeypatch, lag, short):
     monkeypatch.setattr(exact_null, "_SHORT", short)
+    monkeypatch.setattr(Modes, "prefers_vectors", lambda *_: bool(short) == (lag % 2 == 0))
     assert K.betti(1) and K.rank(2)
     x = np.random.default_rng(lag).normal(size=(9, 14)).cumsum(axis=0)
     signs = np.array(list(product([-1, 1], repeat=9)))[:, :, None]
@@ -100,8 +101,13 @@ def test_every_way_to_the_modes_coefficients_equals_the_dense_one(regions, densi
     assert_allclose(modes.of_series(x.T.copy(), pairs, 2), dense, rtol=1e-10)
     assert_allclose(modes.of_pairs(x[pairs].T, x[pairs + 2].T), dense, rtol=1e-10)
     dense = np.square(flows(K, x[:5, None], x[None, 5:]) @ vectors).sum(axis=(0, 1))
-    for way in (modes._by_edge, modes._by_region):
-        assert_allclose(way(x[:5].T @ x[:5], x[5:].T @ x[5:]), dense, rtol=1e-10)
+    terms = [(x[:5].T @ x[:5], own.T @ own) for own in (x[5:8], x[8:])]
+    for modes.many in (False, True):
+        assert_allclose(modes.expected(iter(terms)), dense, rtol=1e-10)
+    x, weights = rng.normal(size=(50, regions)), rng.random((50, 50))
+    later, earlier = np.tril_indices(50, -1)
+    dense = weights[later, earlier] @ np.square(flows(K, x[earlier], x[later]) @ vectors)
+    assert_allclose(modes.of_vectors(x, weights), dense, rtol=1e-10)
 
 
 def test_the_weighted_excess_has_no_mean_over_the_surrogates():

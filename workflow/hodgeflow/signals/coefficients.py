@@ -5,6 +5,7 @@ uᵀHv in it. A few modes of a large complex are cheapest region by region, as t
 modes are cheapest from the flow itself, a block of edges at a time.
 """
 
+from collections.abc import Iterable
 from functools import cached_property
 from itertools import pairwise
 
@@ -17,7 +18,6 @@ from hodgeflow.topology.complex import SimplicialComplex
 Rows = list[tuple[Ints, Floats]]
 """For each region, its neighbours and the modes' values towards them, neighbours × modes."""
 _TILE = 256  # regions
-_GATHER = 100  # operations that one entry of the edges' covariance costs
 
 
 class Modes:
@@ -26,6 +26,8 @@ class Modes:
     def __init__(self, K: SimplicialComplex, vectors: Floats) -> None:
         self.edges, self.regions = K.simplices(1), K.size(0)
         self.vectors = np.ascontiguousarray(vectors)
+        by_region, by_edge = operations(self.regions, len(self.edges), len(self))
+        self.many = by_edge < by_region
 
     def __len__(self) -> int:
         return self.vectors.shape[1]
@@ -67,12 +69,32 @@ class Modes:
             total -= np.einsum("it,imt->mt", own[:, lag:], around[: len(own), :, :-lag])
         return np.square(total[:, pairs]).sum(axis=1)
 
-    def expected(self, P: Floats, Q: Floats) -> Floats:
-        """E (uᵀHv)² = −tr(HPHQ) for independent u and v with the second moments P and Q."""
-        by_region, by_edge = operations(self.regions, len(self.edges), len(self))
-        if not len(self):
-            return np.zeros(0)
-        return self._by_region(P, Q) if by_region < by_edge else self._by_edge(P, Q)
+    def expected(self, terms: Iterable[tuple[Floats, Floats]]) -> Floats:
+        """Σ E (uᵀHv)² = −Σ tr(HPHQ), for independent u and v with the second moments P and Q."""
+        total = np.zeros(len(self))
+        if self.many and (held := list(terms)):
+            return self._by_edge(held)
+        for P, Q in terms:
+            total += self._by_region(P, Q) if len(self) else 0
+        return total
+
+    def prefers_vectors(self, count: int) -> bool:
+        """Whether :meth:`of_vectors` is cheaper for so many than their second moments are."""
+        own = count * (4 * len(self.edges) + 2 * count * self.regions)
+        return not self.many and own < operations(self.regions, len(self.edges), 1)[0]
+
+    def of_vectors(self, vectors: Floats, weights: Floats) -> Floats:
+        """Σ weights[k, l] (a_kᵀ H a_l)² over the rows k < l of ``vectors``."""
+        by_node = np.ascontiguousarray(vectors.T)
+        turned = np.empty((self.regions, len(vectors), len(self)))
+        for (neighbours, values), out in zip(self._both_ways, turned, strict=True):
+            np.matmul(by_node.take(neighbours, axis=0).T, values, out=out)
+        total, flat = np.zeros(len(self)), turned.reshape(self.regions, -1)
+        for some in blocks(len(vectors), 48):
+            own = np.tril(weights[some, : some.stop], some.start - 1).ravel()
+            both = vectors[some] @ flat[:, : some.stop * len(self)]
+            total += own @ np.square(both).reshape(len(own), len(self))
+        return total
 
     def _by_region(self, P: Floats, Q: Floats) -> Floats:
         tiles = list(blocks(self.regions, _TILE))
@@ -91,18 +113,26 @@ class Modes:
         every = np.ndindex(len(tiles), len(tiles))
         return -sum(np.einsum("ikm,kim->m", product(0, i, k), product(1, k, i)) for i, k in every)
 
-    def _by_edge(self, P: Floats, Q: Floats) -> Floats:
-        """From the flow's covariance between edges: a block of its rows, left of the diagonal."""
-        total, (tail, head) = np.zeros(len(self)), self.edges.T
-        for some in blocks(len(tail), 128):
-            i, j, k, m = tail[some], head[some], tail[: some.stop], head[: some.stop]
-            Pi, Pj, Qi, Qj = (matrix[:, own] for matrix in (P, Q) for own in (i, j))
-            covariance = Pi[k] * Qj[m] + Pj[m] * Qi[k] - Pi[m] * Qj[k] - Pj[k] * Qi[m]
-            covariance[: some.start] *= 2
-            total += (self.vectors[some] * (covariance.T @ self.vectors[: some.stop])).sum(axis=0)
+    def _by_edge(self, terms: list[tuple[Floats, Floats]]) -> Floats:
+        """From the flow's covariance between edges: a block of its rows, right of the diagonal."""
+        left = np.stack([matrix for both in terms for matrix in both], axis=1)
+        right = np.ascontiguousarray(left[:, np.arange(left.shape[1]) ^ 1])
+        total = np.zeros(len(self))
+        for some in blocks(len(self.edges), 128):
+            low = self.edges[some.start, 0]
+            tail, head = self.edges[some.start :].T - low
+            width = self.regions - low
+            along, against = tail * width + head, head * width + tail
+            covariance = np.empty((some.stop - some.start, len(tail)))
+            for (i, j), out in zip(self.edges[some].tolist(), covariance, strict=True):
+                products = left[i, :, low:].T @ right[j, :, low:]
+                np.subtract(products.take(along), products.take(against), out=out)
+            covariance[:, len(covariance) :] *= 2
+            total += (self.vectors[some] * (covariance @ self.vectors[some.start :])).sum(axis=0)
         return total
 
 
 def operations(regions: int, edges: int, modes: int) -> tuple[float, float]:
-    """What :meth:`Modes.expected` costs region by region, and edge by edge."""
-    return modes * regions * (8.0 * edges + 40 * regions), edges**2 * (modes + _GATHER * 1.0)
+    """About what one term of :meth:`Modes.expected` costs region by region, and edge by edge."""
+    by_edge = edges * (10.0 * regions**2 + edges * (modes + 50) + 3e5)
+    return modes * regions * (12.0 * edges + 40 * regions), by_edge

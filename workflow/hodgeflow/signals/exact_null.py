@@ -28,7 +28,11 @@ from hodgeflow.signals.surrogates import stretches
 from hodgeflow.topology.complex import SimplicialComplex
 from hodgeflow.topology.subspaces import harmonic_basis, laplacian_pseudoinverse
 
-_MOST_OPERATIONS = 1e11
+Part = tuple[Floats, float]
+"""A stretch's cosine coefficients, and the share of its pairs of frames that count."""
+Term = tuple[tuple[Floats, Floats], tuple[Floats, Floats]]
+"""(a, p) and (b, q), for P = aᵀ diag(p) a and Q = bᵀ diag(q) b."""
+_MOST_OPERATIONS = 1.5e11
 _SHORT = 16  # frames, up to which every two cosines are taken one by one
 _NEGLIGIBLE = 1e-10  # of a stretch's weight, for all dropped pairs of cosines together
 
@@ -113,7 +117,6 @@ def expected(
     K: SimplicialComplex, series: Floats, lag: int, spans: list[slice], pairs: Ints, modes: Modes
 ) -> Moments:
     """The mean of the surrogates' moments. ``series`` is time × regions."""
-    total, gram, by_mode = 0.0, np.zeros((K.size(0),) * 2), np.zeros(len(modes))
     cosines = [fft.dct(series[span], axis=0, norm="ortho") for span in spans]
     home = np.full(len(series), -1)
     for number, span in enumerate(spans):
@@ -129,21 +132,47 @@ def expected(
         own = cosines[home[frame]]
         return own, _cosines(len(own), frame - spans[home[frame]].start) ** 2
 
+    short = [part for part in parts if len(modes) and modes.prefers_vectors(len(part[0]))]
+    long = [part for part in parts if not (len(modes) and modes.prefers_vectors(len(part[0])))]
+    crossing = [(at(frame), at(frame + lag)) for frame in pairs[~inside]]
+    found = _summed(K, long, crossing, lag, modes)
+    if not short:
+        return found
+    more = _summed(K, short, [], lag, Modes(K, modes.vectors[:, :0]))
+    by_mode = sum(share * modes.of_vectors(a, _all_weights(len(a), lag)) for a, share in short)
+    return Moments(found.total + more.total, found.gram + more.gram, found.modes + by_mode)
+
+
+def _summed(
+    K: SimplicialComplex, parts: list[Part], crossing: list[Term], lag: int, modes: Modes
+) -> Moments:
+    total, gram, adjacency = 0.0, np.zeros((K.size(0),) * 2), dense_adjacency(K)
     terms = [((a, p * share), (a, q)) for a, share in parts for p, q in _weights(len(a), lag)]
-    terms += [(at(frame), at(frame + lag)) for frame in pairs[~inside]]
-    adjacency = dense_adjacency(K)
-    for first, second in terms:
-        (P, AP, APA), (Q, AQ, AQA) = _products(adjacency, *first), _products(adjacency, *second)
-        total += P.diagonal() @ adjacency @ Q.diagonal()
-        total -= np.einsum("ij,ij,ij->", adjacency, P, Q)
-        mixed = AP * AQ.T
-        gram += Q * APA + P * AQA - mixed - mixed.T
-        by_mode += modes.expected(P, Q)
+
+    def second_moments() -> Iterator[tuple[Floats, Floats]]:
+        nonlocal total, gram
+        for first, second in terms + crossing:
+            P, AP, APA = _products(adjacency, *first)
+            Q, AQ, AQA = _products(adjacency, *second)
+            total += P.diagonal() @ adjacency @ Q.diagonal() - np.vdot(adjacency * P, Q)
+            mixed = AP * AQ.T
+            gram += Q * APA + P * AQA - mixed - mixed.T
+            yield P, Q
+
+    by_mode = modes.expected(second_moments())
     for sign, u, v in _single_flows(parts, lag):
         own_total, own_gram = total_and_gram(K, u, v)
         total, gram = total + sign * own_total, gram + sign * own_gram
         by_mode += sign * modes.of_pairs(u, v)
     return Moments(float(total), gram, by_mode)
+
+
+def _all_weights(n: int, lag: int) -> Floats:
+    """W, from its definition."""
+    waves = _cosines(n, np.arange(n))
+    earlier, later = waves[:-lag], waves[lag:]
+    apart, both = np.square(earlier).T @ np.square(later), earlier * later
+    return (apart + apart.T - 2 * both.T @ both).clip(0)
 
 
 def _cosines(n: int, frame: ArrayLike) -> Floats:
@@ -166,18 +195,14 @@ def _weights(n: int, lag: int) -> Iterator[tuple[Floats, Floats]]:
         yield 2 * earlier * later, earlier * later
 
 
-def _single_flows(
-    parts: list[tuple[Floats, float]], lag: int
-) -> Iterator[tuple[int, Floats, Floats]]:
+def _single_flows(parts: list[Part], lag: int) -> Iterator[tuple[int, Floats, Floats]]:
     """The pairs of cosines that ``_weights`` leaves over: a sign, and two of regions × pairs."""
     found: dict[int, list[tuple[Floats, Floats]]] = {1: [], -1: []}
     for a, share in parts:
         n = len(a)
         if n <= _SHORT:
             k, m = np.triu_indices(n, 1)
-            waves = _cosines(n, np.arange(n))
-            w = waves[:-lag, k] * waves[lag:, m] - waves[:-lag, m] * waves[lag:, k]
-            weights = np.square(w).sum(axis=0)
+            weights = _all_weights(n, lag)[k, m]
         else:
             k = np.arange(1, (n + 1) // 2)
             weights = 2 / n * np.sin(np.pi / n * lag / 2 * (n - 2 * k)) ** 2
