@@ -23,7 +23,7 @@ from pathlib import Path
 
 from measure import Line, Row
 
-MODULES = ["peers", "hard", "whole"]
+MODULES = ["peers", "hard", "cohort", "whole"]
 THREADS = ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"]
 HEADER = ["work", "hodgeflow", "peer", "its time", "ratio", "target", "difference", "note"]
 PEERS = {"gudhi", "mne", "networkx", "pytspl", "toponetx", "trimesh"}

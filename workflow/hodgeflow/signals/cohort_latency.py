@@ -139,6 +139,7 @@ def _cohort(series: Any, keep: Any, runs: Any) -> list[tuple[Floats, Bools, Any]
         if values.shape[1] != (count := np.shape(ordered[0])[1]):
             raise ValueError(f"{name} has {values.shape[1]} regions, and series[0] has {count}")
         require_centred(values, kept)
-        size = np.sqrt(np.square(values).sum(axis=0) / max(kept.sum(), 1))
-        cohort.append((values / np.where(size > 0, size, 1), kept, own))
+        size = np.sqrt(np.einsum("ti,ti->i", values, values) / max(kept.sum(), 1))
+        values /= np.where(size > 0, size, 1)
+        cohort.append((values, kept, own))
     return cohort

@@ -1,11 +1,12 @@
 """Which frames are usable, and their division into two independent halves."""
 
 import math
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hodgeflow.arrays import Bools, Floats, mask_of, truths, unmasked
+from hodgeflow.arrays import Bools, Floats, Ints, mask_of, truths, unmasked
 from hodgeflow.labels import together
 from hodgeflow.signals.lead_lag import frame_pairs, run_numbers
 from hodgeflow.topology.complex import SimplicialComplex
@@ -33,6 +34,13 @@ def censored_series(
     if values.ndim != 2:
         raise ValueError(f"series must be (time, nodes), not of shape {values.shape}")
     return values, kept_frames(keep, len(values)), runs
+
+
+def place(series: Floats, frames: Ints, into: Floats, places: Ints) -> None:
+    """``into[places] = series[frames]``, by unbroken stretches, which is several times as fast."""
+    breaks = np.flatnonzero((np.diff(frames) != 1) | (np.diff(places) != 1)) + 1
+    for start, stop in pairwise([0, *breaks.tolist(), len(frames)]):
+        into[places[start] : places[stop - 1] + 1] = series[frames[start] : frames[stop - 1] + 1]
 
 
 def check_tr(tr: float) -> float:

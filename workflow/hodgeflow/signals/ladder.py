@@ -24,7 +24,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import fft, linalg
 
-from hodgeflow.arrays import Bools, Floats, Ints
+from hodgeflow.arrays import Bools, Floats, Ints, blocks
 
 Complex = NDArray[np.complex128]
 RUNGS = ("flow", "delays", "shapes", "waves")
@@ -92,38 +92,43 @@ class _Turning:
     """The least squares of Q (ΦC − CΦ) Q, factorised once for any number of flows."""
 
     def __init__(self, coupling: Floats, basis: Floats, ridge: float) -> None:
-        self.coupling, self.basis = coupling, basis
-        self.beside = coupling - basis @ (basis.T @ coupling)
-        normal = self.beside.T @ self.beside
-        normal *= np.eye(len(coupling)) - basis @ basis.T
-        normal -= self.beside * self.beside.T
+        self.coupling, self.basis, self.along = coupling, basis, coupling @ basis
+        if basis.size:
+            beside = coupling - self.along @ basis.T
+            normal = beside @ beside.T
+            diagonal = normal.diagonal().copy()
+            normal *= -basis @ basis.T
+            normal -= beside * beside.T
+        else:  # Q is the identity, which keeps only the diagonal of C Q C
+            normal, diagonal = -np.square(coupling), np.vecdot(coupling, coupling)
+        normal[np.diag_indices_from(normal)] += diagonal
         normal[np.diag_indices_from(normal)] += ridge * normal.diagonal().mean() or 1.0
-        self.factor = linalg.cho_factor(normal, overwrite_a=True, check_finite=False)
+        self.factor = linalg.cho_factor(normal.T, lower=True, overwrite_a=True, check_finite=False)
 
     def step(self, flow: Floats) -> Floats:
-        """The turns that leave least of an antisymmetric matrix."""
-        return self._solve(np.einsum("ij,ji->i", _beside(self.basis, flow), self.coupling))
+        """The turns that leave least of an antisymmetric matrix: those for diag(Q flow Q C)."""
+        across = self.basis.T @ flow
+        back = across @ self.coupling - (across @ self.basis) @ self.along.T
+        pull = np.vecdot(flow, self.coupling) + np.vecdot(across.T, self.along)
+        return self._solve(pull - np.vecdot(self.basis, back.T))
 
     def _solve(self, pull: Floats) -> Floats:
         return -linalg.cho_solve(self.factor, pull, check_finite=False)
 
-    def remainder(self, values: Complex, edges: Ints) -> Floats:
-        """On the edges, what its own turns leave of the flow of one subject's coefficients."""
+    def remainder(self, values: Complex) -> tuple[Floats, Floats, Floats]:
+        """What its own turns Φ leave of the flow of one subject's coefficients.
+
+        That is AᵀB − BᵀA + ΦC − CΦ, and this gives A, B and the turns.
+        """
         both = np.vstack([values.real, values.imag])
         both -= (both @ self.basis) @ self.basis.T
-        (real, imaginary), (by_real, by_imaginary) = (
-            np.split(both, 2),
-            np.split(both @ self.coupling, 2),
-        )
-        turns = self._solve((imaginary * by_real - real * by_imaginary).sum(axis=0))
+        coupled, half = both @ self.coupling, len(values)
+        real, imaginary = both[:half], both[half:]
+        turns = self._solve((imaginary * coupled[:half] - real * coupled[half:]).sum(axis=0))
         # Q (ΦC − CΦ) Q is ΦC − CΦ with terms of low rank, which join the subject's own.
-        turned = turns[:, None] * self.basis
-        across = turns[:, None] * (self.coupling @ self.basis) - self.coupling @ turned
-        across -= self.basis @ (self.basis.T @ across) / 2
-        half = np.vstack([imaginary, self.basis.T]).T @ np.vstack([real, across.T])
-        tail, head = edges.T
-        own = self.coupling[tail, head] * (turns[tail] - turns[head])
-        return half[tail, head] - half[head, tail] + own
+        across = turns * self.along.T - (turns * self.basis.T) @ self.coupling
+        across -= (across @ self.basis) @ self.basis.T / 2
+        return np.vstack([imaginary, self.basis.T]), np.vstack([real, across]), turns
 
 
 @dataclass(frozen=True)
@@ -149,20 +154,36 @@ class Explanations:
 
     @classmethod
     def from_arrays(cls, arrays: Mapping[str, Any]) -> Self:
-        mirrored = (packed := arrays["cross"]).swapaxes(1, 2)
-        return cls(**{**arrays, "cross": (packed + mirrored + 1j * (packed - mirrored)) / 2})
+        cross = np.empty(arrays["cross"].shape, np.complex128)
+        for own, packed in zip(cross, arrays["cross"], strict=True):
+            half = packed / 2
+            mirrored = half.T.copy()
+            np.add(half, mirrored, out=own.real)
+            np.subtract(half, mirrored, out=own.imag)
+        return cls(**{**arrays, "cross": cross})
 
 
-def _turned(cross: Complex, phases: Floats) -> Complex:
-    turn = np.exp(1j * phases)
-    return cross * turn[..., :, None] * turn.conj()[..., None, :]
+def _turned(cross: Complex, phases: Floats, part: Callable[[Complex], Floats]) -> Floats:
+    """The real or imaginary part of one window once turned, by rows that fit in the cache."""
+    turn, found = np.exp(1j * phases), np.empty(cross.shape)
+    back = turn.conj()
+    for rows in blocks(len(cross), 2**14 // len(cross)):
+        own = cross[rows] * back
+        own *= turn[rows, None]
+        found[rows] = part(own)
+    return found
 
 
 def _mean_cross(spectra: Sequence[Spectrum], seconds: Floats) -> Complex:
     windows = np.concatenate([own.windows for own in spectra])
     values = np.vstack([own.earlier(seconds) for own in spectra])
-    parts = (values[windows == window] for window in range(WINDOWS))
-    return np.array([part.T @ part.conj() for part in parts]) / len(spectra)
+    cross = np.empty((WINDOWS, len(seconds), len(seconds)), np.complex128)
+    for window, own in enumerate(cross):
+        part = values[windows == window] / np.sqrt(len(spectra))
+        both = np.vstack([part.real, part.imag])
+        half = both[len(part) :].T @ both[: len(part)]
+        own.real, own.imag = both.T @ both, half - half.T
+    return cross
 
 
 def _delays(cross: Complex, speeds: Floats, widths: Iterable[int]) -> Floats:
@@ -172,24 +193,29 @@ def _delays(cross: Complex, speeds: Floats, widths: Iterable[int]) -> Floats:
     """
     seconds, none = np.zeros(cross.shape[1]), np.zeros((cross.shape[1], 0))
     for width in widths:
-        turned = _turned(cross[:width], np.outer(speeds[:width], seconds))
-        turning = _Turning(np.tensordot(speeds[:width], turned.real, 1), none, 1e-3)
-        most = 0.7 / speeds[width - 1]
-        seconds = seconds + turning.step(turned.imag.sum(axis=0)).clip(-most, most)
+        phases, most = np.outer(speeds[:width], seconds), 0.7 / speeds[width - 1]
+        coupling = np.zeros(cross.shape[1:])
+        for own, phase, speed in zip(cross, phases, speeds, strict=False):
+            coupling += speed * _turned(own, phase, np.real)
+        step = _Turning(coupling, none, 1e-3).step(_flow(cross[:width], phases))
+        seconds = seconds + step.clip(-most, most)
     return seconds
 
 
 def _phases(cross: Complex, phases: Floats, basis: Floats, steps: int) -> Floats:
     found = phases.copy()
     for own, phase in zip(cross, found, strict=True):
-        turning = _Turning(np.ascontiguousarray(_turned(own, phase).real), basis, 0.03)
+        turning = _Turning(_turned(own, phase, np.real), basis, 0.03)
         for _ in range(steps):
-            phase += turning.step(_turned(own, phase).imag).clip(-0.3, 0.3)
+            phase += turning.step(_turned(own, phase, np.imag)).clip(-0.3, 0.3)
     return found
 
 
 def _flow(cross: Complex, phases: Floats) -> Floats:
-    return np.sum([_turned(*both).imag for both in zip(cross, phases, strict=True)], axis=0)
+    flow = np.zeros(cross.shape[1:])
+    for own, phase in zip(cross, phases, strict=True):
+        flow += _turned(own, phase, np.imag)
+    return flow
 
 
 def _clipped(flow: Floats, counted: Bools) -> Floats:
@@ -295,12 +321,17 @@ class Ladder:
     """Takes the group's explanations out of one subject's flow after another."""
 
     def __init__(self, group: Explanations, edges: Ints) -> None:
-        self.seconds, self.edges = group.seconds, edges
-        none = group.basis[:, :0]
-        self.delays = _Turning(np.tensordot(group.speeds, group.cross.real, 1), none, 1e-10)
+        self.seconds, none = group.seconds, group.basis[:, :0]
+        self.tail, self.head = tail, head = np.ascontiguousarray(edges.T)
+        self.places = tail * len(none) + head
+
+        def prepared(coupling: Floats, basis: Floats) -> tuple[_Turning, Floats]:
+            return _Turning(coupling, basis, 1e-10), coupling.take(self.places)
+
+        self.delays = prepared(np.einsum("w,wij->ij", group.speeds, group.cross.real), none)
         self.rungs = [
             [
-                (np.exp(1j * phase), _Turning(_turned(cross, phase).real.copy(), basis, 1e-10))
+                (np.exp(1j * phase), prepared(_turned(cross, phase, np.real), basis))
                 for cross, phase in zip(group.cross, phases, strict=True)
             ]
             for phases, basis in ((group.shapes, none), (group.with_waves, group.basis))
@@ -308,14 +339,25 @@ class Ladder:
 
     def remainders(self, own: Spectrum) -> Floats:
         """``RUNGS`` × edges."""
-        tail, head = self.edges.T
-        half = own.values.imag.T.copy() @ own.values.real.copy()
         values = own.earlier(self.seconds)
-        found = [half[tail, head] - half[head, tail], self.delays.remainder(values, self.edges)]
+        found = [self._lead([own.values.imag], [own.values.real])]
+        found.append(self._left([(values, self.delays)]))
         for rung in self.rungs:
-            parts = (
-                turning.remainder(values[own.windows == window] * turn, self.edges)
-                for window, (turn, turning) in enumerate(rung)
-            )
-            found.append(sum(parts, np.zeros(len(tail))))
+            parts = [(values[own.windows == i] * turn, fit) for i, (turn, fit) in enumerate(rung)]
+            found.append(self._left(parts))
         return np.array(found)
+
+    def _left(self, parts: Iterable[tuple[Complex, tuple[_Turning, Floats]]]) -> Floats:
+        """The sum over windows, from each one's coefficients, fit and coupling on the edges."""
+        firsts, seconds, turned = [], [], np.zeros(len(self.places))
+        for values, (turning, coupling) in parts:
+            first, second, turns = turning.remainder(values)
+            firsts.append(first)
+            seconds.append(second)
+            turned += coupling * (turns.take(self.tail) - turns.take(self.head))
+        return self._lead(firsts, seconds) + turned
+
+    def _lead(self, firsts: list[Floats], seconds: list[Floats]) -> Floats:
+        """AᵀB − BᵀA on the edges, for the stacks A and B."""
+        half = np.vstack(firsts).T @ np.vstack(seconds)
+        return half.take(self.places) - half[self.head, self.tail]

@@ -20,7 +20,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import linalg, sparse
+from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from hodgeflow.arrays import Bools, Floats, whole
@@ -31,7 +31,7 @@ from hodgeflow.signals.cross_correlation import (
     interpolate,
 )
 from hodgeflow.signals.frames import censored_series, check_tr
-from hodgeflow.signals.potential import laplacian_inverse
+from hodgeflow.signals.potential import laplacian_solve, weighted_potential
 from hodgeflow.signals.shifting import shiftable
 from hodgeflow.signals.standard import require_centred
 from hodgeflow.topology.complex import SimplicialComplex
@@ -98,7 +98,7 @@ def template(K: SimplicialComplex, table: Floats, subjects: int, tr: float) -> T
     most = math.ceil(reach / 2)
     size = np.abs(table[:, centre - most : centre + most + 1])
     trust = size.max(axis=1) ** 4
-    start = _potential(K, trust, trust * (size.argmax(axis=1) - most))
+    start = weighted_potential(K, trust, trust * (size.argmax(axis=1) - most))
     frames = _align(K, table, start, None, np.zeros(K.size(1)), reach)
     delays = _delays(K, frames, reach)
     before, aligned, after = interpolate(table, delays, (-1, 0, 1))
@@ -163,8 +163,12 @@ def latency(
 
 def _rival(table: Floats, delays: Floats, reach: float) -> Floats:
     centre, most = table.shape[1] // 2, math.ceil(reach) + 1 + MARGIN  # the same for any lag
-    distant = np.abs(np.arange(-most, most + 1) - delays[:, None]) > reach / 2
-    return (np.abs(table[:, centre - most : centre + most + 1]) * distant).max(axis=1)
+    rival = np.zeros(len(table))
+    for lag in range(-most, most + 1):
+        size = np.abs(table[:, centre + lag])
+        size *= np.abs(lag - delays) > reach / 2
+        np.maximum(rival, size, out=rival)
+    return rival
 
 
 def _errors(
@@ -181,14 +185,17 @@ def _errors(
     se = np.full(K.size(0), np.nan)
     if not timed.any() or not (subject := shiftable(series, tr, keep, runs, flatten=False)):
         return se
-    spectra, matrix = subject.advanced(seconds)[:, timed], np.zeros((K.size(0),) * 2)
-    matrix[*K.simplices(1).T] = weights
-    matrix = (matrix + matrix.T)[np.ix_(timed, timed)]
+    among = timed[K.simplices(1)].all(axis=1)
+    tail, head = (timed.cumsum() - 1)[K.simplices(1)[among].T]
+    spectra, weights = subject.advanced(seconds)[:, timed], weights[among]
     shifted, slopes = subject.series(spectra), subject.slopes(spectra)
-    stiffness = matrix * (slopes.T @ slopes) / len(slopes)
-    usual = matrix**2 * abs(stiffness.sum()) / np.sum(matrix**2)
-    solver = laplacian_inverse(np.maximum(stiffness, usual / 4))
-    se[timed] = subject.standard_error(subject.inflow(shifted, shifted @ matrix) @ solver)
+    stiffness = weights * (slopes.T @ slopes)[tail, head] / len(slopes)
+    usual = weights**2 * abs(stiffness.sum()) / np.sum(weights**2)
+    matrix = np.zeros((timed.sum(),) * 2)
+    matrix[tail, head] = matrix[head, tail] = weights
+    inflow = subject.inflow(shifted, shifted @ matrix)
+    matrix[tail, head] = matrix[head, tail] = np.maximum(stiffness, usual / 4)
+    se[timed] = subject.standard_error(laplacian_solve(matrix, inflow))
     return se
 
 
@@ -214,22 +221,11 @@ def _align(
         coupling = 2 * aligned - before - after
         w = coupling if weights is None else weights
         # The floor keeps a step finite where a subject's coupling is weak. It moves no solution.
-        step = _potential(K, np.maximum(w * coupling, w * w / 4), w * (after - before) / 2)
+        step = weighted_potential(K, np.maximum(w * coupling, w * w / 4), w * (after - before) / 2)
         frames = frames + step.clip(-reach / 8, reach / 8)
         if np.abs(K.boundary(1).T @ step)[np.abs(aligned) > least].max(initial=0) < _SETTLED:
             break
     return frames
-
-
-def _potential(K: SimplicialComplex, weights: Floats, flow: Floats) -> Floats:
-    """Solve B1 diag(weights) B1ᵀ τ = B1 flow; a slight ridge settles each component's constant."""
-    tail, head = K.simplices(1).T
-    laplacian = np.zeros((K.size(0), K.size(0)))
-    laplacian[tail, head] = laplacian[head, tail] = -weights
-    degree = -laplacian.sum(axis=1)
-    np.fill_diagonal(laplacian, degree + (1e-9 * degree.max() or 1.0))
-    factor = linalg.cho_factor(laplacian.T, overwrite_a=True, check_finite=False)
-    return linalg.cho_solve(factor, K.boundary(1) @ flow, check_finite=False)
 
 
 def _largest_component(K: SimplicialComplex, edges: Bools) -> Bools:

@@ -2,13 +2,16 @@
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import linalg, special
+from scipy import linalg, sparse, special
 from scipy.sparse.csgraph import connected_components
+from scipy.sparse.linalg import LinearOperator, cg
 
 from hodgeflow.arrays import Bools, Floats
 from hodgeflow.signals.decomposition import divergence
 from hodgeflow.topology.complex import SimplicialComplex
 from hodgeflow.topology.subspaces import laplacian_pseudoinverse
+
+_ITERATED = 400  # regions, from which conjugate gradients are faster than a factorisation
 
 
 def common_zero(seconds: ArrayLike) -> Floats:
@@ -56,12 +59,65 @@ def largest_set(joined: Bools) -> Bools:
     return (labels == sizes.argmax()) & (sizes.max() > 1)
 
 
-def laplacian_inverse(weights: Floats) -> Floats:
-    """The pseudoinverse of the Laplacian of a connected graph, given as a matrix of weights."""
+def _regular(weights: Floats) -> tuple[Floats, float]:
+    """The Laplacian with a constant added to every entry, which makes it regular; the constant."""
     degree = weights.sum(axis=0)
     level = degree.mean()
-    filled = np.diag(degree + 1e-9 * level) - weights + level / len(degree)
-    return linalg.inv(filled) - 1 / (level * len(degree))
+    filled = level / len(degree) - weights
+    filled[np.diag_indices_from(filled)] += degree + 1e-9 * level
+    return filled, level / len(degree)
+
+
+def laplacian_inverse(weights: Floats) -> Floats:
+    """The pseudoinverse of the Laplacian of a connected graph, given as a matrix of weights."""
+    filled, added = _regular(weights)
+    return linalg.inv(filled) - 1 / (added * len(filled) ** 2)
+
+
+def laplacian_solve(weights: Floats, rows: Floats) -> Floats:
+    """``rows @ laplacian_inverse(weights)``, for no negative weight and rows that sum to zero."""
+    factor = linalg.cho_factor(_regular(weights)[0].T, overwrite_a=True, check_finite=False)
+    return linalg.cho_solve(factor, rows.T, check_finite=False).T
+
+
+def weighted_potential(K: SimplicialComplex, weights: Floats, flow: Floats) -> Floats:
+    """Solve B1 diag(weights) B1ᵀ τ = B1 flow; a slight ridge settles each component's constant."""
+    count, (tail, head) = K.size(0), K.simplices(1).T
+    degree = np.bincount(tail, weights, count) + np.bincount(head, weights, count)
+    diagonal, inflow = degree + (1e-9 * degree.max() or 1.0), K.boundary(1) @ flow
+    if count >= _ITERATED:
+        starts = np.searchsorted(tail, np.arange(count + 1))
+        upper = sparse.csr_array((weights, head.copy(), starts), shape=(count, count))
+        if (found := _iterate(upper, diagonal, inflow)) is not None:
+            return found
+    laplacian = np.diag(diagonal)
+    laplacian[tail, head] = laplacian[head, tail] = -weights
+    factor = linalg.cho_factor(laplacian.T, overwrite_a=True, check_finite=False)
+    return linalg.cho_solve(factor, inflow, check_finite=False)
+
+
+def _iterate(upper: sparse.csr_array, diagonal: Floats, inflow: Floats) -> Floats | None:
+    """By conjugate gradients among the potentials of mean zero; None unless they reach rounding.
+
+    A part of the graph that is all but cut off would leave no trace in the residual.
+    """
+    firm = upper.copy()
+    firm.data[firm.data < 1e-6 * diagonal.max()] = 0
+    firm.eliminate_zeros()
+    if connected_components(firm, directed=False)[0] > 1:
+        return None
+    lower = upper.T
+
+    def scaled(residual: Floats) -> Floats:
+        step = (residual - residual.mean()) / diagonal
+        return step - step.mean()
+
+    system = LinearOperator(
+        upper.shape, lambda x: diagonal * x - upper @ x - lower @ x, dtype=float
+    )
+    scaling = LinearOperator(upper.shape, scaled, dtype=float)
+    found, failed = cg(system, inflow - inflow.mean(), rtol=1e-13, maxiter=80, M=scaling)
+    return None if failed else found
 
 
 def potential(K: SimplicialComplex, flow: ArrayLike) -> Floats:

@@ -7,12 +7,14 @@ after the shift. What a censored frame holds is never read.
 
 import math
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import fft, linalg, sparse, special
 
-from hodgeflow.arrays import Bools, Floats, Ints
+from hodgeflow.arrays import Bools, Floats, Ints, blocks
+from hodgeflow.signals.frames import place
 from hodgeflow.signals.lead_lag import run_numbers
 
 LONGEST_STEP = 2.2
@@ -61,7 +63,9 @@ class Shiftable:
 
     def inflow(self, series: Floats, partners: Floats) -> Floats:
         """Pairs × regions: half the flow into each region from its own column of ``partners``."""
-        return (partners[:-1] * series[1:] - series[:-1] * partners[1:])[self.pairs] / 2
+        flow = partners[:-1] * series[1:]
+        flow -= series[:-1] * partners[1:]
+        return flow[self.pairs] / 2
 
     def standard_error(self, terms: Floats) -> Floats:
         """Of the means of ``terms`` (pairs × regions), allowing for their autocorrelation.
@@ -104,7 +108,8 @@ def shiftable(
         np.zeros((thinned * stride, series.shape[1])),
         np.zeros(thinned * stride, bool),
     )
-    filled[places], present[places] = series[frames], True
+    place(series, frames, filled, places)
+    present[places] = True
     pairs = np.flatnonzero(present[::stride][:-1] & present[::stride][1:])
     if len(pairs) < 10 or not filled.any():
         return None
@@ -124,12 +129,18 @@ def shiftable(
 
 def _power(series: Floats, present: Bools, most: int) -> Floats:
     """The regions' common spectrum, smooth and positive, from the kept pairs at each lag."""
-    lags, squares = np.arange(1, most), np.vecdot(series, series)
-    correlation = np.zeros(len(series))
-    correlation[0] = 1
+    lags, products = np.arange(1, most), np.zeros((len(series), most))
+    for rows in blocks(len(series), 32):
+        near = np.zeros((rows.stop - rows.start, 32 + most))
+        later = series[rows.start : rows.stop + most - 1]
+        near[:, : len(later)] = series[rows] @ later.T
+        frame = np.arange(len(near))[:, None]
+        products[rows] = near[frame, frame + np.arange(most)]
+    squares, sums, correlation = products[:, 0].copy(), products.sum(axis=0), np.zeros(len(series))
+    correlation[0], counted = 1, present.astype(np.float64)
     for lag in lags:
-        size = math.sqrt((squares[lag:] @ present[:-lag]) * (squares[:-lag] @ present[lag:]))
-        correlation[lag] = np.vdot(series[lag:], series[:-lag]) / size if size else 0
+        size = math.sqrt((squares[lag:] @ counted[:-lag]) * (squares[:-lag] @ counted[lag:]))
+        correlation[lag] = sums[lag] / size if size else 0
     correlation[lags] *= 2 * np.cos(np.pi / 2 * lags / most) ** 2
     power = fft.rfft(correlation).real
     return power.clip(0) + 1e-3 * power.max()
@@ -147,4 +158,7 @@ def _fill(series: Floats, present: Bools, covariance: Floats) -> None:
     for below, band in enumerate(bands):
         apart = absent[below:] - absent[: len(absent) - below]
         band[: len(apart)] = np.r_[precision[order:], 0][apart.clip(max=order + 1)]
-    series[absent] = linalg.solveh_banded(bands, -(rows @ series), lower=True, check_finite=False)
+    solve = partial(linalg.solveh_banded, bands, lower=True, check_finite=False)
+    pull = -(rows @ series)
+    few = 2 * len(absent) < series.shape[1]  # then an inverse is faster than a solution a region
+    series[absent] = solve(np.eye(len(absent))) @ pull if few else solve(pull)

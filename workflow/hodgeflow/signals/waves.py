@@ -18,8 +18,9 @@ from scipy import linalg, special
 
 from hodgeflow.arrays import Floats, Ints, finite, mask_of, summable, truths, unmasked
 from hodgeflow.labels import together
+from hodgeflow.signals.cross_correlation import mean_lead
 from hodgeflow.signals.frames import check_tr
-from hodgeflow.signals.lead_lag import frame_pairs, steps
+from hodgeflow.signals.lead_lag import frame_pairs
 from hodgeflow.signals.standard import REMEDY, far_from_z_scores
 
 FEWEST_SUBJECTS = 5
@@ -155,28 +156,26 @@ def fit_waves(subjects: Source, count: int, regions: int, tr: float) -> Waves:
         folds = np.empty((FOLDS, *planes.shape))
         return Waves(none, none, none, maps, maps, np.empty((count, 0)), planes, fold, folds)
     leads, energies = np.zeros((min(count, FOLDS), regions, regions)), np.zeros(count)
-    level, change = np.zeros((2, regions, regions))
     for i, series, pairs in subjects():
-        x, delta = steps(None, series, 1, pairs)
-        middle = x + delta / 2
-        swept = middle @ delta.T / len(pairs)
-        leads[fold[i]] += (lead := summable(swept - swept.T))
-        level += summable(middle @ middle.T / len(pairs))
-        change += summable(delta @ delta.T / len(pairs))
-        energies[i] = np.sum(lead**2)
+        leads[fold[i]] += (lead := summable(mean_lead(series, pairs)))
+        energies[i] = np.vdot(lead, lead)
     total = leads.sum(axis=0)
     planes, without = _planes(total), np.array([_planes(total - own) for own in leads])
-    scores = np.zeros((count, len(planes)))
+    scores, moments = np.zeros((count, len(planes))), np.zeros((count, 2, len(planes), 2, 2))
     for i, series, pairs in subjects():
         scores[i] = wave_scores(without[fold[i]], series, pairs)
+        courses = (planes.reshape(-1, regions) @ series.T).reshape(len(planes), 2, -1)
+        earlier, later = courses[..., pairs], courses[..., pairs + 1]
+        both = np.array([(earlier + later) / 2, later - earlier])
+        moments[i] = both @ both.mT / len(pairs)
+    level, change = moments.mean(axis=0)
     shared = (np.sum(total**2) - energies.sum()) / (regions * (regions - 1))
     share, p = _confirmation(scores, shared)
     found = int(np.cumprod((p <= ALPHA) & (share >= LEAST_SHARE)).sum())
     maps = np.empty((found, regions), complex)
     period = np.empty(found)
     for k, plane in enumerate(planes[:found]):
-        within = (plane @ matrix @ plane.T / count for matrix in (total, level, change))
-        maps[k], turn = _pattern(plane, *within)
+        maps[k], turn = _pattern(plane, plane @ total @ plane.T / count, level[k], change[k])
         period[k] = 2 * np.pi * tr / turn
     return Waves(
         *(share[:found], p[:found], period, np.abs(maps), np.angle(maps)),

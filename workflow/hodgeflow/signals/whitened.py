@@ -19,6 +19,7 @@ import numpy as np
 from scipy import fft, linalg, special
 
 from hodgeflow.arrays import Bools, Floats
+from hodgeflow.signals.cross_correlation import mean_lead
 from hodgeflow.signals.potential import laplacian_inverse, largest_set
 from hodgeflow.signals.shifting import Shiftable
 
@@ -86,9 +87,10 @@ def _start(subjects: Sequence[Shiftable]) -> Floats:
     best, lags = np.abs(series.T @ series), np.zeros((count, count))
     for lag in range(1, most + 1):
         size = np.abs(series[:-lag].T @ series[lag:])
-        for own, signed in ((size, lag), (size.T, -lag)):
-            np.copyto(lags, signed * step, where=own > best)
-            np.maximum(best, own, out=best)
+        lags[size > best] = lag * step
+        np.maximum(best, size, out=best)
+    backward = (best < best.T) | ((best == best.T) & (lags > lags.T))
+    best, lags = np.maximum(best, best.T), np.where(backward, -lags.T, lags)
     # Rounded, so that the order of the sums above cannot reach the result.
     peak = (best.astype(np.float64) / len(subjects)).round(2)
     trust = np.where(peak > _bar(subjects, count * most), peak**4, 0)
@@ -103,13 +105,13 @@ def _settle(
     count, noise = len(seconds), _error(subjects) ** 2
     ridge = LEAST_RIDGE + RIDGE_PER_NOISE * count * noise if ridge is None else ridge
     for _ in range(rounds):
-        coupling, lead = np.zeros((2, count, count))
+        coupling, flow = np.zeros((2, count, count))
         for subject in subjects:
             spectra = subject.advanced(seconds)
             series, slopes = subject.series(spectra), subject.slopes(spectra)
             coupling += slopes.T @ slopes / len(slopes)
-            lead += series[subject.pairs].T @ series[subject.pairs + 1] / len(slopes)
-        coupling, flow = coupling / len(subjects), (lead - lead.T) / len(subjects)
+            flow += mean_lead(series, subject.pairs)
+        coupling, flow = coupling / len(subjects), flow / len(subjects)
         size = np.outer(*[np.sqrt(coupling.diagonal())] * 2)
         timed = largest_set(np.abs(coupling) > _bar(subjects, count) * size)
         if not timed.any():
@@ -153,9 +155,9 @@ def whitened(subject: Shiftable | None, group: Whitener, member: bool) -> tuple[
     for _ in range(_MOST_STEPS):
         spectra = subject.advanced(shifts)
         series, slopes = subject.series(spectra), subject.slopes(spectra)
-        predicted = slopes @ group.weights
-        strength = np.vdot(slopes, predicted) / len(slopes) / usual.sum()
         partners = series @ group.weights
+        predicted = subject.slopes(fft.rfft(partners, axis=0))
+        strength = np.vdot(slopes, predicted) / len(slopes) / usual.sum()
         terms = subject.inflow(series, partners) @ group.solver / max(strength, 0.1)
         step, se = terms.mean(axis=0), subject.standard_error(terms)
         seconds, step = shifts + step, step - np.median(step[group.timed])
@@ -175,27 +177,33 @@ def whitened(subject: Shiftable | None, group: Whitener, member: bool) -> tuple[
     return np.where(timed, seconds - seconds[timed].mean(), np.nan), np.where(timed, se, np.nan)
 
 
+def _products(first: Floats, second: Floats) -> Floats:
+    """For each region, the sum over frames."""
+    return np.einsum("ti,ti->i", first, second)
+
+
 def _detached(subject: Shiftable, slopes: Floats, predicted: Floats, usual: Floats) -> Bools:
     """Whether a region's coupling with its prediction is clearly, and by half, below the usual.
 
     The step shrinks with the coupling. Such a region, whether lesioned or too late to match, would
     thus get the group's latency in place of its own.
     """
-    coupling = np.mean(slopes * predicted, axis=0)
-    size = np.sqrt(np.square(slopes).mean(axis=0) * np.square(predicted).mean(axis=0))
+    coupling = _products(slopes, predicted) / len(slopes)
+    size = np.sqrt(_products(slopes, slopes) * _products(predicted, predicted)) / len(slopes)
     return usual - coupling > np.maximum(usual / 2, _CLEARLY * _error([subject]) * size)
 
 
 def _outshone(subject: Shiftable, series: Floats, partners: Floats) -> Bools:
     """Whether a region matches its prediction clearly better at a distant lag than here."""
-    both = np.zeros((2, *series.shape))
-    both[0, subject.pairs], both[1, subject.pairs] = series[subject.pairs], partners[subject.pairs]
-    size = np.sqrt(np.square(both).sum(axis=1).prod(axis=0))
-    first, second = fft.rfft(both, axis=1)
-    match = fft.irfft(first * second.conj(), axis=0) / np.where(size > 0, size, 1)
-    match = np.arctanh(match.clip(-0.999, 0.999))
+    present = np.zeros((subject.frames, 1))
+    present[subject.pairs] = 1
+    series, partners = series * present, partners * present
+    size = np.sqrt(_products(series, series) * _products(partners, partners))
+    match = fft.irfft(fft.rfft(series, axis=0) * fft.rfft(partners, axis=0).conj(), axis=0)
     frame = np.arange(subject.frames)
     apart = np.minimum(frame, subject.frames - frame) * subject.step
     rival = np.abs(match[(apart > REACH / 2) & (apart <= _GUARDED)]).max(axis=0, initial=0)
+    both = np.array([match[0], rival]) / np.where(size > 0, size, 1)
+    here, rival = np.arctanh(both.clip(-0.999, 0.999))
     error = _error([subject])
-    return (rival > 4.5 * error) & (rival - match[0] > _CLEARLY * error)
+    return (rival > 4.5 * error) & (rival - here > _CLEARLY * error)
