@@ -6,9 +6,9 @@ import experiments
 import hodgeflow as hf
 import literal
 import simulate
-from hodgeflow.signals.cross_correlation import cross_correlation
+from hodgeflow.signals.cross_correlation import cross_correlation, interpolate, mean_lead
 from hodgeflow.signals.latency import edge_correlations, latency, template
-from hodgeflow.signals.potential import common_zero, potential
+from hodgeflow.signals.potential import common_zero, laplacian_solve, potential, weighted_potential
 from synthetic import delayed_copies
 
 K = simulate.brain().K
@@ -108,3 +108,54 @@ def test_correlations_equal_those_of_each_lags_own_pairs():
             a, b = series[first, i], series[first + lag, j]
             assert table[edge, lag + 4] == pytest.approx(a @ b / np.sqrt((a @ a) * (b @ b)))
     assert cross_correlation(K, series, 25, keep, runs) is None
+
+
+@pytest.mark.parametrize("frames", [4, 5, 21, 22, 23, 44, 45, 300])
+def test_correlations_and_their_errors_hold_wherever_the_stretches_end(frames):
+    K, lags = hf.SimplicialComplex([(0, 1)]), range(-3, 4)
+    x = np.random.default_rng(frames).normal(size=(frames, 2))
+
+    def r(i, j, lag):
+        a, b = (x[max(-by, 0) : frames - max(by, 0), own] for by, own in ((lag, i), (-lag, j)))
+        return a @ b / np.sqrt((a @ a) * (b @ b))
+
+    found = cross_correlation(K, x, 3, np.ones(frames, bool), None)
+    assert_allclose(found.table[0], [r(0, 1, lag) for lag in lags], atol=1e-12)
+    spread = max(sum(r(0, 0, lag) * r(1, 1, lag) for lag in lags), 1)
+    assert_allclose(found.error, np.sqrt(spread / frames))
+
+
+@pytest.mark.parametrize("offsets", [(-1, 0, 1), (-9, 0, 9)])
+def test_a_polynomial_is_interpolated_exactly(offsets):
+    rng, polyval = np.random.default_rng(0), np.polynomial.polynomial.polyval
+    terms, lags = rng.normal(size=(8, 5)), rng.uniform(-5, 5, 5)
+    found = interpolate(polyval(np.arange(-20, 21) / 20, terms), lags, offsets)
+    expected = [polyval((lags + by) / 20, terms, tensor=False) for by in offsets]
+    assert_allclose(found, expected, atol=1e-10)
+
+
+@pytest.mark.parametrize("frames", [2, 30, 31])
+def test_the_mean_lead_is_that_of_its_pairs(frames):
+    x = np.random.default_rng(0).normal(size=(frames, 4))
+    pairs = np.setdiff1d(np.arange(frames - 1), [3, 8, 9, 14])
+    products = x[pairs].T @ x[pairs + 1] / len(pairs)
+    assert_allclose(mean_lead(x, pairs), products - products.T, atol=1e-14)
+
+
+@pytest.mark.parametrize("graph", ["random", "a flat region", "two parts", "a path"])
+def test_a_large_weighted_potential_is_that_of_the_dense_system(graph):
+    rng, count = np.random.default_rng(0), 400
+    joined = np.eye(count, k=1) + (graph != "a path") * (rng.random((count, count)) < 0.03)
+    tail, head = np.nonzero(np.triu(joined, 1))
+    K = hf.SimplicialComplex(np.c_[tail, head].tolist(), nodes=range(count))
+    cut = {"a flat region": tail == 0, "two parts": (tail < 99) & (head >= 99)}.get(graph, False)
+    weights = np.where(cut, 0, rng.uniform(0.1, 1, len(tail)))
+    flow, B = weights * rng.normal(size=len(tail)), K.boundary(1).toarray()
+    laplacian = B * weights @ B.T
+    expected = np.linalg.solve(laplacian + 1e-9 * laplacian.max() * np.eye(count), B @ flow)
+    found = weighted_potential(K, weights, flow)
+    assert_allclose((B.T @ found) * weights, (B.T @ expected) * weights, atol=1e-10)
+    assert_allclose(found, expected, atol=1e-6)  # rounding over the ridge moves the constants
+    if graph == "random":
+        matrix = np.diag(laplacian.diagonal()) - laplacian
+        assert_allclose(laplacian_solve(matrix, (B @ flow)[None])[0], expected, atol=1e-6)
