@@ -1,6 +1,6 @@
 """The library's entries to the whitened latencies and the lag projection."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -74,9 +74,10 @@ def whitened_latency(
     """
     if ridge is not None and not 0 < ridge < np.inf:
         raise ValueError(f"ridge must be a positive number, not {ridge!r}")
-    cohort = _cohort(series, keep, runs)
-    subjects = [shiftable(values, check_tr(tr), kept, own) for values, kept, own in cohort]
-    group = whitener([own for own in subjects if own], cohort[0][0].shape[1], ridge)
+    subjects = []
+    for values, kept, own in _cohort(series, keep, runs):  # only one is copied at a time
+        subjects.append(shiftable(values, check_tr(tr), kept, own))
+    group = whitener([own for own in subjects if own], values.shape[1], ridge)
     return _together([whitened(own, group, member=True) for own in subjects])
 
 
@@ -105,7 +106,7 @@ def lag_projection(
         ``seconds`` and ``se`` (subjects, regions), and ``mean``, ``low`` and ``high`` (regions,),
         all in seconds. A region over 4 s from most of those that it is coupled to has NaN.
     """
-    cohort = _cohort(series, keep, runs)
+    cohort = list(_cohort(series, keep, runs))
     return _together([projection(values, check_tr(tr), kept, own) for values, kept, own in cohort])
 
 
@@ -115,7 +116,7 @@ def _together(fits: list[tuple[Floats, Floats]]) -> Latencies:
     return Latencies(seconds, se, *mean_interval(seconds))
 
 
-def _cohort(series: Any, keep: Any, runs: Any) -> list[tuple[Floats, Bools, Any]]:
+def _cohort(series: Any, keep: Any, runs: Any) -> Iterator[tuple[Floats, Bools, Any]]:
     if not hasattr(series, "ndim"):
         series = list(series)
     if len(series) == 0:
@@ -128,7 +129,6 @@ def _cohort(series: Any, keep: Any, runs: Any) -> list[tuple[Floats, Bools, Any]
     names = [f"series[{number}]" for number in range(len(series))]
     if any(np.ndim(own) != 2 for own in series):
         raise ValueError("series must hold a (time, regions) array for each subject")
-    cohort = []
     ordered = together(dict(zip(names, series, strict=True)), axis=1)
     for name, *given in zip(names, ordered, keep, runs, strict=True):
         values, kept, own = together(dict(zip((name, "keep", "runs"), given, strict=True)))
@@ -141,5 +141,4 @@ def _cohort(series: Any, keep: Any, runs: Any) -> list[tuple[Floats, Bools, Any]
         require_centred(values, kept)
         size = np.sqrt(np.einsum("ti,ti->i", values, values) / max(kept.sum(), 1))
         values /= np.where(size > 0, size, 1)
-        cohort.append((values, kept, own))
-    return cohort
+        yield values, kept, own

@@ -23,6 +23,7 @@ _FLATTEST = 0.2  # of the peak power: weaker frequencies are not raised to the l
 _GAP = 24.0  # seconds between runs; longer gaps within a run are cut to this
 _MEMORY = 12.0  # seconds of frames that predict the next
 _DEPENDENT = 24.0  # seconds, after which products of the series count as independent
+_BLOCK = 32  # frames whose products with the following ones are formed at once
 
 
 @dataclass(frozen=True)
@@ -129,18 +130,16 @@ def shiftable(
 
 def _power(series: Floats, present: Bools, most: int) -> Floats:
     """The regions' common spectrum, smooth and positive, from the kept pairs at each lag."""
-    lags, products = np.arange(1, most), np.zeros((len(series), most))
-    for rows in blocks(len(series), 32):
-        near = np.zeros((rows.stop - rows.start, 32 + most))
-        later = series[rows.start : rows.stop + most - 1]
-        near[:, : len(later)] = series[rows] @ later.T
-        frame = np.arange(len(near))[:, None]
-        products[rows] = near[frame, frame + np.arange(most)]
-    squares, sums, correlation = products[:, 0].copy(), products.sum(axis=0), np.zeros(len(series))
-    correlation[0], counted = 1, present.astype(np.float64)
+    near = np.zeros((_BLOCK, _BLOCK + most))  # whose diagonals sum to the lags' products
+    for rows in blocks(len(series), _BLOCK):
+        own = series[rows] @ series[rows.start : rows.stop + most].T
+        near[: len(own), : own.shape[1]] += own
+    lags, squares = np.arange(1, most), np.vecdot(series, series)
+    correlation, counted = np.zeros(len(series)), present.astype(np.float64)
+    correlation[0] = 1
     for lag in lags:
         size = math.sqrt((squares[lag:] @ counted[:-lag]) * (squares[:-lag] @ counted[lag:]))
-        correlation[lag] = sums[lag] / size if size else 0
+        correlation[lag] = near.trace(lag) / size if size else 0
     correlation[lags] *= 2 * np.cos(np.pi / 2 * lags / most) ** 2
     power = fft.rfft(correlation).real
     return power.clip(0) + 1e-3 * power.max()
