@@ -123,16 +123,17 @@ def cleaned(config):
     return dict(found)
 
 
-def command(folder, config, *arguments):
+def command(folder, config, *arguments, calm=False):
+    """Unless it is ``calm``, the run prints Snakemake's output, which names the jobs."""
+    arguments = (*arguments, *["--show-snakemake"] * (not calm))
     (folder / "study.yaml").write_text(json.dumps(config), encoding="ascii")
     return [sys.executable, "-m", "hodgeflow", "run", "study.yaml", *arguments]
 
 
-def run_workflow(folder, config, *arguments, fails=False, **options):
+def run_workflow(folder, config, *arguments, fails=False, calm=False, **options):
     """What `hodgeflow run` printed."""
-    done = subprocess.run(
-        command(folder, config, *arguments), cwd=folder, capture_output=True, text=True, **options
-    )
+    words = command(folder, config, *arguments, calm=calm)
+    done = subprocess.run(words, cwd=folder, capture_output=True, text=True, **options)
     printed = done.stdout + done.stderr
     assert (done.returncode != 0) == fails, printed
     assert "Traceback" not in printed

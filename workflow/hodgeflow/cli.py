@@ -13,6 +13,7 @@ from hodgeflow import __version__
 from hodgeflow.bundle import SLURM_PROFILE, SNAKEFILE
 from hodgeflow.errors import InputError
 
+_RUNNER, _SHOW = SNAKEFILE.with_name("hodgeflow_run.py"), "--show-snakemake"
 _SETS_CORES = re.compile(r"-[cje]|--(cores|jobs|executor|profile|workflow-profile)(=|$)")
 _TAKES_YAML = re.compile(r"(files?|profile|metadata|partition-config)$")
 
@@ -80,11 +81,16 @@ def _parser() -> argparse.ArgumentParser:
     run.add_argument("config", nargs="?", metavar="study.yaml")
     run.add_argument("options", nargs="*", help="targets and Snakemake's options")
     run.add_argument("--slurm", action="store_true", help="submit the jobs to a Slurm cluster")
+    run.add_argument(
+        _SHOW, action="store_true", help="print Snakemake's own output instead of the progress"
+    )
     return parser
 
 
 def snakemake_command(words: list[str]) -> list[str]:
-    command = [sys.executable, "-P", "-m", "snakemake", f"--snakefile={SNAKEFILE}"]
+    start = ["-m", "snakemake"] if _SHOW in words else [str(_RUNNER)]
+    command = [sys.executable, "-P", *start, f"--snakefile={SNAKEFILE}"]
+    words = [word for word in words if word != _SHOW]
     position, option = None, ""
     for i, word in enumerate(words):
         if word.startswith("-"):

@@ -16,25 +16,26 @@ from hodgeflow.io.config import read_config
 from hodgeflow.io.template import TEMPLATES
 from hodgeflow.study.launch import variants
 from hodgeflow.study.launch.console import FAILED
-from hodgeflow.study.launch.plan import Plan
-from hodgeflow.study.launch.sizing import amount
-from hodgeflow.study.launch.workflow import PREPARED, Launch
+from hodgeflow.study.launch.workflow import PREPARED, launch_study
 from hodgeflow.study.stages.work import CLEANED
 
 try:
     for _file in workflow.overwrite_configfiles:
         read_config(_file)  # Snakemake lets a repeated key pass
-    plan = Plan(config, ", ".join(map(str, workflow.overwrite_configfiles)) or "the config")
-    launch = Launch(plan, deciding=workflow.is_main_process)
+    _source = ", ".join(map(str, workflow.overwrite_configfiles)) or "the config"
+    launch = launch_study(config, _source, deciding=workflow.is_main_process)
 except InputError as error:
     sys.exit(f"{FAILED}\n{error}")
 
+plan = launch.plan
 NUMERICS, IMAGING = "../../envs/numerics.yaml", "../../envs/imaging.yaml"
 READY, TOKEN = launch.out(PREPARED), launch.token()
 TEMPLATE = TEMPLATES.get(plan.config["data"]["template"])
 
 
 def final(target):
+    if target == "edge_signals":  # two files a subject, which only a run that asks should list
+        return lambda wildcards: launch.final(target) + [READY]
     return launch.final(target) + [READY]
 
 
@@ -80,8 +81,8 @@ def order(stage):
     return lambda wildcards, output: launch.job(stage, wildcards).order()
 
 
-def resource(terms):
-    return lambda wildcards, attempt: amount(plan, terms, wildcards.get("part", ""), attempt)
+def resource(stage, name):
+    return lambda wildcards, attempt: launch.resource(name, launch.job(stage, wildcards), attempt)
 
 
 def lift_default_rate_limit():

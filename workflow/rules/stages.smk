@@ -22,8 +22,8 @@ for stage in launch.jobs.stages.values():
         conda:
             IMAGING if stage.imaging else NUMERICS
         resources:
-            mem_mb=resource(stage.cost.memory),
-            runtime=resource(stage.cost.minutes),
+            mem_mb=resource(stage, "mem_mb"),
+            runtime=resource(stage, "runtime"),
         params:
             output=results_folder,
             order=order(stage),

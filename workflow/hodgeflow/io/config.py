@@ -98,17 +98,18 @@ def _at_home(value: Any) -> Any:
     return str(Path(value).expanduser()) if value and value.startswith("~/") else value
 
 
+def _bundled(name: str) -> Config:
+    return yaml.load((ROOT / name).read_bytes(), getattr(yaml, "CSafeLoader", yaml.SafeLoader))
+
+
 @cache
 def defaults() -> Config:
-    return yaml.safe_load((ROOT / "config.yaml").read_text(encoding="utf-8"))
+    return _bundled("config.yaml")
 
 
 @cache
 def schema() -> Config:
-    main, more = (
-        yaml.safe_load((ROOT / f"workflow/schemas/{name}.schema.yaml").read_text(encoding="utf-8"))
-        for name in ("config", "inference")
-    )
+    main, more = (_bundled(f"workflow/schemas/{n}.schema.yaml") for n in ("config", "inference"))
     return merge(main, more)
 
 

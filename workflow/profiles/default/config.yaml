@@ -3,3 +3,7 @@
 rerun-triggers: [mtime, software-env]
 rerun-incomplete: true
 nolock: true
+# After each job the scheduler looks at every file of every waiting one. With 10,000 subjects that
+# takes longer than the jobs do, so it gets a sample of them.
+scheduler: greedy
+scheduler-subsample: 32

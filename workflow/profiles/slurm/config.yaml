@@ -8,6 +8,8 @@ keep-going: true
 rerun-triggers: [mtime, software-env]
 rerun-incomplete: true
 nolock: true
+scheduler: greedy
+scheduler-subsample: 100
 # Larger batches, and small rules queued together, make jobs that are worth the wait.
 config:
   - "execution={batch_size: 128}"

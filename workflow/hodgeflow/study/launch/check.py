@@ -37,7 +37,10 @@ from hodgeflow.study.design.question import Cell, ask
 from hodgeflow.study.graphs import correlation
 from hodgeflow.study.launch.check_graph import check_graph, readable_regions
 from hodgeflow.study.launch.console import show
+from hodgeflow.study.launch.estimate import estimate
+from hodgeflow.study.launch.jobs import Jobs
 from hodgeflow.study.launch.plan import Plan
+from hodgeflow.study.launch.sizing import Size
 from hodgeflow.study.subject import Subject
 from hodgeflow.study.upstream import Treatment, upstream_table
 
@@ -50,6 +53,8 @@ class Check:
     warnings: list[str] = field(default_factory=list)
     found: list[str] = field(default_factory=list)
     models: list[str] = field(default_factory=list)
+    costs: list[str] = field(default_factory=list)
+    regions: int = 0
     cells: dict[str, set[Cell]] = field(default_factory=dict)
     """Those of each subject that hold a pair of frames."""
 
@@ -62,6 +67,7 @@ def report_check(path: str) -> int:
     check = check_study(read_config(path), path)
     show("Found", check.found)
     show("Models", check.models)
+    show("A rough estimate of a run", check.costs)
     show("Warnings", condense(check.warnings))
     show("Problems", problems := grouped(check.errors))
     if problems:
@@ -82,6 +88,10 @@ def check_study(given: Mapping[str, Any], source: str = "the config") -> Check:
         elif plan.runs:
             records = _check_files(plan, check)
         _check_models(plan, records, check)
+        if records and not check.errors:
+            frames = sum(record["frames"] for record in records) / len(plan.subjects)
+            with collect_warnings():  # the models' doubts are told already
+                check.costs = estimate(Jobs(plan), Size(check.regions, frames))
     check.warnings += notes
     return check
 
@@ -114,6 +124,7 @@ def _check_files(plan: Plan, check: Check) -> list[quality.Record]:
     if regions is None:
         check.warnings.append("The time series cannot be checked until the regions are known.")
         return []
+    check.regions = regions.count
     records, total, correlated = [], np.zeros((regions.count,) * 2), 0
     for own, runs, function in _read_subjects(plan, regions):
         check.errors += own.errors

@@ -9,7 +9,7 @@ from typing import Any
 FAILED = "hodgeflow stopped:"
 """In a job's log, what follows this line is the message for the user."""
 MOVED = "Outdated results:"
-_MOST_ERRORS = 20
+_MOST_ERRORS, _LAST_LINES = 20, 30
 
 
 def _listed(heading: str, items: Iterable[str]) -> str:
@@ -64,8 +64,8 @@ def show_results(output: Path, since: float) -> None:
     print(f"\nThe results are in {output.absolute()}", file=sys.stderr)
 
 
-def show_failures(output: Path, since: float) -> None:
-    """Repeat the failed jobs' messages, which Snakemake's own have pushed out of sight."""
+def show_failures(output: Path, since: float, log: Path | None = None) -> None:
+    """The failed jobs' messages. If none left any, the end of Snakemake's ``log`` must tell."""
     show(MOVED, _logged(output, "logs/prepare.log", since, MOVED))
     messages = _logged(output, "logs/**/*.log", since, FAILED)
     if len(messages) > _MOST_ERRORS and not any("Traceback" in line for line in messages):
@@ -73,3 +73,8 @@ def show_failures(output: Path, since: float) -> None:
         messages[_MOST_ERRORS:] = [more]
     if messages:
         print(f"\n{FAILED}", *messages, sep="\n  ", file=sys.stderr)
+    elif log and log.exists():
+        lines = log.read_text(encoding="utf-8", errors="replace").splitlines()
+        if any(line.startswith("Error in rule") for line in lines):
+            ending = [line[:300] for line in lines[-_LAST_LINES:]]
+            print(f"\n{FAILED} {log} ends with", *ending, sep="\n  ", file=sys.stderr)

@@ -77,6 +77,11 @@ class Folder:
             return json.loads((self.root / f"{_RECEIPTS}/{job}.json").read_bytes())
         return None
 
+    def receipt_time(self, job: str) -> int | None:
+        with suppress(OSError):
+            return (self.root / f"{_RECEIPTS}/{job}.json").stat().st_mtime_ns
+        return None
+
     def receipts(self) -> dict[str, Receipt | None]:
         folder = self.root / _RECEIPTS
         jobs = (str(path.relative_to(folder))[:-5] for path in sorted(folder.rglob("*.json")))

@@ -50,7 +50,7 @@ class Plan:
     ) -> None:
         self.stated = self.config = resolve_config(given, source)
         """Every setting, as it can be given again. ``config`` adds what an example fills in."""
-        self.discard: Callable[[], object] = lambda: None
+        self.discard: Callable[[], object] = _nothing
         """Removes the plan's temporary files, which otherwise go when it does."""
         if self.config["example"] == "simulated":
             from hodgeflow.simulated.study import FOLDER, simulated_study  # loads pandas
@@ -171,6 +171,10 @@ class Plan:
 
     def input_groups(self) -> dict[str, list[str]]:
         """Every input file once: by batch those of one subject, and the others under ``shared``."""
+        return self._input_groups
+
+    @cached_property
+    def _input_groups(self) -> dict[str, list[str]]:
         own = {
             subject: {file_of(p) for run in runs for p in (*run.functional, run.connectome) if p}
             for subject, runs in self.subjects.items()
@@ -222,6 +226,10 @@ class Plan:
             if first := next(iter(self.connectomes), None):
                 return len(load_connectome(first, variable=data["connectome_variable"]).values)
         return 400
+
+
+def _nothing() -> None:
+    """Unlike a lambda, it can be pickled."""
 
 
 def batches(subjects: list[str], size: int) -> dict[str, list[str]]:

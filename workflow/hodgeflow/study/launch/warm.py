@@ -5,6 +5,7 @@ its own gets no such process, and does its work itself. Every job's script impor
 module, so it must load little itself.
 """
 
+import gc
 import os
 import pickle
 import select
@@ -100,6 +101,7 @@ def serve(descriptor: int) -> None:
     """Until standard input closes, as it does when the run ends or is killed."""
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     listener = socket.socket(fileno=descriptor)
+    gc.disable()  # imports leave little garbage, and a search for it makes a fork copy every page
     import_module("hodgeflow.study.launch.run")
     while sys.stdin not in select.select([listener, sys.stdin], [], [])[0]:
         with suppress(ChildProcessError):
@@ -113,6 +115,8 @@ def serve(descriptor: int) -> None:
                     import_module(name)
             if not os.fork():
                 listener.close()
+                gc.freeze()
+                gc.enable()
                 _answer(line, folder, _function(function), arguments)
     with suppress(ChildProcessError):
         while True:

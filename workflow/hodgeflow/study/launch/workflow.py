@@ -1,26 +1,49 @@
 """What the Snakefile asks of a study: each rule's files, and what happens around a run."""
 
 import os
+import pickle
 import sys
 import time
 import uuid
-from collections.abc import Mapping
-from contextlib import ExitStack
+from collections.abc import Iterable, Mapping
+from contextlib import ExitStack, suppress
 from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
 from hodgeflow.errors import InputError
 from hodgeflow.io.parts import file_of
-from hodgeflow.study.launch import console
+from hodgeflow.study.launch import console, sizing
 from hodgeflow.study.launch.folder import Folder
 from hodgeflow.study.launch.jobs import Job, Jobs, digest
 from hodgeflow.study.launch.plan import Plan
+from hodgeflow.study.launch.screen import SCREEN
 from hodgeflow.study.launch.stages import Stage
+from hodgeflow.study.launch.tally import Tally
 from hodgeflow.study.launch.warm import warm_process
 from hodgeflow.study.stages.work import CLEANED, TEMPLATE
 
 PREPARE, PREPARED = "prepare", "work/prepared"
+_OWN = Path(".snakemake", "hodgeflow")
+
+
+def launch_study(config: Mapping[str, Any], source: str, deciding: bool) -> "Launch":
+    """Each job on a cluster reads the rules again. It takes the plan that the deciding process
+    left, since finding every subject's files anew would cost more than the job itself.
+    """
+    path = _OWN / f"{digest(repr(config))}.plan"
+    if not deciding:
+        with suppress(OSError):
+            return Launch(pickle.loads(path.read_bytes()), deciding)
+    launch = Launch(Plan(config, source), deciding)
+    if deciding:
+        path.unlink(missing_ok=True)
+        _ = launch.plan.keep_cleaned, launch.plan.region_count  # these look at the files too
+        with suppress(OSError):  # the jobs can do without it
+            path.parent.mkdir(parents=True, exist_ok=True)
+            (partial := path.with_name(uuid.uuid4().hex)).write_bytes(pickle.dumps(launch.plan))
+            partial.replace(path)
+    return launch
 
 
 class Launch:
@@ -41,6 +64,13 @@ class Launch:
 
     def job(self, stage: Stage, wildcards: Mapping[str, str]) -> Job:
         return self.jobs.get(stage.name, wildcards.get("variant", ""), wildcards.get("part", ""))
+
+    def resource(self, name: str, job: Job, attempt: int) -> int:
+        """``mem_mb`` or ``runtime``. Each retry doubles both."""
+        stage, size = job.stage, sizing.Size.guess(self.plan)
+        if name == "mem_mb":
+            return sizing.megabytes(self.plan, stage.cost, job.part, size) << (attempt - 1)
+        return sizing.minutes(self.plan, stage.name, stage.cost, job.part, size) << (attempt - 1)
 
     def inputs(self, job: Job) -> list[str]:
         """Snakemake cannot name a user's file with braces; the job's key guards it all the same."""
@@ -104,7 +134,7 @@ class Launch:
         Snakemake's own records cannot tell which folder they describe, and a dry run must leave
         the results as they are.
         """
-        path = Path(".snakemake", "hodgeflow", digest(str(self.folder.root)))
+        path = _OWN / digest(str(self.folder.root))
         if self.due or not path.exists():
             path.parent.mkdir(parents=True, exist_ok=True)
             path.write_text(uuid.uuid4().hex)
@@ -116,24 +146,35 @@ class Launch:
     def preparation(self) -> dict[str, Any]:
         return {"keep": self.kept, "config": self.plan.stated, "key": digest(self.plan.stated)}
 
-    def start(self, warm: bool = False) -> None:
-        """With ``warm``, the jobs fork from one process on this machine."""
+    def start(
+        self, warm: bool = False, due: Iterable[tuple[str, Mapping[str, str]]] = (), cores: int = 1
+    ) -> None:
+        """With ``warm``, the jobs fork from one process on this machine.
+
+        ``due`` has the rule and the wildcards of each job that will run.
+        """
         try:
             self._held.enter_context(self.folder.locked())
         except InputError as error:
             sys.exit(f"{console.FAILED}\n{error}")
         if "summary" in self.kept:
             self.folder.set_complete(False)
+        if SCREEN.is_watching:
+            stages = self.jobs.stages
+            jobs = [self.job(stages[rule], wildcards) for rule, wildcards in due if rule in stages]
+            SCREEN.start(self.folder.root, Tally(self.folder, jobs, cores))
         if warm:
             self._held.enter_context(warm_process())
 
     def succeed(self) -> None:
+        SCREEN.stop()
         done = self.valid()
         self.folder.set_complete(all(job.name in done for job in self.jobs.of_target("tables")))
         console.show_results(self.folder.root, self.started)
         self._held.close()
 
     def fail(self) -> None:
+        SCREEN.stop()
         self.folder.set_complete(False)
-        console.show_failures(self.folder.root, self.started)
+        console.show_failures(self.folder.root, self.started, SCREEN.log)
         self._held.close()

@@ -47,7 +47,7 @@ def stages(plan: Plan, tables: list[str]) -> list[Stage]:
             SUBJECTS,
             "signal",
             target="dynamics",
-            cost=Cost((500, 1500, 0), (10, 2, 0.1)),
+            cost=Cost((500, 1500, 0)),
         ),
         figure_stage(
             "over_time_figure", ["energy_over_time"], [over_time, "subjects/energy.tsv"], "dynamics"

@@ -43,7 +43,7 @@ def stages(plan: Plan) -> list[Stage]:
             given=lambda _, part: {"graph": int(part)},
             parts=[str(n) for n in range(plan.config["sensitivity"]["rewirings"] + 1)],
             target="",
-            cost=Cost((500, 2000, 0), (10, 10, 0.1)),
+            cost=Cost((500, 2000, 0), (10, 10, 0)),
         ),
         Stage(
             "sensitivity_tables",

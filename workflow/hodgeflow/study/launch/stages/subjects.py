@@ -10,7 +10,7 @@ from hodgeflow.study.stages import work as w
 
 
 def stages(plan: Plan) -> list[Stage]:
-    count, batches = plan.config["surrogates"]["count"] or 4, list(plan.batches)
+    batches = list(plan.batches)
 
     def modes(variant: str) -> list[str]:
         """Only the main analysis has a spectrum. A variant of the latencies shares its flow."""
@@ -26,7 +26,7 @@ def stages(plan: Plan) -> list[Stage]:
             parts=batches,
             also=modes,
             varied=True,
-            cost=Cost((1000, 1500, 0), (10, 2, 0.2 + 0.05 * count)),
+            cost=Cost((1000, 1500, 0)),
         ),
         Stage(
             "latency_template",
@@ -37,7 +37,7 @@ def stages(plan: Plan) -> list[Stage]:
             given=lambda *_: {"subjects": plan.template_subjects},
             batches=lambda _: plan.template_batches,
             varied=True,
-            cost=Cost((500, 1000, 0), (10, 15, 0)),
+            cost=Cost((500, 1000, 0)),
         ),
         Stage(
             "timing",
@@ -47,7 +47,7 @@ def stages(plan: Plan) -> list[Stage]:
             "signal preprocess.band",
             parts=batches,
             varied=True,
-            cost=Cost((500, 1500, 0), (10, 2, 0.5)),
+            cost=Cost((500, 1500, 0)),
         ),
     ]
 
@@ -59,7 +59,7 @@ def in_effect(plan: Plan, split: Split) -> Split:
 
 def cell_stage(plan: Plan, split: Split) -> Stage:
     """Every measure in each subject's cells. Stages that ask for the same split share it."""
-    split, count = in_effect(plan, split), plan.config["surrogates"]["count"] or 4
+    split = in_effect(plan, split)
     return Stage(
         f"cells_{split.name}",
         "cells.measure_cells",
@@ -69,7 +69,7 @@ def cell_stage(plan: Plan, split: Split) -> Stage:
         given=lambda *_: vars(split),
         parts=list(plan.batches),
         varied=True,
-        cost=Cost((500, 1500, 0), (10, 2, 1 + 0.1 * count)),
+        cost=Cost((500, 1500, 0)),
     )
 
 

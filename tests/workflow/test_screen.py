@@ -1,0 +1,65 @@
+"""What `hodgeflow run` shows: progress, errors and listings, with the rest in a log."""
+
+import os
+import pty
+import signal
+import subprocess
+from contextlib import suppress
+
+import numpy as np
+import pytest
+
+from runs import complete, small_study
+from studies import command, jobs, run_workflow
+
+pytestmark = pytest.mark.workflow
+TARGET = "results/cohort/regions.tsv"
+
+
+def test_a_terminal_shows_subjects_and_ctrl_c_ends_the_run(tmp_path):
+    words, shown = command(tmp_path, small_study(tmp_path), "tables", "-c1", calm=True), b""
+    screen, terminal = pty.openpty()
+    options = {"stderr": terminal, "env": os.environ | {"TERM": "xterm"}, "start_new_session": True}
+    with subprocess.Popen(words, cwd=tmp_path, **options) as running:
+        os.close(terminal)
+        with suppress(OSError):  # which is how a terminal ends
+            while b"of 4 subjects" not in shown:
+                shown += os.read(screen, 4096)
+            os.killpg(running.pid, signal.SIGINT)
+            while more := os.read(screen, 4096):
+                shown += more
+    os.close(screen)
+    assert running.returncode == 1
+    assert b": 0 of 4 subjects" in shown
+    assert b"\r\033[KTerminating processes" in shown
+    assert not jobs(shown.decode())
+    assert "regions" in jobs((tmp_path / "results/logs/snakemake.log").read_text())
+    assert not complete(tmp_path / "results")
+
+
+def test_a_failed_job_shows_its_own_message_alone(tmp_path):
+    config = small_study(tmp_path)
+    np.save(tmp_path / "data/b_run1.npy", np.ones((100, 9)))
+    printed = run_workflow(tmp_path, config, "results/work/clean/b.npz", fails=True, calm=True)
+    before, _, message = printed.partition("hodgeflow stopped:")
+    assert before.split("\n") == [
+        "Running. Snakemake's own output is in results/logs/snakemake.log",
+        "A job of the rule clean failed.",
+        *("", ""),
+    ]
+    assert "data/b_run1.npy" in message.splitlines()[-1]
+    assert "Error in rule clean" in (tmp_path / "results/logs/snakemake.log").read_text()
+
+
+@pytest.mark.parametrize(
+    ("words", "fails", "expected"),
+    [
+        ([TARGET, "-n"], False, "Job stats"),
+        (["tabels"], True, "No rule to produce tabels"),
+        (["--no-such-option"], True, "unrecognized arguments: --no-such-option"),
+    ],
+)
+def test_what_is_asked_of_snakemake_and_its_errors_are_printed(tmp_path, words, fails, expected):
+    config = small_study(tmp_path)
+    assert expected in run_workflow(tmp_path, config, *words, fails=fails, calm=True)
+    assert not (tmp_path / "results").exists()
