@@ -31,8 +31,8 @@ def additions(facts: Facts) -> dict[str, list[str]]:
 
 
 def _null(facts: Facts) -> str:
-    sizes = (facts.complex[name] for name in ("nodes", "edges", "harmonic"))
-    draws = drawn(*sizes, facts.config["surrogates"]["count"])
+    nodes, edges, holes = (facts.complex[name] for name in ("nodes", "edges", "harmonic"))
+    draws = drawn(nodes, edges, holes, facts.config["surrogates"]["count"])
     some = count(draws, "time-reversible surrogate")
     return paragraph(
         "Each subject's curl share was compared with "

@@ -58,7 +58,7 @@ class Modes:
         if not 0 < len(self) * self.regions < len(self.edges):
             earlier = by_node[:, pairs]
             return self.of_pairs(earlier, by_node[:, pairs + lag] - earlier)
-        rows = self._rows(*self.edges.T, self.vectors)
+        rows = self._rows(self.edges[:, 0], self.edges[:, 1], self.vectors)
         around = np.empty((4, len(self), by_node.shape[1]))
         total = np.zeros((len(self), by_node.shape[1] - lag))
         for some in blocks(self.regions, len(around)):
@@ -110,8 +110,10 @@ class Modes:
                 np.matmul(panel.take(neighbours, axis=0).T, values, out=out)
             return tile
 
-        every = np.ndindex(len(tiles), len(tiles))
-        return -sum(np.einsum("ikm,kim->m", product(0, i, k), product(1, k, i)) for i, k in every)
+        total = np.zeros(len(self))
+        for i, k in np.ndindex(len(tiles), len(tiles)):
+            total -= np.einsum("ikm,kim->m", product(0, i, k), product(1, k, i))
+        return total
 
     def _by_edge(self, terms: list[tuple[Floats, Floats]]) -> Floats:
         """From the flow's covariance between edges: a block of its rows, right of the diagonal."""

@@ -154,7 +154,7 @@ def _summed(
         for first, second in terms + crossing:
             P, AP, APA = _products(adjacency, *first)
             Q, AQ, AQA = _products(adjacency, *second)
-            total += P.diagonal() @ adjacency @ Q.diagonal() - np.vdot(adjacency * P, Q)
+            total += float(P.diagonal() @ adjacency @ Q.diagonal() - np.vdot(adjacency * P, Q))
             mixed = AP * AQ.T
             gram += Q * APA + P * AQA - mixed - mixed.T
             yield P, Q
