@@ -9,6 +9,7 @@ from contextlib import suppress
 import numpy as np
 import pytest
 
+from hodgeflow.study.launch.console import show_failures
 from runs import complete, small_study
 from studies import command, jobs, run_workflow
 
@@ -32,6 +33,7 @@ def test_a_terminal_shows_subjects_and_ctrl_c_ends_the_run(tmp_path):
     assert running.returncode == 1
     assert b": 0 of 4 subjects" in shown
     assert b"\r\033[KTerminating processes" in shown
+    assert b"hodgeflow stopped" not in shown
     assert not jobs(shown.decode())
     assert "regions" in jobs((tmp_path / "results/logs/snakemake.log").read_text())
     assert not complete(tmp_path / "results")
@@ -63,3 +65,11 @@ def test_what_is_asked_of_snakemake_and_its_errors_are_printed(tmp_path, words, 
     config = small_study(tmp_path)
     assert expected in run_workflow(tmp_path, config, *words, fails=fails, calm=True)
     assert not (tmp_path / "results").exists()
+
+
+def test_a_job_that_leaves_no_message_shows_the_end_of_the_log(tmp_path, capsys):
+    (log := tmp_path / "snakemake.log").write_text("early\n" * 50 + "Killed\nError in rule flow:\n")
+    show_failures(tmp_path, 0, log)
+    printed = capsys.readouterr().err
+    assert printed.endswith("  Killed\n  Error in rule flow:\n")
+    assert printed.count("early") < 50

@@ -22,7 +22,8 @@ _ROUTINE = (
     *("Assuming unrestricted", "Building DAG", "Using shell", "host: "),
     *("Conda environments: ignored", "Group jobs: inactive", "SLURM run ID"),
 )
-_NEWS = ("Terminating processes", "Will exit after", "Trying to restart")
+_INTERRUPTED = "Terminating processes"
+_NEWS = (_INTERRUPTED, "Will exit after", "Trying to restart")
 _ECHOES = (
     *("RuleException:\nCalledProcessError", "Error in group"),
     *("Exiting because a job", "WorkflowError:\nAt least one job"),
@@ -39,7 +40,9 @@ class Screen:
     def __init__(self) -> None:
         self.log: Path | None = None
         """Once Snakemake's output goes there."""
+        self.interrupted = False
         self._held: list[str] | None = None
+        self._warned: set[str] = set()
         self._tally: Tally | None = None
         self._ticker: threading.Thread | None = None
         self._ended, self._drawn = threading.Event(), False
@@ -95,15 +98,19 @@ class Screen:
                 self._held = [*(self._held or ()), text]
             return not held
         about = vars(record)
+        self.interrupted |= text.startswith(_INTERRUPTED)
         if event == "job_info":
             self._tally.begin(about["rule_name"], about["wildcards"].get("variant", ""))
         elif event == "job_error":
             failed = f"A job of the rule {about['rule_name']} failed."
-            self._say(f"{failed} {about['rule_msg'] or ''}".strip())
+            if not self.interrupted:
+                self._say(f"{failed} {about['rule_msg'] or ''}".strip())
         elif text.startswith((*_ECHOES, _EXPECTED)):
             pass
         elif record.levelno >= logging.WARNING or text.startswith(_NEWS):
-            self._say(record.getMessage().strip())
+            if record.levelno != logging.WARNING or text not in self._warned:
+                self._say(record.getMessage().strip())
+            self._warned.add(text)
         return True
 
     def _tick(self, tally: Tally) -> None:

@@ -176,5 +176,6 @@ class Launch:
     def fail(self) -> None:
         SCREEN.stop()
         self.folder.set_complete(False)
-        console.show_failures(self.folder.root, self.started, SCREEN.log)
+        log = None if SCREEN.interrupted else SCREEN.log
+        console.show_failures(self.folder.root, self.started, log)
         self._held.close()
