@@ -50,6 +50,12 @@ def _logged(output: Path, pattern: str, since: float, marker: str) -> list[str]:
     return list(dict.fromkeys(line for text in texts for line in text.splitlines()))
 
 
+def _show_moved(output: Path, since: float) -> None:
+    """On one line, so that a search of a batch log finds it."""
+    for line in _logged(output, "logs/prepare.log", since, MOVED):
+        print(f"\n{MOVED}\n  - {line}", file=sys.stderr)
+
+
 def show_results(output: Path, since: float) -> None:
     """The findings, unless this run left them as they were."""
     from hodgeflow.io.results import read_json  # which every job's script would else load
@@ -60,13 +66,13 @@ def show_results(output: Path, since: float) -> None:
         show("Sensitivity", [line for lines in read_json(path).values() for line in lines])
     if _fresh(path := output / "paper/comparison.txt", since):
         print(f"\n{path.read_text(encoding='utf-8')}", end="", file=sys.stderr)
-    show(MOVED, _logged(output, "logs/prepare.log", since, MOVED))
+    _show_moved(output, since)
     print(f"\nThe results are in {output.absolute()}", file=sys.stderr)
 
 
 def show_failures(output: Path, since: float, log: Path | None = None) -> None:
     """The failed jobs' messages. If none left any, the end of Snakemake's ``log`` must tell."""
-    show(MOVED, _logged(output, "logs/prepare.log", since, MOVED))
+    _show_moved(output, since)
     messages = _logged(output, "logs/**/*.log", since, FAILED)
     if len(messages) > _MOST_ERRORS and not any("Traceback" in line for line in messages):
         more = f"{len(messages) - _MOST_ERRORS} more: `hodgeflow check` lists every problem."
