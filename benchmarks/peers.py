@@ -1,4 +1,4 @@
-"""hodgeflow beside PyTSPL, NumPy, TopoNetX, GUDHI and MNE. Imports are never timed."""
+"""hodgeflow beside PyTSPL, NumPy, TopoNetX, GUDHI, MNE and nilearn. Imports are never timed."""
 
 import importlib
 import importlib.util
@@ -166,6 +166,24 @@ def many_tests() -> Iterator[Line]:
     yield Line("20,000 sign flips of 100 × 650,000", ours, error=error, note=note)
 
 
+def against_nilearn() -> Iterator[Line]:
+    """Two groups and one covariate. Both give t and max-T; ours also gives each edge's own p."""
+    from nilearn.mass_univariate import permuted_ols
+
+    rng, draws = np.random.default_rng(0), 1000
+    values, age = rng.normal(size=(1000, 50_000)), rng.normal(size=(1000, 1))
+    group = np.arange(1000) % 2.0
+    ours, result, theirs, peer = in_turns(
+        lambda: hf.linear_model(values, group, age, permutations=draws),
+        lambda: permuted_ols(group[:, None], values, age, n_perm=draws, random_state=0, verbose=0),
+        turns=1,
+        repeats=2,
+    )
+    work, error = "a model of 1,000 × 50,000", agree(result.t, peer["t"][0])
+    note = f"{draws:,} permutations, one covariate"
+    yield Line(work, ours, "nilearn permuted_ols", theirs, faster=12, error=error, note=note)
+
+
 ROWS = {
     "energy-pytspl": Row(against_pytspl),
     "energy-projection": Row(against_projection),
@@ -174,4 +192,5 @@ ROWS = {
     "complex-gudhi": Row(against_gudhi),
     "flips-mne": Row(against_mne),
     "flips-many": Row(many_tests),
+    "model-nilearn": Row(against_nilearn),
 }

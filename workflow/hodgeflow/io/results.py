@@ -1,9 +1,14 @@
 """Result tables: tab-separated UTF-8 with n/a for missing, and a JSON sidecar for the columns."""
 
+import csv
+import io
 import json
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any
 
+import numpy as np
+
+from hodgeflow.arrays import blocks
 from hodgeflow.errors import InputError
 
 if TYPE_CHECKING:
@@ -42,7 +47,38 @@ def require_own_folder(output: str) -> None:
 
 def write_tsv(file: IO[bytes], table: "pd.DataFrame") -> None:
     """Numbers are written with as many digits as it takes to read them back exactly."""
-    table.to_csv(file, sep="\t", na_rep="n/a", index=False, lineterminator="\n", encoding="utf-8")
+    options: dict[str, Any] = {"sep": "\t", "na_rep": "n/a", "index": False, "lineterminator": "\n"}
+    if table.shape[1] < 2 or not all(dtype.kind in "biufO" for dtype in table.dtypes):
+        table.to_csv(file, encoding="utf-8", **options)
+        return
+    # The same bytes as from to_csv, but sooner.
+    file.write(table.iloc[:0].to_csv(**options).encode())
+    double = np.array([dtype == np.float64 for dtype in table.dtypes])
+    for some in blocks(len(table), 2**18 // table.shape[1]):
+        rows = table.iloc[some]
+        cells = np.empty(rows.shape, dtype=object)
+        numbers = rows.iloc[:, double].to_numpy(np.float64)
+        texts = np.array([*map(repr, numbers.ravel().tolist())], dtype=object)
+        cells[:, double] = np.where(np.isnan(numbers), "n/a", texts.reshape(numbers.shape))
+        for column in np.flatnonzero(~double):
+            cells[:, column] = _texts(rows.iloc[:, column])
+        file.write(("\n".join(map("\t".join, cells.tolist())) + "\n").encode())
+
+
+def _texts(column: "pd.Series") -> np.ndarray:
+    """Each distinct text is quoted once, by the csv module's rules."""
+    import pandas as pd
+
+    def quoted(text: str) -> str:
+        if text.isprintable() and '"' not in text:
+            return text
+        csv.writer(line := io.StringIO(), delimiter="\t", lineterminator="\n").writerow([text])
+        return line.getvalue()[:-1]
+
+    if not isinstance(column.dtype, pd.StringDtype):  # True and 1 are equal, but differ as texts
+        column = pd.Series([*map(str, column.array)], column.index, object).where(column.notna())
+    codes, distinct = pd.factorize(column)
+    return np.array([*map(quoted, distinct.tolist()), "n/a"], dtype=object)[codes]
 
 
 def read_result(source: str | Path | IO[bytes]) -> "pd.DataFrame":

@@ -57,19 +57,28 @@ def aggregate(
     if len(set(names)) != len(names) or not set(present) <= set(names):
         raise ValueError(f"group_order must name each of {list(present)} once")
     number = {name: i for i, name in enumerate(names)}
-    members = np.array([number.get(group, -1) for group in groups])[K.simplices(order)]
-    signs = np.ones(len(members)) if isinstance(signal, Unoriented) else parity(members)
-    signs = signs * (members >= 0).all(axis=1)
-    used = np.flatnonzero(signs)
-    spans, span, counts = np.unique(
-        np.sort(members[used], axis=1), axis=0, return_inverse=True, return_counts=True
-    )
-    span = span.ravel()
-    means = sparse.csr_array(
-        (signs[used] / counts[span], (span, used)), shape=(len(spans), K.size(order))
-    )
+    numbers = [number.get(group, -1) for group in groups]
+    oriented = not isinstance(signal, Unoriented)
+    last: dict[str, Any] = K.cached(("last grouping", order, oriented), dict)
+    if (known := last.get("made")) is None or known[0] != numbers:
+        known = last["made"] = numbers, _means(np.array(numbers)[K.simplices(order)], oriented)
+    spans, counts, means = known[1]
     labels = [tuple(names[i] for i in row) for row in spans.tolist()]
-    return Aggregate(labels, counts, apply(means, values))
+    return Aggregate(labels, counts.copy(), apply(means, values))
+
+
+def _means(members: Ints, oriented: bool) -> tuple[Ints, Ints, sparse.csr_array]:
+    """From simplices × their nodes' groups: the spans, their sizes, and the matrix of means."""
+    signs = (parity(members) if oriented else 1.0) * (members >= 0).all(axis=1)
+    used = np.flatnonzero(signs)
+    rows, span = np.sort(members[used], axis=1), np.zeros(len(used), dtype=np.intp)
+    for column in rows.T:  # far faster than finding unique rows
+        span = np.unique(span * (rows.max(initial=0) + 1) + column, return_inverse=True)[1]
+    counts = np.bincount(span)
+    spans = np.empty((len(counts), rows.shape[1]), dtype=np.intp)
+    spans[span] = rows
+    shape = len(counts), len(members)
+    return spans, counts, sparse.csr_array((signs[used] / counts[span], (span, used)), shape=shape)
 
 
 def _by_node(K: SimplicialComplex, groups: Any) -> Sequence[Hashable | None]:

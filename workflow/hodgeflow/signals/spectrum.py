@@ -1,17 +1,15 @@
 """The eigenbasis of the Hodge Laplacian, each mode of one kind."""
 
-import math
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
-from scipy.sparse.linalg import LinearOperator, eigsh
 
 from hodgeflow.arrays import Floats, whole
 from hodgeflow.errors import warn
 from hodgeflow.labels import along, names_of
-from hodgeflow.signals.decomposition import decompose
+from hodgeflow.signals.curl_modes import plain_curl_ends
 from hodgeflow.signals.weighted_modes import weighted_curl_ends
 from hodgeflow.topology.alignment import by_simplex
 from hodgeflow.topology.complex import SimplicialComplex
@@ -22,7 +20,6 @@ KINDS = ("harmonic", "gradient", "curl")
 DENSE_LIMIT = 4000
 """The largest dense eigenproblem solved for the curl modes unless all are asked for."""
 DEFAULT_ENDS = 10
-_ROUNDS = 500
 VALUE_LIMIT = 25_000_000
 """The most values (200 MB) that the harmonic or the curl modes take unless all are asked for."""
 
@@ -110,7 +107,7 @@ def eigenbasis(
     elif isinstance(K, Weighted):
         curl_values, curl = weighted_curl_ends(K, order, curl_ends)
     else:
-        curl_values, curl = _curl_ends(K, order, curl_ends)
+        curl_values, curl = plain_curl_ends(K, order, curl_ends)
     gradient_values, gradient = _nonzero_modes(down.T, K.rank(order))
     gradient *= _signs(down @ gradient)
     return Eigenbasis(
@@ -139,67 +136,6 @@ def _nonzero_modes(factor: sparse.sparray, rank: int) -> tuple[Floats, Floats]:
         return values[-rank:], vectors[:, -rank:]
     values, vectors = np.linalg.eigh((factor.T @ factor).toarray())
     return values[-rank:], factor @ (vectors[:, -rank:] / np.sqrt(values[-rank:]))
-
-
-def _curl_ends(K: SimplicialComplex, order: int, count: int) -> tuple[Floats, Floats]:
-    up, size = K.laplacian(order, "up"), K.size(order)
-    start = np.random.default_rng(0).standard_normal(size)
-    options = {"k": count, "v0": start, "ncv": min(size, max(4 * count, 40)), "tol": 1e-11}
-    if K.size(order + 1) < 4 * size:
-        # With few triangles, eigenvalues repeat and crowd near zero. Lanczos would miss copies
-        # of the first kind, and take very long over the second.
-        top = float(eigsh(up, 1, which="LA", v0=start, tol=1e-4)[0][0]) * 1.01
-        low_values, low = _filtered(K, order, up, count, top)
-        high_values, high = _filtered(K, order, top * sparse.eye_array(size) - up, count, top, low)
-        return np.r_[low_values, top - high_values[::-1]], np.hstack([low, high[:, ::-1]])
-    high_values, high = eigsh(up, which="LA", **options)
-
-    def lifted(signal: Floats) -> Floats:
-        # Gradient and harmonic signals and the modes found move above the top, out of the way.
-        aside = 1.1 * (signal - decompose(K, signal, order).curl) + 0.1 * (high @ (signal @ high))
-        return up @ signal + high_values[-1] * aside
-
-    low_values, low = eigsh(LinearOperator(up.shape, lifted, dtype=float), which="SA", **options)
-    return np.concatenate([low_values, high_values]), np.hstack([low, high])
-
-
-def _filtered(
-    K: SimplicialComplex,
-    order: int,
-    matrix: sparse.csr_array,
-    count: int,
-    top: float,
-    found: Floats | None = None,
-) -> tuple[Floats, Floats]:
-    """The lowest eigenpairs among curl signals, other than those ``found``; all are below ``top``.
-
-    Subspace iteration with a Chebyshev filter (Zhou, Saad, Tiago and Chelikowsky 2006): the
-    polynomial is small from the block's highest Ritz value up, and grows steeply below it.
-    """
-    found = np.zeros((K.size(order), 0)) if found is None else found
-    width = min(2 * count + 4, K.rank(order + 1) - found.shape[1])
-    block = np.random.default_rng(0).standard_normal((K.size(order), width))
-    used = np.unique(K.boundary(order + 1).indices)  # curl signals are zero elsewhere
-    inner = matrix[used][:, used]
-    for _ in range(_ROUNDS):
-        block = decompose(K, block.T, order).curl.T
-        block = np.linalg.qr(block - found @ (found.T @ block))[0]
-        image = matrix @ block
-        values, rotation = np.linalg.eigh(block.T @ image)
-        block, image = block @ rotation, image @ rotation
-        if np.linalg.norm(image - block * values, axis=0)[:count].max() < 1e-11 * top:
-            return values[:count], block[:, :count]
-        low = max(values[-1], 1.05 * values[count - 1])
-        high = max(top, 2 * low)
-        scaled = (inner * 4 - sparse.eye_array(len(used)) * 2 * (high + low)) / (high - low)
-        before, now = block[used], scaled @ block[used] / 2
-        # Up to this degree nothing grows over a millionfold, so no direction is lost to rounding.
-        for _ in range(int(14 / math.acosh((high + low) / (high - low))) - 1):
-            after = scaled @ now
-            after -= before
-            before, now = now, after
-        block[used] = now
-    raise ValueError(f"the curl modes did not converge in {_ROUNDS} rounds: ask for more of them")
 
 
 def _signs(vectors: Floats) -> Floats:

@@ -125,20 +125,29 @@ class Tally:
         # Bartlett's factor puts tests of different n on one scale, that of χ², for max-T.
         factor = np.maximum(np.nan_to_num(second + first / 2 - 1), 0.1)
         for some in self.null.batches(fit):
-            drawn = shares.drawn(some)
-            reached += (drawn >= bar).view(np.uint8).sum(axis=0, dtype=np.uint8)
-            if fit.complete:
-                top = _chi_squared(drawn.max(axis=1), factor[0])
+            least = -np.expm1(-self.largest[some] / factor[0])
+            if screened := shares.screened(some, bar, least):
+                count, top = screened[0], _chi_squared(screened[1], factor[0])
             else:
-                top = _chi_squared(drawn, factor).max(axis=1)
+                count, top = self._count(shares.drawn(some), bar, factor, fit.complete)
+            reached += count
             np.maximum(self.largest[some], top, out=self.largest[some])
-            if self.pool is not None:
-                self.pool += np.bincount(_bin(_chi_squared(drawn, factor)).ravel(), None, _BINS)
         floor = np.where(np.isnan(second), np.nan, 0)
         if self.pool is not None:
             floor = special.betaincc(first / 2, second / 2, shares.observed)
         n = np.where(np.isnan(second), 0, fit.present.sum(axis=0))
         self.blocks.append((reached, _chi_squared(bar, factor), floor, fit.live, n))
+
+    def _count(
+        self, drawn: Floats, bar: Floats, factor: Floats, alike: bool
+    ) -> tuple[Ints, Floats]:
+        """How many draws reach each bar, and each draw's largest χ²."""
+        if self.pool is not None:
+            self.pool += np.bincount(_bin(_chi_squared(drawn, factor)).ravel(), None, _BINS)
+        count = (drawn >= bar).view(np.uint8).sum(axis=0, dtype=np.uint8)
+        if alike:
+            return count, _chi_squared(drawn.max(axis=1), factor[0])
+        return count, _chi_squared(drawn, factor).max(axis=1)
 
     def result(self) -> PValues:
         reached, bars, floor, live, n = map(np.concatenate, zip(*self.blocks, strict=True))

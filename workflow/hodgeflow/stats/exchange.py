@@ -31,7 +31,7 @@ class Signs:
         rng = np.random.default_rng(seed)
         for some in blocks(self.draws, AT_ONCE):
             if self.exact:
-                flipped = (np.arange(some.start, some.stop)[:, None] >> np.arange(subjects)) & 1
+                flipped = (np.arange(some.start, some.stop)[:, None] >> np.arange(subjects)) & 1 > 0
             else:
                 flipped = rng.integers(0, 2, (some.stop - some.start, subjects), dtype=bool)
             self._bits[some] = np.packbits(flipped, axis=1)

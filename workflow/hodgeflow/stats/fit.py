@@ -129,9 +129,14 @@ class Design:
 
 
 def _redundant(terms: Floats, r: Floats) -> Bools:
-    lengths = np.zeros(terms.shape[1])
-    lengths[: len(r)] = np.abs(r.diagonal())
-    return lengths <= 1e-8 * np.linalg.norm(terms, axis=0)
+    own = np.zeros(terms.shape[1])
+    own[: len(r)] = np.abs(r.diagonal())
+    return own <= 1e-8 * np.linalg.norm(terms, axis=0)
+
+
+def lengths(columns: Floats) -> Floats:
+    """As ``np.linalg.norm`` along the first axis, without its copy."""
+    return np.sqrt(np.einsum("st,st->t", columns, columns))
 
 
 def _inverse_root(values: Floats) -> Floats:
@@ -172,27 +177,32 @@ class Fit:
         self.complete = bool(self.present.all())
         self.contrasts, self.tests = values.shape[1:]
         self.unit: Floats = np.zeros(values.shape)
+        self.live: Bools = np.zeros(self.tests, dtype=np.bool_)
         self.parts: list[Part] = []
-        alike: dict[bytes, list[int]] = {}
-        for column, pattern in enumerate(np.packbits(self.present, axis=0).T):
+        alike: dict[bytes, list[int]] = {b"": list(range(self.tests))} if self.complete else {}
+        for column, pattern in enumerate(() if alike else np.packbits(self.present, axis=0).T):
             alike.setdefault(pattern.tobytes(), []).append(column)
         for columns in map(np.array, alike.values()):
             rows = self.present[:, columns[0]]
             if (own := design.among(rows)) is not None:
                 self._add(own, rows, columns, values)
-        self.live: Bools = np.asarray(self.unit.any(axis=(0, 1)))
 
     def _add(self, design: Design, rows: Bools, columns: Ints, values: Floats) -> None:
         where = np.ix_(np.flatnonzero(rows), np.arange(self.contrasts), columns)
         shape = (-1, self.contrasts, len(columns))
         flat = (values if self.complete else values[where]).reshape(design.subjects, -1)
         nuisance, tested = design.basis[: -design.tested], design.basis[-design.tested :]
-        left = flat - nuisance.T @ (nuisance @ flat)
-        length, whole = (np.linalg.norm(v.reshape(-1, len(columns)), axis=0) for v in (left, flat))
-        live = length > _NOTHING_LEFT * whole
-        left *= np.tile(live, self.contrasts)
+        left = np.dot(nuisance.T, nuisance @ flat)
+        np.subtract(flat, left, out=left)
+        length, whole = (lengths(v.reshape(-1, len(columns))) for v in (left, flat))
+        self.live[columns] = live = length > _NOTHING_LEFT * whole
+        left[:, ~np.tile(live, self.contrasts)] = 0
         along = np.array([x @ left for x in tested])
-        residual = (left - tested.T @ along).reshape(shape)
+        residual = np.dot(tested.T, along)
+        residual = np.subtract(left, residual, out=residual).reshape(shape)
         length[~live] = 1
-        self.unit[where] = left.reshape(shape) / length
+        if self.complete:
+            np.divide(left.reshape(shape), length, out=self.unit)
+        else:
+            self.unit[where] = left.reshape(shape) / length
         self.parts.append(Part(design, rows, columns, along.reshape(shape), residual, length, live))

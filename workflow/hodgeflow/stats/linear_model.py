@@ -8,7 +8,7 @@ from scipy import special
 
 from hodgeflow.arrays import Floats, Ints, finite, whole
 from hodgeflow.stats import engine
-from hodgeflow.stats.fit import Part
+from hodgeflow.stats.fit import Part, lengths
 from hodgeflow.stats.inputs import Missing, by_subject
 from hodgeflow.stats.inputs import Values as Values
 from hodgeflow.stats.nulls import Null
@@ -122,7 +122,7 @@ def _test(values: Values, null: Null, missing: Missing) -> LinearModel:
 
 def _effects(part: Part) -> list[Floats]:
     design, along = part.design, part.along[0, 0]
-    sd = np.linalg.norm(part.residual[:, 0], axis=0) / np.sqrt(design.freedom)
+    sd = lengths(part.residual[:, 0]) / np.sqrt(design.freedom)
     se = (np.linalg.norm(part.scores[0, :, 0], axis=0) if design.robust else sd) / design.length
     with np.errstate(divide="ignore", invalid="ignore"):
         t = np.where(part.live, along / sd, 0)

@@ -10,13 +10,13 @@ orders the rearrangements as F does. So only the design is rearranged, never the
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from hodgeflow import arrays
-from hodgeflow.arrays import Floats
-from hodgeflow.stats import exchange
+from hodgeflow.arrays import Floats, Ints
+from hodgeflow.stats import exchange, screen
 from hodgeflow.stats.fit import Design, Fit
 from hodgeflow.stats.sign_flip import TIE
 
@@ -29,6 +29,8 @@ class Shares:
 
     observed: Floats
     drawn: Callable[[slice], Floats]
+    screened: Callable[[slice, Floats, Floats], tuple[Ints, Floats] | None] = lambda *_: None
+    """A shortcut to what a tally needs of ``drawn``, if there is one: see ``Screen.count``."""
 
 
 class Null(ABC):
@@ -72,7 +74,11 @@ class _Rearrangements(Null):
             return _share(_coordinates(basis, fit.unit), tested)
 
         observed = share(self.design.basis[-tested:, None])[0]
-        return Shares(observed, lambda some: share(self._moved(some)))
+        shares = Shares(observed, lambda some: share(self._moved(some)))
+        if self.design.subjects not in screen.SUBJECTS or fit.tests < screen.FEWEST_TESTS:
+            return shares
+        rough = screen.Screen(fit.unit, tested, lambda coordinates: _share(coordinates, tested))
+        return replace(shares, screened=lambda some, *bars: rough.count(self._moved(some), *bars))
 
     def ties(self) -> int:
         """A draw ties if it leaves the space of the tested terms as it is."""
