@@ -69,7 +69,7 @@ def aggregate(
 
 def _means(members: Ints, oriented: bool) -> tuple[Ints, Ints, sparse.csr_array]:
     """From simplices × their nodes' groups: the spans, their sizes, and the matrix of means."""
-    signs = (parity(members) if oriented else 1.0) * (members >= 0).all(axis=1)
+    signs = (parity(members) if oriented else np.ones(len(members))) * (members >= 0).all(axis=1)
     used = np.flatnonzero(signs)
     rows, span = np.sort(members[used], axis=1), np.zeros(len(used), dtype=np.intp)
     for column in rows.T:  # far faster than finding unique rows
