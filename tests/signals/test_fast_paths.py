@@ -145,6 +145,15 @@ def test_the_ends_of_the_curl_spectrum_miss_no_copy(K, count):
     assert_allclose(basis.vectors.T @ basis.vectors, np.eye(len(basis.values)), atol=1e-8)
 
 
+def test_the_highest_curl_value_keeps_its_copies_among_many_triangles():
+    """A clique of 22 has the value 22 in all its 210 curl modes, above all of the other part's."""
+    K = hf.clique_complex(sparse.block_diag([np.ones((22, 22)), random_graph(24, 0.6, seed=0)]))
+    assert K.size(2) > 4 * K.size(1)
+    basis = hf.eigenbasis(K, curl_ends=10)
+    assert_allclose(basis.values[-10:], 22)
+    assert_allclose(basis.vectors.T @ basis.vectors, np.eye(len(basis.values)), atol=1e-8)
+
+
 def test_too_many_harmonic_modes_are_cut_with_a_warning_unless_all_are_asked_for(monkeypatch):
     K = COMPLEXES["none"]
     monkeypatch.setattr(spectrum, "VALUE_LIMIT", 1000)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import eigsh
+from scipy.sparse.linalg import LinearOperator, eigsh
 
 from hodgeflow.arrays import Floats
 from hodgeflow.signals.decomposition import decompose
@@ -19,19 +19,46 @@ _DENSE_NODES, _DENSE_HOLES = 2000, 200  # up to here dense projectors are the ch
 def plain_curl_ends(K: SimplicialComplex, order: int, count: int) -> tuple[Floats, Floats]:
     """``count`` eigenpairs of the up Laplacian from each end of its nonzero spectrum."""
     up, size = K.laplacian(order, "up"), K.size(order)
-    start = np.random.default_rng(0).standard_normal(size)
+    start, other = np.random.default_rng(0).standard_normal((2, size))
     if K.size(order + 1) < 4 * size:
         # With few triangles, eigenvalues repeat and crowd near zero. Lanczos would miss copies
         # of the first kind, and take very long over the second.
         top = float(eigsh(up, 1, which="LA", v0=start, tol=1e-4)[0][0]) * 1.01
         low_values, low = _filtered(K, order, up, count, top)
-        high_values, high = _filtered(K, order, top * sparse.eye_array(size) - up, count, top, low)
-        return np.r_[low_values, top - high_values[::-1]], np.hstack([low, high[:, ::-1]])
-    width = min(size, max(4 * count, 40))
-    high_values, high = eigsh(up, count, which="LA", v0=start, ncv=width, tol=1e-11)
-    given = K, order, up, count, 1.01 * high_values[-1], high
-    low_values, low = _preconditioned(*given) or _filtered(*given)
+        high_values, high = _highest(K, order, up, count, top, low)
+    else:
+        width = min(size, max(4 * count, 40))
+        high_values, high = eigsh(up, count, which="LA", v0=start, ncv=width, tol=1e-11)
+        top = 1.01 * high_values[-1]
+        if _highest_left(up, high, other) > high_values[0] + 1e-10 * top:  # a copy was missed
+            high_values, high = _highest(K, order, up, count, top)
+        given = K, order, up, count, top, high
+        low_values, low = _preconditioned(*given) or _filtered(*given)
     return np.concatenate([low_values, high_values]), np.hstack([low, high])
+
+
+def _highest(
+    K: SimplicialComplex,
+    order: int,
+    up: sparse.csr_array,
+    count: int,
+    top: float,
+    found: Floats | None = None,
+) -> tuple[Floats, Floats]:
+    turned = top * sparse.eye_array(K.size(order)) - up
+    values, modes = _filtered(K, order, turned, count, top, found)
+    return top - values[::-1], modes[:, ::-1]
+
+
+def _highest_left(up: sparse.csr_array, found: Floats, start: Floats) -> float:
+    """The highest eigenvalue apart from the modes ``found``, from below."""
+
+    def rest(signal: Floats) -> Floats:
+        image = up @ signal
+        return image - found @ (image @ found)
+
+    left = LinearOperator(up.shape, rest, dtype=float)
+    return float(eigsh(left, 1, which="LA", v0=start, tol=1e-4)[0][0])
 
 
 def _curl_part(K: SimplicialComplex, order: int) -> Callable[[Floats], Floats]:
