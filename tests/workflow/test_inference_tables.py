@@ -139,6 +139,18 @@ def test_batches_change_no_table_and_other_subjects_no_surrogate(tmp_path, monke
     assert alone["curl_share_null"].item() == one["subjects/energy"]["curl_share_null"][2]
 
 
+def test_a_model_runs_with_the_sums_of_pandas_2(tmp_path, monkeypatch):
+    grouped = pd.core.groupby.GroupBy
+    plain = grouped.sum
+    monkeypatch.setattr(grouped, "sum", lambda self, min_count=0: plain(self, min_count=min_count))
+    monkeypatch.chdir(tmp_path)
+    config = write_cohort(tmp_path, make_cohort(subjects="abcde", runs=1, frames=80))
+    (tmp_path / "people.tsv").write_text("subject\tage\na\t1\nb\t2\nc\t4\nd\t7\ne\t8\n")
+    config["data"]["participants"] = "people.tsv"
+    results = analyse(config | {"models": {"age": {"test": "age"}}}).results
+    assert results["models/age/regions"]["n"].eq(5).all()
+
+
 def test_motion_is_weighted_by_frames_and_a_planted_dependence_is_found():
     quality = pd.DataFrame(
         [["a", 0.1, 100, None], ["a", 0.4, 200, None], ["a", 9, 9, "short"], ["b", None, 50, None]],

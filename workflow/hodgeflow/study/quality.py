@@ -168,5 +168,10 @@ def subject_motion(quality: pd.DataFrame, subjects: list[str]) -> Floats:
     """Mean framewise displacement over the frames of the runs used; NaN if a run lacks it."""
     used = quality[quality["excluded"].isna()].astype({"mean_fd": float})
     by = used["subject"]
-    total = (used["mean_fd"] * used["frames"]).groupby(by).sum(skipna=False)
-    return (total / used["frames"].groupby(by).sum()).reindex(subjects).to_numpy()
+    summed = totals(used[["frames"]].assign(moved=used["mean_fd"] * used["frames"]), [by])
+    return (summed["moved"] / summed["frames"]).reindex(subjects).to_numpy()
+
+
+def totals(values: pd.DataFrame, by: list[pd.Series]) -> pd.DataFrame:
+    """Each group's sums; NaN where a value is missing. Before pandas 3, a sum skips those."""
+    return values.groupby(by).sum().mask(values.isna().groupby(by).any())

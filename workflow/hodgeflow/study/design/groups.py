@@ -8,6 +8,7 @@ import pandas as pd
 
 from hodgeflow.study.design.question import MOTION, Question
 from hodgeflow.study.design.terms import Design
+from hodgeflow.study.quality import totals
 from hodgeflow.study.table import Table
 
 _COLUMNS = {
@@ -37,7 +38,7 @@ def scans(design: Design, runs: pd.DataFrame) -> pd.DataFrame:
     rows = [(subject, *key) for subject in design.subjects for key in design.keys(subject)]
     by = [name for name in names if name != "condition"]
     timed = runs[[MOTION, "tr"]].astype(float).mul(runs["frames"], axis=0)
-    summed = runs[[*by, "frames", "frames_kept", "pairs"]].join(timed).groupby(by).sum(skipna=False)
+    summed = totals(runs[["frames", "frames_kept", "pairs"]].join(timed), [runs[n] for n in by])
     found = {"motion": summed[MOTION] / summed["frames"], "tr": summed["tr"] / summed["frames"]}
     found |= {"frames": summed["frames_kept"], "pairs": summed["pairs"]}
     return pd.DataFrame(rows, columns=names).join(pd.DataFrame(found), on=by)
