@@ -1,4 +1,4 @@
-"""Processor time and peak memory of the inference steps. docs/inference.md holds the results.
+"""Processor time and peak memory of the inference steps.
 
     OMP_NUM_THREADS=1 python benchmarks/inference.py [--regions 1000] [--subjects 1000]
 
