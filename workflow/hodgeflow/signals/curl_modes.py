@@ -109,6 +109,8 @@ def _preconditioned(
         np.matmul(weights, image[:end], out=basis[:held])
         basis, image, spare = spare, basis, image
         residual = image[:width] - values[:width, None] * basis[:width]
+        # The modes found are inexact too, and no step can mend what lies along them.
+        residual -= (residual @ found) @ found.T
         open_ = np.sqrt(np.vecdot(residual, residual)) > 2e-13 * top
         if not open_[:count].any():
             # The images were updated and not computed, so the result is put to the test.
