@@ -61,7 +61,8 @@ def modes(regions=REGIONS, simplices=HOUSE, sign=1, wrap=np.asarray, omitted=0):
 
 
 def words(figure):
-    return " ".join(" ".join(text.get_text() for text in figure.findobj(Text)).split())
+    drawn = [text.get_text() for text in figure.findobj(Text)]
+    return " ".join(" ".join([*drawn, figure.caption]).split())
 
 
 def lettered(figure, letter):

@@ -50,8 +50,8 @@ def test_in_the_sidecar_of_every_timing_table(studies):
 @pytest.mark.parametrize(
     "name", ["flows", "regions", "latency", "circulation", "nulls", "energy", "model-age"]
 )
-def test_in_the_footer_of_every_timing_figure(studies, name):
-    assert " ".join(studies[0].figure(name).get_supxlabel().split()).count(CAVEAT) == 1
+def test_in_the_caption_of_every_timing_figure(studies, name):
+    assert studies[0].figure(name).caption.count(CAVEAT) == 1
 
 
 def test_on_the_console_once_with_its_mark_on_each_timing_finding(studies, tmp_path, capsys):

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from hodgeflow.bundle import caption
 from hodgeflow.plot.energy import energy_figure
 from hodgeflow.plot.flows import flows_figure
 from hodgeflow.plot.inference.dynamics import MOST_SUBJECTS, over_time_figure, spectrum_figure
@@ -19,6 +20,7 @@ from hodgeflow.plot.inference.verdict import verdict_figure
 from hodgeflow.plot.inference.waves import waves_figure
 from hodgeflow.plot.modes import eigenmodes_figure
 from hodgeflow.plot.regions import regions_figure
+from hodgeflow.plot.style import footer
 from hodgeflow.study.design.question import measures_of
 from hodgeflow.study.inference import Inference
 from hodgeflow.study.measures import MEASURES
@@ -185,7 +187,13 @@ def drawable(results: Reader) -> list[str]:
     return own + [f"model-{name}" for name in dict.fromkeys(models)]
 
 
+def described(name: str, figure: Figure) -> Figure:
+    """The figure, with the caption of workflow/report/ before its own notes."""
+    footer(figure, [caption(name).read_text(encoding="utf-8").replace("``", "")], first=True)
+    return figure
+
+
 def draw(name: str, results: Reader) -> Figure:
     if name.startswith("model-"):
-        return _model(results, name.removeprefix("model-"))
-    return _FIGURES[name][1](results)
+        return described(name, _model(results, name.removeprefix("model-")))
+    return described(name, _FIGURES[name][1](results))

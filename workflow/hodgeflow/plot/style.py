@@ -1,4 +1,4 @@
-"""What all figures share: type, colours, panel letters, the footer and saving.
+"""What all figures share: type, colours, panel letters, captions and saving.
 
 Build a figure inside :func:`style`, which also serves as a decorator. No text is then read as
 mathtext, so a name with ``$`` or ``_`` is shown as typed.
@@ -7,13 +7,15 @@ mathtext, so a name with ``$`` or ``_`` is shown as typed.
 ...     figure = new_figure(2.0)
 ...     panel(figure.subplots(), "a", "Costs in $ and $")
 ...     footer(figure, ["One subject is no cohort."])
->>> figure.get_supxlabel()
+>>> figure.caption
 'One subject is no cohort.'
 """
 
+import base64
 import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from html import escape
 from io import BytesIO
 from os import PathLike
 from pathlib import Path
@@ -95,9 +97,24 @@ def style() -> Iterator[None]:
         yield
 
 
-def new_figure(height: float, width: float = WIDTH) -> Figure:
+class Captioned(Figure):
+    """A figure with the words that go under it. They are never drawn into the image."""
+
+    caption = ""
+    """What the figure shows, then this run's notes and caveats, each on its own line."""
+
+    def _repr_html_(self) -> str:
+        image = base64.b64encode(render(self, ".png")).decode()
+        lines = "".join(f"<p>{escape(line)}</p>" for line in self.caption.splitlines())
+        picture = (
+            f'<img width="{self.get_figwidth() * 110:.0f}" src="data:image/png;base64,{image}">'
+        )
+        return f"<figure>{picture}<figcaption>{lines}</figcaption></figure>"
+
+
+def new_figure(height: float, width: float = WIDTH) -> Captioned:
     """A figure that lays itself out and that pyplot knows nothing of. Sizes are in inches."""
-    figure = Figure((width, height), layout="constrained")
+    figure = Captioned((width, height), layout="constrained")
     FigureCanvasAgg(figure)
     return figure
 
@@ -120,13 +137,15 @@ def blank(ax: Axes, message: str = "") -> None:
         ax.text(0.5, 0.5, message, transform=ax.transAxes, ha="center", va="center", color=MUTED)
 
 
-def footer(figure: Figure, sentences: Iterable[str]) -> None:
-    """Print notes under the figure, each on its own line, and grow it to make room. Call once."""
-    width, height = figure.get_size_inches()
-    lines = [line for text in sentences for line in wrap(text, width - 0.25)]
-    if lines:
-        figure.supxlabel("\n".join(lines), x=0.01, ha="left", fontsize=SMALL, parse_math=False)
-        figure.set_size_inches(width, height + len(lines) * SMALL * 1.25 / 72)
+def caption_of(figure: Figure) -> str:
+    return getattr(figure, "caption", "")
+
+
+def footer(figure: Figure, sentences: Iterable[str], first: bool = False) -> None:
+    """Add notes to the figure's caption, each once, at its end or else at its start."""
+    new, old = [" ".join(text.split()) for text in sentences], caption_of(figure).splitlines()
+    lines = dict.fromkeys(filter(None, new + old if first else old + new))
+    vars(figure)["caption"] = "\n".join(lines)
 
 
 def wrap(text: str, inches: float, size: float = SMALL) -> list[str]:
@@ -199,8 +218,12 @@ def save_figure(figure: Figure, paths: str | PathLike | Iterable[str | PathLike]
 def render(figure: Figure, extension: str) -> bytes:
     """A file's content. It holds no date, so the same figure gives the same bytes.
 
-    The layout is settled once and then frozen, so all formats agree.
+    The layout is settled once and then frozen, so all formats agree. ``.txt`` gives the caption,
+    which an image also keeps among its properties.
     """
+    caption = caption_of(figure).encode(errors="backslashreplace").decode()
+    if extension == ".txt":
+        return f"{caption}\n".encode()
     if figure.get_layout_engine() is not None:
         figure.draw_without_rendering()
         figure.set_layout_engine(None)
@@ -208,5 +231,8 @@ def render(figure: Figure, extension: str) -> bytes:
         for layer in ax.collections:
             if max(len(layer.get_paths()), np.shape(layer.get_offsets())[0]) > HEAVY:
                 layer.set_rasterized(True)
-    figure.savefig(file := BytesIO(), format=extension[1:], metadata=_UNDATED[extension])
+    described = {"Subject" if extension == ".pdf" else "Description": caption} if caption else {}
+    figure.savefig(
+        file := BytesIO(), format=extension[1:], metadata=_UNDATED[extension] | described
+    )
     return file.getvalue()

@@ -13,7 +13,7 @@ import jinja2
 from markupsafe import Markup, escape
 from plotly.offline import get_plotlyjs  # type: ignore[import-untyped]
 
-from hodgeflow.bundle import LIBRARY, caption
+from hodgeflow.bundle import LIBRARY
 from hodgeflow.io.results import dump_config
 from hodgeflow.report import prose
 from hodgeflow.report.brain import brain_view
@@ -47,7 +47,7 @@ def page(facts: Facts, methods: prose.Text, provenance: Mapping[str, Any], input
         facts=facts,
         summary=summary,
         sections=arrange(findings, results.paths, facts.config["models"]),
-        captions={name: caption(name).read_text(encoding="utf-8").strip() for name in pictures},
+        captions={name: results.read(f"{name[:-3]}txt").decode().strip() for name in pictures},
         pictures={name: _picture(results.read(name)) for name in pictures},
         flow_caveats=[caveat.text for caveat in results.caveats("group/edges")],
         tables=tables,

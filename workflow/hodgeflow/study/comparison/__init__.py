@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 Given = Results | str | os.PathLike[str]
-_FILES = ("comparison.tsv", "maps.tsv", "comparison.png", "comparison.pdf")
+_FILES = ("comparison.tsv", "maps.tsv", "comparison.png", "comparison.pdf", "comparison.txt")
 _MAPS = {"region": "The region", "network": "Its network", "*": "A source's map, as SOURCE: MAP"}
 
 
@@ -60,6 +60,7 @@ class Comparison:
             Table(self.maps, _MAPS),
             render(figure, ".png"),
             render(figure, ".pdf"),
+            render(figure, ".txt"),
         )
         try:
             root.mkdir(parents=True, exist_ok=True)

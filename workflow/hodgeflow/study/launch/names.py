@@ -66,7 +66,7 @@ def _ours() -> re.Pattern[str]:
 
     groups = (
         (_TABLES, "", "tsv|json"),
-        (_FIGURES, "figures/", "png|pdf"),
+        (_FIGURES, "figures/", "png|pdf|txt"),
         (_WORK, "work/", "json|np[yz]"),
     )
     rules = [rf"{start}({'|'.join(names)})\.({ends})" for names, start, ends in groups]

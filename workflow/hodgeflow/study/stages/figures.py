@@ -5,7 +5,7 @@ from urllib.parse import quote
 
 from hodgeflow.errors import InputError
 from hodgeflow.io.cortex import left_cortex
-from hodgeflow.plot.catalogue import draw
+from hodgeflow.plot.catalogue import described, draw
 from hodgeflow.plot.inference.dynamics import MOST_SUBJECTS
 from hodgeflow.plot.paper import concepts
 from hodgeflow.plot.paper.pipeline import pipeline_figure
@@ -20,7 +20,7 @@ from hodgeflow.study.stages.work import COMPLEX, Work
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_FORMATS = (".png", ".pdf")
+_FORMATS = (".png", ".pdf", ".txt")
 
 
 def _files(name: str, figure: "Figure") -> Products:
@@ -58,7 +58,7 @@ def paper_figures(work: Work) -> Products:
         pipeline_figure(K, regions, stored["weights"], shown, subject.name, title),
     )
     for number, figure in enumerate(drawn, 1):
-        yield from _files(f"paper/figure{number}", figure)
+        yield from _files(name := f"paper/figure{number}", described(name, figure))
     for number, name in enumerate(work.given["copied"], len(drawn) + 1):
         for kind in _FORMATS:
             yield f"figures/paper/figure{number}{kind}", work.read(f"figures/{name}{kind}")

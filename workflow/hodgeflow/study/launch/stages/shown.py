@@ -30,7 +30,7 @@ def stages(plan: Plan, tables: list[str]) -> list[Stage]:
         figure_stage("inference_figures", _INFERENCE, own, "figures", "latency"),
         *[figure_stage("model_figures", models, tables, "figures", "models")] * bool(models),
     ]
-    images = [path for stage in drawn for path in stage.makes if path.endswith(".png")]
+    images = [path for stage in drawn for path in stage.makes if not path.endswith(".pdf")]
     groups = plan.input_groups()
     regional = [f"/{name}.tsv" for name, measure in MEASURES.items() if measure.regional]
     mapped = [p for p in tables if p.startswith(("group/", "models/")) and p.endswith((*regional,))]

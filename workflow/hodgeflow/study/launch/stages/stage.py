@@ -83,4 +83,5 @@ def figure_stage(
 
 
 def pictures(names: Sequence[str]) -> list[str]:
-    return [f"figures/{name}.{kind}" for name in names for kind in ("png", "pdf")]
+    """Each figure's images and its caption."""
+    return [f"figures/{name}.{kind}" for name in names for kind in ("png", "pdf", "txt")]
