@@ -12,7 +12,7 @@ from hodgeflow.signals.decomposition import decompose
 from hodgeflow.topology.complex import SimplicialComplex
 from hodgeflow.topology.subspaces import harmonic_basis, laplacian_pseudoinverse
 
-_ROUNDS = 500
+_ROUNDS, _REFRESH = 500, 16
 _DENSE_NODES, _DENSE_HOLES = 2000, 200  # up to here dense projectors are the cheaper
 
 
@@ -89,7 +89,12 @@ def _preconditioned(
     # A row a vector: the block, its last steps, and its preconditioned residuals.
     basis, image, spare = np.empty((3, 3 * width, K.size(order)))
     fresh, held = np.random.default_rng(0).standard_normal((width, K.size(order))) * scale, 0
-    for _ in range(_ROUNDS):
+    open_ = np.ones(width, dtype=np.bool_)
+    for round_ in range(_ROUNDS):
+        if held and round_ % _REFRESH == 0:
+            # Rounding lets gradients in, which would grow, since their eigenvalue is lower still.
+            basis[:held] = project(basis[:held])
+            image[:held] = (up @ basis[:held].T).T
         fresh = project(fresh)
         fresh -= (fresh @ found) @ found.T
         end = held + len(fresh)
@@ -102,8 +107,8 @@ def _preconditioned(
             return None
         values, rotation = np.linalg.eigh(white.T @ (basis[:end] @ image[:end].T) @ white)
         weights = (white @ rotation[:, :width]).T
-        if held:
-            weights = np.vstack([weights, weights * (np.arange(end) >= width)])
+        if held:  # the step of a vector that has converged is only rounding
+            weights = np.vstack([weights, weights[open_] * (np.arange(end) >= width)])
         held = len(weights)
         np.matmul(weights, basis[:end], out=spare[:held])
         np.matmul(weights, image[:end], out=basis[:held])
