@@ -19,6 +19,19 @@ class CellComplex(SimplicialComplex):
     node's two neighbours, and polygons are listed lexicographically, so that triangles come out
     as in a :class:`SimplicialComplex`. Operators, decompositions and filters all work as there.
 
+    Parameters
+    ----------
+    cells : iterable of tuples of labels
+        The nodes of each polygon, edge or node. A polygon's sides need not be listed.
+    nodes : iterable of labels, optional
+        All the nodes, in the order in which to number them. By default they are sorted.
+
+    See Also
+    --------
+    SimplicialComplex, mesh_complex
+
+    Examples
+    --------
     >>> K = CellComplex([(0, 3, 2, 1), (2, 3, 4)])
     >>> K.shape, K.labels(2), K.betti(1)
     ((5, 6, 2), [(0, 1, 2, 3), (2, 3, 4)], 0)
@@ -37,7 +50,20 @@ class CellComplex(SimplicialComplex):
 
     @classmethod
     def from_sorted(cls, nodes: Iterable[Hashable], higher: Sequence[Ints]) -> Self:
-        """From the node numbers of edges and of polygons, a row each."""
+        """From the node numbers of edges and of polygons, a row each.
+
+        Parameters
+        ----------
+        nodes : iterable of labels
+            All the nodes, in order.
+        higher : list of arrays of int of shape (cells, corners)
+            The node numbers of the edges, and then of the polygons.
+
+        Returns
+        -------
+        CellComplex
+            The complex with these cells.
+        """
         if any(len(rows) for rows in higher[2:]):
             raise ValueError("a cell complex has nothing above polygons: give edges and polygons")
         bare = cls([], nodes)

@@ -18,10 +18,29 @@ def clique_complex(
 ) -> SimplicialComplex:
     """Fill every clique of up to ``max_order + 1`` nodes.
 
-    Any nonzero entry off the diagonal is an edge. Nodes keep the matrix's order, isolated ones
-    too, and are labelled by ``nodes`` or from 0. A DataFrame is put in the order of ``nodes`` if
-    they are its labels. Otherwise the complex keeps those as its ``aliases``.
+    Nodes keep the matrix's order, isolated ones too. A DataFrame is put in the order of ``nodes``
+    if they are its labels. Otherwise the complex keeps those as its ``aliases``.
 
+    Parameters
+    ----------
+    adjacency : array or sparse array of shape (nodes, nodes)
+        Symmetric. Any nonzero entry off the diagonal is an edge.
+    max_order : int, optional
+        The highest order kept: 1 for edges, 2 for triangles, 3 for tetrahedra.
+    nodes : iterable of labels, optional
+        A label for each row of ``adjacency``. By default they count from 0.
+
+    Returns
+    -------
+    SimplicialComplex
+        The graph with its cliques as simplices.
+
+    See Also
+    --------
+    threshold, fill_triangles
+
+    Examples
+    --------
     >>> clique_complex(np.ones((4, 4)), max_order=2).shape
     (4, 6, 4)
     """

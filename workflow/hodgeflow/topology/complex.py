@@ -25,6 +25,19 @@ class SimplicialComplex:
     may also add isolated ones. Each simplex is oriented by increasing node number, and the
     simplices of one order are listed lexicographically. A complex never changes once built.
 
+    Parameters
+    ----------
+    simplices : iterable of tuples of labels
+        The nodes of each simplex, in any order. Faces need not be listed.
+    nodes : iterable of labels, optional
+        All the nodes, in the order in which to number them.
+
+    See Also
+    --------
+    clique_complex, CellComplex
+
+    Examples
+    --------
     >>> K = SimplicialComplex([(0, 1, 2), (2, 3)])
     >>> K.simplices(1).tolist()
     [[0, 1], [0, 2], [1, 2], [2, 3]]
@@ -64,7 +77,21 @@ class SimplicialComplex:
 
     @classmethod
     def from_sorted(cls, nodes: Iterable[Hashable], higher: Sequence[Ints]) -> Self:
-        """Wrap edges, triangles, ... that are taken on trust to be closed and in order."""
+        """Wrap edges, triangles, ... that are taken on trust to be closed and in order.
+
+        Parameters
+        ----------
+        nodes : iterable of labels
+            All the nodes, in order.
+        higher : list of arrays of int of shape (simplices, order + 1)
+            The node numbers of the edges, then of the triangles, and so on. Each row increases, and
+            the rows are in lexicographic order.
+
+        Returns
+        -------
+        SimplicialComplex
+            The complex with exactly these simplices.
+        """
         K = cls.__new__(cls)
         K._set_nodes(nodes)
         K._set_simplices([K._node_numbers(rows) for rows in higher])
@@ -77,7 +104,18 @@ class SimplicialComplex:
         return numbers
 
     def known_as(self, aliases: Iterable[Hashable] | None) -> Self:
-        """Give a newly built complex its :attr:`aliases`."""
+        """Give a newly built complex its ``aliases``.
+
+        Parameters
+        ----------
+        aliases : iterable of labels or None
+            A second label for each node, in the order of ``nodes``.
+
+        Returns
+        -------
+        SimplicialComplex
+            This complex, not a copy.
+        """
         self.aliases = None if aliases is None else tuple(aliases)
         return self
 
@@ -108,7 +146,20 @@ class SimplicialComplex:
         return {**self.__dict__, "_cache": {}}  # factorisations cannot be pickled
 
     def cached(self, key: Hashable, compute: Callable[[], T]) -> T:
-        """Compute something that depends on the complex alone, once."""
+        """Compute something that depends on the complex alone, once.
+
+        Parameters
+        ----------
+        key : hashable
+            The name under which the result is kept.
+        compute : callable
+            It is called without arguments, the first time that ``key`` is asked for.
+
+        Returns
+        -------
+        object
+            What ``compute`` returned, shared between callers.
+        """
         if key not in self._cache:
             self._cache[key] = compute()
         return self._cache[key]
@@ -119,23 +170,84 @@ class SimplicialComplex:
         return tuple(len(rows) for rows in self._simplices)
 
     def size(self, order: int) -> int:
+        """Count the simplices of one order.
+
+        Parameters
+        ----------
+        order : int
+            The order of the simplices: 0 for nodes, 1 for edges, 2 for triangles.
+
+        Returns
+        -------
+        int
+            Their number, which is 0 above the highest order present.
+        """
         return len(self.simplices(order))
 
     def simplices(self, order: int) -> Ints:
-        """Node numbers (positions in ``nodes``), a row a simplex."""
+        """List the simplices of one order by their node numbers, the positions in ``nodes``.
+
+        Parameters
+        ----------
+        order : int
+            The order of the simplices: 0 for nodes, 1 for edges, 2 for triangles.
+
+        Returns
+        -------
+        ndarray of int of shape (simplices, order + 1)
+            A row for each simplex, in the order that signals follow. Do not write to it.
+        """
         if whole(order, "order", 0) < len(self._simplices):
             return self._simplices[order]
         return np.empty((0, order + 1), dtype=np.intp)
 
     def labels(self, order: int) -> list[tuple[Hashable, ...]]:
-        """The simplices as tuples of node labels."""
+        """The simplices as tuples of node labels.
+
+        Parameters
+        ----------
+        order : int
+            The order of the simplices: 0 for nodes, 1 for edges, 2 for triangles.
+
+        Returns
+        -------
+        list of tuples
+            A tuple for each simplex, in the order that signals follow.
+        """
         return [tuple(self.nodes[i] for i in row) for row in self.simplices(order).tolist()]
 
     def order_of(self, cell: tuple[Hashable, ...]) -> int:
+        """The order of a simplex, whether or not the complex holds it.
+
+        Parameters
+        ----------
+        cell : tuple of labels
+            Its nodes.
+
+        Returns
+        -------
+        int
+            0 for a node, 1 for an edge, 2 for a triangle or polygon, and so on.
+        """
         return len(cell) - 1
 
     def find(self, rows: ArrayLike) -> Ints:
-        """The position of each row of increasing node numbers among the simplices; -1 if absent."""
+        """Look up simplices by their node numbers.
+
+        Parameters
+        ----------
+        rows : array of int of shape (rows, order + 1)
+            The node numbers of each simplex, increasing along the row.
+
+        Returns
+        -------
+        ndarray of int of shape (rows,)
+            Each one's position among the simplices of its order, or -1 if it is absent.
+
+        See Also
+        --------
+        SimplicialComplex.locate
+        """
         numbers = _integers(rows)
         if numbers.ndim != 2 or numbers.shape[1] == 0:
             raise ValueError(f"rows must be (simplices, nodes), not of shape {numbers.shape}")
@@ -145,11 +257,33 @@ class SimplicialComplex:
         return found
 
     def find_columns(self, columns: Sequence[Ints]) -> Ints:
-        """:meth:`find`, from the rows' first nodes, their second nodes, and so on."""
+        """:meth:`find`, from the rows' first nodes, their second nodes, and so on.
+
+        Parameters
+        ----------
+        columns : list of arrays of int of shape (rows,)
+            An array of node numbers for each of the order + 1 corners.
+
+        Returns
+        -------
+        ndarray of int of shape (rows,)
+            Each simplex's position, or -1 if it is absent.
+        """
         return self.find(np.column_stack(columns))
 
     def find_in_range(self, columns: Sequence[Ints]) -> Ints:
-        """:meth:`find_columns` without its check, for numbers known to be those of nodes."""
+        """:meth:`find_columns` without its check, for numbers known to be those of nodes.
+
+        Parameters
+        ----------
+        columns : list of arrays of int of shape (rows,)
+            An array of node numbers for each of the order + 1 corners.
+
+        Returns
+        -------
+        ndarray of int of shape (rows,)
+            Each simplex's position, or -1 if it is absent.
+        """
         order = len(columns) - 1
         if order == 0:
             return columns[0]
@@ -175,7 +309,20 @@ class SimplicialComplex:
         return keys
 
     def locate(self, simplices: Iterable[Iterable[Hashable]]) -> tuple[Ints, Ints]:
-        """Each labelled simplex's position, and its sign: -1 if given against the orientation."""
+        """Look up simplices by their nodes' labels.
+
+        Parameters
+        ----------
+        simplices : iterable of tuples of labels
+            One or more simplices of the complex, all of one order.
+
+        Returns
+        -------
+        positions : ndarray of int of shape (given,)
+            Each one's position among the simplices of that order.
+        signs : ndarray of int of shape (given,)
+            1 if it is given along the complex's orientation, and -1 if against it.
+        """
         given = [as_tuple(simplex) for simplex in simplices]
         if len({len(simplex) for simplex in given}) != 1:
             raise ValueError("give one or more simplices, all of one order")
@@ -190,6 +337,18 @@ class SimplicialComplex:
 
         A value given against the orientation changes sign.
 
+        Parameters
+        ----------
+        values : dict from tuples of labels to float
+            The values, in any unit, on simplices of one order.
+
+        Returns
+        -------
+        ndarray of shape (simplices,)
+            A value for each simplex of that order.
+
+        Examples
+        --------
         >>> SimplicialComplex([("a", "b"), ("b", "c")]).signal({("c", "b"): 2}).tolist()
         [0.0, -2.0]
         """
@@ -206,6 +365,22 @@ class SimplicialComplex:
         """``values`` as an array with this complex's simplices of ``order`` on its last axis.
 
         Labelled values are put in order, and signed by their labels if they are ``oriented``.
+
+        Parameters
+        ----------
+        values : array of shape (..., simplices)
+            The signal, in any unit. NaN and infinity are refused.
+        order : int
+            The order of the signal's simplices: 0 for nodes, 1 for edges, 2 for triangles.
+        name : str, optional
+            What an error calls the signal.
+        oriented : bool, optional
+            Whether a value labelled against its simplex's orientation changes sign.
+
+        Returns
+        -------
+        ndarray of shape (..., simplices)
+            The values in double precision, in the order of the simplices.
         """
         array = finite(by_simplex(self, values, order, name, oriented), name)
         if array.ndim == 0 or array.shape[-1] != self.size(order):
@@ -220,6 +395,16 @@ class SimplicialComplex:
         """B_k, faces × simplices: leaving out the i-th node gives a face with sign (−1)^i.
 
         So an edge has −1 at its tail and 1 at its head. The matrix is shared and read-only.
+
+        Parameters
+        ----------
+        order : int
+            k: 1 leads from edges to nodes, and 2 from triangles to edges.
+
+        Returns
+        -------
+        scipy.sparse.csc_array of shape (faces, simplices)
+            Its entries are −1, 0 and 1. At order 0 it has no rows.
         """
         return self.cached(("boundary", order), lambda: self._boundary(order))
 
@@ -243,7 +428,24 @@ class SimplicialComplex:
     def laplacian(
         self, order: int, part: Literal["full", "down", "up"] = "full"
     ) -> sparse.csr_array:
-        """L_k = B_kᵀ B_k (down) + B_{k+1} B_{k+1}ᵀ (up)."""
+        """L_k = B_kᵀ B_k (down) + B_{k+1} B_{k+1}ᵀ (up).
+
+        Parameters
+        ----------
+        order : int
+            The order of the simplices: 0 for nodes, 1 for edges, 2 for triangles.
+        part : {"full", "down", "up"}, optional
+            The whole Laplacian, its term through the faces, or its term through the cofaces.
+
+        Returns
+        -------
+        scipy.sparse.csr_array of shape (simplices, simplices)
+            The Hodge Laplacian. At order 0 it is the graph Laplacian.
+
+        See Also
+        --------
+        weighted_laplacian, eigenbasis
+        """
         if part == "down":
             return (self.boundary(order).T @ self.boundary(order)).tocsr()
         if part == "up":
@@ -253,7 +455,19 @@ class SimplicialComplex:
         raise ValueError(f"part must be 'full', 'down' or 'up', not {part!r}")
 
     def reduction(self, order: int) -> Reduction:
-        """The independent rows and columns of B_k, and the cocycles on its faces."""
+        """The independent rows and columns of B_k, and the cocycles on its faces.
+
+        Parameters
+        ----------
+        order : int
+            k, which is 1 or more.
+
+        Returns
+        -------
+        Reduction
+            The positions of independent ``rows`` and ``columns``, each of shape (rank,), and the
+            sparse ``cocycles``, with a row for each face.
+        """
 
         def compute() -> Reduction:
             if order == 2:
@@ -265,11 +479,33 @@ class SimplicialComplex:
         return self.cached(("reduction", order), compute)
 
     def rank(self, order: int) -> int:
-        """The rank of B_k."""
+        """The rank of B_k.
+
+        Parameters
+        ----------
+        order : int
+            k: 1 for the boundary of the edges, and 2 for that of the triangles.
+
+        Returns
+        -------
+        int
+            The rank. On edges there are ``rank(1)`` gradient modes and ``rank(2)`` curl modes.
+        """
         return len(self.reduction(order).columns) if order and self.size(order) else 0
 
     def betti(self, order: int) -> int:
-        """The number of components (order 0), holes (1), cavities (2), ... over the reals."""
+        """The number of components (order 0), holes (1), cavities (2), ... over the reals.
+
+        Parameters
+        ----------
+        order : int
+            The order of the simplices: 0 for nodes, 1 for edges, 2 for triangles.
+
+        Returns
+        -------
+        int
+            The Betti number, which is also the number of harmonic modes.
+        """
         return self.size(order) - self.rank(order) - self.rank(order + 1)
 
 

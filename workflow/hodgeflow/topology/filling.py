@@ -44,6 +44,34 @@ def fill_triangles(
     too, with a warning, so the order of the nodes never matters. Arguments that the method does
     not name are not used.
 
+    Parameters
+    ----------
+    adjacency : array or sparse array of shape (nodes, nodes)
+        Symmetric. Any nonzero entry off the diagonal is an edge.
+    method : {"clique", "none", "strongest", "threshold", "signal"}, optional
+        The rule that chooses the triangles.
+    weights : array of shape (nodes, nodes), optional
+        Symmetric and not negative on the edges, in any unit.
+    fraction : float, optional
+        The share of the 3-cliques to fill, from 0 to 1.
+    above : float, optional
+        The bound, in the unit of ``weights``.
+    flows : array of shape (samples, edges), optional
+        In any unit, on the edges of ``clique_complex(adjacency)``.
+    nodes : iterable of labels, optional
+        A label for each row of ``adjacency``. By default they count from 0.
+
+    Returns
+    -------
+    SimplicialComplex
+        The graph with the chosen triangles.
+
+    See Also
+    --------
+    clique_complex, top_triangles
+
+    Examples
+    --------
     >>> weights = [[0, 9, 9, 1], [9, 0, 9, 2], [9, 9, 0, 3], [1, 2, 3, 0]]
     >>> fill_triangles(weights, "strongest", weights=weights, fraction=0.5).labels(2)
     [(0, 1, 2), (1, 2, 3)]
@@ -66,6 +94,26 @@ def fill_triangles(
 def top_triangles(K: SimplicialComplex, scores: ArrayLike, count: int) -> SimplicialComplex:
     """K's graph and its ``count`` triangles of highest score, with any tied with the last.
 
+    Parameters
+    ----------
+    K : SimplicialComplex
+        The complex.
+    scores : array of shape (triangles,)
+        A score for each triangle of ``K``, in any unit.
+    count : int
+        How many triangles to keep.
+
+    Returns
+    -------
+    SimplicialComplex
+        The same nodes and edges with the kept triangles, and nothing above them.
+
+    See Also
+    --------
+    fill_triangles
+
+    Examples
+    --------
     >>> top_triangles(SimplicialComplex([(0, 1, 2), (1, 2, 3)]), [0.2, 0.7], 1).labels(2)
     [(1, 2, 3)]
     """

@@ -19,6 +19,20 @@ def mesh_complex(points: ArrayLike, faces: Iterable[Iterable[int]]) -> Simplicia
     Faces with more than three corners give a :class:`CellComplex`. The winding of the faces is
     not kept: ``K.locate(faces)`` gives the sign of each against the complex's orientation.
 
+    Parameters
+    ----------
+    points : array of shape (nodes, dimensions)
+        Each node's position, in any unit of length.
+    faces : iterable of tuples of int
+        The corners of each face.
+
+    Returns
+    -------
+    SimplicialComplex or CellComplex
+        Node i is row i of ``points``.
+
+    Examples
+    --------
     >>> mesh_complex([[0, 0], [1, 0], [1, 1], [0, 1]], [(0, 1, 2), (0, 2, 3)]).shape
     (4, 5, 2)
     """
@@ -34,6 +48,24 @@ def regular_mesh(
 
     Each hole ``(x, y, radius)`` removes the points within it.
 
+    Parameters
+    ----------
+    columns : int
+        The number of points in a row, 2 or more.
+    rows : int
+        The number of rows, 2 or more.
+    holes : iterable of (x, y, radius), optional
+        The centre and radius of each hole, in sides of a triangle.
+
+    Returns
+    -------
+    K : SimplicialComplex
+        The mesh.
+    points : ndarray of shape (nodes, 2)
+        Each node's position, in sides of a triangle.
+
+    Examples
+    --------
     >>> K, points = regular_mesh(9, 9, holes=[(0, 0, 1.5)])
     >>> K.betti(1)
     1
@@ -49,6 +81,18 @@ def regular_mesh(
 def closed_surface(name: str) -> SimplicialComplex:
     """A triangulation of the ``"sphere"``, the ``"torus"`` or the ``"klein"`` bottle.
 
+    Parameters
+    ----------
+    name : {"sphere", "torus", "klein"}
+        The surface.
+
+    Returns
+    -------
+    SimplicialComplex
+        The sphere has 4 nodes and the others 16. They have no positions.
+
+    Examples
+    --------
     >>> [closed_surface("torus").betti(order) for order in range(3)]
     [1, 2, 1]
     """

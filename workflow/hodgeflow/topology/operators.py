@@ -24,10 +24,32 @@ def weighted_laplacian(
 ) -> sparse.csr_array:
     """B_kᵀ W_{k−1}⁻¹ B_k W_k (down) + W_k⁻¹ B_{k+1} W_{k+1} B_{k+1}ᵀ (up).
 
-    ``weights`` maps an order to its simplices' positive weights; other orders weigh 1.
-    ``symmetric`` gives W_k^½ L W_k^−½, which has the same eigenvalues. With edge weights alone,
-    order 0 is the weighted graph Laplacian D − A.
+    With edge weights alone, order 0 is the weighted graph Laplacian D − A.
 
+    Parameters
+    ----------
+    K : SimplicialComplex
+        The complex.
+    order : int
+        The order of the simplices: 0 for nodes, 1 for edges, 2 for triangles.
+    weights : dict from int to array of shape (simplices,)
+        For an order, its simplices' positive weights, in any unit. Other orders weigh 1.
+    part : {"full", "down", "up"}, optional
+        The whole Laplacian, its term through the faces, or its term through the cofaces.
+    symmetric : bool, optional
+        Whether to give W_k^½ L W_k^−½, which has the same eigenvalues.
+
+    Returns
+    -------
+    scipy.sparse.csr_array of shape (simplices, simplices)
+        The weighted Hodge Laplacian.
+
+    See Also
+    --------
+    SimplicialComplex.laplacian, eigenbasis
+
+    Examples
+    --------
     >>> weighted_laplacian(SimplicialComplex([(0, 1)]), 0, {1: [3]}).toarray().tolist()
     [[3.0, -3.0], [-3.0, 3.0]]
     """
@@ -69,12 +91,49 @@ def random_walk_laplacian(
     On edges it is D2 B1ᵀ D1⁻¹ B1 + B2 D3 B2ᵀ D2⁻¹ with the diagonal matrices of
     :func:`random_walk_weights`, and −L/2 moves the net flow of a random walk on oriented edges
     one step. On nodes it is (I − A D⁻¹)/2.
+
+    Parameters
+    ----------
+    K : SimplicialComplex
+        The complex.
+    order : int, optional
+        The order of the simplices: 0 for nodes, 1 for edges, 2 for triangles.
+    part : {"full", "down", "up"}, optional
+        The whole Laplacian, its term through the faces, or its term through the cofaces.
+    symmetric : bool, optional
+        Whether to give the symmetric form, which has the same eigenvalues.
+
+    Returns
+    -------
+    scipy.sparse.csr_array of shape (simplices, simplices)
+        The Laplacian, without unit.
+
+    See Also
+    --------
+    normalized_laplacian, pagerank_flow
     """
     return weighted_laplacian(K, order, random_walk_weights(K, order), part, symmetric).T.tocsr()
 
 
 def normalized_laplacian(K: SimplicialComplex, order: int = 1) -> sparse.csr_array:
-    """S^−½ L_k S^−½, where S holds the sums of the rows of |L_k|. Its eigenvalues lie in [0, 1]."""
+    """S^−½ L_k S^−½, where S holds the sums of the rows of |L_k|. Its eigenvalues lie in [0, 1].
+
+    Parameters
+    ----------
+    K : SimplicialComplex
+        The complex.
+    order : int, optional
+        The order of the simplices: 0 for nodes, 1 for edges, 2 for triangles.
+
+    Returns
+    -------
+    scipy.sparse.csr_array of shape (simplices, simplices)
+        Symmetric and without unit.
+
+    See Also
+    --------
+    random_walk_laplacian
+    """
     laplacian = K.laplacian(order)
     scale = sparse.diags_array(np.maximum(abs(laplacian).sum(axis=1), 1.0) ** -0.5)
     return (scale @ laplacian @ scale).tocsr()
@@ -85,6 +144,18 @@ def dirac(K: SimplicialComplex) -> sparse.csr_array:
 
     It acts on node, edge, triangle, ... signals laid end to end.
 
+    Parameters
+    ----------
+    K : SimplicialComplex
+        The complex.
+
+    Returns
+    -------
+    scipy.sparse.csr_array of shape (sum(K.shape), sum(K.shape))
+        The Dirac operator, which is symmetric.
+
+    Examples
+    --------
     >>> dirac(SimplicialComplex([(0, 1)])).toarray().tolist()
     [[0.0, 0.0, -1.0], [0.0, 0.0, 1.0], [-1.0, 1.0, 0.0]]
     """
@@ -95,7 +166,26 @@ def dirac(K: SimplicialComplex) -> sparse.csr_array:
 def neighbours(
     K: SimplicialComplex, order: int = 1, part: Literal["down", "up"] = "down"
 ) -> sparse.csr_array:
-    """The 0/1 adjacency of simplices that share a face (down) or a coface (up)."""
+    """The 0/1 adjacency of simplices that share a face (down) or a coface (up).
+
+    Parameters
+    ----------
+    K : SimplicialComplex
+        The complex.
+    order : int, optional
+        The order of the simplices: 0 for nodes, 1 for edges, 2 for triangles.
+    part : {"down", "up"}, optional
+        Whether neighbours share a face, as edges do a node, or a coface, as edges do a triangle.
+
+    Returns
+    -------
+    scipy.sparse.csr_array of shape (simplices, simplices)
+        Symmetric, with a zero diagonal.
+
+    See Also
+    --------
+    line_graph
+    """
     if part not in ("down", "up"):
         raise ValueError(f"part must be 'down' or 'up', not {part!r}")
     incidence = abs(K.boundary(order).T if part == "down" else K.boundary(order + 1))
@@ -108,6 +198,24 @@ def line_graph(K: SimplicialComplex, order: int = 1) -> SimplicialComplex:
 
     It forgets orientation, so it suits edge signals that have none.
 
+    Parameters
+    ----------
+    K : SimplicialComplex
+        The complex.
+    order : int, optional
+        The order of the simplices that become nodes. They are linked where they share a face.
+
+    Returns
+    -------
+    SimplicialComplex
+        A graph without triangles, whose nodes are labelled by ``K.labels(order)``.
+
+    See Also
+    --------
+    neighbours, Unoriented
+
+    Examples
+    --------
     >>> line_graph(SimplicialComplex([(0, 1), (1, 2)])).labels(1)
     [((0, 1), (1, 2))]
     """

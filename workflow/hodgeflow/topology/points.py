@@ -17,6 +17,26 @@ _SLACK = 1 + 1e-9  # on a regular grid, rounding must not decide which equal len
 def rips_complex(points: ArrayLike, distance: float, max_order: int = 2) -> SimplicialComplex:
     """Vietoris–Rips: every set of points that lie pairwise within ``distance``.
 
+    Parameters
+    ----------
+    points : array of shape (nodes, dimensions)
+        Each node's position, in any unit of length.
+    distance : float
+        The longest edge, in the unit of ``points``.
+    max_order : int, optional
+        The highest order kept: 1 for edges, 2 for triangles, 3 for tetrahedra.
+
+    Returns
+    -------
+    SimplicialComplex
+        Node i is row i of ``points``.
+
+    See Also
+    --------
+    cech_complex, alpha_complex
+
+    Examples
+    --------
     >>> rips_complex([[0, 0], [1, 0], [1, 1], [0, 1]], distance=1).betti(1)
     1
     """
@@ -29,6 +49,26 @@ def rips_complex(points: ArrayLike, distance: float, max_order: int = 2) -> Simp
 def cech_complex(points: ArrayLike, radius: float, max_order: int = 2) -> SimplicialComplex:
     """Čech: every set of points whose balls of ``radius`` have a point in common.
 
+    Parameters
+    ----------
+    points : array of shape (nodes, dimensions)
+        Each node's position, in any unit of length.
+    radius : float
+        The balls' radius, in the unit of ``points``. Edges are up to twice as long.
+    max_order : int, optional
+        The highest order kept: 1 for edges, 2 for triangles, 3 for tetrahedra.
+
+    Returns
+    -------
+    SimplicialComplex
+        Node i is row i of ``points``.
+
+    See Also
+    --------
+    rips_complex, alpha_complex
+
+    Examples
+    --------
     >>> corners = np.eye(3)  # their circle has radius 0.816
     >>> cech_complex(corners, 0.8).shape, cech_complex(corners, 0.82).shape
     ((3, 3), (3, 3, 1))
@@ -53,6 +93,24 @@ def delaunay_complex(points: ArrayLike, max_order: int | None = None) -> Simplic
 
     Where several are equally valid, as on a grid, it is one of them, with no flat simplex.
 
+    Parameters
+    ----------
+    points : array of shape (nodes, dimensions)
+        Distinct positions that span all their two or more dimensions, in any unit of length.
+    max_order : int, optional
+        The highest order kept: 1 for edges, 2 for triangles. By default all are.
+
+    Returns
+    -------
+    SimplicialComplex
+        Node i is row i of ``points``.
+
+    See Also
+    --------
+    alpha_complex
+
+    Examples
+    --------
     >>> delaunay_complex([[0, 0], [2, 0], [1, 2], [1, 1]]).shape
     (4, 6, 3)
     """
@@ -80,6 +138,26 @@ def alpha_complex(
 
     It has the holes of the Čech complex of that radius, with far fewer simplices.
 
+    Parameters
+    ----------
+    points : array of shape (nodes, dimensions)
+        Distinct positions that span all their two or more dimensions, in any unit of length.
+    radius : float
+        The largest radius, not its square, in the unit of ``points``.
+    max_order : int, optional
+        The highest order kept: 1 for edges, 2 for triangles. By default all are.
+
+    Returns
+    -------
+    SimplicialComplex
+        Node i is row i of ``points``.
+
+    See Also
+    --------
+    delaunay_complex, cech_complex
+
+    Examples
+    --------
     >>> alpha_complex([[0, 0], [1, 0], [1, 1], [0, 1]], radius=0.6).shape
     (4, 4)
     """

@@ -19,6 +19,24 @@ def threshold(connectome: ArrayLike, density: float = 0.1) -> Ints:
     shortfall of edges and isolated regions each raise a :class:`HodgeflowWarning`. The result is a
     plain array, in the order of the columns.
 
+    Parameters
+    ----------
+    connectome : array of shape (regions, regions)
+        Symmetric weights, none negative, in any unit. The diagonal is not used.
+    density : float, optional
+        The share of all pairs of regions to keep, above 0 and at most 1.
+
+    Returns
+    -------
+    ndarray of int of shape (regions, regions)
+        Symmetric, with 1 for an edge and 0 elsewhere.
+
+    See Also
+    --------
+    read_connectome, clique_complex
+
+    Examples
+    --------
     >>> threshold([[0, 5, 1], [5, 0, 3], [1, 3, 0]], density=2 / 3).tolist()
     [[0, 1, 0], [1, 0, 1], [0, 1, 0]]
     """
