@@ -7,10 +7,21 @@ from contextlib import contextmanager
 
 
 class InputError(ValueError):
-    """A fault that the user can mend, told as where it is, its cause and its remedy."""
+    """A fault that the user can mend, told as where it is, its cause and its remedy.
+
+    Parameters
+    ----------
+    source : object
+        The file, setting or argument at fault.
+    cause : str
+        What is wrong with it, without a full stop.
+    remedy : str
+        What to do about it, without a full stop.
+    kind : str, optional
+        Faults of one kind are told together, however their causes are worded.
+    """
 
     def __init__(self, source: object, cause: str, remedy: str, kind: str = "") -> None:
-        """Faults of one ``kind`` are told together, however their causes are worded."""
         super().__init__(str(source), cause, remedy)
         self.source, self.cause, self.remedy, self.kind = str(source), cause, remedy, kind
 

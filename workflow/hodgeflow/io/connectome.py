@@ -78,9 +78,31 @@ def read_connectome(
     variable: str | None = None,
     names: Names = "match",
 ) -> pd.DataFrame:
-    """A symmetric connectome with a zero diagonal; ``regions`` is the regions table's path.
+    """Read a structural connectome from any supported file.
 
-    With ``names="ignore"`` the file's regions are taken by position, whatever it calls them.
+    A triangular matrix A becomes A + Aᵀ, and an asymmetric one (A + Aᵀ)/2, with a warning.
+
+    Parameters
+    ----------
+    path : str or path
+        The file.
+    regions : str or path, optional
+        The regions table, which names the regions and sets their order.
+    subset : bool, optional
+        Whether to leave out the file's regions that the table lacks, instead of refusing them.
+    variable : str, optional
+        The name of the matrix, in a file that holds several.
+    names : {"match", "ignore"}, optional
+        With ``"ignore"`` the file's regions are taken by position, whatever it calls them.
+
+    Returns
+    -------
+    pandas.DataFrame of shape (regions, regions)
+        The weights in the file's unit, symmetric, with a zero diagonal and labelled by region.
+
+    See Also
+    --------
+    threshold, read_timeseries
     """
     table = None if regions is None else read_regions(regions)
     connectome = load_connectome(path, table, subset=subset, variable=variable, names=names)

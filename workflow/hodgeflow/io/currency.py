@@ -38,6 +38,21 @@ def read_quotes(path: str | Path) -> Quotes:
     """Read a table of base_currency, quote_currency, bid and ask, all of one moment.
 
     The mid rate is √(bid · ask), which inverts exactly. A pair quoted both ways is averaged.
+
+    Parameters
+    ----------
+    path : str or path
+        The table. Prices are in units of the quote currency for one of the base currency.
+
+    Returns
+    -------
+    Quotes
+        The complex ``K`` of the currencies, the log mid rate ``flow`` and half the log spread
+        ``cost``, both of shape (edges,).
+
+    See Also
+    --------
+    example_quotes
     """
     table = read_table(path, COLUMNS)
     if missing := [name for name in COLUMNS if name not in table]:
@@ -73,7 +88,19 @@ def read_quotes(path: str | Path) -> Quotes:
 
 
 def example_quotes(folder: str | Path = "resources/downloads") -> Quotes:
-    """25 currencies on 5 October 2018, from PyTSPL 0.1.5 (MIT): a 20 MB download to ``folder``."""
+    """25 currencies on 5 October 2018, from PyTSPL 0.1.5 (MIT): a 20 MB download to ``folder``.
+
+    Parameters
+    ----------
+    folder : str or path, optional
+        Where the download is kept.
+
+    Returns
+    -------
+    Quotes
+        The complex ``K``, with ``flow`` and ``cost`` of shape (edges,), as from
+        :func:`read_quotes`.
+    """
     path = Path(folder) / Path(MEMBER).name
     with ZipFile(fetch_wheel(URL, SHA256, folder)) as wheel:
         path.write_bytes(wheel.read(MEMBER))

@@ -95,7 +95,34 @@ def read_timeseries(
     atlas: PathLike | None = None,
     count: int | None = None,
 ) -> pd.DataFrame:
-    """A run as time × regions, with no value missing; ``regions`` is the regions table's path."""
+    """Read one run's regional time series from any supported file.
+
+    Parameters
+    ----------
+    path : str or path
+        The file. One with missing values is refused.
+    regions : str or path, optional
+        The regions table, which names the regions and sets their order.
+    subset : bool, optional
+        Whether to leave out the file's regions that the table lacks, instead of refusing them.
+    variable : str, optional
+        The name of the array, in a file that holds several.
+    orientation : {"time_by_regions", "regions_by_time"}, optional
+        How the file is laid out, where neither its format nor its names tell.
+    atlas : str or path, optional
+        The label image or dlabel file, for a run of voxels or vertices.
+    count : int, optional
+        The number of regions to expect, without a regions table.
+
+    Returns
+    -------
+    pandas.DataFrame of shape (time, regions)
+        The series in the file's unit, not cleaned, with the regions' names as columns.
+
+    See Also
+    --------
+    clean, read_connectome
+    """
     table = None if regions is None else read_regions(regions)
     series = load_series(
         path,

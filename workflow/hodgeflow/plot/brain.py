@@ -57,6 +57,35 @@ def plot_brain_flow(
     It runs from the edge's first region to its second if the flow is positive, and back if it is
     negative. Of more than ``most`` arrows the strongest are drawn, and the axes say so.
 
+    Parameters
+    ----------
+    coordinates : array of shape (regions, 3)
+        MNI coordinates x, y and z, in millimetres. A region with a missing one is left out.
+    edges : array of int of shape (edges, 2)
+        Each edge's two rows of ``coordinates``, as from ``K.simplices(1)``.
+    flow : array of shape (edges,)
+        In any unit.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default a new figure is made.
+    view : {"top", "back", "side", "left", "right"}, optional
+        From the top or back, left is on the left. ``"side"`` shows both hemispheres, and ``"left"``
+        and ``"right"`` one alone.
+    colour : str, optional
+        The arrows' colour, as matplotlib names it.
+    most : int, optional
+        The largest number of arrows to draw.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on. Save them with ``ax.figure.savefig``.
+
+    See Also
+    --------
+    plot_brain_values
+
+    Examples
+    --------
     >>> ax = plot_brain_flow([[-40, 0, 0], [40, 0, 0]], [(0, 1)], [1.0])
     """
     points = project(coordinates, view)
@@ -81,6 +110,33 @@ def plot_brain_values(
     ``marked`` regions get a black ring. New axes come with a colour bar; for axes of your own,
     the dots are ``ax.collections[-1]``.
 
+    Parameters
+    ----------
+    coordinates : array of shape (regions, 3)
+        MNI coordinates x, y and z, in millimetres. A region with a missing one is left out.
+    values : array of shape (regions,)
+        In any unit.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default a new figure is made.
+    view : {"top", "back", "side", "left", "right"}, optional
+        From the top or back, left is on the left. ``"side"`` shows both hemispheres, and ``"left"``
+        and ``"right"`` one alone.
+    norm : matplotlib.colors.Normalize, optional
+        The colour scale. By default it covers the values, with zero in the middle.
+    marked : array of bool of shape (regions,), optional
+        True for the regions to ring.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on. Save them with ``ax.figure.savefig``.
+
+    See Also
+    --------
+    plot_brain_flow
+
+    Examples
+    --------
     >>> ax = plot_brain_values([[-40, 0, 0], [40, 0, 0]], [-1.0, 1.0], view="back")
     """
     coordinates, values, marked = together(

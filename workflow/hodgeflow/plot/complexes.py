@@ -42,13 +42,42 @@ def plot_complex(
     colour: str = INK,
     largest: float | None = None,
 ) -> Axes:
-    """Draw a complex at ``points`` (N, 2), or around a circle.
+    """Draw a complex in the plane, with values on its nodes, edges and faces.
 
-    ``nodes`` are blue if negative and red if positive. ``flow`` gives arrows that point the way it
-    runs, at their widest for a size of ``largest``. ``faces`` are circulations, orange if they turn
-    anticlockwise on the page and purple if clockwise. ``labels`` names the nodes, marks the
-    direction of each circulation and writes the values, signed as the complex orients them.
+    Parameters
+    ----------
+    K : SimplicialComplex
+        The complex.
+    points : array of shape (nodes, 2), optional
+        Each node's position, in any unit of length. By default the nodes lie around a circle.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default a new figure is made.
+    nodes : array of shape (nodes,), optional
+        Values in any unit, blue if negative and red if positive.
+    flow : array of shape (edges,), optional
+        A flow in any unit, drawn as arrows that point the way it runs.
+    faces : array of shape (faces,), optional
+        Circulations in any unit, orange if they turn anticlockwise on the page and purple if
+        clockwise.
+    labels : bool, optional
+        Whether to name the nodes, mark the direction of each circulation and write the values,
+        signed as the complex orients them.
+    colour : str, optional
+        The arrows' colour, as matplotlib names it.
+    largest : float, optional
+        The size of flow at which arrows are widest, in its unit. By default it is the largest.
 
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on. Save them with ``ax.figure.savefig``.
+
+    See Also
+    --------
+    plot_whitney
+
+    Examples
+    --------
     >>> ax = plot_complex(SimplicialComplex([(0, 1, 2)]), flow=[1.0, -2.0, 0.5], labels=True)
     """
     xy = _plane(K, points)
@@ -111,6 +140,30 @@ def plot_whitney(
 ) -> Axes:
     """A flow on a mesh in the plane as a vector at each triangle's centre (see :func:`whitney`).
 
+    Parameters
+    ----------
+    K : SimplicialComplex
+        The complex.
+    points : array of shape (nodes, 2)
+        Each node's position, in any unit of length.
+    flow : array of shape (edges,)
+        In any unit, and positive from an edge's first node to its second.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default a new figure is made.
+    colour : str, optional
+        The arrows' colour, as matplotlib names it.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on. Save them with ``ax.figure.savefig``.
+
+    See Also
+    --------
+    plot_complex
+
+    Examples
+    --------
     >>> ax = plot_whitney(SimplicialComplex([(0, 1, 2)]), [[0, 0], [1, 0], [0, 1]], [1.0, 0, -1.0])
     """
     xy = _plane(K, points)

@@ -26,7 +26,28 @@ from hodgeflow.signals.spectrum import Eigenbasis
 def plot_spectrum(
     basis: Eigenbasis, values: ArrayLike, ax: Axes | None = None, *, label: str = "coefficient"
 ) -> Axes:
-    """A value for each mode, such as a Fourier coefficient or a gain, at the mode's frequency."""
+    """A value for each mode, such as a Fourier coefficient or a gain, at the mode's frequency.
+
+    Parameters
+    ----------
+    basis : Eigenbasis
+        The modes, from :func:`eigenbasis`.
+    values : array of shape (modes,)
+        In any unit.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default a new figure is made.
+    label : str, optional
+        The label of the vertical axis.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on. Save them with ``ax.figure.savefig``.
+
+    See Also
+    --------
+    fourier
+    """
     heights = finite(basis.by_mode(values, "values"), "values")
     if heights.shape != basis.values.shape:
         raise ValueError(f"values has shape {heights.shape} for {len(basis.values)} modes")
@@ -50,6 +71,24 @@ def plot_matrix(
 ) -> Axes:
     """A small matrix, such as a boundary, with its entries written out. Zeros stay empty.
 
+    Parameters
+    ----------
+    matrix : array or sparse array of shape (rows, columns)
+        The entries, in any unit.
+    rows : sequence
+        A name for each row.
+    columns : sequence
+        A name for each column.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on. Save them with ``ax.figure.savefig``.
+
+    Examples
+    --------
     >>> [text.get_text() for text in plot_matrix([[-1], [0], [1]], "abc", ["ac"]).texts]
     ['−1', '1']
     """
