@@ -35,11 +35,32 @@ def aggregate(
 ) -> Aggregate:
     """Average over the simplices that span the same groups, minding their orientation.
 
-    ``groups`` names each node's group, or is None for a node in none. Groups are ordered by
-    ``group_order``, else by first appearance. Each simplex is signed by the parity of the
-    permutation that sorts its groups. One that repeats a group has no orientation among groups
-    and is left out. An :class:`Unoriented` signal takes no signs, and keeps those simplices.
+    Each simplex is signed by the parity of the permutation that sorts its groups. One that repeats
+    a group has no orientation among groups and is left out. An :class:`Unoriented` signal takes no
+    signs, and keeps those simplices.
 
+    Parameters
+    ----------
+    K : SimplicialComplex
+        The complex.
+    signal : array of shape (..., simplices) or Unoriented
+        The values to average, in any unit.
+    groups : sequence of shape (nodes,) or dict
+        Each node's group, or None for a node in none. A dict's keys are the nodes' labels.
+    order : int, optional
+        The order of the signal's simplices: 0 for nodes, 1 for edges, 2 for triangles.
+    group_order : sequence, optional
+        The order of the groups. By default it is that of their first appearance.
+
+    Returns
+    -------
+    Aggregate
+        ``groups`` lists the tuples of groups that hold a simplex, and ``counts`` (tuples,) how many
+        each holds. ``values`` (..., tuples) are the means, in the signal's unit. A flow is positive
+        from a tuple's first group to its second.
+
+    Examples
+    --------
     >>> K = SimplicialComplex([(0, 1), (1, 2)])
     >>> result = aggregate(K, [1.0, -3.0], ["a", "b", "a"])
     >>> result.groups, result.values.tolist()

@@ -33,19 +33,44 @@ def clean(
     keep: ArrayLike | None = None,
     slice_times: ArrayLike | None = None,
 ) -> Floats:
-    """A run (time × regions) cleaned and z-scored, with its standard deviation over n.
+    """Detrend, filter and z-score one run, and regress out its confounds.
 
-    ``detrend`` is the degree of the polynomial removed, and ``global_signal`` regresses out the
-    mean over regions. ``band`` is in Hz, for a second-order Butterworth filter run both ways;
-    either edge may be None. Confounds are detrended and filtered like the data and then
-    regressed out, so the result is in band and orthogonal to them.
+    Parameters
+    ----------
+    series : array of shape (time, regions)
+        The run, in any unit.
+    tr : float
+        The repetition time, in seconds.
+    detrend : int, optional
+        The degree of the polynomial removed. 0 removes the mean alone.
+    global_signal : bool, optional
+        Whether to regress out the mean over regions.
+    band : (low, high) or None, optional
+        The pass band in Hz, for a second-order Butterworth filter run both ways. Either edge may be
+        None, and None alone filters nothing.
+    confounds : array of shape (time,) or (time, confounds), optional
+        In any units. They are detrended and filtered like the data and then regressed out, so the
+        result is in band and orthogonal to them.
+    keep : array of bool of shape (time,), optional
+        Frames where it is false enter no fit and no mean, and their values are never read. They
+        come back linearly interpolated, and as zeros before the first and after the last kept
+        frame.
+    slice_times : array of shape (regions,), optional
+        The seconds into a frame at which each region was sampled. The detrended series are
+        resampled to the mean of those times, before anything mixes them.
 
-    ``slice_times`` gives, for each region, the seconds into a frame at which it was sampled. The
-    detrended series are then resampled to the mean of those times, before anything mixes them.
+    Returns
+    -------
+    ndarray of shape (time, regions)
+        Z-scores: over the n kept frames each region has mean 0 and standard deviation 1, with n as
+        the divisor.
 
-    Frames where ``keep`` is false enter no fit and no mean, and their values are never read. They
-    come back linearly interpolated, and as zeros before the first and after the last kept frame.
+    See Also
+    --------
+    read_timeseries, frame_pairs
 
+    Examples
+    --------
     >>> x = clean(np.random.default_rng(0).normal(size=(200, 3)), tr=1.0)
     >>> x.std(axis=0).round(9).tolist()
     [1.0, 1.0, 1.0]

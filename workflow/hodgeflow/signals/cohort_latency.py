@@ -46,24 +46,29 @@ def whitened_latency(
 
     Parameters
     ----------
-    series : a (time, regions) array for each subject, or one such array
-        Cleaned and z-scored. Subjects may differ in length. Tables with named columns are put in
-        the order of the first.
+    series : list of arrays of shape (time, regions)
+        An array for each subject, or one such array, cleaned and z-scored. Subjects may differ in
+        length. Tables with named columns are put in the order of the first.
     tr : float
-        Seconds between frames.
-    keep : a (time,) array of truth values for each subject, optional
-        The frames that count.
-    runs : a (time,) array of labels for each subject, optional
-        Each frame's run. No pair of frames joins two runs.
+        The repetition time, in seconds.
+    keep : list of arrays of bool of shape (time,), optional
+        For each subject, true for the frames that count. By default all do.
+    runs : list of arrays of shape (time,), optional
+        For each subject, a label for each frame's run. No pair of frames joins two runs.
     ridge : float, optional
-        Positive and without unit; a larger one whitens less. By default it grows with the number
-        of regions per independent frame of the cohort.
+        Positive and without unit; a larger one whitens less. By default it grows with the number of
+        regions per independent frame of the cohort.
 
     Returns
     -------
     Latencies
         ``seconds`` and ``se`` (subjects, regions), and ``mean``, ``low`` and ``high`` (regions,),
-        all in seconds. A region that is uncoupled, or over 8 s from the median region, has NaN.
+        all in seconds; positive is late. A region that is uncoupled, or over 8 s from the median
+        region, has NaN.
+
+    See Also
+    --------
+    latency, lag_projection
 
     Examples
     --------
@@ -90,21 +95,26 @@ def lag_projection(
 
     Parameters
     ----------
-    series : a (time, regions) array for each subject, or one such array
-        Cleaned and z-scored. Subjects may differ in length. Tables with named columns are put in
-        the order of the first.
+    series : list of arrays of shape (time, regions)
+        An array for each subject, or one such array, cleaned and z-scored. Subjects may differ in
+        length. Tables with named columns are put in the order of the first.
     tr : float
-        Seconds between frames.
-    keep : a (time,) array of truth values for each subject, optional
-        The frames that count.
-    runs : a (time,) array of labels for each subject, optional
-        Each frame's run. No pair of frames joins two runs.
+        The repetition time, in seconds.
+    keep : list of arrays of bool of shape (time,), optional
+        For each subject, true for the frames that count. By default all do.
+    runs : list of arrays of shape (time,), optional
+        For each subject, a label for each frame's run. No pair of frames joins two runs.
 
     Returns
     -------
     Latencies
         ``seconds`` and ``se`` (subjects, regions), and ``mean``, ``low`` and ``high`` (regions,),
-        all in seconds. A region over 4 s from most of those that it is coupled to has NaN.
+        all in seconds; positive is late. A region over 4 s from most of those that it is coupled to
+        has NaN.
+
+    See Also
+    --------
+    whitened_latency, latency
     """
     cohort = list(_cohort(series, keep, runs))
     return _together([projection(values, check_tr(tr), kept, own) for values, kept, own in cohort])

@@ -19,9 +19,27 @@ def lead_lag_volume(
     """Each simplex's determinant of its nodes (columns) at k + 1 frames ``lag`` apart (rows).
 
     Frames run from earlier to later, so order 1 is :func:`lead_lag`, and activity that visits
-    first, second and third in turn is positive. The shape is (time − k · lag, simplices). Unlike
-    the flow, the signal on triangles changes sign when the series does.
+    first, second and third in turn is positive. Unlike the flow, the signal on triangles changes
+    sign when the series does.
 
+    Parameters
+    ----------
+    K : SimplicialComplex
+        The complex.
+    series : array of shape (time, nodes)
+        One unbroken run, usually z-scored as by :func:`clean`.
+    order : int, optional
+        k: 1 for edges, 2 for triangles.
+    lag : int, optional
+        The distance from each of those frames to the next, in frames.
+
+    Returns
+    -------
+    ndarray of shape (time − order · lag, simplices)
+        In the series' unit to the power of k + 1.
+
+    Examples
+    --------
     >>> lead_lag_volume(SimplicialComplex([(0, 1, 2)]), np.eye(3)).tolist()
     [[1.0]]
     """
@@ -51,6 +69,28 @@ def lead_matrix(
     M_ij = ½ ∫ x_i dx_j − x_j dx_i, the signed area that the path (x_i, x_j) sweeps about 0. With
     ``scale="mean"`` it is the mean flow, as in :func:`mean_lead_lag` and ``lead_matrix.tsv``.
 
+    Parameters
+    ----------
+    series : array of shape (time, nodes)
+        Each node's time series, usually z-scored as by :func:`clean`.
+    lag : int, optional
+        The distance between the two frames of a pair, in frames.
+    pairs : array of int of shape (pairs,), optional
+        The earlier frame of each pair to use, as from :func:`frame_pairs`. By default all are used.
+    scale : {"area", "mean"}, optional
+        Half the sum over the pairs of frames, or their mean.
+
+    Returns
+    -------
+    ndarray of shape (nodes, nodes)
+        Antisymmetric, in the square of the series' unit.
+
+    See Also
+    --------
+    cyclic_phases, waves
+
+    Examples
+    --------
     >>> square = [[0, 0], [1, 0], [1, 1], [0, 1], [0, 0]]
     >>> lead_matrix(square).tolist(), lead_matrix(square, scale="mean").tolist()
     ([[0.0, 1.0], [-1.0, 0.0]], [[0.0, 0.5], [-0.5, 0.0]])
@@ -68,6 +108,20 @@ def cyclic_phases(series: ArrayLike) -> Floats:
     These are the angles of the lead matrix's leading eigenvector. Sorted, they give the order in
     which a wave reaches the nodes. The angles themselves are exact only for phases spread evenly
     around the cycle.
+
+    Parameters
+    ----------
+    series : array of shape (time, nodes)
+        One unbroken run, usually z-scored as by :func:`clean`.
+
+    Returns
+    -------
+    ndarray of shape (nodes,)
+        In radians. Positive is later than node 0.
+
+    See Also
+    --------
+    lead_matrix, waves
     """
     matrix = lead_matrix(series)
     if not matrix.any():

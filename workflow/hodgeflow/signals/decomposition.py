@@ -47,6 +47,26 @@ class Potentials:
 def gradient(K: SimplicialComplex, values: ArrayLike, order: int = 0) -> Floats:
     """B_{k+1}ᵀ · values: from nodes, the value at each edge's head minus that at its tail.
 
+    Parameters
+    ----------
+    K : SimplicialComplex
+        The complex.
+    values : array of shape (..., simplices)
+        On the nodes, or on the simplices of ``order``, in any unit.
+    order : int, optional
+        k, the order of the simplices that hold ``values``.
+
+    Returns
+    -------
+    ndarray of shape (..., cofaces)
+        On the edges, or on the simplices of order k + 1, in the unit of ``values``.
+
+    See Also
+    --------
+    divergence, curl, differences
+
+    Examples
+    --------
     >>> gradient(SimplicialComplex([(0, 1)]), [1.0, 4.0]).tolist()
     [3.0]
     """
@@ -56,6 +76,24 @@ def gradient(K: SimplicialComplex, values: ArrayLike, order: int = 0) -> Floats:
 def divergence(K: SimplicialComplex, flow: ArrayLike) -> Floats:
     """B1 · flow: inflow minus outflow at each node, so a sink is positive.
 
+    Parameters
+    ----------
+    K : SimplicialComplex
+        The complex.
+    flow : array of shape (..., edges)
+        In any unit, and positive from an edge's first node to its second.
+
+    Returns
+    -------
+    ndarray of shape (..., nodes)
+        In the flow's unit. For a lead-lag flow, a positive region follows and a negative one leads.
+
+    See Also
+    --------
+    curl, gradient, decompose
+
+    Examples
+    --------
     >>> divergence(SimplicialComplex([(0, 1)]), [2.0]).tolist()
     [-2.0, 2.0]
     """
@@ -65,6 +103,24 @@ def divergence(K: SimplicialComplex, flow: ArrayLike) -> Floats:
 def curl(K: SimplicialComplex, flow: ArrayLike) -> Floats:
     """B2ᵀ · flow: the circulation first → second → third around each triangle.
 
+    Parameters
+    ----------
+    K : SimplicialComplex
+        The complex.
+    flow : array of shape (..., edges)
+        In any unit, and positive from an edge's first node to its second.
+
+    Returns
+    -------
+    ndarray of shape (..., triangles)
+        In the flow's unit.
+
+    See Also
+    --------
+    divergence, decompose
+
+    Examples
+    --------
     >>> curl(SimplicialComplex([(0, 1, 2)]), [1.0, -1.0, 1.0]).tolist()
     [3.0]
     """
@@ -81,6 +137,29 @@ def decompose(
     difference of potentials that fits the flow best by weighted least squares, so a heavy edge
     counts for more, and the curl part lies in im(W⁻¹ B_{k+1}). Only the weights' ratios matter.
 
+    Parameters
+    ----------
+    K : SimplicialComplex
+        The complex.
+    flow : array of shape (..., simplices)
+        A flow on edges, or a signal on the simplices of ``order``, in any unit.
+    order : int, optional
+        The order of the signal's simplices: 0 for nodes, 1 for edges, 2 for triangles.
+    weights : array of shape (simplices,), optional
+        Positive, in any unit. By default all are equal.
+
+    Returns
+    -------
+    Decomposition
+        The parts ``gradient``, ``curl`` and ``harmonic``, each with the shape and unit of ``flow``,
+        which is their sum.
+
+    See Also
+    --------
+    potentials, eigenbasis, lead_lag_energy
+
+    Examples
+    --------
     >>> parts = decompose(SimplicialComplex([(0, 1, 2)]), [3.0, 0.0, 0.0])
     >>> parts.gradient.round(9).tolist(), parts.curl.round(9).tolist()
     ([2.0, 1.0, -1.0], [1.0, -1.0, 1.0])
@@ -115,6 +194,30 @@ def potentials(
     ``weights`` are as in :func:`decompose`. On edges ``lower`` then solves B1 W B1ᵀ x = B1 W flow,
     as in HodgeRank, and does not depend on the weights' unit; ``upper`` is proportional to it.
 
+    Parameters
+    ----------
+    K : SimplicialComplex
+        The complex.
+    flow : array of shape (..., simplices)
+        A flow on edges, or a signal on the simplices of ``order``, in any unit.
+    order : int, optional
+        The order of the signal's simplices: 0 for nodes, 1 for edges, 2 for triangles.
+    weights : array of shape (simplices,), optional
+        Positive, in any unit. By default all are equal.
+
+    Returns
+    -------
+    Potentials
+        For a flow on edges, ``lower`` (..., nodes) and ``upper`` (..., triangles). Both are in the
+        flow's unit, and ``upper`` in that times the weights' unit if there are weights. The
+        gradient part runs from low to high ``lower``.
+
+    See Also
+    --------
+    decompose
+
+    Examples
+    --------
     >>> found = potentials(SimplicialComplex([(0, 1, 2)]), [3.0, 0.0, 0.0])
     >>> (found.lower.round(9) + 0).tolist(), found.upper.round(9).tolist()
     ([-1.0, 1.0, 0.0], [1.0])

@@ -83,23 +83,28 @@ def null_energy(
     Parameters
     ----------
     K : SimplicialComplex
-        Its nodes are the regions.
-    series : (time, regions) array
-        Cleaned and z-scored.
-    lag : int
-        In frames.
-    keep : (time,) array of truth values, optional
-        The frames that count.
-    runs : (time,) array of labels, optional
-        Each frame's run. No stretch joins two runs.
-    pairs : (pairs,) array of frame numbers, optional
+        The complex.
+    series : array of shape (time, nodes)
+        Each node's time series, z-scored as by :func:`clean`.
+    lag : int, optional
+        The distance between the two frames of a pair, in frames.
+    keep : array of bool of shape (time,), optional
+        True for the frames that count. By default all do.
+    runs : array of shape (time,), optional
+        A label for each frame's run. No pair of frames joins two runs.
+    pairs : array of int of shape (pairs,), optional
         The earlier frames of the pairs to use; by default those that ``keep`` and ``runs`` allow.
         Where only some pairs of a stretch are used, all of them count in that proportion.
 
     Returns
     -------
     Energy
-        In squared products of z-scores. Its ``curl_share`` is the null of the series' own.
+        The numbers ``gradient``, ``curl`` and ``harmonic``, in squared products of z-scores. Its
+        ``curl_share`` is the null of the series' own.
+
+    See Also
+    --------
+    lead_lag_energy, curl_share_null
 
     Examples
     --------

@@ -19,8 +19,26 @@ def project_field(
 ) -> Floats:
     """The field's integral along each edge, ½ (v_i + v_j) · (p_j − p_i); exact if it is linear.
 
-    ``field`` holds a vector at each node, (..., N, dimensions), or makes them from ``points``.
+    Parameters
+    ----------
+    K : SimplicialComplex
+        The complex.
+    points : array of shape (nodes, dimensions)
+        Each node's position, in any unit of length.
+    field : array of shape (..., nodes, dimensions) or callable
+        A vector at each node, in any unit, or a function that makes them from ``points``.
 
+    Returns
+    -------
+    ndarray of shape (..., edges)
+        A flow, in the field's unit times the unit of length.
+
+    See Also
+    --------
+    whitney
+
+    Examples
+    --------
     >>> project_field(SimplicialComplex([(0, 1)]), [[0, 0], [2, 0]], [[3, 1], [3, 1]]).tolist()
     [6.0]
     """
@@ -45,11 +63,32 @@ def whitney(
     flow: ArrayLike,
     at: ArrayLike = (1 / 3, 1 / 3, 1 / 3),
 ) -> Floats:
-    """A flow as a vector in each triangle, (..., T, dimensions): Σ e_ij (λ_i ∇λ_j − λ_j ∇λ_i).
+    """A flow as a vector in each triangle: Σ e_ij (λ_i ∇λ_j − λ_j ∇λ_i).
 
-    ``at`` holds the barycentric coordinates λ, by default those of the centre. On a surface in
-    space the vectors lie in their triangles.
+    On a surface in space the vectors lie in their triangles.
 
+    Parameters
+    ----------
+    K : SimplicialComplex
+        The complex.
+    points : array of shape (nodes, dimensions)
+        Each node's position, in any unit of length.
+    flow : array of shape (..., edges)
+        In any unit, and positive from an edge's first node to its second.
+    at : array of shape (3,), optional
+        The barycentric coordinates λ, which sum to 1. By default they are those of the centre.
+
+    Returns
+    -------
+    ndarray of shape (..., triangles, dimensions)
+        In the flow's unit per unit of length.
+
+    See Also
+    --------
+    project_field, plot_whitney
+
+    Examples
+    --------
     >>> K = SimplicialComplex([(0, 1, 2)])
     >>> whitney(K, [[0, 0], [1, 0], [0, 1]], [2.0, 5.0, 3.0]).round(9).tolist()
     [[2.0, 5.0]]

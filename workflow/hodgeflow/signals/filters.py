@@ -38,6 +38,18 @@ class Filter:
     """q for the curl modes."""
 
     def __call__(self, signal: ArrayLike) -> Floats:
+        """Filter a signal.
+
+        Parameters
+        ----------
+        signal : array of shape (..., simplices)
+            On the filter's simplices, in any unit.
+
+        Returns
+        -------
+        ndarray of shape (..., simplices)
+            The filtered signal, in the same unit.
+        """
         values = self.K.check_signal(signal, self.order)
         columns = as_columns(values)
         down = _shift_and_sum(self.K.boundary(self.order).T, self.down, columns)
@@ -45,7 +57,20 @@ class Filter:
         return (self.harmonic * columns + down + up).T.reshape(values.shape)
 
     def response(self, frequencies: ArrayLike, kinds: ArrayLike) -> Floats:
-        """The gain at each frequency, given one kind for all or a kind for each."""
+        """The gain at each frequency, given one kind for all or a kind for each.
+
+        Parameters
+        ----------
+        frequencies : array of shape (modes,)
+            Eigenvalues of the Laplacian, without unit.
+        kinds : str or array of str of shape (modes,)
+            ``"gradient"``, ``"curl"`` or ``"harmonic"``.
+
+        Returns
+        -------
+        ndarray of shape (modes,)
+            The factor by which the filter multiplies each such mode.
+        """
         frequencies, kinds = together({"frequencies": frequencies, "kinds": kinds})
         values, kind = finite(frequencies, "frequencies"), np.asarray(kinds)
         if not np.isin(kind, KINDS).all():
@@ -63,8 +88,33 @@ def polynomial_filter(
     up: ArrayLike = (),
     order: int = 1,
 ) -> Filter:
-    """The filter with these h, α_1, α_2, ... (``down``) and β_1, β_2, ... (``up``).
+    """The filter H = h I + Σ α_m L_down^m + Σ β_n L_up^n.
 
+    Parameters
+    ----------
+    K : SimplicialComplex
+        The complex.
+    harmonic : float, optional
+        h, which is the gain of the harmonic modes.
+    down : array of shape (powers,), optional
+        α_1, α_2, ..., which act on the gradient modes.
+    up : array of shape (powers,), optional
+        β_1, β_2, ..., which act on the curl modes.
+    order : int, optional
+        The order of the signal's simplices: 0 for nodes, 1 for edges, 2 for triangles.
+
+    Returns
+    -------
+    Filter
+        Call it on a signal of shape (..., simplices) to get the filtered one. Its ``response``
+        gives the gains.
+
+    See Also
+    --------
+    chebyshev_filter, least_squares_filter
+
+    Examples
+    --------
     >>> remove_curl = polynomial_filter(SimplicialComplex([(0, 1, 2)]), 1, up=[-1 / 3])
     >>> remove_curl([3.0, 0.0, 0.0]).round(9).tolist()
     [2.0, 1.0, -1.0]
@@ -94,6 +144,34 @@ def chebyshev_filter(
 
     It needs only the largest frequencies. The range starts at ``lowest``: where a gain does not
     tend to ``harmonic`` at frequency 0, give the lowest nonzero frequency or a little less.
+
+    Parameters
+    ----------
+    K : SimplicialComplex
+        The complex.
+    gradient : float or callable
+        The wanted gain of the gradient modes, or a function from an array of frequencies
+        (eigenvalues) to gains.
+    curl : float or callable
+        The same for the curl modes.
+    harmonic : float
+        The gain of the harmonic modes.
+    degree : int, optional
+        The highest power of each Laplacian.
+    order : int, optional
+        The order of the signal's simplices: 0 for nodes, 1 for edges, 2 for triangles.
+    lowest : float, optional
+        The frequency at which the range starts.
+
+    Returns
+    -------
+    Filter
+        Call it on a signal of shape (..., simplices) to get the filtered one. Its ``response``
+        gives the gains.
+
+    See Also
+    --------
+    least_squares_filter, spectral_filter
     """
     points = chebpts1(whole(degree, "degree", 1))
     series = []
@@ -121,6 +199,34 @@ def least_squares_filter(
 
     It is exact once ``degree`` reaches the number of distinct frequencies. With ``grid``, the fit
     is over those frequencies instead and no mode is computed; it must span the spectrum.
+
+    Parameters
+    ----------
+    K : SimplicialComplex
+        The complex.
+    gradient : float or callable
+        The wanted gain of the gradient modes, or a function from an array of frequencies
+        (eigenvalues) to gains.
+    curl : float or callable
+        The same for the curl modes.
+    harmonic : float
+        The gain of the harmonic modes.
+    degree : int, optional
+        The highest power of each Laplacian.
+    order : int, optional
+        The order of the signal's simplices: 0 for nodes, 1 for edges, 2 for triangles.
+    grid : array of shape (frequencies,), optional
+        The frequencies at which to fit. By default they are those of the modes.
+
+    Returns
+    -------
+    Filter
+        Call it on a signal of shape (..., simplices) to get the filtered one. Its ``response``
+        gives the gains.
+
+    See Also
+    --------
+    chebyshev_filter, spectral_filter
     """
     whole(degree, "degree", 1)
     if grid is None:
@@ -145,6 +251,29 @@ def component_filter(
 
     Its degree is the least that keeps every gain within ``tolerance`` of 0 or 1.
 
+    Parameters
+    ----------
+    K : SimplicialComplex
+        The complex.
+    kind : {"gradient", "curl", "harmonic"}
+        The part to keep.
+    tolerance : float, optional
+        The largest error in any gain, from 1e-10 to below 1.
+    order : int, optional
+        The order of the signal's simplices: 0 for nodes, 1 for edges, 2 for triangles.
+
+    Returns
+    -------
+    Filter
+        Call it on a signal of shape (..., simplices) to get the filtered one. Its ``response``
+        gives the gains.
+
+    See Also
+    --------
+    decompose
+
+    Examples
+    --------
     >>> component_filter(SimplicialComplex([(0, 1, 2)]), "curl")([3.0, 0, 0]).round(4).tolist()
     [1.0, -1.0, 1.0]
     """

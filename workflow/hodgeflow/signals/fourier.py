@@ -16,6 +16,24 @@ def fourier(basis: Eigenbasis, signal: ArrayLike) -> Floats:
 
     For a basis with weights W it is UᵀWx, and the squares sum to the weighted energy Σ w x².
 
+    Parameters
+    ----------
+    basis : Eigenbasis
+        The modes, from :func:`eigenbasis`.
+    signal : array of shape (..., simplices)
+        On the simplices of the basis, in any unit.
+
+    Returns
+    -------
+    ndarray of shape (..., modes)
+        In the signal's unit, times the root of the weights' unit if the basis has weights.
+
+    See Also
+    --------
+    inverse_fourier, plot_spectrum
+
+    Examples
+    --------
     >>> from hodgeflow import eigenbasis
     >>> basis = eigenbasis(SimplicialComplex([(0, 1), (1, 2), (0, 2)]))
     >>> (fourier(basis, [1.0, -1.0, 1.0]) ** 2).round(9).tolist(), basis.kinds.tolist()
@@ -26,14 +44,46 @@ def fourier(basis: Eigenbasis, signal: ArrayLike) -> Floats:
 
 
 def inverse_fourier(basis: Eigenbasis, coefficients: ArrayLike) -> Floats:
-    """U x̃: the signal with these coefficients."""
+    """U x̃: the signal with these coefficients.
+
+    Parameters
+    ----------
+    basis : Eigenbasis
+        All the modes, from :func:`eigenbasis`.
+    coefficients : array of shape (..., modes)
+        In any unit, as from :func:`fourier`.
+
+    Returns
+    -------
+    ndarray of shape (..., simplices)
+        The signal, in the unit that it had before :func:`fourier`.
+    """
     require_complete(basis)
     coefficients = basis.by_mode(coefficients, "coefficients")
     return _checked(coefficients, len(basis.values), "coefficients") @ basis.vectors.T
 
 
 def spectral_filter(basis: Eigenbasis, signal: ArrayLike, response: ArrayLike) -> Floats:
-    """U diag(response) Uᵀx, with a gain for each mode; U diag(response) UᵀWx with weights."""
+    """U diag(response) Uᵀx, with a gain for each mode; U diag(response) UᵀWx with weights.
+
+    Parameters
+    ----------
+    basis : Eigenbasis
+        All the modes, from :func:`eigenbasis`.
+    signal : array of shape (..., simplices)
+        On the simplices of the basis, in any unit.
+    response : array of shape (..., modes)
+        The factor by which to multiply each mode. Leading axes broadcast with the signal's.
+
+    Returns
+    -------
+    ndarray of shape (..., simplices)
+        The filtered signal, in the same unit.
+
+    See Also
+    --------
+    chebyshev_filter
+    """
     gains = _checked(basis.by_mode(response, "response"), len(basis.values), "response")
     return inverse_fourier(basis, gains * fourier(basis, signal))
 
@@ -41,6 +91,22 @@ def spectral_filter(basis: Eigenbasis, signal: ArrayLike, response: ArrayLike) -
 def variation(K: SimplicialComplex, signal: ArrayLike, order: int = 1) -> Floats:
     """xᵀ L_k x = ‖divergence‖² + ‖curl‖². For an unweighted mode, that is its frequency.
 
+    Parameters
+    ----------
+    K : SimplicialComplex
+        The complex.
+    signal : array of shape (..., simplices)
+        A flow on edges, or a signal on the simplices of ``order``, in any unit.
+    order : int, optional
+        The order of the signal's simplices: 0 for nodes, 1 for edges, 2 for triangles.
+
+    Returns
+    -------
+    ndarray of shape (...)
+        A number for each signal, in the square of its unit.
+
+    Examples
+    --------
     >>> float(variation(SimplicialComplex([(0, 1, 2)]), [1.0, -1.0, 1.0]))
     9.0
     """
@@ -62,11 +128,34 @@ class Hodgelets:
     """Bands × modes. The squares sum to 1 over the bands, so the transform keeps energy."""
 
     def transform(self, signal: ArrayLike) -> Floats:
-        """Coefficients (..., bands, simplices). Those of a unit impulse are its wavelets."""
+        """The wavelet coefficients of a signal. Those of a unit impulse are its wavelets.
+
+        Parameters
+        ----------
+        signal : array of shape (..., simplices)
+            On the simplices of the basis, in any unit.
+
+        Returns
+        -------
+        ndarray of shape (..., bands, simplices)
+            In the signal's unit.
+        """
         spectrum = fourier(self.basis, signal)[..., None, :]
         return inverse_fourier(self.basis, self.responses * spectrum)
 
     def inverse(self, coefficients: ArrayLike) -> Floats:
+        """The signal with these wavelet coefficients.
+
+        Parameters
+        ----------
+        coefficients : array of shape (..., bands, simplices)
+            As from :meth:`transform`, in any unit.
+
+        Returns
+        -------
+        ndarray of shape (..., simplices)
+            In the coefficients' unit.
+        """
         spectra = fourier(self.basis, coefficients)
         if spectra.shape[-2:] != self.responses.shape:
             raise ValueError(f"coefficients must end in the shape {self.responses.shape}")
@@ -79,6 +168,19 @@ def hodgelets(basis: Eigenbasis, scales: int = 4) -> Hodgelets:
     The gradient and the curl spectrum are each covered by ``scales`` cosine windows, evenly spaced
     in log frequency. A kind with one frequency, as the harmonic is, has one band. With a
     weighted basis, the energy that is kept is the weighted one.
+
+    Parameters
+    ----------
+    basis : Eigenbasis
+        All the modes, from :func:`eigenbasis`.
+    scales : int, optional
+        The number of bands for the gradient modes, and again for the curl modes.
+
+    Returns
+    -------
+    Hodgelets
+        Its ``transform`` and ``inverse`` act on signals. ``kinds`` and ``centres`` (bands,)
+        describe the bands, and ``responses`` (bands, modes) holds their gains.
     """
     require_complete(basis)
     whole(scales, "scales", 1)

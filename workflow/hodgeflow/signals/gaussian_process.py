@@ -36,6 +36,27 @@ def gaussian_process(
     ν; ``np.inf`` gives the diffusion kernel σ² exp(−ℓλ). The σ and ℓ of each kind and the noise
     are fitted by marginal likelihood. A weighted basis changes the prior alone: the noise is still
     the same on every simplex.
+
+    Parameters
+    ----------
+    basis : Eigenbasis
+        All the modes, from :func:`eigenbasis`.
+    signal : array of shape (simplices,)
+        In any unit. Where it is not known it may hold anything, NaN too.
+    known : array of bool of shape (simplices,)
+        True where the signal was measured.
+    smoothness : float, optional
+        ν, above 0 and without unit.
+
+    Returns
+    -------
+    Posterior
+        ``mean`` and ``sd`` (simplices,) and the number ``noise``, all in the signal's unit, and the
+        prior ``variances`` (modes,) of its Fourier coefficients.
+
+    See Also
+    --------
+    interpolate
     """
     require_complete(basis)
     signal, known = basis.align(signal, "signal"), basis.align(known, "known", oriented=False)

@@ -117,12 +117,43 @@ def latency(
     group: Template | None = None,
     errors: bool = False,
 ) -> Latency:
-    """Fit one subject's latencies to z-scored series. ``lag`` is that of the residual flow only.
+    """Fit one subject's latencies to the delays on the edges.
 
-    Without a ``group`` the subject is its own template, which is much less stable. Latencies are
-    relative, so only the largest set of regions that coupled edges join gets any. With
-    ``errors``, the result also has their standard errors.
+    Latencies are relative, so only the largest set of regions that coupled edges join gets any.
 
+    Parameters
+    ----------
+    K : SimplicialComplex
+        The complex.
+    series : array of shape (time, nodes)
+        Each node's time series, z-scored as by :func:`clean`.
+    tr : float
+        The repetition time, in seconds.
+    lag : int, optional
+        The lag of the residual flow, in frames. The latencies do not depend on it.
+    keep : array of bool of shape (time,), optional
+        True for the frames that count. By default all do.
+    runs : array of shape (time,), optional
+        A label for each frame's run. No pair of frames joins two runs.
+    group : Template, optional
+        The group's fit, from ``hodgeflow.signals.latency.template``. Without it the subject is its
+        own template, which is much less stable.
+    errors : bool, optional
+        Whether to compute standard errors too.
+
+    Returns
+    -------
+    Latency
+        ``seconds`` (nodes,) is positive for late, has mean zero, and is NaN where a region is too
+        weakly coupled. ``se`` (nodes,) is in seconds too, or None. ``residual`` (edges,) is the
+        mean flow that the latencies leave, a difference of correlations.
+
+    See Also
+    --------
+    whitened_latency, lag_projection
+
+    Examples
+    --------
     >>> time = np.arange(5000.0)[:, None] - [0.0, 1.5]
     >>> series = sum(np.sin(time * speed) for speed in np.linspace(0.1, 0.6, 12))
     >>> latency(SimplicialComplex([(0, 1)]), series, tr=1.0).seconds.round(2).tolist()

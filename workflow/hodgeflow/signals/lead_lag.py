@@ -58,8 +58,26 @@ class Summary:
 def frame_pairs(keep: ArrayLike, lag: int = 1, runs: ArrayLike | None = None) -> Ints:
     """The frames t for which t and t + lag are both kept and, given ``runs``, in one run.
 
-    ``keep`` and ``runs`` have one entry a frame, censored frames included.
+    Parameters
+    ----------
+    keep : array of bool of shape (time,)
+        An entry for every frame, censored ones included: true or 1 for those that count.
+    lag : int, optional
+        The distance between the two frames of a pair, in frames.
+    runs : array of shape (time,), optional
+        A label for each frame's run. No pair of frames joins two runs.
 
+    Returns
+    -------
+    ndarray of int of shape (pairs,)
+        The earlier frame of each pair, counted from 0. Other functions take it as ``pairs``.
+
+    See Also
+    --------
+    lead_lag
+
+    Examples
+    --------
     >>> frame_pairs([1, 1, 0, 1, 1, 1, 1], runs=[0, 0, 0, 0, 0, 1, 1]).tolist()
     [0, 3, 5]
     """
@@ -133,8 +151,31 @@ def _frames(by_node: Floats, frames: Ints) -> Floats:
 def lead_lag(
     K: SimplicialComplex, series: ArrayLike, lag: int = 1, pairs: ArrayLike | None = None
 ) -> Floats:
-    """The flow on every edge for every pair of frames, ``(time − lag, E)``.
+    """The lead-lag flow e_ij[t] = x_i[t] x_j[t+lag] − x_j[t] x_i[t+lag] on every edge.
 
+    Parameters
+    ----------
+    K : SimplicialComplex
+        The complex.
+    series : array of shape (time, nodes)
+        Each node's time series, usually z-scored as by :func:`clean`.
+    lag : int, optional
+        The distance between the two frames of a pair, in frames.
+    pairs : array of int of shape (pairs,), optional
+        The earlier frame of each pair to use, as from :func:`frame_pairs`. By default all are used.
+
+    Returns
+    -------
+    ndarray of shape (pairs, edges)
+        In the square of the series' unit, and positive when an edge's first node leads its second.
+        By default there are time − lag pairs.
+
+    See Also
+    --------
+    mean_lead_lag, lead_lag_energy, decompose
+
+    Examples
+    --------
     >>> lead_lag(SimplicialComplex([(0, 1)]), [[1, 0], [0, 1]]).tolist()
     [[1.0]]
     """
@@ -144,7 +185,30 @@ def lead_lag(
 def mean_lead_lag(
     K: SimplicialComplex, series: ArrayLike, lag: int = 1, pairs: ArrayLike | None = None
 ) -> Floats:
-    """The time-mean flow ``(E,)``: the antisymmetric part of xᵀΔ."""
+    """The mean of :func:`lead_lag` over time, without forming the flow.
+
+    With x the earlier frames and Δ the steps to the later ones, it is (xᵀΔ − Δᵀx) / pairs.
+
+    Parameters
+    ----------
+    K : SimplicialComplex
+        The complex.
+    series : array of shape (time, nodes)
+        Each node's time series, usually z-scored as by :func:`clean`.
+    lag : int, optional
+        The distance between the two frames of a pair, in frames.
+    pairs : array of int of shape (pairs,), optional
+        The earlier frame of each pair to use, as from :func:`frame_pairs`. By default all are used.
+
+    Returns
+    -------
+    ndarray of shape (edges,)
+        In the square of the series' unit, and positive when an edge's first node leads its second.
+
+    See Also
+    --------
+    lagged_correlation, lead_matrix
+    """
     x, delta = steps(K, series, lag, pairs)
     tail, head = K.simplices(1).T
     products = x @ delta.T
@@ -154,7 +218,30 @@ def mean_lead_lag(
 def lagged_correlation(
     K: SimplicialComplex, series: ArrayLike, lag: int = 1, pairs: ArrayLike | None = None
 ) -> tuple[Floats, Floats]:
-    """r(lag) and r(−lag) on each edge, for z-scored series. Their difference is the mean flow."""
+    """r(lag) and r(−lag) on each edge, for z-scored series. Their difference is the mean flow.
+
+    Parameters
+    ----------
+    K : SimplicialComplex
+        The complex.
+    series : array of shape (time, nodes)
+        Each node's time series, z-scored as by :func:`clean`.
+    lag : int, optional
+        The distance between the two frames of a pair, in frames.
+    pairs : array of int of shape (pairs,), optional
+        The earlier frame of each pair to use, as from :func:`frame_pairs`. By default all are used.
+
+    Returns
+    -------
+    forward : ndarray of shape (edges,)
+        r(lag), the mean of x_i[t] x_j[t+lag], for an edge from i to j.
+    backward : ndarray of shape (edges,)
+        r(−lag), the mean of x_j[t] x_i[t+lag].
+
+    See Also
+    --------
+    mean_lead_lag
+    """
     by_node, first = checked(K, series, lag, pairs)
     if far_from_z_scores(by_node.T, first):
         raise ValueError(f"series is far from z-scored, so these are no correlations: {REMEDY}")
@@ -169,6 +256,27 @@ def lead_lag_energy(
     With adjacency A the divergence series is D = Δ ∘ (Ax) − x ∘ (AΔ), the gradient energy is
     ⟨L0⁺, DDᵀ⟩ and the total is ⟨A, x²(Δ²)ᵀ − (xΔ)(xΔ)ᵀ⟩. The cheaper of the harmonic and curl
     energies is computed from the flow on the edges that it needs, and the other is the rest.
+
+    Parameters
+    ----------
+    K : SimplicialComplex
+        The complex.
+    series : array of shape (time, nodes)
+        Each node's time series, usually z-scored as by :func:`clean`.
+    lag : int, optional
+        The distance between the two frames of a pair, in frames.
+    pairs : array of int of shape (pairs,), optional
+        The earlier frame of each pair to use, as from :func:`frame_pairs`. By default all are used.
+
+    Returns
+    -------
+    Energy
+        The numbers ``gradient``, ``curl`` and ``harmonic``: sums of squares over edges and pairs of
+        frames, in the fourth power of the series' unit. ``curl_share`` is curl / (curl + gradient).
+
+    See Also
+    --------
+    null_energy, lead_lag_summary
     """
     return _energy(K, *checked(K, series, lag, pairs), lag)
 
@@ -178,6 +286,25 @@ def lead_lag_summary(
 ) -> Summary:
     """The energies, the lagged correlations and the mean flow in one go.
 
+    Parameters
+    ----------
+    K : SimplicialComplex
+        The complex.
+    series : array of shape (time, nodes)
+        Each node's time series, z-scored as by :func:`clean`.
+    lag : int, optional
+        The distance between the two frames of a pair, in frames.
+    pairs : array of int of shape (pairs,), optional
+        The earlier frame of each pair to use, as from :func:`frame_pairs`. By default all are used.
+
+    Returns
+    -------
+    Summary
+        ``energy`` as from :func:`lead_lag_energy`, the correlations ``forward`` and ``backward``
+        (edges,) as from :func:`lagged_correlation`, and their difference ``flow`` (edges,).
+
+    Examples
+    --------
     >>> summary = lead_lag_summary(SimplicialComplex([(0, 1)]), [[2, 0], [0, 1]])
     >>> summary.flow.tolist(), round(summary.energy.gradient, 9)
     ([2.0], 4.0)

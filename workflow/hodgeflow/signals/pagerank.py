@@ -19,6 +19,26 @@ def pagerank_flow(
 
     For shift > 2, (shift − 2) π is the net flow of the walk on oriented edges that goes on with
     probability 2/shift and otherwise starts again. A small shift stresses the holes.
+
+    Parameters
+    ----------
+    K : SimplicialComplex
+        The complex.
+    start : array of shape (..., simplices)
+        The flow to spread, in any unit.
+    shift : float, optional
+        Above 0 and without unit. A smaller one lets the flow spread further.
+    order : int, optional
+        The order of the signal's simplices: 0 for nodes, 1 for edges, 2 for triangles.
+
+    Returns
+    -------
+    ndarray of shape (..., simplices)
+        π, in the unit of ``start``.
+
+    See Also
+    --------
+    edge_pagerank, random_walk_laplacian
     """
     values, solve = K.check_signal(start, order, "start"), _solver(K, shift, order)
     result = np.empty_like(values)
@@ -32,6 +52,22 @@ def edge_pagerank(K: SimplicialComplex, shift: float = 0.01, order: int = 1) -> 
 
     It takes one solve for each edge, and does not depend on orientation.
 
+    Parameters
+    ----------
+    K : SimplicialComplex
+        The complex.
+    shift : float, optional
+        Above 0 and without unit. A smaller one lets the flow spread further.
+    order : int, optional
+        The order of the simplices: 0 for nodes, 1 for edges, 2 for triangles.
+
+    Returns
+    -------
+    ndarray of shape (simplices,)
+        Positive and without unit.
+
+    Examples
+    --------
     >>> ranks = edge_pagerank(SimplicialComplex([(0, 1), (1, 2), (0, 2), (2, 3)]))
     >>> (ranks > 10).tolist()  # the edges around the hole
     [True, True, True, False]

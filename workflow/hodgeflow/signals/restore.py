@@ -22,6 +22,30 @@ def denoise(
 
     That is the low-pass filter (I + down · L_down + up · L_up)⁻¹ y.
 
+    Parameters
+    ----------
+    K : SimplicialComplex
+        The complex.
+    signal : array of shape (..., simplices)
+        A flow on edges, or a signal on the simplices of ``order``, in any unit.
+    down : float, optional
+        The weight of the penalty on divergence, zero or more and without unit.
+    up : float, optional
+        The same for curl.
+    order : int, optional
+        The order of the signal's simplices: 0 for nodes, 1 for edges, 2 for triangles.
+
+    Returns
+    -------
+    ndarray of shape (..., simplices)
+        x, in the unit of the signal y.
+
+    See Also
+    --------
+    trend_filter, interpolate
+
+    Examples
+    --------
     >>> denoise(SimplicialComplex([(0, 1, 2)]), [4.0, -4.0, 4.0]).round(9).tolist()
     [1.0, -1.0, 1.0]
     """
@@ -39,6 +63,26 @@ def trend_filter(
 
     Unlike :func:`denoise` it keeps a few strong sources and eddies, and sets the rest to zero.
 
+    Parameters
+    ----------
+    K : SimplicialComplex
+        The complex.
+    signal : array of shape (..., simplices)
+        A flow on edges, or a signal on the simplices of ``order``, in any unit.
+    down : float, optional
+        The weight of the penalty on divergence, zero or more and in the signal's unit.
+    up : float, optional
+        The same for curl.
+    order : int, optional
+        The order of the signal's simplices: 0 for nodes, 1 for edges, 2 for triangles.
+
+    Returns
+    -------
+    ndarray of shape (..., simplices)
+        x, in the unit of the signal y.
+
+    Examples
+    --------
     >>> trend_filter(SimplicialComplex([(0, 1, 2)]), [4.0, -4.0, 4.0]).round(6).tolist()
     [3.0, -3.0, 3.0]
     """
@@ -61,9 +105,34 @@ def interpolate(
 ) -> Floats:
     """Keep the ``known`` values and choose the others for least down ‖div x‖² + up ‖curl x‖².
 
-    ``known`` is a mask of the simplices; elsewhere ``signal`` may hold anything, NaN too. Where the
-    known values do not settle the others, the smallest solution comes with a warning.
+    Where the known values do not settle the others, the smallest solution comes with a warning.
 
+    Parameters
+    ----------
+    K : SimplicialComplex
+        The complex.
+    signal : array of shape (..., simplices)
+        In any unit. Where it is not known it may hold anything, NaN too.
+    known : array of bool of shape (simplices,)
+        True where the signal was measured.
+    down : float, optional
+        The weight of the penalty on divergence, zero or more. Only its ratio to ``up`` matters.
+    up : float, optional
+        The same for curl.
+    order : int, optional
+        The order of the signal's simplices: 0 for nodes, 1 for edges, 2 for triangles.
+
+    Returns
+    -------
+    ndarray of shape (..., simplices)
+        The signal with its gaps filled, in the same unit.
+
+    See Also
+    --------
+    gaussian_process, denoise
+
+    Examples
+    --------
     >>> path = SimplicialComplex([(0, 1), (1, 2), (2, 3)])
     >>> interpolate(path, [2.0, np.nan, 2.0], [True, False, True]).round(9).tolist()
     [2.0, 2.0, 2.0]

@@ -43,7 +43,22 @@ class Eigenbasis:
         return self.vectors.shape[0] == self.vectors.shape[1]
 
     def align(self, values: ArrayLike, name: str, oriented: bool = True) -> ArrayLike:
-        """Labelled values in the order of the simplices; plain ones as they are."""
+        """Labelled values in the order of the simplices; plain ones as they are.
+
+        Parameters
+        ----------
+        values : array of shape (..., simplices)
+            A signal, in any unit.
+        name : str
+            What an error calls it.
+        oriented : bool, optional
+            Whether a value labelled against its simplex's orientation changes sign.
+
+        Returns
+        -------
+        array of shape (..., simplices)
+            The values, in order.
+        """
         if self.domain is not None:
             return by_simplex(self.domain[0], values, self.domain[1], name, oriented)
         if names_of(values, -1):
@@ -51,7 +66,20 @@ class Eigenbasis:
         return values
 
     def by_mode(self, values: ArrayLike, name: str) -> ArrayLike:
-        """Values labelled with the modes' numbers in that order; others as they are."""
+        """Values labelled with the modes' numbers in that order; others as they are.
+
+        Parameters
+        ----------
+        values : array of shape (..., modes)
+            A value for each mode, in any unit.
+        name : str
+            What an error calls them.
+
+        Returns
+        -------
+        array of shape (..., modes)
+            The values, in order.
+        """
         return along(values, -1, range(len(self.values)), name, "the modes' numbers")
 
 
@@ -78,6 +106,29 @@ def eigenbasis(
     Signs: a gradient mode flows into the node where its potential is largest in size; in any
     other mode the largest entry is positive. Within a repeated eigenvalue the basis is arbitrary.
 
+    Parameters
+    ----------
+    K : SimplicialComplex
+        The complex.
+    order : int, optional
+        The order of the simplices: 0 for nodes, 1 for edges, 2 for triangles.
+    curl_ends : int, optional
+        How many curl modes to compute at each end of their spectrum.
+    weights : array of shape (simplices,), optional
+        Positive, in any unit. By default all are 1.
+
+    Returns
+    -------
+    Eigenbasis
+        The eigenvalues or frequencies ``values`` (modes,), the ``vectors`` (simplices, modes) and
+        the ``kinds`` (modes,): harmonic, then gradient, then curl, each by increasing eigenvalue.
+
+    See Also
+    --------
+    fourier, decompose
+
+    Examples
+    --------
     >>> basis = eigenbasis(SimplicialComplex([(0, 1, 2)]))
     >>> basis.values.round(9).tolist(), basis.kinds.tolist()
     ([3.0, 3.0, 3.0], ['gradient', 'gradient', 'curl'])

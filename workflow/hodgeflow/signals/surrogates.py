@@ -67,7 +67,37 @@ def curl_share_null(
 ) -> Floats:
     """The curl share of ``count`` surrogates, each measured on the same pairs as the data.
 
-    ``pairs`` defaults to those that ``keep`` and ``runs`` allow.
+    The surrogates are time-reversible: they keep the spectra and the zero-lag covariance, and on
+    average no region leads another.
+
+    Parameters
+    ----------
+    K : SimplicialComplex
+        The complex.
+    series : array of shape (time, nodes)
+        Each node's time series, z-scored as by :func:`clean`.
+    lag : int, optional
+        The distance between the two frames of a pair, in frames.
+    keep : array of bool of shape (time,), optional
+        True for the frames that count. By default all do.
+    runs : array of shape (time,), optional
+        A label for each frame's run. No pair of frames joins two runs.
+    pairs : array of int of shape (pairs,), optional
+        The earlier frame of each pair to use. By default they are those that ``keep`` and ``runs``
+        allow.
+    count : int, optional
+        The number of surrogates.
+    seed : int or numpy.random.Generator, optional
+        The source of the random draws.
+
+    Returns
+    -------
+    ndarray of shape (count,)
+        Each surrogate's curl / (curl + gradient), between 0 and 1.
+
+    See Also
+    --------
+    null_energy, lead_lag_energy
     """
     values, kept, runs = censored_series(K, series, keep, runs)
     used = frame_pairs(kept, lag, runs) if pairs is None else pairs

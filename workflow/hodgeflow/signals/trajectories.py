@@ -19,6 +19,24 @@ from hodgeflow.topology.subspaces import harmonic_basis
 def trajectory_flow(K: SimplicialComplex, path: Iterable[Hashable]) -> Floats:
     """The net number of times that a path of neighbouring nodes runs along each edge.
 
+    Parameters
+    ----------
+    K : SimplicialComplex
+        The complex.
+    path : iterable of labels
+        The nodes in the order visited. An edge must join each to the next, unless it repeats.
+
+    Returns
+    -------
+    ndarray of shape (edges,)
+        Passages from an edge's first node to its second, minus those the other way.
+
+    See Also
+    --------
+    snap_trajectory, harmonic_embedding
+
+    Examples
+    --------
     >>> trajectory_flow(SimplicialComplex([(0, 1, 2)]), [0, 1, 2, 0, 1]).tolist()
     [2.0, -1.0, 1.0]
     """
@@ -31,6 +49,26 @@ def trajectory_flow(K: SimplicialComplex, path: Iterable[Hashable]) -> Floats:
 def snap_trajectory(K: SimplicialComplex, points: ArrayLike, track: ArrayLike) -> list[Hashable]:
     """A path through the nodes nearest to a track of positions, joined by shortest routes.
 
+    Parameters
+    ----------
+    K : SimplicialComplex
+        The complex.
+    points : array of shape (nodes, dimensions)
+        Each node's position, in any unit of length.
+    track : array of shape (positions, dimensions)
+        The positions in the order visited, in the unit of ``points``.
+
+    Returns
+    -------
+    list of labels
+        The nodes in the order visited, each a neighbour of the one before.
+
+    See Also
+    --------
+    trajectory_flow
+
+    Examples
+    --------
     >>> K = SimplicialComplex([(0, 1), (1, 2)])
     >>> snap_trajectory(K, [[0, 0], [1, 0], [2, 0]], [[1.9, 0.2], [0.1, 0.1]])
     [2, 1, 0]
@@ -58,5 +96,23 @@ def harmonic_embedding(K: SimplicialComplex, flow: ArrayLike, order: int = 1) ->
 
     Paths with the same ends that pass each hole on the same side get the same coordinates.
     Distances have a meaning; a single axis need not belong to a single hole.
+
+    Parameters
+    ----------
+    K : SimplicialComplex
+        The complex.
+    flow : array of shape (..., simplices)
+        A flow on edges, or a signal on the simplices of ``order``, in any unit.
+    order : int, optional
+        The order of the signal's simplices: 0 for nodes, 1 for edges, 2 for triangles.
+
+    Returns
+    -------
+    ndarray of shape (..., holes)
+        In the flow's unit. There are ``K.betti(order)`` holes.
+
+    See Also
+    --------
+    trajectory_flow
     """
     return K.check_signal(flow, order, "flow") @ harmonic_basis(K, order)

@@ -90,22 +90,27 @@ def waves(
 
     Parameters
     ----------
-    series
-        For each of five or more subjects, frames × regions, z-scored as by :func:`clean`.
-        DataFrames are matched by their columns, and the maps follow the first one's order.
-    tr
-        The repetition time in seconds.
-    keep
-        For each subject, whether each frame counts, ``(frames,)``. By default all do. The others
-        may be NaN or masked.
-    runs
-        For each subject, each frame's run, ``(frames,)``. By default there is one.
+    series : list of arrays of shape (time, regions)
+        An array for each of five or more subjects, z-scored as by :func:`clean`. DataFrames are
+        matched by their columns, and the maps follow the first one's order.
+    tr : float
+        The repetition time, in seconds.
+    keep : list of arrays of bool of shape (time,), optional
+        For each subject, true for the frames that count. By default all do. The others may be NaN
+        or masked.
+    runs : list of arrays of shape (time,), optional
+        For each subject, a label for each frame's run. No pair of frames joins two runs.
 
     Returns
     -------
     Waves
-        From none to five waves, each with its ``share`` of the flow, its ``extent``, its maps of
-        ``arrival`` in seconds and of ``strength``, and the subjects' ``scores``.
+        From none to five waves. ``share`` of the flow, ``extent``, ``p`` and ``period`` (seconds)
+        have the shape (waves,). The maps ``arrival`` (seconds; positive is late) and ``strength``
+        are (waves, regions), and the subjects' ``scores`` (subjects, waves).
+
+    See Also
+    --------
+    lead_matrix, circulation
 
     Examples
     --------
