@@ -46,6 +46,7 @@ class Circulation:
 
     @property
     def found(self) -> bool:
+        """Whether any loop is significant once delays, shapes and waves are removed."""
         return bool(self.loops) and bool(self.loops[-1].p.min() <= self.alpha)
 
     @property
@@ -57,6 +58,18 @@ class Circulation:
         return [self.corners(i) for i in last.order() if last.p[i] <= self.alpha]
 
     def corners(self, triangle: int) -> tuple[int, ...]:
+        """The regions of one triangle, in the order of its flow.
+
+        Parameters
+        ----------
+        triangle : int
+            Its position among the triangles of ``cliques``.
+
+        Returns
+        -------
+        tuple of int
+            The three regions' positions.
+        """
         own = self.cliques.simplices(2)[triangle]
         return tuple(own[[0, 1, 2] if self.loops[-1].size[triangle] > 0 else [0, 2, 1]].tolist())
 
@@ -135,19 +148,20 @@ def circulation(
 
     Parameters
     ----------
-    K
+    K : SimplicialComplex
         The complex. Every triangle of its graph is tested, filled or not.
-    series
-        For each subject, frames × regions as :func:`clean` gives them, with runs end to end.
-    tr
-        The repetition time in seconds.
-    keep
-        For each subject, whether each frame counts. The others play no part, and may be masked.
-    runs
-        For each subject, the run of each frame.
-    band
+    series : list of arrays of shape (time, nodes)
+        An array for each subject, as :func:`clean` gives them, with runs end to end.
+    tr : float
+        The repetition time, in seconds.
+    keep : list of arrays of bool of shape (time,), optional
+        For each subject, true for the frames that count. The others play no part, and may be
+        masked.
+    runs : list of arrays of shape (time,), optional
+        For each subject, a label for each frame's run. No pair of frames joins two runs.
+    band : (low, high), optional
         The lowest and highest frequency, in Hz.
-    alpha
+    alpha : float, optional
         The family-wise error rate over the triangles.
 
     Returns
@@ -155,6 +169,10 @@ def circulation(
     Circulation
         Its ``verdict`` is ``yes``, ``no`` or ``undecided``, ``triangles`` lists the loops by their
         regions' positions, and ``energy`` holds what each explanation leaves.
+
+    See Also
+    --------
+    waves, null_energy
     """
     if not len(series):
         raise ValueError("series must hold at least one subject")

@@ -39,12 +39,47 @@ def cluster_test(
     strata: ArrayLike | None = None,
     missing: Missing = "raise",
 ) -> Clusters:
-    """Test for connected sets of edges with an effect. ``edges`` holds each test's two nodes.
+    """Test for connected sets of edges with an effect, by the network-based statistic.
 
-    An edge passes if its two-sided parametric p is below ``threshold``. Edges that share a node
-    join whatever their signs, because a flow's sign depends on the order of the nodes.
-    The other arguments are those of :func:`f_model`.
+    Each edge has the test of :func:`f_model`. Edges that share a node join whatever their signs,
+    because a flow's sign depends on the order of the nodes.
 
+    Parameters
+    ----------
+    values : array of shape (subjects, edges) or (subjects, contrasts, edges)
+        In any unit. Many edges may come from an iterator over blocks of the last axis.
+    edges : array of int of shape (edges, 2)
+        The numbers of each edge's two nodes, as from ``K.simplices(1)``.
+    terms : array of shape (subjects, terms) or None
+        The columns to test together, without one for the intercept. None tests the mean.
+    covariates : array of shape (subjects,) or (subjects, covariates), optional
+        Numbers to adjust for, in any units, without a column for the intercept.
+    blocks : array of shape (subjects,), optional
+        A label for each subject's family. Subjects move within their family, and whole families of
+        one size change places.
+    permutations : int, optional
+        The number of random draws. If there are no more distinct ones, all are enumerated.
+    seed : int, optional
+        The seed of the random draws.
+    threshold : float, optional
+        An edge passes if its two-sided parametric p is below this.
+    equal_variance : bool, optional
+        If false, p comes from a bootstrap within the groups that ``strata`` labels.
+    strata : array of shape (subjects,), optional
+        A label for each subject's group, for the bootstrap. By default the groups come from
+        ``terms``.
+    missing : {"raise", "omit"}, optional
+        Whether to refuse NaN, or to test each column on the subjects in whom it is not NaN.
+
+    Returns
+    -------
+    Clusters
+        ``labels`` (edges,) is each edge's cluster: 0 for none and 1 for the largest. ``sizes``, in
+        edges, and the family-wise ``p`` have the shape (clusters,). A p is about a cluster, not its
+        edges.
+
+    Examples
+    --------
     >>> values = np.array([[0, 1, 2, 9, 10, 11], [9, 10, 11, 0, 1, 2], [1, 5, 3, 2, 4, 3]]).T
     >>> found = cluster_test(values, [(0, 1), (1, 2), (2, 3)], [0, 0, 0, 1, 1, 1])
     >>> found.labels.tolist(), found.sizes.tolist(), found.p.tolist()

@@ -56,16 +56,49 @@ def linear_model(
     strata: ArrayLike | None = None,
     missing: Missing = "raise",
 ) -> LinearModel:
-    """Test the slope of each column of ``values`` on ``predictor`` (0 and 1 for two groups).
+    """Test the slope of each column of ``values`` on ``predictor``.
 
-    An intercept is always fitted. ``blocks`` labels each subject's family: see
-    :func:`hodgeflow.stats.exchange.shuffles`. All distinct rearrangements are enumerated when they
-    are no more than ``permutations``; otherwise p = (b + 1)/(B + 1).
+    An intercept is always fitted. With B random draws, of which b are at least as extreme as the
+    data, p = (b + 1)/(B + 1).
 
-    Without ``equal_variance``, p comes from a bootstrap within the groups that ``strata`` labels,
-    by default those of a predictor with two values: see :mod:`hodgeflow.stats.bootstrap`.
-    With ``missing="omit"``, each column is tested on the subjects in whom it is not NaN.
+    Parameters
+    ----------
+    values : array of shape (subjects, tests)
+        In any unit. One test may have the shape (subjects,), and many may come from an iterator
+        over blocks of columns.
+    predictor : array of shape (subjects,)
+        In any unit. With 0 and 1 for two groups, the slope is group 1 minus group 0.
+    covariates : array of shape (subjects,) or (subjects, covariates), optional
+        Numbers to adjust for, in any units, without a column for the intercept.
+    blocks : array of shape (subjects,), optional
+        A label for each subject's family. Subjects move within their family, and whole families of
+        one size change places.
+    permutations : int, optional
+        The number of random draws. If there are no more distinct ones, all are enumerated.
+    seed : int, optional
+        The seed of the random draws.
+    equal_variance : bool, optional
+        If false, p comes from a bootstrap within the groups that ``strata`` labels: see
+        :mod:`hodgeflow.stats.bootstrap`.
+    strata : array of shape (subjects,), optional
+        A label for each subject's group, for the bootstrap. By default the groups are those of a
+        predictor with two values.
+    missing : {"raise", "omit"}, optional
+        Whether to refuse NaN, or to test each column on the subjects in whom it is not NaN.
 
+    Returns
+    -------
+    LinearModel
+        Arrays of shape (tests,). ``estimate``, ``se``, ``ci_low`` and ``ci_high`` are in the
+        values' unit per unit of the predictor. ``t``, ``d``, ``r``, ``n``, the two-sided ``p`` and
+        the corrected ``p_bonferroni``, ``p_maxt`` and ``p_fdr`` have no unit.
+
+    See Also
+    --------
+    paired_model, f_model
+
+    Examples
+    --------
     >>> result = linear_model([1.0, 2.0, 3.0, 7.0, 8.0, 9.0], [0, 0, 0, 1, 1, 1])
     >>> result.estimate.round(9).tolist(), result.p.tolist()
     ([6.0], [0.1])
@@ -93,13 +126,43 @@ def paired_model(
     equal_variance: bool = True,
     missing: Missing = "raise",
 ) -> LinearModel:
-    """Test the mean of each column of ``differences`` (a row a subject) by flipping signs.
+    """Test the mean of each column of ``differences`` by flipping signs.
 
-    Covariates are centred, so the estimate is the difference at their mean. A block flips as one.
-    Flips assume symmetric differences, which skewed conditions of unequal variance do not give.
-    Without ``equal_variance``, p therefore comes from a bootstrap of the subjects.
-    With ``missing="omit"``, each column is tested on the subjects in whom it is not NaN.
+    Covariates are centred, so the estimate is the difference at their mean. Flips assume symmetric
+    differences, which skewed conditions of unequal variance do not give.
 
+    Parameters
+    ----------
+    differences : array of shape (subjects, tests)
+        One condition minus the other, in any unit. One test may have the shape (subjects,), and
+        many may come from an iterator over blocks of columns.
+    subjects : int
+        The number of rows of ``differences``.
+    covariates : array of shape (subjects,) or (subjects, covariates), optional
+        Numbers to adjust for, in any units, without a column for the intercept.
+    blocks : array of shape (subjects,), optional
+        A label for each subject's family. A family flips as one.
+    permutations : int, optional
+        The number of random draws. If there are no more distinct ones, all are enumerated.
+    seed : int, optional
+        The seed of the random draws.
+    equal_variance : bool, optional
+        If false, p comes from a bootstrap of the subjects instead of flips.
+    missing : {"raise", "omit"}, optional
+        Whether to refuse NaN, or to test each column on the subjects in whom it is not NaN.
+
+    Returns
+    -------
+    LinearModel
+        Arrays of shape (tests,), as from :func:`linear_model`. ``estimate`` is the mean difference,
+        in the unit of ``differences``.
+
+    See Also
+    --------
+    sign_flip, linear_model
+
+    Examples
+    --------
     >>> paired_model([1.0, 2.0, 3.0], subjects=3).p.tolist()
     [0.25]
     """

@@ -17,6 +17,18 @@ def icc(measurements: ArrayLike) -> Floats:
     With k repeats, n subjects and the mean squares of subjects, repeats and error, it is
     (S − E)/(S + (k − 1)E + k(R − E)/n). It is NaN where nothing varies or a value is NaN.
 
+    Parameters
+    ----------
+    measurements : array of shape (repeats, subjects, ...)
+        In any unit, with two or more repeats and subjects.
+
+    Returns
+    -------
+    ndarray of shape (...)
+        The intraclass correlation of each test, without unit.
+
+    Examples
+    --------
     >>> icc([[1.0, 2.0, 3.0], [1.0, 2.0, 3.0]]).item()
     1.0
     """

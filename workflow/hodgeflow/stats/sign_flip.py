@@ -45,6 +45,27 @@ def sign_flip(values: ArrayLike, permutations: int = 20000, seed: int = 0) -> Si
     largest of every flip, which orders the flips as |t| does. A column of zeros cannot be
     rejected: it gets p = 1 and does not count in any correction.
 
+    Parameters
+    ----------
+    values : array of shape (subjects, tests)
+        In any unit. One test may have the shape (subjects,).
+    permutations : int, optional
+        The number of random draws. If there are no more distinct ones, all are enumerated.
+    seed : int, optional
+        The seed of the random draws.
+
+    Returns
+    -------
+    SignFlip
+        Arrays of shape (tests,): ``mean`` and ``se`` in the values' unit, ``z``, the two-sided
+        ``p`` and the corrected ``p_bonferroni``, ``p_maxt`` and ``p_fdr``.
+
+    See Also
+    --------
+    paired_model, linear_model
+
+    Examples
+    --------
     >>> sign_flip([[1.0], [2.0], [3.0]]).p.tolist()
     [0.25]
     """

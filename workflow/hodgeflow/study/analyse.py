@@ -35,37 +35,41 @@ def analyse(
 
     Parameters
     ----------
-    config
+    config : str, path or dict, optional
         A config file, or its content as a dict.
-    series
-        Instead of the config's files: for each subject a run or a list of runs, each frames ×
-        regions, or a dict of those by session. A DataFrame's columns name its regions, and a
-        frame that is masked or NaN in every region is censored. Or a list with a dict for each
-        run, like the rows of the samples table: ``subject`` and ``timeseries``, and if needed
-        ``session``, ``task``, ``run``, ``events``, ``tr`` and ``probe``. A probe is a file, an
-        array with a value a frame, or a dict of ``values``, ``SamplingFrequency`` (Hz) and
-        ``StartTime`` (seconds).
-    connectome
-        Regions × regions for the group, or a dict with one for each subject. None is needed with
-        ``data={"template": "hcp-schaefer100"}`` or a ``complex={"graph": ...}`` of another kind.
-    regions
-        A DataFrame like the regions table, a list of names, or a file.
-    participants
-        A DataFrame like the participants table, or a file.
-    events
-        A DataFrame with ``onset``, ``duration`` and ``trial_type`` for all runs of ``series``, or
-        a dict with one for each task that has events.
-    tr
+    series : dict or list, of arrays of shape (time, regions), optional
+        Instead of the config's files: for each subject a run or a list of runs, in any unit, or a
+        dict of those by session. A DataFrame's columns name its regions, and a frame that is masked
+        or NaN in every region is censored. Or a list with a dict for each run, like the rows of the
+        samples table: ``subject`` and ``timeseries``, and if needed ``session``, ``task``, ``run``,
+        ``events``, ``tr`` and ``probe``. A probe is a file, an array with a value a frame, or a
+        dict of ``values``, ``SamplingFrequency`` (Hz) and ``StartTime`` (seconds).
+    connectome : array of shape (regions, regions) or dict, optional
+        The group's weights, in any unit, or a dict with an array for each subject. None is needed
+        with ``data={"template": "hcp-schaefer100"}`` or a ``complex={"graph": ...}`` of another
+        kind.
+    regions : pandas.DataFrame, list of str or path, optional
+        A table like the regions table, a list of names, or a file.
+    participants : pandas.DataFrame or path, optional
+        A table like the participants table, or a file.
+    events : pandas.DataFrame or dict, optional
+        A table with ``onset`` and ``duration``, in seconds, and ``trial_type`` for all runs of
+        ``series``, or a dict with one for each task that has events.
+    tr : float or dict, optional
         The repetition time in seconds, or a dict with that of each subject of ``series``.
-    targets
+    targets : str or iterable of str, optional
         What to make besides the tables: ``sensitivity``, ``dynamics`` or any other target.
-    sections
+    **sections : dict
         Any section of the config, which goes before ``config``: ``complex={"density": 0.15}``.
 
     Returns
     -------
     Results
         The tables that a run would write. The run's warnings are also raised as warnings.
+
+    See Also
+    --------
+    load_results, compare
     """
     named = isinstance(config, str | PathLike)
     given = (

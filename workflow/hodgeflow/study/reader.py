@@ -36,29 +36,110 @@ class Reader:
         return self.read(_file(name))
 
     def keys(self) -> list[str]:
+        """List the tables.
+
+        Returns
+        -------
+        list of str
+            Their names, such as ``group/regions``.
+        """
         return list(self)
 
     def read(self, name: str) -> Any:
-        """Any file, by its name with its extension."""
+        """Any file, by its name with its extension.
+
+        Parameters
+        ----------
+        name : str
+            The file's path under the results, such as ``summary.json``.
+
+        Returns
+        -------
+        object
+            A DataFrame for a table, the content of JSON, an array or a dict of arrays for a NumPy
+            file, and else bytes.
+        """
         return files.read(self._store, self.paths[name])
 
     def open(self, name: str) -> IO[bytes]:
+        """Open any file for reading.
+
+        Parameters
+        ----------
+        name : str
+            The file's path under the results, such as ``summary.json``.
+
+        Returns
+        -------
+        binary file
+            The caller closes it.
+        """
         return self._store.open(self.paths[name])
 
     def sidecar(self, name: str) -> dict[str, Any]:
+        """Read a table's JSON sidecar.
+
+        Parameters
+        ----------
+        name : str
+            The table's name, such as ``group/regions``.
+
+        Returns
+        -------
+        dict
+            An entry for each column, with its ``Description``. The first also holds the table's
+            caveats and findings.
+        """
         return files.read(self._store, files.sidecar(self.paths[_file(name)]))
 
     def table(self, name: str) -> Table:
-        """A table with the meanings of its columns, its caveats and its findings."""
+        """A table with the meanings of its columns, its caveats and its findings.
+
+        Parameters
+        ----------
+        name : str
+            The table's name, such as ``group/regions``.
+
+        Returns
+        -------
+        Table
+            The DataFrame ``frame``, the dict ``columns`` of meanings, and the tuples ``caveats``
+            and ``findings``.
+        """
         described = {column: entry["Description"] for column, entry in self.sidecar(name).items()}
         caveats, findings = self.notes(name)
         return Table(self[name], described, tuple(caveats), tuple(findings))
 
     def notes(self, name: str) -> tuple[list[Caveat], list[Finding]]:
+        """What limits a table, and what it shows.
+
+        Parameters
+        ----------
+        name : str
+            The table's name, such as ``group/regions``.
+
+        Returns
+        -------
+        caveats : list of Caveat
+            The table's caveats.
+        findings : list of Finding
+            Its findings, each of which carries those caveats.
+        """
         return sidecar_notes(name.removesuffix(".tsv"), self.sidecar(name))
 
     def caveats(self, *names: str) -> list[Caveat]:
-        """Those of the named tables, or of all, each once."""
+        """The caveats of some tables, or of all.
+
+        Parameters
+        ----------
+        *names : str
+            The tables' names, such as ``group/regions``. With none, all tables count.
+
+        Returns
+        -------
+        list of Caveat
+            Each caveat once.
+        """
         return list(dict.fromkeys(c for name in names or self for c in self.notes(name)[0]))
 
     @cached_property
@@ -68,6 +149,7 @@ class Reader:
 
     @cached_property
     def networks(self) -> list[str]:
+        """The networks' names, in the order of the tables."""
         return list(self["group/networks"]["network"])
 
     @cached_property

@@ -34,6 +34,15 @@ class Results(Reader):
     ``results["group/regions"]`` is the table group/regions.tsv as a DataFrame, and
     ``list(results)`` names all tables. ``config`` holds every setting; it is empty for a folder of
     format 1 that was run for its tables alone, which did not record them.
+
+    Parameters
+    ----------
+    store : Store
+        Where the files are kept. This and the other arguments are set by those two functions.
+    paths : dict from str to str
+        The path in ``store`` of each file's name.
+    config : dict
+        The study's settings.
     """
 
     inputs: Sequence[str] = ()
@@ -63,7 +72,19 @@ class Results(Reader):
         return list(self["subjects/energy"]["subject"])
 
     def values(self, measure: str) -> pd.DataFrame:
-        """Subjects × places for a measure, such as ``edges``, ``regions`` or ``latency``."""
+        """Subjects × places for a measure, such as ``edges``, ``regions`` or ``latency``.
+
+        Parameters
+        ----------
+        measure : str
+            The measure's name. An unknown one raises an error that lists them all.
+
+        Returns
+        -------
+        pandas.DataFrame of shape (subjects, places)
+            Labelled by subject and place, in the measure's unit: seconds for ``latency``, and
+            products of z-scores for the flow on ``edges`` and its divergence in ``regions``.
+        """
         if measure not in MEASURES:
             raise KeyError(f"there is no measure {measure!r}; they are {', '.join(MEASURES)}")
         places = place_names(MEASURES[measure].places(self._sample.domain))
@@ -102,7 +123,18 @@ class Results(Reader):
         return drawable(self)
 
     def figure(self, name: str) -> "Figure":
-        """One of the run's figures, such as ``regions``, drawn anew from the tables."""
+        """One of the run's figures, such as ``regions``, drawn anew from the tables.
+
+        Parameters
+        ----------
+        name : str
+            One of ``figures``.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            It belongs to no pyplot window. Save it with its ``savefig``.
+        """
         from hodgeflow.plot.catalogue import draw
 
         if name not in self.figures:
@@ -110,7 +142,13 @@ class Results(Reader):
         return draw(name, self)
 
     def save(self, folder: str | PathLike[str]) -> None:
-        """Write the results as a run would. Others in that folder move to its outdated/."""
+        """Write the results as a run would. Others in that folder move to its outdated/.
+
+        Parameters
+        ----------
+        folder : str or path
+            Where to write. :func:`load_results` opens it again.
+        """
         require_own_folder(str(folder))
         target = Folder(folder)
         if isinstance(self._store, _Loaded):
@@ -186,7 +224,23 @@ def _format_1_flows(results: Results, batches: list[str]) -> Any:
 
 
 def load_results(folder: str | PathLike[str]) -> Results:
-    """The results in a folder that a run or :meth:`Results.save` wrote, in any format version."""
+    """The results in a folder that a run or :meth:`Results.save` wrote, in any format version.
+
+    Parameters
+    ----------
+    folder : str or path
+        The folder that the config's ``output`` names.
+
+    Returns
+    -------
+    Results
+        Its tables are read when they are asked for. An incomplete or changed folder gives a
+        warning.
+
+    See Also
+    --------
+    analyse
+    """
     store = _Loaded(folder)
     names = store.results()
     if not names:

@@ -11,16 +11,28 @@ import pandas as pd
 
 @dataclass(frozen=True)
 class Caveat:
-    """Something that limits a result, and is shown wherever the result is."""
+    """Something that limits a result, and is shown wherever the result is.
+
+    Parameters
+    ----------
+    kind : str
+        Such as ``slice_timing``, ``global_signal``, ``order`` or ``unreachable``.
+    text : str
+        What limits the result, in sentences.
+    remedy : str, optional
+        What the user can do about it.
+    effect : {"none", "overrules", "voids"}, optional
+        With ``overrules`` nothing is significant, whatever its p. With ``voids`` there is no p
+        either.
+    warns : bool, optional
+        Whether it is also among the run's warnings.
+    """
 
     kind: str
-    """Such as ``slice_timing``, ``global_signal``, ``order`` or ``unreachable``."""
     text: str
     remedy: str = ""
     effect: Literal["none", "overrules", "voids"] = "none"
-    """``overrules``: nothing is significant, whatever its p. ``voids``: there is no p either."""
     warns: bool = False
-    """Whether it is also among the run's warnings."""
 
     def __str__(self) -> str:
         return f"{self.text} {self.remedy}".strip()
@@ -28,19 +40,39 @@ class Caveat:
 
 @dataclass(frozen=True)
 class Finding:
-    """One thing that a table shows. ``str`` puts it into a sentence."""
+    """One thing that a table shows. ``str`` puts it into a sentence.
+
+    Parameters
+    ----------
+    topic : str
+        The part of the summary that it belongs to.
+    kind : str
+        The form of the statement, which chooses its sentence.
+    what : str, optional
+        The place or quantity that it is about.
+    estimate : float, optional
+        Its size: a count, or a value in the unit of its table.
+    p : float, optional
+        Its p-value, after ``correction``.
+    correction : {"bonferroni", "maxt", "fdr"}, optional
+        None if p is uncorrected.
+    significant : bool, optional
+        None if nothing was tested.
+    details : dict, optional
+        The other values that its sentence needs.
+    table : str, optional
+        The name of the table that shows it.
+    caveats : tuple of Caveat, optional
+        What limits it.
+    """
 
     topic: str
     kind: str
-    """The form of the statement, which chooses its sentence."""
     what: str = ""
-    """The place or quantity that it is about."""
     estimate: float | None = None
     p: float | None = None
     correction: str | None = None
-    """bonferroni, maxt or fdr; None if p is uncorrected."""
     significant: bool | None = None
-    """None if nothing was tested."""
     details: Mapping[str, Any] = field(default_factory=dict)
     table: str = ""
     caveats: tuple[Caveat, ...] = ()
@@ -52,6 +84,18 @@ class Finding:
 
     @classmethod
     def from_plain(cls, plain: Mapping[str, Any]) -> Self:
+        """Rebuild a finding from the form that JSON holds.
+
+        Parameters
+        ----------
+        plain : dict
+            Its fields by name, with a dict for each caveat.
+
+        Returns
+        -------
+        Finding
+            The finding, with its caveats as objects.
+        """
         return cls(**{**plain, "caveats": tuple(Caveat(**c) for c in plain["caveats"])})
 
 

@@ -33,13 +33,26 @@ class Comparison:
     """A row a region, and a column ``SOURCE: MAP`` for each map."""
 
     def figure(self) -> "Figure":
+        """Draw the comparison.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure that :meth:`save` writes.
+        """
         from hodgeflow.plot.inference.comparison import comparison_figure
 
         notes = [caveat.text for caveat in self.table.caveats]
         return comparison_figure(self.table.frame, self.maps, notes)
 
     def save(self, folder: str | os.PathLike[str]) -> None:
-        """Write comparison.tsv, maps.tsv and the figure. Only an earlier comparison is replaced."""
+        """Write comparison.tsv, maps.tsv and the figure. Only an earlier comparison is replaced.
+
+        Parameters
+        ----------
+        folder : str or path
+            Where to write. It is made if need be.
+        """
         from hodgeflow.plot.style import render
 
         root, figure = Path(folder), self.figure()
@@ -82,8 +95,22 @@ def compare(
 ) -> Comparison:
     """Correlate the regional maps of results, or of their folders, with each other.
 
-    A path of a file is a table of your own maps, with a column ``region``. A dict gives names to
-    the results in it.
+    Parameters
+    ----------
+    *given : Results, str, path or dict
+        Two or more sources, of which at least one is a study's results or their folder. A path of a
+        file is a table of your own maps, with a column ``region``. A dict gives names to the
+        results in it.
+    permutations : int, optional
+        The number of random draws for each test.
+    seed : int, optional
+        The seed of the random draws.
+
+    Returns
+    -------
+    Comparison
+        ``table.frame`` has a row for each pair of maps, and ``maps`` a row for each region.
+        ``figure()`` draws them and ``save(folder)`` writes them.
     """
     named: list[tuple[str, Given]] = []
     for number, one in enumerate(given, 1):
