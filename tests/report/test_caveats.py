@@ -54,18 +54,15 @@ def test_in_the_caption_of_every_timing_figure(studies, name):
     assert studies[0].figure(name).caption.count(CAVEAT) == 1
 
 
-def test_on_the_console_once_with_its_mark_on_each_timing_finding(studies, tmp_path, capsys):
+def test_on_the_console_once_with_its_mark_on_each_timing_answer(studies, tmp_path, capsys):
     studies[0].save(tmp_path)
     (tmp_path / "report.html").touch()  # a run tells its findings if it made its report anew
     show_results(tmp_path, since=0)
     printed = " ".join(capsys.readouterr().err.split())
     (mark,) = re.findall(rf"(\[\d+\]) {CAVEAT}", printed)
-    told = studies[0].summary["findings"]
-    for topic in (*TOPICS, "triplets", "reproducible", "models"):
-        for line in told[topic]:
-            marks = re.search(rf"{re.escape(line)}((?: \[\d+\])*)", printed)[1]
-            assert mark in marks, line
-    assert f"{told['complex'][0]} -" in printed
+    model, leaders, timing, _, circulation, _ = studies[0].summary["answers"]
+    assert all(f"{own['sentence']} {mark}" in printed for own in (model, leaders, timing))
+    assert f"{circulation['sentence']} {mark}" not in printed
 
 
 def test_in_each_timing_section_of_the_report(studies):

@@ -76,7 +76,9 @@ def test_unreachable_exactly_when_perfect_data_are_not_significant(
 
 
 def test_unreachable_says_what_would_suffice():
-    assert "12 subjects, or the max-T" in why_unreachable(7, 94, 20000, 0.05, "bonferroni")
+    assert "12 subjects; otherwise set inference.correction" in why_unreachable(
+        7, 94, 20000, 0.05, "bonferroni"
+    )
     assert "39,999 permutations" in why_unreachable(100, 2000, 20000, 0.05, "bonferroni")
 
 

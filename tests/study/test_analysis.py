@@ -100,18 +100,21 @@ def told(result):
 def test_a_planted_leader_is_named(config):
     result = analyse(config)
     assert result.regions["mean"][0] < 0
-    assert told(result)["regions"][0].startswith("Among regions, R0 leads most")
+    assert told(result)["regions"][0].startswith(
+        "No region leads significantly; R0 has the lowest z"
+    )
 
 
-@pytest.mark.parametrize(("turn", "path"), [(1, "Vis → Mot → Def"), (-1, "Vis → Def → Mot")])
-def test_a_planted_loop_is_named(cohort, config, tmp_path, turn, path):
+@pytest.mark.parametrize("turn", [1, -1])
+def test_a_planted_loop_is_named(cohort, config, tmp_path, turn):
     time, rng = TR * np.arange(150)[:, None], np.random.default_rng(0)
     wave = np.sin(2 * np.pi * (0.05 * time - turn * (np.arange(12) % 3) / 3))
     cohort.runs = {s: [wave + 0.1 * rng.normal(size=wave.shape) for _ in "12"] for s in cohort.runs}
     write_cohort(tmp_path, cohort)
     result = analyse(config)
     assert np.sign(result.triplets["mean"][0]) == turn
-    assert f"{path} (mean {abs(result.triplets['mean'][0]):.2g}, " in told(result)["triplets"][0]
+    row = f"Vis → Mot → Def has the largest |z| (mean {result.triplets['mean'][0]:.2g}, "
+    assert row in told(result)["triplets"][0]
 
 
 def test_without_a_regions_table_regions_are_numbered(cohort, config):

@@ -164,6 +164,6 @@ def test_regions_without_an_edge_do_not_count_and_opposite_contrasts_are_told():
     rows = table.frame.set_index("first_map")
     assert rows.loc["regional divergence", "regions"] == 22
     assert rows.loc["effect of m on regional divergence", "r"] == pytest.approx(-1)
-    assert "group y less x in results 1, but of group x less y" in str(table.caveats)
+    assert "group y minus x in results 1, but of group x minus y" in str(table.caveats)
     (told,) = sentences(f for f in both[0].notes("group/regions")[1] if f.kind == "count")
-    assert "0 of 22 regions" in told and "zero in every subject: 2 more" in told
+    assert " 22 regions" in told and "zero in every subject: 2 more" in told

@@ -140,7 +140,7 @@ def test_f_between_subjects_is_that_of_an_anova(results, name, formula, term):
 
 def test_pairwise_contrasts_come_from_the_whole_model_and_find_the_planted_arm(results):
     pairs = results["models/arms/contrasts"].query("measure == 'regions' and place == 'R7'")
-    assert list(pairs["contrast"]) == ["arm b less a", "arm c less a", "arm c less b"]
+    assert list(pairs["contrast"]) == ["arm b minus a", "arm c minus a", "arm c minus b"]
     fit = smf.ols("y ~ arm + age", whole(results)).fit()
     wanted = fit.t_test([[0, 1, 0, 0], [0, 0, 1, 0], [0, -1, 1, 0]])
     assert_allclose(pairs[["estimate", "t"]].T, [wanted.effect, wanted.tvalue])
@@ -306,9 +306,9 @@ def test_a_sentence_counts_only_the_places_that_were_tested(levels, measure, lac
         return str(found)
 
     values = np.random.default_rng(0).normal(size=(24, 3))
-    assert "of 3 significant; the" in sentence()
+    assert "in any of 3; the" in sentence()
     values[:, 2] = lacking
-    assert "of 2 significant (1 more could not be tested)" in sentence()
+    assert "in any of 2 (1 more could not be tested)" in sentence()
     values[:] = lacking
     assert ": it could not be tested, because too few" in sentence()
 
@@ -329,7 +329,7 @@ def test_the_sentence_says_whether_share_or_excess_differs(share, excess, senten
     effects = two_groups(inference := Inference(99, "maxt", 0.05, 0), **values)
     tables = {name: effects.table(MEASURES[name]) for name in values}
     told = str(control_findings("m", "curl_share", tables, inference)[0])
-    assert sentence in told and "95% interval" in told
+    assert sentence in told and "95% CI" in told
 
 
 def test_contrasts_that_can_never_be_significant_are_said_to_be():

@@ -127,14 +127,14 @@ def test_findings_are_their_tables_numbers_with_their_caveats(cohort):
     assert (leader.what, leader.estimate, leader.p) == ("R0", row["mean"], row["p_bonferroni"])
     assert (leader.correction, leader.significant) == ("bonferroni", False)
     assert [caveat.kind for caveat in leader.caveats] == ["slice_timing", "unreachable"]
-    assert "R0 leads most" in str(leader) and "not significant" in str(leader)
+    assert str(leader).startswith("No region leads significantly; R0 has")
 
 
 def test_the_display_keeps_names_as_text(cohort):
     cohort.regions.loc[0, "name"] = "<b>x</b>"
     results = from_arrays(cohort)
-    assert "<b>x</b> leads most" in " ".join(repr(results).split())
-    assert "&lt;b&gt;x&lt;/b&gt; leads" in results._repr_html_()
+    assert "<b>x</b>" not in results._repr_html_()
+    assert "&lt;b&gt;x&lt;/b&gt; has" in results._repr_html_()
 
 
 def test_saving_loses_nothing_and_mixes_nothing(cohort, tmp_path):

@@ -132,7 +132,7 @@ def test_sensitivity_runs_each_other_setting_once(study):
 
 def test_the_figures_show_the_tables(study):
     found = table(study[0], "models/again/regions").rename(columns={"region": "name"})
-    ax = model_figure({"divergence": found}, "session 2 less 1", "max-T").axes[0]
+    ax = model_figure({"divergence": found}, "session 2 minus 1", "max-T").axes[0]
     names = [label.get_text() for label in ax.get_yticklabels()]
     assert_allclose(
         ax.collections[1].get_offsets()[:, 0], found.set_index("name")["estimate"][names]
@@ -145,7 +145,7 @@ def test_the_figures_show_the_tables(study):
 
 def test_the_summary_tells_the_findings(study):
     summary = json.loads((study[0] / "results/summary.json").read_text(encoding="utf-8"))
-    assert " s in R0 to " in summary["findings"]["latency"][0]
+    assert " s in R0 (corrected p " in summary["findings"]["latency"][0]
     clearest = table(study[0], "models/ill/regions").sort_values("t", key=abs).iloc[-1]
-    assert f"is {clearest.region}, {clearest.estimate:+.2g}" in summary["findings"]["models"][1]
+    assert f"is {clearest.region} ({clearest.estimate:+.2g}" in summary["findings"]["models"][1]
     assert any("for a latency" in warning and "R11" in warning for warning in summary["warnings"])

@@ -108,11 +108,10 @@ def test_every_table_has_a_sidecar_for_its_columns(study):
         assert list(described) == list(table(study[0], name.removesuffix(".tsv")).columns)
 
 
-def test_the_run_ends_with_its_findings_and_their_limits(cohort, study):
+def test_the_run_ends_with_its_answers_and_their_limits(study):
     printed = " ".join(study[2].split())
-    leader = cohort.names[expected(cohort).divergence.mean(axis=0).argmin()]
-    assert f"Among regions, {leader} leads most" in printed
-    assert "significance is impossible" in printed
+    assert "and others follow? NOT TESTABLE." in printed
+    assert printed.count("significance is impossible") == 1
     assert f"The results are in {study[0] / 'results'}" in printed
     assert "impossible" in (study[0] / "results/group/regions.json").read_text()
     assert "Isolated regions" in (study[0] / "results/logs/complex.log").read_text()

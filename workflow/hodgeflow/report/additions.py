@@ -165,14 +165,13 @@ def _models(facts: Facts) -> str:
 
 
 def _tested(question: Question, effect: str, omnibus: bool) -> str:
-    what = effect.replace(" less ", " minus ")
     if len(question.terms) > 1:
-        return f"the interaction {what}"
+        return f"the interaction {effect}"
     if omnibus:
-        return what
+        return effect
     if question.times:
-        return f"the {what}"
-    return f"the {'difference' if question.model.get('levels') else 'slope'} {what}"
+        return f"the {effect}"
+    return f"the {'difference' if question.model.get('levels') else 'slope'} {effect}"
 
 
 def _model(facts: Facts, name: str) -> str:

@@ -24,13 +24,13 @@ def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
-def series(items: Iterable[object]) -> str:
+def series(items: Iterable[object], word: str = "and") -> str:
     """
     >>> series("abc"), series("a")
     ('a, b and c', 'a')
     """
     *others, last = map(str, items)
-    return f"{', '.join(others)} and {last}" if others else last
+    return f"{', '.join(others)} {word} {last}" if others else last
 
 
 def span(values: Iterable[float]) -> str:

@@ -159,13 +159,22 @@ def _tally(hits: np.ndarray) -> np.ndarray:
 def why_unreachable(
     subjects: int, tests: int, permutations: int, alpha: float, correction: str
 ) -> str | None:
-    """Why no test can be significant whatever the data, and what would suffice; else None.
-
-    The smallest two-sided p is 2/2ⁿ, and random draws cannot give less than 1/(B + 1).
-    Bonferroni needs that to reach alpha/tests; max-T and FDR, at best, alpha itself.
+    """The cause and the remedy of :func:`unreachable` as one text.
 
     >>> why_unreachable(12, 100, 20000, 0.05, "bonferroni") is None
     True
+    """
+    return " ".join(unreachable(subjects, tests, permutations, alpha, correction) or ()) or None
+
+
+def unreachable(
+    subjects: int, tests: int, permutations: int, alpha: float, correction: str
+) -> tuple[str, str] | None:
+    """Why no test can be significant whatever the data, and what would suffice; else None.
+
+    The smallest two-sided p is 2/2ⁿ, and random draws cannot give less than 1/(B + 1).
+    Bonferroni needs that to reach alpha/tests; max-T and FDR, at best, alpha itself. The cause
+    does not name the number of tests, so it reads the same for all of a study's tables.
     """
     factor = max(tests, 1) if correction == "bonferroni" else 1
     subjects_needed = math.ceil(math.log2(2 * factor / alpha) - 1e-12)
@@ -177,13 +186,22 @@ def why_unreachable(
         needs.append(f"{draws_needed:,} permutations")
     if not needs:
         return None
-    smallest = 2.0 ** (1 - subjects)
+    smallest, flips = 2.0 ** (1 - subjects), f"all {2 ** min(subjects, 64):,} sign flips"
     if 2**subjects > permutations:
-        smallest = max(smallest, 1 / (permutations + 1))
-    other = ", or the max-T or FDR correction" if factor > 1 and smallest <= alpha else ""
+        smallest, flips = (
+            max(smallest, 1 / (permutations + 1)),
+            f"{permutations:,} random sign flips",
+        )
+    cause = (
+        f"With {subjects} subject{'s' * (subjects != 1)} and {flips}, the smallest possible p is "
+        f"{smallest:.2g}, so significance is impossible at alpha {alpha:g}"
+    )
+    remedy = f"would take at least {' and '.join(needs)}"
+    family = f"{CORRECTIONS[correction]} over {tests:,} tests" if factor > 1 else "It"
+    if smallest > alpha:
+        return f"{cause}.", f"{family} {remedy}."
+    most = math.floor(alpha / smallest + 1e-9)
     return (
-        f"Significance is impossible at alpha {alpha:g} under {CORRECTIONS[correction]} over "
-        f"{tests} test{'s' * (tests != 1)}: with {subjects} subject{'s' * (subjects != 1)} and "
-        f"{permutations:,} permutations the smallest p is {smallest:.2g}. "
-        f"It would take at least {' and '.join(needs)}{other}."
+        f"{cause} under Bonferroni over more than {most:,} test{'s' * (most != 1)}.",
+        f"{family} {remedy}; otherwise set inference.correction to maxt or fdr.",
     )

@@ -10,7 +10,7 @@ import pandas as pd
 from hodgeflow.arrays import Floats
 from hodgeflow.stats.corrections import CORRECTIONS
 from hodgeflow.stats.shared import shared_energy
-from hodgeflow.stats.sign_flip import sign_flip, why_unreachable
+from hodgeflow.stats.sign_flip import sign_flip, unreachable
 from hodgeflow.study.table import Caveat, Finding, Table
 
 P_VALUES = {
@@ -67,20 +67,23 @@ class Inference:
         """The p-value that ``significant`` goes by."""
         return next((p for p in (ACROSS, f"p_{self.correction}") if p in columns), "p")
 
-    def against_zero(
-        self, values: Floats, what: str, warns: bool = True
-    ) -> tuple[pd.DataFrame, list[Caveat]]:
+    def can_pass(self, smallest_p: float, tests: int) -> bool:
+        """Whether any data could make one of so many tests significant."""
+        return bool(smallest_p * (tests if self.correction == "bonferroni" else 1) <= self.alpha)
+
+    def limits(self, subjects: int, tests: int = 1, warns: bool = False) -> list[Caveat]:
+        """The caveat, if none of so many tests by sign flips can be significant."""
+        why = unreachable(subjects, tests, self.permutations, self.alpha, self.correction)
+        return [Caveat("unreachable", *why, warns=warns)] if why and subjects and tests else []
+
+    def against_zero(self, values: Floats, warns: bool = True) -> tuple[pd.DataFrame, list[Caveat]]:
         """``mean``, ``se``, ``z`` and the p-values of subjects × places, by sign flips.
 
-        The caveat, if there is one, says why none of ``what`` can be significant.
+        The caveat, if there is one, says why none of them can be significant.
         """
         test = sign_flip(values, self.permutations, self.seed)
         frame = pd.DataFrame({name: getattr(test, name) for name in ("mean", "se", "z", *P_VALUES)})
-        settings = self.permutations, self.alpha, self.correction
-        if why := test.tests and why_unreachable(len(values), test.tests, *settings):
-            text = f"{what.capitalize()}: {why[0].lower()}{why[1:]}"
-            return frame, [Caveat("unreachable", text, warns=warns)]
-        return frame, []
+        return frame, self.limits(len(values), test.tests, warns)
 
     def mean(self, values: Floats) -> dict[str, Any]:
         """One test: the ``energy``, ``subjects``, ``se``, ``z`` and ``p`` of a value a subject."""

@@ -176,14 +176,30 @@ class Results(Reader):
         return f"{self._heading()}\n{summary_text(self.summary)}\nTables: {listing(self, 12)}"
 
     def _repr_html_(self) -> str:
-        told, caveats = self.summary["findings"], self.summary.get("caveats", {})
-        parts = [f"<h3>{escape(self._heading())}</h3>"]
-        for title, lines in {"warnings": self.summary["warnings"], **told}.items():
+        def listed(title: str, lines: Sequence[str], caveats: Sequence[str] = ()) -> str:
             items = [f"<li>{escape(line)}</li>" for line in lines]
-            items += [f"<li><i>{escape(line)}</i></li>" for line in caveats.get(title, [])]
-            parts += [f"<b>{escape(title.capitalize())}</b><ul>{''.join(items)}</ul>"] * bool(items)
+            items += [f"<li><i>{escape(line)}</i></li>" for line in caveats]
+            return f"<b>{escape(title.capitalize())}</b><ul>{''.join(items)}</ul>" * bool(items)
+
+        caveats = self.summary.get("caveats", {})
+        answers = "".join(
+            "<dt><b>{question}</b> {status}</dt><dd>{sentence} <i>{caveat}</i></dd>".format(
+                **{key: escape(text) for key, text in answer.items()}
+                | {"status": f"{answer['status'].capitalize()}."}
+            )
+            for answer in self.summary.get("answers", [])
+        )
+        findings = "".join(
+            listed(topic.replace("_", " "), lines, caveats.get(topic, []))
+            for topic, lines in self.summary["findings"].items()
+        )
         names = ", ".join(f"<code>{escape(name)}</code>" for name in self)
-        return "".join([*parts, f"<details><summary>Tables</summary>{names}</details>"])
+        return (
+            f"<h3>{escape(self._heading())}</h3><dl>{answers}</dl>"
+            f"{listed('warnings', self.summary['warnings'])}"
+            f"<details{' open' * (not answers)}><summary>All findings</summary>{findings}</details>"
+            f"<details><summary>Tables</summary>{names}</details>"
+        )
 
 
 class _Loaded(Folder):

@@ -3,8 +3,10 @@
 from collections.abc import Callable, Iterable, Iterator
 from itertools import groupby
 
+from hodgeflow.report.prose import count, series
 from hodgeflow.study.table import Finding
 from hodgeflow.study.wave_sentences import WAVE_KINDS
+from hodgeflow.study.wording import number, size, verdict
 
 Findings = list[Finding]
 
@@ -13,13 +15,6 @@ def sentences(findings: Iterable[Finding]) -> list[str]:
     """Neighbours of one table and kind may share a sentence."""
     groups = groupby(findings, lambda f: (f.table, f.kind))
     return [line for (_, kind), group in groups for line in _KINDS[kind](list(group))]
-
-
-def _verdict(found: Finding) -> str:
-    if found.p is None:
-        return "not tested"
-    p = f"{'corrected' if found.correction else 'uncorrected'} p {found.p:.2g}"
-    return p if found.significant else f"{p}, not significant"
 
 
 def _each(tell: Callable[[Finding], str]) -> Callable[[Findings], Iterable[str]]:
@@ -44,61 +39,109 @@ def _share(found: Finding) -> str:
     )
 
 
+def _excess(found: Finding) -> str:
+    if found.estimate is None:
+        return "The curl share could not be compared with that of the surrogates."
+    does = "differs" if found.significant else "does not differ significantly"
+    numbers = f"{number(found.estimate, sign=True)}, {_test(found)}"
+    return f"The curl share {does} from that of the surrogates ({numbers})."
+
+
+def _test(found: Finding) -> str:
+    """For a sentence that itself says whether the result is significant."""
+    return verdict(found).removesuffix(", not significant")
+
+
 def _numbers(found: Finding) -> str:
-    return f"mean {found.estimate:.2g}, z {found.details['z']:.1f}, {_verdict(found)}"
+    z = "" if found.details["z"] is None else f", z {found.details['z']:.1f}"
+    return f"mean {number(found.estimate or 0)}{z}, {_test(found)}"
 
 
 def _leaders(ends: Findings) -> Iterator[str]:
-    told = [
-        f"{end.what} {'leads' if (end.estimate or 0) < 0 else 'follows'} most ({_numbers(end)})"
-        for end in ends
-    ]
-    yield f"Among {ends[0].topic}, {' and '.join(told)}, by mean divergence."
+    noun = ends[0].topic.removesuffix("s")
+    for end in ends:
+        verb, side = ("leads", "lowest") if (end.estimate or 0) < 0 else ("follows", "highest")
+        if end.significant:
+            yield f"Among {noun}s, {end.what} {verb} most clearly (divergence: {_numbers(end)})."
+        else:
+            yield (
+                f"No {noun} {verb} significantly; {end.what} has the {side} z (divergence: "
+                f"{_numbers(end)})."
+            )
 
 
 def _loop(found: Finding) -> str:
-    count = found.details["triangles"]
+    """The networks and the sign are those of the table's row."""
+    told = found.details
+    numbers = f"{_numbers(found)}; it rests on {count(told['triangles'], 'triangle')}"
+    if not found.significant:
+        return f"No triplet has a significant curl; {found.what} has the largest |z| ({numbers})."
+    way = " → ".join(told["corners"][:: -1 if (found.estimate or 0) < 0 else 1])
+    turned = f" Its sign is negative, so the flow runs {way}." * (way != found.what)
     return (
-        f"The most consistent curl runs {found.what} ({_numbers(found)}; {count:,} "
-        f"triangle{'s' * (count != 1)}). Regional delays alone also make curl."
+        f"The triplet {found.what} has the clearest curl ({numbers}).{turned} Regional delays "
+        "alone also make curl."
     )
 
 
 def _range(ends: Findings) -> Iterator[str]:
     unit = " s" * ends[0].details["seconds"]
-    told = " to ".join(f"{end.estimate:+.3g}{unit} in {end.what}" for end in ends)
+    told = " to ".join(
+        f"{number(end.estimate or 0, 3, True)}{unit} in {end.what} ({verdict(end)})" for end in ends
+    )
     yield f"The mean {ends[0].details['meaning']} {'runs from' if ends[1:] else 'is'} {told}."
 
 
 def _count(found: Finding) -> str:
-    count, places = int(found.estimate or 0), found.details["places"]
-    more = found.details.get("untested", 0)
-    return (
-        f"{count} of {places} {found.what} {'is' if count == 1 else 'are'} significant against "
-        f"sign flips ({found.details['test']})."
-        + f" Not tested, being zero in every subject: {more} more."
-        * bool(more)
-    )
+    passed, told = int(found.estimate or 0), found.details
+    places, more = f"{told['places']} {found.what}", told.get("untested", 0)
+    left = f" Not tested, being zero in every subject: {more} more." * bool(more)
+    if told.get("reachable", True):
+        verb = "differs" if passed == 1 else "differ"
+        return f"{passed} of {places} {verb} significantly from zero ({told['test']}).{left}"
+    text = f"None of the {places} could have been significant, whatever the data ({told['test']})."
+    if told["maxt"] is not None:
+        sides = [f"{own['what']} (p {number(own['p'])})" for own in told["maxt"]]
+        passed = sum(own["count"] for own in told["maxt"])
+        which = (
+            f"{', most clearly' if passed > len(sides) else ':'} {series(sides)}" if sides else ""
+        )
+        text += f" Under max-T, {passed or 'none'} {'are' if passed > 1 else 'is'}{which}."
+    return text + left
 
 
 def _repeats(parts: Findings) -> Iterator[str]:
-    between = {"own": "between each subject's halves", "shared": "between subjects"}
+    between = {"own": "Between each subject's halves", "shared": "Between subjects"}
     for scope, rows in groupby(parts, lambda part: part.details["scope"]):
-        told = ", ".join(f"{row.what} {row.estimate:.2g} ({_verdict(row)})" for row in rows)
-        yield (
-            f"The mean flow's energy that repeats {between[scope]} is {told}; noise alone would "
-            "give 0."
-        )
+        told: dict[bool, list[str]] = {True: [], False: []}
+        for row in rows:
+            energy = row.estimate or 0
+            repeats = bool(row.significant and energy > 0)
+            told[repeats].append(f"the {row.what} part (energy {number(energy)}, {_test(row)})")
+        if told[True]:
+            rest = f", but not significantly in {series(told[False], 'or')}" if told[False] else ""
+            yield f"{between[scope]}, the mean flow repeats in {series(told[True])}{rest}."
+        else:
+            parts_told = series(told[False], "or")
+            yield f"{between[scope]}, the mean flow does not repeat significantly in {parts_told}."
 
 
 def _remainder(found: Finding) -> str:
     if found.p is None:
-        return "One delay a region cannot be tested after global signal regression."
+        return (
+            "The flow cannot be tested against one delay per region after global signal regression."
+        )
     share = found.details["share"] or 0
     part = f", {100 * share:.2g}% of the flow's" * (0 < share < 0.995)
+    numbers = f"{number(found.estimate or 0)}{part}"
+    if not found.significant:
+        return (
+            "With each region shifted by its latency, no significant flow is left (shared energy "
+            f"{numbers}; {verdict(found)})."
+        )
     return (
-        "With each region shifted by its latency, the flow keeps a shared energy of "
-        f"{found.estimate:.2g}{part}; one delay a region would leave 0 ({_verdict(found)})."
+        f"With each region shifted by its latency, the flow keeps a shared energy of {numbers}; "
+        f"one delay per region would leave 0 ({verdict(found)})."
     )
 
 
@@ -113,12 +156,12 @@ def _circulation(findings: Findings) -> Iterator[str]:
     found = findings[0]
     told, beyond = found.details, "regional delays, response shapes and waves"
     if told["verdict"] == "yes":
-        count = len(told["triangles"])
+        loops = len(told["triangles"])
         yield (
-            f"Circulation: yes. After {beyond}, the flow still goes round {count} "
-            f"triangle{'s' * (count > 1)}: {'; '.join(told['triangles'][:5])}"
-            f"{' and others' * (count > 5)} (the clearest has size {found.estimate:.2g}, "
-            f"{_verdict(found)})."
+            f"Circulation: yes. After {beyond}, the flow still goes round {loops} "
+            f"triangle{'s' * (loops > 1)}: {'; '.join(told['triangles'][:5])}"
+            f"{' and others' * (loops > 5)} (the clearest has size {found.estimate:.2g}, "
+            f"{verdict(found)})."
         )
     elif told["verdict"] == "no":
         yield (
@@ -156,8 +199,28 @@ def _motion(counts: Findings) -> Iterator[str]:
     if counts[0].estimate is None:
         yield "Head motion is known for fewer than four subjects, so nothing is tested against it."
     else:
-        told = ", ".join(f"{c.what} {c.estimate:.0f} of {c.details['places']}" for c in counts)
-        yield f"Significantly related to head motion ({counts[0].details['test']}): {told}."
+        test = counts[0].details["test"]
+        tested = [own for own in counts if own.details.get("reachable", True)]
+        related = [
+            own.what + f" ({own.estimate:.0f} of {places} places)" * (places > 1)
+            for own in tested
+            if own.estimate and (places := own.details["places"])
+        ]
+        if related:
+            yield (
+                f"Of {count(len(tested), 'measure')}, head motion is significantly related to "
+                f"{series(related)} ({test}, within each measure but not across them)."
+            )
+        elif tested:
+            yield (
+                f"Head motion is not significantly related to any of "
+                f"{count(len(tested), 'measure')} ({test})."
+            )
+        if blocked := [own.what for own in counts if own not in tested]:
+            yield (
+                f"No relation of head motion to {series(blocked, 'or')} could have been "
+                f"significant, whatever the data ({test})."
+            )
 
 
 def _model(found: Finding) -> str:
@@ -169,27 +232,27 @@ def _model(found: Finding) -> str:
 
 
 def _size(found: Finding) -> str:
-    told = found.details
     if found.estimate is None:
         return "not estimated"
-    if "F" in told:
-        ratio = "infinite" if told["F"] is None else f"{told['F']:.3g}"
-        return f"F({told['df1']:.0f}, {told['df2']:.0f}) = {ratio} ({_verdict(found)})"
-    return (
-        f"{found.estimate:+.2g} (95% interval {told['ci_low']:.2g} to {told['ci_high']:.2g}, "
-        f"{_verdict(found)})"
-    )
+    return f"{size(found.estimate, found.details)}, {verdict(found)}"
 
 
 def _effect(found: Finding) -> str:
     told = found.details
     start = f"{told['model']}, {told['meaning']}{', pairwise' * (found.kind == 'pairwise')}"
-    if found.what == told["meaning"]:
-        return f"{start}: {_size(found)}."
-    counted = f"{told['significant']} of {told['places']} significant"
+    single, reachable = found.what == told["meaning"], told.get("reachable", True)
+    if found.significant and single:
+        return f"{start}: there is an effect ({_size(found)})."
+    if found.significant:
+        counted = f"{told['significant']} of {told['places']} significant"
+    elif reachable:
+        counted = "no significant effect" + f" in any of {told['places']}" * (not single)
+    else:
+        counted = "no effect could have been significant, whatever the data"
     if untested := told.get("untested"):
         counted += f" ({untested} more could not be tested)"
-    return f"{start}: {counted}; the clearest is {found.what}, {_size(found)}."
+    which = "the clearest is" if found.significant else "the largest statistic is that of"
+    return f"{start}: {counted}{f'; {which} {found.what}' * (not single)} ({_size(found)})."
 
 
 def _untested(found: Finding) -> str:
@@ -200,23 +263,21 @@ def _untested(found: Finding) -> str:
 
 
 def _excess_control(found: Finding) -> str:
-    numbers, share = _size(found), found.details["places"]
+    numbers, share = f"({_size(found)})", found.details["places"]
     if found.significant is None:
         return "its excess over surrogates with no lead-lag could not be tested"
     if share and found.significant and found.details["opposed"]:
-        return f"the curl share's excess over surrogates moves the opposite way, {numbers}"
+        return f"the curl share's excess over surrogates moves the opposite way {numbers}"
     if share and found.significant:
-        return (
-            f"an effect is found in both the curl share and its excess over surrogates, {numbers}"
-        )
+        return f"an effect is found in both the curl share and its excess over surrogates {numbers}"
     if share:
         return (
-            f"the effect is found in the curl share but not in its excess over surrogates, "
+            f"the effect is found in the curl share but not in its excess over surrogates "
             f"{numbers}, so it may come from zero-lag coupling and spectra alone"
         )
     if found.significant:
-        return f"the effect is found in the curl excess, {numbers}, but not in the share itself"
-    return f"no effect is found in the curl share or in its excess over surrogates, {numbers}"
+        return f"the effect is found in the curl excess {numbers}, but not in the share itself"
+    return f"no effect is found in the curl share or in its excess over surrogates {numbers}"
 
 
 def _controls(controls: Findings) -> Iterator[str]:
@@ -230,7 +291,7 @@ def _controls(controls: Findings) -> Iterator[str]:
         + f" ({own['untested']} could not be tested)" * bool(own["untested"])
         for own in (found.details for found in controls)
     )
-    sizes = ", and ".join(f"{found.details['control']} {_size(found)}" for found in controls)
+    sizes = ", and ".join(f"{found.details['control']} ({_size(found)})" for found in controls)
     unknown = " The run cannot tell which of them lies behind it."
     yield (
         f"{told['model']}: of the {told['places']} place{'s' * (told['places'] != 1)} with an "
@@ -247,7 +308,7 @@ def _clusters(found: Finding) -> str:
     return (
         f"{start}: {told['significant']} of {told['clusters']} significant; the largest has "
         f"{found.estimate:.0f} edge{'s' * (found.estimate != 1)} among {told['regions']} regions "
-        f"({_verdict(found).replace('uncorrected', 'family-wise')}). That says nothing of any one "
+        f"({verdict(found).replace('uncorrected', 'family-wise')}). That says nothing of any one "
         "edge."
     )
 
@@ -264,11 +325,7 @@ _KINDS: dict[str, Callable[[Findings], Iterable[str]]] = {
     "text": _each(lambda found: found.what),  # all that results of format 1 hold
     "complex": _each(_complex),
     "share": _each(_share),
-    "excess": _each(
-        lambda f: (
-            f"The curl share less that of the surrogates is {f.estimate:+.3f} ({_verdict(f)})."
-        )
-    ),
+    "excess": _each(_excess),
     "leaders": _leaders,
     "loop": _each(_loop),
     "range": _range,
@@ -285,6 +342,7 @@ _KINDS: dict[str, Callable[[Findings], Iterable[str]]] = {
     "untested": _each(_untested),
     "control": _controls,
     "clusters": _each(_clusters),
+    "overview": lambda _: (),  # told by the model's answer
     "holding": _each(_holding),
     "agreement": _each(
         lambda f: (
@@ -295,7 +353,7 @@ _KINDS: dict[str, Callable[[Findings], Iterable[str]]] = {
     "rewired": _each(
         lambda f: (
             f"{f.what}: {f.estimate:.2g} on the study's graph, {f.details['rewired']:.2g} on "
-            f"rewired graphs ({_verdict(f)})."
+            f"rewired graphs ({verdict(f)})."
         )
     ),
 }

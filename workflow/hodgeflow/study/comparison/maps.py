@@ -35,7 +35,7 @@ class Map:
     se: pd.Series | None = None
     caveats: tuple[Caveat, ...] = ()
     effect: str = ""
-    """What a model's estimate is of, such as "group patient less control"."""
+    """What a model's estimate is of, such as "group patient minus control"."""
 
     def reliability(self, keys: pd.Index) -> float:
         """The share of its variance over these regions that is not sampling error, if known."""

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from hodgeflow.errors import listing
+from hodgeflow.report.prose import series
 from hodgeflow.study.design.question import Question
 from hodgeflow.study.design.terms import Design, Term
 
@@ -11,7 +12,7 @@ from hodgeflow.study.design.terms import Design, Term
 def effect(terms: Sequence[Term]) -> str:
     """
     >>> effect([Term("group", levels=["control", "patient"]), Term("age")])
-    '(group patient less control) × (per unit age)'
+    '(group patient minus control) × (per unit age)'
     """
 
     def one(term: Term) -> str:
@@ -20,7 +21,7 @@ def effect(terms: Sequence[Term]) -> str:
         if len(term.compared) > 2:
             return f"any difference among {term.name} {listing(term.compared)}"
         if term.compared:
-            return f"{term.name} {term.compared[1]} less {term.compared[0]}"
+            return f"{term.name} {term.compared[1]} minus {term.compared[0]}"
         return f"per unit {term.name}"
 
     return one(terms[0]) if len(terms) == 1 else " × ".join(f"({one(term)})" for term in terms)
@@ -31,8 +32,10 @@ def selection(question: Question) -> str:
 
 
 def contrast(question: Question, terms: Sequence[Term]) -> str:
-    given, where = ", ".join(question.covariates), selection(question)
-    return effect(terms) + f", given {given}" * bool(given) + f", where {where}" * bool(where)
+    given, where = question.covariates and series(question.covariates), selection(question)
+    return (
+        effect(terms) + f", adjusted for {given}" * bool(given) + f", where {where}" * bool(where)
+    )
 
 
 def reasons(design: Design) -> list[str]:
@@ -66,7 +69,7 @@ def describe_design(question: Question, design: Design) -> list[str]:
         if len(term.levels) > 2:
             levels = f"{term.levels[0]} (the reference), {listing(term.levels[1:], 20)}"
             return f"{term.name} within each, with the levels {levels}"
-        return f"{term.name} {term.levels[1]} less {term.name} {term.levels[0]} within each"
+        return f"{term.name} {term.levels[1]} minus {term.name} {term.levels[0]} within each"
 
     start, terms = f"Model {question.name}", list(map(tested, design.terms))
     what = terms[0] if len(terms) == 1 else f"the interaction of {terms[0]}, and {terms[1]}"

@@ -25,7 +25,7 @@ _P = P_VALUES | {
 }
 _N = {"n": "How many subjects have a value here"}
 _T = {
-    "estimate": "The other level less the reference, or the slope per unit, given the covariates; "
+    "estimate": "The other level minus the reference, or the slope per unit, given the covariates; "
     "in an interaction, that of one term in the other's",
     "se": "Its standard error; robust where there are blocks or unequal variances",
     "ci_low": "The lower end of its 95% interval, uncorrected",
@@ -105,6 +105,12 @@ class Effects:
     """Over how many measures p is also corrected, if that is asked for."""
     _samples: dict[str, list[Sample]] = field(default_factory=dict, init=False)
     _limits: dict[str, dict[str, LinearModel | FTest]] = field(default_factory=dict, init=False)
+    _floors: dict[str, tuple[float, int]] = field(default_factory=dict, init=False)
+
+    def reachable(self, table: str, measures: int) -> bool:
+        """Whether a table made so far could be significant, if corrected for so many measures."""
+        smallest, tests = self._floors.get(table, (0, 1))
+        return self.inference.can_pass(smallest * measures, tests)
 
     def samples(self, design: Design) -> list[Sample]:
         if (key := repr([term.compared for term in design.within])) not in self._samples:
@@ -118,10 +124,13 @@ class Effects:
         if places.empty:
             return places.reindex(columns=[*places, *columns])
         test = design.test(_values(measure, samples), draws, self.inference.seed)
-        factor = test.tests if self.inference.correction == "bonferroni" else 1
-        floor = test.smallest_p * factor * max(pairs, 1) * max(self.across, 1)
-        if draws == self.inference.permutations and test.tests and floor > self.inference.alpha:
-            self._limits.setdefault("contrasts" if pairs else measure.name, {})[measure.name] = test
+        if draws == self.inference.permutations and test.tests:
+            table = "contrasts" if pairs else measure.name
+            self._floors[table] = test.smallest_p, test.tests
+            self._floors["clusters"] = self._floors.get("clusters", (test.smallest_p, 1))
+            floor = test.smallest_p * max(pairs, 1) * max(self.across, 1)
+            if not self.inference.can_pass(floor, test.tests):
+                self._limits.setdefault(table, {})[measure.name] = test
         return places.assign(**{column: getattr(test, column) for column in columns})
 
     def _decide(
@@ -133,13 +142,16 @@ class Effects:
             more = more | {ACROSS: f"{corrected} times the {self.across} measures asked for"}
         return self.inference.decide(frame, PLACES | _T | _F | _P | _N | more, caveats)
 
-    def _finding(self, measure: Measure, frame: pd.DataFrame, names: Any) -> Iterator[Finding]:
+    def _finding(
+        self, measure: Measure, frame: pd.DataFrame, names: Any, table: str = ""
+    ) -> Iterator[Finding]:
         # The statistic is NaN where too few subjects have a value, and 0 where nothing varies.
         tested = int((frame["t" if "t" in frame else "F"].abs() > 0).sum())
         details: dict[str, Any] = {
             "model": self.model,
             "meaning": measure.meaning,
             "places": tested,
+            "reachable": measure.name not in self._limits.get(table or measure.name, {}),
         }
         details["untested"] = len(frame) - tested
         if not tested:
@@ -178,7 +190,7 @@ class Effects:
         names = frame["contrast"]
         if len(frame) > len(pairs):
             names = names + " in " + frame["place"]
-        found = self._finding(measure, table.frame, names)
+        found = self._finding(measure, table.frame, names, "contrasts")
         return table.found(
             *(replace(own, kind="pairwise") for own in found if own.kind == "effect")
         )

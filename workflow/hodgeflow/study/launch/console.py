@@ -23,21 +23,27 @@ def show(heading: str, items: Iterable[str]) -> None:
 
 
 def summary_text(summary: Mapping[str, Any]) -> str:
-    """A caveat is spelt out once, and its number marks each finding that it limits."""
-    caveats = summary.get("caveats", {})
-    texts = list(dict.fromkeys(text for own in caveats.values() for text in own))
+    """The answers, or the findings of results that are older than those.
+
+    A caveat is spelt out once, and its number marks each answer that it limits.
+    """
+    if "answers" not in summary:
+        lines = (line for own in summary["findings"].values() for line in own)
+        return _listed("Warnings", summary["warnings"]) + _listed("Findings", lines)
+    texts = dict.fromkeys(answer["caveat"] for answer in summary["answers"] if answer["caveat"])
     marks = {text: f"[{number}]" for number, text in enumerate(texts, 1)}
-    findings = [
-        " ".join([line, *map(marks.__getitem__, caveats.get(topic, []))])
-        for topic, lines in summary["findings"].items()
-        for line in lines
+    answers = [
+        "{question} {0}. {sentence} {1}".format(
+            own["status"].upper(), marks.get(own["caveat"], ""), **own
+        )
+        for own in summary["answers"]
     ]
     warnings = []
     for warning in summary["warnings"]:
         own = next((text for text in marks if warning.startswith(text)), None)
         warnings.append(f"{marks.pop(own)} {warning}" if own else warning)
     rest = (f"{mark} {text}" for text, mark in marks.items())
-    return _listed("Warnings", warnings) + _listed("Findings", findings) + _listed("Caveats", rest)
+    return _listed("Answers", answers) + _listed("Caveats", rest) + _listed("Warnings", warnings)
 
 
 def _fresh(path: Path, since: float) -> bool:
@@ -57,7 +63,7 @@ def _show_moved(output: Path, since: float) -> None:
 
 
 def show_results(output: Path, since: float) -> None:
-    """The findings, unless this run left them as they were."""
+    """The answers, unless this run left them as they were."""
     from hodgeflow.io.results import read_json  # which every job's script would else load
 
     if _fresh(output / "work/notes/summary.json", since) or _fresh(output / "report.html", since):

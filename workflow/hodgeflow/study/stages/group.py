@@ -1,6 +1,8 @@
 """The subjects' tables, the group's mean flow, and each measure's mean against zero."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -57,9 +59,7 @@ def group_table(
     if measure.regional:
         frame["network"] = sample.domain.membership
     filled = np.nan_to_num(values) if measure.partial else values
-    tests, limits = inference.against_zero(
-        filled, measure.name.replace("_", " "), warns=not measure.partial
-    )
+    tests, limits = inference.against_zero(filled, warns=not measure.partial)
     if measure.partial:
         known = pd.DataFrame(values)
         frame["subjects"] = known.count()
@@ -72,38 +72,75 @@ def group_table(
         PLACES | STATISTICS | mean | dict(measure.columns),
         [*caveats, *limits] if len(frame) else [],
     )
-    return table.found(*_findings(measure, table.frame.dropna(subset="mean"), inference))
+    rows = table.frame.dropna(subset="mean")
+    if not rows["mean"].any():
+        return table
+    count = _count(measure, rows, inference, table.caveats, len(values))
+    return table.found(*_findings(measure, rows, inference), count)
+
+
+def _clearest(rows: pd.DataFrame) -> pd.Series:
+    """The row with the largest z, by which the figures rank too; a significant one if any is."""
+    among = rows[rows["significant"]] if rows["significant"].any() else rows
+    strength = pd.DataFrame({"z": among["z"].abs().round(9), "mean": among["mean"].abs()})
+    return among.loc[strength.sort_values(["z", "mean"], ascending=False).index[0]]
+
+
+def _name(row: pd.Series) -> str:
+    return place_names(row.to_frame().T)[0]
+
+
+def _sides(rows: pd.DataFrame) -> list[pd.DataFrame]:
+    """The rows below zero and those above, if there are any."""
+    return [own for own in (rows[rows["mean"] < 0], rows[rows["mean"] > 0]) if len(own)]
 
 
 def _findings(measure: Measure, rows: pd.DataFrame, inference: Inference) -> Iterator[Finding]:
-    if not rows["mean"].any():
-        return
+    def of(row: pd.Series, **details: object) -> Finding:
+        given = measure.name, measure.told, _name(row), row, "mean"
+        return inference.finding(*given, z=row["z"], **details)
 
-    def of(index: object, **details: object) -> Finding:
-        row, name = rows.loc[index], place_names(rows.loc[[index]])[0]
-        return inference.finding(
-            measure.name, measure.told, name, row, "mean", z=row["z"], **details
-        )
-
-    ends = list(dict.fromkeys([rows["mean"].idxmin(), rows["mean"].idxmax()]))
-    if measure.told == "loop":  # told in the direction in which it runs
-        row = rows.loc[rows["z"].abs().idxmax()].copy()
-        loop = ["first", "second", "third"] if row["mean"] > 0 else ["first", "third", "second"]
-        row["mean"], details = abs(row["mean"]), {"z": abs(row["z"]), "triangles": row["triangles"]}
-        yield inference.finding(measure.name, "loop", " → ".join(row[loop]), row, "mean", **details)
+    if measure.told == "loop":
+        yield of(row := _clearest(rows), triangles=row["triangles"], corners=list(row.iloc[:3]))
     elif measure.told == "leaders":
-        first, last = rows["mean"].idxmin(), rows["mean"].idxmax()
-        yield from map(
-            of, [first] * int(rows["mean"][first] < 0) + [last] * int(rows["mean"][last] > 0)
-        )
+        yield from (of(_clearest(side)) for side in _sides(rows))
     else:
         seconds = measure.unit.startswith("seconds")
-        yield from (of(end, meaning=measure.meaning, seconds=seconds) for end in ends)
+        for end in dict.fromkeys([rows["mean"].idxmin(), rows["mean"].idxmax()]):
+            yield of(rows.loc[end], meaning=measure.meaning, seconds=seconds)
+
+
+def _significant(rows: pd.DataFrame, inference: Inference) -> list[dict[str, Any]]:
+    """On each side of zero, how many places are significant, and the clearest of them."""
+    p = inference.deciding(rows.columns)
+    sides = [(len(side), _clearest(side)) for side in _sides(rows[rows["significant"]])]
+    return [{"count": n, "what": _name(row), "mean": row["mean"], "p": row[p]} for n, row in sides]
+
+
+def _count(
+    measure: Measure,
+    rows: pd.DataFrame,
+    inference: Inference,
+    caveats: Sequence[Caveat],
+    subjects: int,
+) -> Finding:
+    """Where the chosen correction cannot pass and max-T can, it also holds what max-T finds."""
     places = next((f"{name}s" for name in ("region", "network") if name in rows), measure.name)
     untested = int((rows["mean"].eq(0) & ~(rows["se"] > 0)).sum())
-    details = {"places": len(rows) - untested, "test": str(inference)}
+    details: dict[str, Any] = {
+        "places": len(rows) - untested,
+        "test": str(inference),
+        "correction": inference.correction,
+        "reachable": all(caveat.kind != "unreachable" for caveat in caveats),
+        "sides": _significant(rows, inference),
+        "maxt": None,
+    }
+    maxt = replace(inference, correction="maxt")
+    if not details["reachable"] and not maxt.limits(subjects):
+        again = maxt.decide(rows.drop(columns="significant"), {}, caveats)
+        details["maxt"] = _significant(again.frame, maxt)
     details |= {"untested": untested} if untested else {}
-    yield Finding(measure.name, "count", places, rows["significant"].sum(), details=details)
+    return Finding(measure.name, "count", places, rows["significant"].sum(), details=details)
 
 
 def group_tests(work: Work) -> Products:
@@ -131,7 +168,7 @@ def group_tests(work: Work) -> Products:
     lead = pd.DataFrame(total / len(subjects), columns=K.nodes)
     lead.insert(0, "region", K.nodes, allow_duplicates=True)
     yield "group/lead_matrix.tsv", Table(lead, _LEAD, tuple(caveats))
-    yield from wave_tables(sample, loading.caveats(work, "global_signal"))
+    yield from wave_tables(sample, inference, loading.caveats(work, "global_signal"))
 
 
 def wide_tables(work: Work) -> Products:

@@ -15,6 +15,7 @@ from hodgeflow.study.design.controls import control_findings, controls_table
 from hodgeflow.study.design.describe import contrast, effect
 from hodgeflow.study.design.effects import Effects
 from hodgeflow.study.design.groups import groups_table, runs_of
+from hodgeflow.study.design.overview import overview_table
 from hodgeflow.study.design.question import Cell, Question, measures_of, with_controls
 from hodgeflow.study.design.terms import COLUMNS, Design
 from hodgeflow.study.files import Products
@@ -55,6 +56,8 @@ def _heading(question: Question, effects: Effects) -> Finding:
         "between": [term.name for term in design.between],
         "pairs": len(design.pairs()) * design.omnibus,
         "equal_variance": design.equal_variance,
+        "terms": question.terms,
+        "correction": effects.inference.correction,
     }
     return Finding("models", "model", question.name, details=details)
 
@@ -101,6 +104,7 @@ def model(work: Work) -> Products:
     if threshold := question.forming_p:
         tables["clusters"], tables["cluster_edges"] = effects.clusters(threshold, caveats("edges"))
     tables["groups"] = groups_table(question, design, runs, cells.index if cells else None)
+    tables["overview"] = overview_table(asked, tables, effects)
     described = Table(design.table(), COLUMNS, (*own,), (_heading(question, effects),))
     for key, table in ({"design": described} | tables).items():
         yield f"models/{name}/{key}.tsv", table

@@ -21,7 +21,7 @@ from hodgeflow.topology.complex import SimplicialComplex
 _CURL_SHARE = STATISTICS | {
     "curl_share": "The mean over subjects of curl / (curl + gradient)",
     "curl_share_null": "The same for surrogates with no lead-lag",
-    "excess": "The first less the second: the estimate that is tested",
+    "excess": "The first minus the second: the estimate that is tested",
     "p": "Two-sided, from sign flips of subjects, uncorrected. With the exact null, each subject's "
     "excess is weighted for z and p by its curl and gradient energy over the null's",
 }
@@ -81,7 +81,8 @@ def curl_share_table(
     row = shares.mean().to_dict() | inference.mean((observed - null) * weights)
     row |= {"energy": excess.mean(), "se": excess.sem()}
     frame = pd.DataFrame([row]).rename(columns={"energy": "excess"})
-    table = inference.decide(frame, _CURL_SHARE, caveats)
+    limits = inference.limits(int(row["subjects"]))
+    table = inference.decide(frame, _CURL_SHARE, [*caveats, *limits])
     details = {
         "sd": shares["curl_share"].std(),
         "subjects": len(null),
@@ -89,9 +90,8 @@ def curl_share_table(
     }
     findings = [Finding("energy", "share", "curl share", row["curl_share"], details=details)]
     if row["subjects"]:
-        findings += [
-            inference.finding("energy", "excess", "curl share", table.frame.iloc[0], "excess")
-        ]
+        given = "energy", "excess", "curl share", table.frame.iloc[0], "excess"
+        findings.append(inference.finding(*given, reachable=not limits))
     return table.found(*findings)
 
 
@@ -114,7 +114,7 @@ def reproducible_table(
     )
     total = frame.groupby("scope")["energy"].transform("sum")
     frame.insert(3, "share", frame["energy"] / total.where(total > 0))
-    table = inference.decide(frame, _REPRODUCIBLE, caveats)
+    table = inference.decide(frame, _REPRODUCIBLE, [*caveats, *inference.limits(len(flows))])
     return table.found(
         *(
             inference.finding("reproducible", "repeats", r["part"], r, "energy", scope=r["scope"])
@@ -146,7 +146,7 @@ def circulation_tables(
         "global_regressed": regressed,
     }
     caveats = [*caveats, *[_REGRESSED] * regressed]
-    overall, by_edge = [*caveats], [*caveats]
+    overall, by_edge = [*caveats, *inference.limits(len(flows)) * (not regressed)], [*caveats]
     if inference.decide(pd.DataFrame([row]), {}, caveats).frame["significant"].item():
         if row["share"] < LEAST_SHARE:
             overall.append(Caveat("negligible", _NEGLIGIBLE, effect="overrules", warns=True))
@@ -157,7 +157,7 @@ def circulation_tables(
     if regressed or (row["edges"] and np.isfinite(row["energy"])):
         given = "circulation", "remainder", "circulation beyond delays", table.frame.iloc[0]
         table = table.found(inference.finding(*given, "energy", share=row["share"]))
-    tests, limits = inference.against_zero(residuals, "edges", warns=False)
+    tests, limits = inference.against_zero(residuals, warns=False)
     edges = simplices(K, 1).assign(flow=flows.mean(axis=0)).join(tests)
     return table, inference.decide(edges, _EDGES, by_edge + limits * (not regressed))
 

@@ -80,17 +80,23 @@ def reliability_tables(halves: Sample, subjects: int) -> tuple[Table, Table]:
 
 def motion_table(sample: Sample, motion: Floats, inference: Inference) -> Table:
     """Empty unless the motion of four or more subjects is known, and differs."""
-    known, frames = np.isfinite(motion), []
+    known, frames, reachable = np.isfinite(motion), [], {}
     if known.sum() >= _FEWEST_MOVING and np.ptp(motion[known]) > 0:
         for measure, names, values in _complete(sample.rows(known)):
             test = against_motion(values, motion[known], inference.permutations, inference.seed)
+            reachable[measure.name] = inference.can_pass(test.smallest_p, test.tests)
             frame = pd.DataFrame({"measure": measure.name, "name": names, "subjects": known.sum()})
             frames.append(frame.assign(**{name: getattr(test, name) for name in ("r", *P_VALUES)}))
     table = inference.decide(_joined(frames, _MOTION), _MOTION)
     findings = [
         Finding(
             *("reliability", "motion", sample.measures[name].meaning, rows["significant"].sum()),
-            details={"places": len(rows), "test": str(inference)},
+            details={
+                "places": len(rows),
+                "test": str(inference),
+                "measure": name,
+                "reachable": reachable[name],
+            },
         )
         for name, rows in table.frame.groupby("measure", sort=False)
     ]

@@ -1,14 +1,37 @@
-"""The warnings of all stages, and the findings with their caveats."""
+"""The warnings of all stages, the findings with their caveats, and the answers."""
+
+from dataclasses import asdict
 
 from hodgeflow.errors import condense
+from hodgeflow.report.prose import series
 from hodgeflow.report.provenance import NUMERICS, versions
+from hodgeflow.study.answers import answers
 from hodgeflow.study.files import Products
+from hodgeflow.study.reader import Reader
 from hodgeflow.study.sentences import sentences
 from hodgeflow.study.stages import loading
 from hodgeflow.study.stages.work import VERSIONS, Work
 from hodgeflow.study.table import Caveat, Finding, plain
 
 _FIRST = ("complex", "energy", "networks", "regions", "triplets", "reproducible", "latency")
+
+
+def _once(results: Reader) -> list[str]:
+    """One warning that the correction cannot pass, however many tables it holds for."""
+    found = {
+        caveat: name
+        for name in results
+        for caveat in results.caveats(name)
+        if caveat.kind == "unreachable" and caveat.warns
+    }
+    if not found:
+        return []
+    first, *others = sorted(found, key=lambda caveat: found[caveat].startswith("models/"))
+    models = [found[own].split("/")[1] for own in others if found[own].startswith("models/")]
+    if not models:
+        return [str(first)]
+    named = f"model{'s' * (len(models) > 1)} {series(models)}"
+    return [f"{first} Some tests of {named} cannot pass either."]
 
 
 def summary(work: Work) -> Products:
@@ -19,7 +42,7 @@ def summary(work: Work) -> Products:
     by_topic = {topic: findings for topic, findings in by_topic.items() if findings}
 
     def warning(caveats: list[Caveat]) -> list[str]:
-        return [str(caveat) for caveat in caveats if caveat.warns]
+        return [str(caveat) for caveat in caveats if caveat.warns and caveat.kind != "unreachable"]
 
     notes = warning(results.caveats(loading.JOINS, loading.UPSTREAM)) + work.given["notes"]
     for name in work.sources:
@@ -29,15 +52,17 @@ def summary(work: Work) -> Products:
         topic: list(dict.fromkeys(c.text for found in findings for c in found.caveats))
         for topic, findings in by_topic.items()
     }
+    typed = [found for findings in by_topic.values() for found in findings]
     yield VERSIONS, versions(NUMERICS)
     yield (
         "summary.json",
         {
             "complete": True,
             "circulation": by_topic["verdict"][0].details["verdict"],
-            "warnings": condense(notes + warning(results.caveats())),
+            "warnings": condense(notes + warning(results.caveats()) + _once(results)),
             "findings": {topic: sentences(findings) for topic, findings in by_topic.items()},
             "caveats": {topic: texts for topic, texts in caveats.items() if texts},
-            "results": plain([found for findings in by_topic.values() for found in findings]),
+            "results": plain(typed),
+            "answers": [asdict(answer) for answer in answers(typed)],
         },
     )

@@ -8,6 +8,7 @@ import pandas as pd
 from hodgeflow.arrays import Floats
 from hodgeflow.signals.waves import FEWEST_SUBJECTS, MOST_WAVES
 from hodgeflow.study.files import Products
+from hodgeflow.study.inference import Inference
 from hodgeflow.study.measures.measure import PLACES, Sample
 from hodgeflow.study.measures.waves import fitted, places
 from hodgeflow.study.table import Caveat, Finding, Table
@@ -49,15 +50,15 @@ def _against_latency(arrival: Floats, latency: Floats) -> list[float]:
     return [both.sum(), r, r**2, r * latency[both].std() / arrival[both].std()]
 
 
-def _findings(frame: pd.DataFrame, subjects: int) -> Iterator[Finding]:
+def _findings(frame: pd.DataFrame, subjects: int, inference: Inference) -> Iterator[Finding]:
     if subjects < FEWEST_SUBJECTS:
         details = {"subjects": subjects, "fewest": FEWEST_SUBJECTS}
         yield Finding("waves", "few_for_waves", details=details)
         return
     details = {"subjects": subjects, "most": MOST_WAVES}
     yield Finding("waves", "waves", "waves", len(frame), details=details)
-    for row in frame.to_dict("records"):
-        yield Finding("waves", "wave", row["wave"], row["share"], details={"extent": row["extent"]})
+    for _, wave in inference.decide(frame, {}).frame.iterrows():
+        yield inference.finding("waves", "wave", wave["wave"], wave, "share", extent=wave["extent"])
     for row in frame[frame["global"]].head(1).to_dict("records"):
         told = {name: row[f"latency_{name}"] for name in ("r", "regions")}
         yield Finding("waves", "global_wave", row["wave"], row["latency_share"], details=told)
@@ -65,7 +66,7 @@ def _findings(frame: pd.DataFrame, subjects: int) -> Iterator[Finding]:
         yield Finding("waves", "global_wave")
 
 
-def wave_tables(sample: Sample, caveats: Sequence[Caveat]) -> Products:
+def wave_tables(sample: Sample, inference: Inference, caveats: Sequence[Caveat]) -> Products:
     domain, group = sample.domain, fitted(sample.domain.timing)
     if any(caveat.kind == _REGRESSED.kind for caveat in caveats):
         caveats = [*(caveat for caveat in caveats if caveat.kind != _REGRESSED.kind), _REGRESSED]
@@ -82,7 +83,7 @@ def wave_tables(sample: Sample, caveats: Sequence[Caveat]) -> Products:
     compared = [name for name in _WAVES if name.startswith("latency_")]
     rows = [_against_latency(own, latency) for own in arrival]
     frame = frame.join(pd.DataFrame(rows, columns=compared))
-    findings = tuple(_findings(frame, len(group.fold)))
+    findings = tuple(_findings(frame, len(group.fold), inference))
     yield "group/waves.tsv", Table(frame, _WAVES, tuple(caveats), findings)
     regions = pd.DataFrame({"region": domain.K.nodes, "network": domain.membership})
     maps = frame[["wave"]].merge(regions, how="cross")

@@ -1,0 +1,45 @@
+"""An answer, and the choice of its one caveat."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal
+
+from hodgeflow.study.table import Caveat, Finding
+
+Status = Literal["supported", "not supported", "not testable"]
+_GRAVEST_FIRST = (
+    *("order", "confound", "variance", "slice_timing", "global_signal", "mixed", "evoked"),
+    *("motion", "local_wave", "meaning", "probe", "graph"),
+)
+NO_ABSENCE = Caveat("meaning", "A result that is not significant does not show that there is none.")
+
+
+@dataclass(frozen=True)
+class Answer:
+    question: str
+    status: Status
+    sentence: str
+    caveat: str
+    """The strongest of those that limit it."""
+    topic: str
+    """The section of the report that holds the evidence."""
+    table: str
+
+
+def status(supported: bool, testable: bool) -> Status:
+    return "supported" if supported else "not supported" if testable else "not testable"
+
+
+def strongest(findings: Iterable[Finding], *more: Caveat) -> str:
+    """A caveat that overrules comes first, then a known fault of the data, then a doubt.
+
+    That the correction cannot pass is no caveat here, since the answer itself says so.
+    """
+
+    def rank(caveat: Caveat) -> tuple[bool, bool, int]:
+        order = (*_GRAVEST_FIRST, caveat.kind).index(caveat.kind)
+        return caveat.effect == "none", not caveat.warns or caveat.kind == "design", order
+
+    caveats = [*(caveat for found in findings for caveat in found.caveats), *more]
+    caveats = [caveat for caveat in caveats if caveat.kind != "unreachable"]
+    return min(caveats, key=rank).text if caveats else ""

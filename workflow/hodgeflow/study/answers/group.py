@@ -1,0 +1,209 @@
+"""The answers about the group as a whole."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from hodgeflow.report.prose import count, paragraph, series
+from hodgeflow.stats.corrections import CORRECTIONS
+from hodgeflow.study.answers.answer import NO_ABSENCE, Answer, status, strongest
+from hodgeflow.study.table import Caveat, Finding
+from hodgeflow.study.wording import number, verdict
+
+Findings = Sequence[Finding]
+_VASCULAR = Caveat(
+    "vascular", "A lag in the BOLD signal may be vascular, and is no evidence of cause."
+)
+_WAVE = Caveat("meaning", "A wave is a shared pattern of leads, which regional delays also make.")
+_SHARE = Caveat(
+    "meaning", "Regional delays alone change the curl share, so it is no evidence of circulation."
+)
+_SMALL_LOOP = Caveat("meaning", "A weaker loop, or one outside the graph, may have been missed.")
+
+
+@dataclass(frozen=True)
+class _Ends:
+    """A question about which networks and regions lie on either side of zero."""
+
+    question: str
+    measures: tuple[str, str]
+    """That of the networks, and that of the regions."""
+    sections: tuple[str, str]
+    verbs: tuple[str, str]
+    """For a negative mean and a positive one. ``{be}`` becomes was or were."""
+    nothing: str
+    mean: str
+
+
+_LEADERS = _Ends(
+    "Do some networks or regions lead, and others follow?",
+    ("networks", "regions"),
+    ("networks", "regions"),
+    ("led", "followed"),
+    "led or followed significantly",
+    "mean divergence {}",
+)
+_TIMING = _Ends(
+    "Are some networks or regions earlier than others, in seconds?",
+    ("network_latency", "latency"),
+    ("latency", "latency"),
+    ("{be} early", "{be} late"),
+    "was significantly early or late",
+    "mean latency {} s",
+)
+
+
+def answers(findings: Findings) -> Iterator[Answer]:
+    yield from (_ends(asked, findings) for asked in (_LEADERS, _TIMING))
+    yield from (answer(findings) for answer in (_waves, _circulation, _curl_share))
+
+
+def _of(findings: Findings, *kinds: str) -> list[Finding]:
+    return [found for found in findings if found.kind in kinds]
+
+
+def _motion(findings: Findings, *measures: str) -> list[Caveat]:
+    return [
+        Caveat("motion", f"The {found.what} is also significantly related to head motion.")
+        for found in _of(findings, "motion")
+        if found.estimate and found.details["measure"] in measures
+    ]
+
+
+def _side(asked: _Ends, side: Mapping[str, Any], p: str, named: bool) -> str:
+    verb = asked.verbs[side["mean"] > 0].format(be="was" if side["count"] == 1 else "were")
+    mean = asked.mean.format(number(side["mean"], sign=True))
+    numbers = f"({mean}, {p} p {number(side['p'])})"
+    if side["count"] == 1:
+        return f"{side['what']} {verb} {numbers}"
+    return f"{side['count']} {verb}" + f", most clearly {side['what']} {numbers}" * named
+
+
+def _families(asked: _Ends, counts: Findings, key: str, p: str) -> str:
+    """The places that the findings list under ``key``. The first family with any names them."""
+    sizes = [count(own.details["places"], own.what.removesuffix("s")) for own in counts]
+    first = next((own for own in counts if own.details[key]), None)
+    if first is None:
+        return f"of {series(sizes)}, none {asked.nothing}"
+    told = [
+        (", and " if own is first else " and ").join(
+            _side(asked, side, p, own is first) for side in own.details[key]
+        )
+        or f"none {asked.nothing}"
+        for own in counts
+    ]
+    return "; ".join(f"of {size}, {own}" for size, own in zip(sizes, told, strict=True))
+
+
+def _ends(asked: _Ends, findings: Findings) -> Answer:
+    tested = {f.topic: f for f in _of(findings, "count") if f.details["places"]}
+    counts = [tested[name] for name in asked.measures if name in tested]
+    if not counts:
+        text = f"No region has a {asked.mean.split()[1]} that could be tested."
+        table = f"group/{asked.measures[1]}"
+        return Answer(asked.question, "not testable", text, "", asked.sections[1], table)
+    shown = next((own for own in counts if own.estimate), None)
+    shown = shown or next((own for own in counts if own.details["maxt"]), counts[0])
+    blocked = [own for own in counts if not own.details["reachable"]]
+    beside = [own for own in blocked if own.details["maxt"] is not None]
+    name, text = CORRECTIONS[shown.details["correction"]], ""
+    if passable := [own for own in counts if own not in blocked]:
+        told = _families(asked, passable, "sides", "corrected")
+        text = f"{told[0].upper()}{told[1:]}. P-values are corrected within each set ({name})."
+    text = paragraph(
+        text,
+        blocked
+        and f"The {series(own.what for own in blocked)} could not be tested"
+        + (f" under {name}." if beside else " with so few subjects or sign flips."),
+        beside and f"Under max-T, {_families(asked, beside, 'maxt', 'max-T')}.",
+    )
+    supported, testable = bool(shown.estimate), bool(passable)
+    more = [*_motion(findings, *asked.measures), _VASCULAR]
+    caveat = strongest(counts, *([NO_ABSENCE] if testable and not supported else more))
+    section = asked.sections[asked.measures.index(shown.topic)]
+    return Answer(asked.question, status(supported, testable), text, caveat, section, shown.table)
+
+
+def _waves(findings: Findings) -> Answer:
+    whole, *waves = _of(findings, "few_for_waves", "waves", "wave")
+    told, supported = whole.details, bool(waves and waves[0].significant)
+    subjects = count(told["subjects"], "subject")
+    if whole.kind == "few_for_waves":
+        text = f"Confirming a wave takes {told['fewest']} subjects, and the study has {subjects}."
+    elif not supported:
+        text = f"Cross-validation in {subjects} confirmed no significant wave."
+    else:
+        first = waves[0]
+        text = (
+            f"Cross-validation in {subjects} confirmed {count(len(waves), 'wave')}. "
+            f"{'It' if len(waves) == 1 else 'The strongest'} held {first.estimate:.0%} of the flow "
+            f"that subjects share and extended over {first.details['extent']:.0%} of the regions "
+            f"(one-sided, {verdict(first)})."
+        )
+    testable = whole.kind == "waves"
+    caveat = strongest([whole], _WAVE if supported else NO_ABSENCE) * testable
+    question = "Do the subjects share a wave of activity?"
+    return Answer(question, status(supported, testable), text, caveat, "waves", whole.table)
+
+
+def _circulation(findings: Findings) -> Answer:
+    (found,) = _of(findings, "verdict")
+    told, start = found.details, "After regional delays, response shapes and waves were removed"
+    more = []
+    if told["verdict"] == "yes":
+        loops = told["triangles"]
+        text = (
+            f"{start}, the flow still went round {count(len(loops), 'triangle')}"
+            f"{', most clearly' if loops[1:] else ':'} {loops[0]} (size "
+            f"{number(found.estimate or 0)} of the largest possible flow, "
+            f"{verdict(found, 'Bonferroni-corrected')})."
+        )
+    elif told["verdict"] == "no":
+        text = (
+            f"{start}, no triangle of the graph carried a significant loop. A loop of "
+            f"{number(told['detectable'])} of the largest possible flow would probably have been "
+            "detected."
+        )
+        more = [_SMALL_LOOP]
+    else:
+        text = f"The run cannot tell, because {told['doubt']}."
+    if told["verdict"] != "yes" and told.get("before_waves"):
+        doubt = (
+            "The flow did go round a triangle before the waves were removed, and a single loop can "
+            "be mistaken for a wave."
+        )
+        more = [Caveat("local_wave", doubt)]
+    return Answer(
+        "Does activity circulate among regions?",
+        status(told["verdict"] == "yes", told["verdict"] == "no"),
+        text,
+        strongest([found], *more),
+        "verdict",
+        found.table,
+    )
+
+
+def _curl_share(findings: Findings) -> Answer:
+    share, *tests = _of(findings, "share", "excess")
+    question, told = "Does the curl share differ from that of data with no lead-lag?", share.details
+    if not tests or share.estimate is None or told["null"] is None:
+        text = "The curl share is not defined, since the flow has neither gradient nor curl."
+        return Answer(question, "not testable", text, "", "energy", share.table)
+    (excess,) = tests
+    testable = excess.p is not None and excess.details["reachable"]
+    spread = f" (SD {told['sd']:.2f})" if told["sd"] is not None else ""
+    difference = f"{number(excess.estimate or 0, sign=True)}, {verdict(excess)}"
+    if excess.significant:
+        test = f"The difference was significant ({difference})."
+    elif testable:
+        test = f"The difference was not significant ({difference.split(', not')[0]})."
+    else:
+        test = "The difference could not be tested."
+    text = (
+        f"In {count(told['subjects'], 'subject')}, the mean curl share was {share.estimate:.2f}"
+        f"{spread}, against {told['null']:.2f} in surrogates with no lead-lag. {test}"
+    )
+    more = [*_motion(findings, "curl_excess"), _SHARE] if excess.significant else [NO_ABSENCE]
+    caveat = strongest([excess], *more * testable)
+    state = status(bool(excess.significant), testable)
+    return Answer(question, state, text, caveat, "energy", share.table)
