@@ -2,7 +2,7 @@ PYTHON ?= python3
 CORES ?= 2
 BIN := .venv/bin
 
-.PHONY: example install test lint
+.PHONY: example install test lint docs
 
 example: install
 	$(BIN)/snakemake --cores $(CORES)
@@ -15,10 +15,10 @@ install: .venv/installed
 	touch $@
 
 .venv/installed-dev: .venv/installed
-	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+	$(BIN)/python -m pip install --quiet --editable '.[dev,docs]'
 # Peers that the tests compare with. Their own requirements would bring PyTorch and old NumPy.
 	$(BIN)/python -m pip install --quiet --no-deps toponetx==0.2.0 pytspl==0.1.5
-	touch $@
+	touch $@ .venv/installed-docs
 
 test: .venv/installed-dev
 # Hundreds of short processes would each compile the library where Python may not keep its bytecode.
@@ -28,6 +28,15 @@ test: .venv/installed-dev
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/python docs/tools/lint_docstrings.py
 	$(BIN)/mypy
 	$(BIN)/snakefmt --check Snakefile workflow
 	$(BIN)/snakemake --lint
+
+.venv/installed-docs: .venv/installed
+	$(BIN)/python -m pip install --quiet --editable '.[docs]'
+	touch $@
+
+docs: .venv/installed-docs
+	$(BIN)/mkdocs build --config-file docs/tools/mkdocs.yml
+	@echo "Open site/index.html"
