@@ -26,6 +26,8 @@ _MISMATCH = 0.05  # in log rate, between the two directions of a pair
 
 @dataclass(frozen=True)
 class Quotes:
+    """Currency quotes as a complex, with a flow and a cost on each edge."""
+
     K: SimplicialComplex
     """Currencies in alphabetical order, an edge a quoted pair, every triangle filled."""
     flow: Floats

@@ -18,6 +18,8 @@ from hodgeflow.topology.complex import SimplicialComplex
 
 @dataclass(frozen=True)
 class Aggregate:
+    """The means of a signal over groups of nodes."""
+
     groups: list[tuple[Hashable, ...]]
     """The single groups, pairs or triplets that hold at least one simplex."""
     counts: Ints

@@ -30,8 +30,9 @@ class Latencies:
     mean: Floats
     """Over subjects, a value a region."""
     low: Floats
+    """The lower end of the mean's 95% interval; NaN for fewer than two subjects."""
     high: Floats
-    """The ends of the mean's 95% interval; NaN for fewer than two subjects."""
+    """Its upper end."""
 
 
 def whitened_latency(

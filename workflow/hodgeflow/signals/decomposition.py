@@ -27,8 +27,11 @@ class Decomposition:
     """
 
     gradient: Floats
+    """The part that is a difference of potentials, and has no curl."""
     curl: Floats
+    """The part that circulates around triangles."""
     harmonic: Floats
+    """The rest, which circulates around holes."""
 
 
 @dataclass(frozen=True)

@@ -30,8 +30,11 @@ class Filter:
     """A polynomial filter for the signals of one order on one complex."""
 
     K: SimplicialComplex
+    """The complex."""
     order: int
+    """The order of the signals' simplices."""
     harmonic: float
+    """The gain of the harmonic modes."""
     down: Chebyshev
     """q for the gradient modes, whose gain is harmonic + λ q(λ)."""
     up: Chebyshev

@@ -120,6 +120,7 @@ class Hodgelets:
     """Wavelets that each belong to one simplex, one kind of mode and one band of frequencies."""
 
     basis: Eigenbasis
+    """The modes that they are built from."""
     kinds: NDArray[np.str_]
     """The kind of each band."""
     centres: Floats

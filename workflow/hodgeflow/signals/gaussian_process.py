@@ -18,7 +18,10 @@ from hodgeflow.signals.spectrum import KINDS, Eigenbasis
 
 @dataclass(frozen=True)
 class Posterior:
+    """What a Gaussian process predicts, and what was fitted."""
+
     mean: Floats
+    """The prediction on each simplex."""
     sd: Floats
     """Of the signal without its noise, given the fitted kernel."""
     noise: float

@@ -64,6 +64,8 @@ class Template:
 
 @dataclass(frozen=True)
 class Latency:
+    """One subject's latencies, and the flow that they leave."""
+
     seconds: Floats
     """A value a region, positive for late, with mean zero; NaN where too weakly coupled."""
     residual: Floats

@@ -29,8 +29,11 @@ class Energy:
     """Sums of squares over edges and pairs of frames."""
 
     gradient: float
+    """Of the flow's gradient part."""
     curl: float
+    """Of its curl part."""
     harmonic: float
+    """Of its harmonic part."""
 
     @property
     def curl_share(self) -> float:
@@ -44,6 +47,7 @@ class Summary:
     """What a study keeps of a flow. The arrays have a value an edge."""
 
     energy: Energy
+    """Of the flow's three parts."""
     forward: Floats
     """r(lag), for z-scored series."""
     backward: Floats

@@ -29,9 +29,11 @@ class Eigenbasis:
     """Harmonic, then gradient, then curl modes, each kind by increasing eigenvalue."""
 
     values: Floats
+    """Each mode's eigenvalue, or frequency."""
     vectors: Floats
     """Orthonormal, a column a mode. With weights W that means Uᵀ W U = I."""
     kinds: NDArray[np.str_]
+    """For each mode, ``harmonic``, ``gradient`` or ``curl``."""
     domain: tuple[SimplicialComplex, int] | None = field(default=None, repr=False, compare=False)
     """The complex and the order, by which labelled signals are put in order."""
     weights: Floats | None = field(default=None, repr=False, compare=False)

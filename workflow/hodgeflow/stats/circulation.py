@@ -32,6 +32,7 @@ class Circulation:
     """The lists have an entry for the flow itself, and for what delays, shapes and waves leave."""
 
     subjects: int
+    """How many were tested."""
     waves: int
     """How many were removed."""
     energy: list[float]
@@ -43,6 +44,7 @@ class Circulation:
     loops: list[Loops]
     """For the three remainders; empty if nothing can be tested."""
     alpha: float
+    """The family-wise error rate over the triangles."""
 
     @property
     def found(self) -> bool:

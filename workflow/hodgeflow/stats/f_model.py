@@ -17,16 +17,27 @@ class FTest:
     F: Floats
     """The ordinary F, also where p allows for blocks or unequal variances."""
     df1: Floats
+    """The degrees of freedom of F's numerator."""
     df2: Floats
+    """Those of its denominator."""
     partial_eta2: Floats
+    """The share that the terms explain of what the covariates leave."""
     n: Ints
+    """How many subjects each test used."""
     p: Floats
+    """Uncorrected, from the draws."""
     p_bonferroni: Floats
+    """Family-wise over the tests, by Bonferroni's correction."""
     p_maxt: Floats
+    """Family-wise over the tests, from each draw's largest statistic."""
     p_fdr: Floats
+    """Adjusted for the false discovery rate over the tests."""
     exact: bool
+    """Whether every rearrangement was enumerated."""
     smallest_p: float
+    """No data could give less with this design and these blocks."""
     tests: int
+    """How many tests the corrections count."""
 
 
 def f_model(

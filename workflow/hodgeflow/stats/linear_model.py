@@ -19,11 +19,13 @@ class LinearModel:
     """One entry a test in each array. All p-values are two-sided."""
 
     estimate: Floats
+    """The slope, or the mean difference of a paired model."""
     se: Floats
     """Ordinary; robust (CR2) given blocks or unequal variances."""
     ci_low: Floats
+    """The lower end of the 95% interval from Student's t, for each test on its own."""
     ci_high: Floats
-    """The 95% interval from Student's t, for each test on its own."""
+    """Its upper end."""
     t: Floats
     """The ordinary t."""
     d: Floats
@@ -31,9 +33,13 @@ class LinearModel:
     r: Floats
     """The partial correlation."""
     p: Floats
+    """Uncorrected, from the draws."""
     p_bonferroni: Floats
+    """Family-wise over the tests, by Bonferroni's correction."""
     p_maxt: Floats
+    """Family-wise over the tests, from each draw's largest statistic."""
     p_fdr: Floats
+    """Adjusted for the false discovery rate over the tests."""
     exact: bool
     """Whether every rearrangement was enumerated."""
     smallest_p: float

@@ -23,13 +23,19 @@ class SignFlip:
     """One entry a test in each array. All p-values are two-sided."""
 
     mean: Floats
+    """Over subjects."""
     se: Floats
+    """The mean's standard error."""
     z: Floats
     """The mean over its standard deviation under the null. At most √n in size; no t statistic."""
     p: Floats
+    """Uncorrected, from the draws."""
     p_bonferroni: Floats
+    """Family-wise over the tests, by Bonferroni's correction."""
     p_maxt: Floats
+    """Family-wise over the tests, from each draw's largest statistic."""
     p_fdr: Floats
+    """Adjusted for the false discovery rate over the tests."""
     exact: bool
     """Whether every flip was enumerated."""
     tests: int

@@ -154,7 +154,7 @@ class Reader:
 
     @cached_property
     def complex(self) -> SimplicialComplex:
-        """Its nodes are the regions' names."""
+        """The study's :class:`SimplicialComplex`, whose nodes are the regions' names."""
         names = pd.Index(self.regions["name"])
         tables = (self[f"complex/{name}"] for name in ("edges", "triangles"))
         simplices = [

@@ -32,6 +32,11 @@ class SimplicialComplex:
     nodes : iterable of labels, optional
         All the nodes, in the order in which to number them.
 
+    Attributes
+    ----------
+    nodes : tuple of labels
+        The nodes' labels. A node's number is its position here.
+
     See Also
     --------
     clique_complex, CellComplex

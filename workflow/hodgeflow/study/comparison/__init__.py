@@ -27,6 +27,8 @@ _MAPS = {"region": "The region", "network": "Its network", "*": "A source's map,
 
 @dataclass(frozen=True)
 class Comparison:
+    """The agreement between the maps of several sources."""
+
     table: Table
     """A row for each pair of maps, with a finding for each."""
     maps: pd.DataFrame
