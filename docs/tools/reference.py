@@ -29,13 +29,16 @@ TOPICS = {
 }
 """The modules of each topic. A name belongs to the one that fits it most closely."""
 
+# Users do not make a result themselves, so its fields are shown and its constructor is not.
+_RESULT = {"heading_level": 3, "merge_init_into_class": False, "show_if_no_docstring": True}
+
 INDEX = "reference/index.md"
 _OPENING = """# Reference
 
 `import hodgeflow as hf` gives every name below, and `help(hf.decompose)` shows the same text as
-these pages. In a shape, `...` stands for any leading axes, such as subjects or time. Nodes, edges
-and triangles are in the order of the complex. [The library](../docs/library.md) explains
-orientation, signs and labelled input.
+these pages. The examples leave out the `hf.`. In a shape, `...` stands for any leading axes,
+such as subjects or time. Nodes, edges and triangles are in the order of the complex.
+[The library](../docs/library.md) explains orientation, signs and labelled input.
 """
 
 
@@ -48,8 +51,9 @@ def pages() -> dict[str, tuple[str, str]]:
             for items in (public.exported(), public.returned())
         )
         name = re.sub(r"\W+", "-", topic.lower()) + ".md"
-        entries = [_entry(item, f"hf.{item.__name__}") for item in named]
-        entries += [_entry(kind, f"{kind.__name__} (a result)", made=False) for kind in results]
+        entries = [_entry(item, {}) for item in named]
+        if results:
+            entries += ["## Result objects\n", *(_entry(kind, _RESULT) for kind in results)]
         made[f"reference/{name}"] = topic, "\n".join([f"# {topic}\n", *entries])
         index += [f"## [{topic}]({name})\n", "| name | summary |\n|---|---|", *map(_row, named), ""]
     return {INDEX: ("All names", "\n".join(index)), **made}
@@ -71,11 +75,8 @@ def _place(item: Any) -> str:
     return item.__name__.lower()
 
 
-def _entry(item: Any, heading: str, made: bool = True) -> str:
-    """Users do not make a result themselves, so its constructor is not shown."""
-    options = {"heading": heading, "toc_label": item.__name__}
-    if not made:
-        options["merge_init_into_class"] = False
+def _entry(item: Any, given: dict[str, Any]) -> str:
+    options = dict(given)
     if inspect.isclass(item):
         # A subclass of a public class leaves the shared methods to that one's entry.
         options["inherited_members"] = item.__base__ not in public.exported().values()
@@ -114,9 +115,10 @@ class Links(griffe.Extension):
 
     def on_instance(self, *, obj: griffe.Object, **_: Any) -> None:
         if obj.docstring:
-            obj.docstring.value = re.sub(
-                r"(?<=See Also\n--------\n).+(\n.+)*", _see_also, _linked(obj.docstring.value)
-            )
+            text = _linked(obj.docstring.value)
+            text = re.sub(r"(?<=See Also\n--------\n).+(\n.+)*", _see_also, text)
+            # Griffe would show the first of a set of choices as the default, whatever that is.
+            obj.docstring.value = re.sub(r"(?m)^(\w+ : )\{(.+)\}", r"\1one of \2", text)
 
 
 def _see_also(section: re.Match[str]) -> str:
