@@ -30,16 +30,29 @@ def on_files(files: Files, config: MkDocsConfig) -> Files:
     colours = HtmlFormatter().get_style_defs(".highlight")
     files.append(File.generated(config, "highlight.css", content=colours))
 
-    # A page under docs/ that the README's table lacks is in no section, which fails the build.
-    rows = [row for row in _text("README.md").splitlines() if row.startswith("|")]
-    listed = [name for name in _links("\n".join(rows), "") if name.endswith(".md")]
+    # A page under docs/ that the README's tables lack is in no section, which fails the build.
+    sections = _sections()
+    listed = {name for names in sections.values() for name in names}
     others = [name for name in sources if name.endswith("/README.md") and name not in listed]
+    sections[list(sections)[-1]] += others
     config.nav = [
         {"Home": "README.md"},
-        {"Manual": listed + others},
-        {"Reference": [{title: name} for name, (title, _) in generated.items()]},
+        *({heading: names} for heading, names in sections.items()),
+        {"Python reference": [{title: name} for name, (title, _) in generated.items()]},
     ]
     return files
+
+
+def _sections() -> dict[str, list[str]]:
+    """The pages that the README's tables link to, by the heading above each table."""
+    heading, first = "Manual", {}
+    for line in _text("README.md").splitlines():
+        if line.startswith("## "):
+            heading = line.removeprefix("## ")
+        for name in _links(line, "") if line.startswith("|") else ():
+            if name.endswith(".md"):
+                first.setdefault(name, heading)
+    return {own: [name for name in first if first[name] == own] for own in first.values()}
 
 
 def _sources() -> list[str]:

@@ -33,7 +33,7 @@ TOPICS = {
 _RESULT = {"heading_level": 3, "merge_init_into_class": False, "show_if_no_docstring": True}
 
 INDEX = "reference/index.md"
-_OPENING = """# Reference
+_OPENING = """# Python reference
 
 `import hodgeflow as hf` gives every name below, and `help(hf.decompose)` shows the same text as
 these pages. The examples leave out the `hf.`. In a shape, `...` stands for any leading axes,
