@@ -235,6 +235,63 @@ def test_groups_are_described_and_a_site_is_pointed_out(results, config):
     assert any("F (9, the reference)" in line for line in check.models)
 
 
+def at_its_place(results, name):
+    values, means = (
+        results[f"models/{name}/{own}"].query("measure == 'regions'") for own in ("values", "means")
+    )
+    tests = results[f"models/{name}/regions"].set_index("region")
+    (place,) = set(values["place"]) | set(means["place"])
+    assert place == tests["F" if "F" in tests else "t"].abs().idxmax()
+    return values, means, tests.loc[place]
+
+
+@pytest.mark.parametrize(
+    ("name", "weights"), [("two", [-1, 1]), ("change", [1, -1, -1, 1]), ("both", [1, -1, -1, 1])]
+)
+def test_the_means_of_the_cells_give_the_estimate(results, name, weights):
+    values, means, test = at_its_place(results, name)
+    assert means["mean"] @ weights == pytest.approx(test["estimate"])
+    first = values["adjusted"][: means["n"].iloc[0]]
+    wanted = stats.ttest_1samp(first, 0).confidence_interval()
+    assert_allclose(means[["ci_low", "ci_high"]].iloc[0], wanted)
+
+
+def test_adjusted_values_give_the_adjusted_effect(results):
+    values, means, test = at_its_place(results, "slopes")
+    own = whole(results).rename(columns={"y": "R7"}).loc[values["subject"]]
+    assert_allclose(values[["x", "observed"]], own[["age", test.name]])
+    slopes = [np.polyfit(line["x"], line["mean"], 1)[0] for _, line in means.groupby("series")]
+    assert slopes[1] - slopes[0] == pytest.approx(test["estimate"])
+    line, women = (table.query("series == 'sex F'") for table in (means, values))
+    wanted = smf.ols("adjusted ~ x", women).fit().get_prediction(line).conf_int()
+    assert_allclose(line[["ci_low", "ci_high"]], wanted)
+
+
+def test_a_slope_over_visits_keeps_those_who_missed_one(results):
+    values, means, test = at_its_place(results, "trend")
+    assert means[["x", "n"]].to_numpy().tolist() == [[0, 17], [0.5, 17], [2, 16]]
+    slopes = [np.polyfit(own["x"], own["observed"], 1)[0] for _, own in values.groupby("subject")]
+    assert np.mean(slopes) == pytest.approx(test["estimate"])
+
+
+@pytest.mark.parametrize("name", ["arms", "crossed", "numbers", "mixed", "both", "trends"])
+def test_the_figure_draws_every_value_and_mean_and_joins_a_subjects_visits(results, name):
+    values, means, _ = at_its_place(results, name)
+    figure = draw(f"model-{name}", results)
+    (ax,) = (ax for ax in figure.axes if ax.get_ylabel().split()[:1] == ["Regional"])
+    dots = [
+        y for own in ax.collections if own.get_gid() == "subjects" for _, y in own.get_offsets()
+    ]
+    assert_allclose(dots, values["adjusted"])
+    assert_allclose(np.concatenate([line.get_ydata() for line in ax.lines]), means["mean"])
+    lines = [
+        p[:, 1] for own in ax.collections if own.get_gid() == "visits" for p in own.get_segments()
+    ]
+    visits = values.groupby(["series", "subject"], dropna=False)["adjusted"].agg(tuple)
+    assert set(map(tuple, lines)) == {own for own in visits if len(own) > 1}
+    assert "overstated" in figure.caption and not figure.get_supxlabel()
+
+
 def test_the_figure_sets_the_controls_in_the_same_rows(results):
     *_, measure, latency, _ = draw("model-two", results).axes
     names = [label.get_text() for label in measure.get_yticklabels()]

@@ -8,8 +8,8 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
 
+import hodgeflow as hf
 import literal
-from hodgeflow.plot.inference.models import model_figure
 from hodgeflow.plot.inference.sensitivity import sensitivity_figure
 from studies import TR, make_cohort, run_workflow, table, write_cohort
 from synthetic import delayed_copies
@@ -132,7 +132,11 @@ def test_sensitivity_runs_each_other_setting_once(study):
 
 def test_the_figures_show_the_tables(study):
     found = table(study[0], "models/again/regions").rename(columns={"region": "name"})
-    ax = model_figure({"divergence": found}, "session 2 minus 1", "max-T").axes[0]
+    ax = next(
+        ax
+        for ax in hf.load_results(study[0] / "results").figure("model-again").axes
+        if ax.get_title("left").startswith("Regional divergence")
+    )
     names = [label.get_text() for label in ax.get_yticklabels()]
     assert_allclose(
         ax.collections[1].get_offsets()[:, 0], found.set_index("name")["estimate"][names]

@@ -231,6 +231,7 @@ def draw_arrows(
     *,
     colour: str = INK,
     most: int = MOST_ARROWS,
+    widths: tuple[float, float] = (0.3, 2.4),
 ) -> None:
     """The arrows of :func:`plot_brain_flow` between any points of a plane about 150 units wide."""
     pairs, flow = np.asarray(unmasked(edges, "edges")), finite(flow, "flow")
@@ -254,7 +255,7 @@ def draw_arrows(
     ax.scatter(points[:, 0], points[:, 1], s=area, color="#8a8a8a", linewidths=0, zorder=2)
     colours = np.repeat(to_rgba_array(colour), len(shown), axis=0)
     colours[:, 3] = 0.4 + 0.55 * size[shown]
-    shapes = list(_arrow_shapes(tails[shown], tips[shown], 0.3 + 2.1 * size[shown]))
+    shapes = list(_arrow_shapes(tails[shown], tips[shown], np.interp(size[shown], (0, 1), widths)))
     arrows = PolyCollection(shapes, facecolors=colours, linewidths=0, zorder=3, gid="arrows")
     ax.add_collection(arrows, autolim=False)
 

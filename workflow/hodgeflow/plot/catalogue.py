@@ -4,27 +4,24 @@ from collections.abc import Callable
 from urllib.parse import quote
 
 import numpy as np
-import pandas as pd
 from matplotlib.figure import Figure
 
 from hodgeflow.bundle import caption
 from hodgeflow.plot.energy import energy_figure
 from hodgeflow.plot.flows import flows_figure
 from hodgeflow.plot.inference.dynamics import MOST_SUBJECTS, over_time_figure, spectrum_figure
-from hodgeflow.plot.inference.models import model_figure
 from hodgeflow.plot.inference.nulls import nulls_figure
 from hodgeflow.plot.inference.reliability import reliability_figure
 from hodgeflow.plot.inference.sensitivity import sensitivity_figure
 from hodgeflow.plot.inference.timing import circulation_figure, latency_figure
 from hodgeflow.plot.inference.verdict import verdict_figure
 from hodgeflow.plot.inference.waves import waves_figure
+from hodgeflow.plot.model.figure import model_figure
 from hodgeflow.plot.modes import eigenmodes_figure
 from hodgeflow.plot.regions import regions_figure
-from hodgeflow.plot.style import footer
-from hodgeflow.study.design.question import measures_of
+from hodgeflow.plot.style import finish, footer
 from hodgeflow.study.inference import Inference
 from hodgeflow.study.measures import MEASURES
-from hodgeflow.study.measures.measure import place_names
 from hodgeflow.study.reader import Reader
 from hodgeflow.study.sentences import sentences
 
@@ -121,38 +118,8 @@ def _sensitivity(results: Reader) -> Figure:
 
 
 def _model(results: Reader, name: str) -> Figure:
-    folder, settings = f"models/{name}", results.config.get("models", {}).get(name)
-    held = [key for key in MEASURES if f"{folder}/{key}" in results]
-    omnibus = f"{folder}/contrasts" in results
-
-    def whole(key: str) -> pd.DataFrame:
-        return results[f"{folder}/{key}"].pipe(lambda own: own.assign(name=place_names(own)))
-
-    def pairwise(key: str) -> pd.DataFrame:
-        pairs = results[f"{folder}/contrasts"]
-        own = pairs[pairs["measure"] == key].reset_index(drop=True)
-        place = own["place"].astype(str).replace(MEASURES[key].meaning, "")
-        return own.assign(name=place, pair=own["levels"].astype(str))
-
-    tables, controls = {}, {}
-    for key in (key for key in (measures_of(settings) if settings else held) if key in held):
-        measure = MEASURES[key]
-        for more, table in [("", whole), *[(", pairwise", pairwise)] * omnibus]:
-            tables[title := measure.meaning + more] = table(key)
-            controls[title] = {MEASURES[c].meaning: table(c) for c in measure.controls if c in held}
-    found = [
-        own
-        for table in results
-        if table.startswith(f"{folder}/")
-        for own in results.notes(table)[1]
-    ]
-    told = next((own.details for own in found if own.kind == "model"), {})
-    said = [
-        own for own in found if own.kind == "clusters" or own.details.get("measure") == "curl_share"
-    ]
-    notes = [*sentences(said), *_notes(results, *(f"{folder}/{key}" for key in held))]
-    effect = told.get("contrast", "the second level less the first, or the slope")
-    return model_figure(tables, effect, told.get("test", _test(results)), notes, controls)
+    tables = [table for key in MEASURES if (table := f"models/{name}/{key}") in results]
+    return model_figure(results, name, _test(results), _notes(results, *tables))
 
 
 _FIGURES: dict[str, tuple[str, Callable[[Reader], Figure]]] = {
@@ -190,6 +157,7 @@ def drawable(results: Reader) -> list[str]:
 def described(name: str, figure: Figure) -> Figure:
     """The figure, with the caption of workflow/report/ before its own notes."""
     footer(figure, [caption(name).read_text(encoding="utf-8").replace("``", "")], first=True)
+    finish(figure)
     return figure
 
 

@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
 from hodgeflow.arrays import Floats, Ints
-from hodgeflow.plot.brain import draw_arrows, draw_values, plot_brain_flow, plot_brain_values
+from hodgeflow.plot.brain import draw_arrows, draw_values, plot_brain_values, project
 from hodgeflow.plot.case_study import locate
 from hodgeflow.plot.style import (
     FAINT,
@@ -23,6 +23,9 @@ from hodgeflow.plot.style import (
 )
 
 _VIEWS = ("top", "side")
+MOST_ARROWS = 20
+_WIDTHS = (1.3, 4.2)
+"""Millimetres of brain. The thinnest arrow is then 0.7 points wide on the page."""
 
 
 @style()
@@ -57,7 +60,8 @@ def eigenmodes_figure(
     if xyz is None:
         notes.append("The regions stand on a circle instead, clockwise from the top in order.")
 
-    figure = new_figure(7.8)
+    held: dict[int, str] = {}
+    figure = new_figure(7.4)
     grid = figure.add_gridspec(4, 4, width_ratios=[1, 1.25, 1, 1.25])
 
     def place(slot: int, title: str, absent: str = "") -> list[Axes]:
@@ -80,7 +84,15 @@ def eigenmodes_figure(
             equal = np.isclose(values[kinds == kinds[mode]], values[mode], rtol=1e-8, atol=0).sum()
             title += f", λ = {values[mode]:.3g}" + (" (repeated)" if equal > 1 else "")
         flow = np.array(vectors[:, mode], dtype=float)
-        _flow(place(slot, title), xyz, len(regions), pairs, flow, KIND_COLOURS[kinds[mode]])
+        size = np.abs(flow)
+        flowing = np.flatnonzero(size > 1e-9 * size.max())
+        if xyz is not None:
+            flowing = flowing[np.isfinite(xyz[pairs[flowing]]).all(axis=(1, 2))]
+        drawn = flowing[np.argsort(size[flowing], kind="stable")][-MOST_ARROWS:]
+        if len(drawn) < len(flowing):
+            held[slot] = f"{size[drawn] @ size[drawn] / (size @ size):.0%} in {'abcdefg'[slot]}"
+        colour = KIND_COLOURS[kinds[mode]]
+        _flow(place(slot, title), xyz, len(regions), pairs[drawn], flow[drawn], colour)
         return flow
 
     for i in range(2):
@@ -101,10 +113,13 @@ def eigenmodes_figure(
     _spectrum(figure.add_subplot(grid[3, 2:]), values, kinds, omitted, holes)
 
     notes.append(
-        "Arrows point along the flow, and are wider where it is larger within a mode. A gradient "
-        "mode flows from blue (negative) to red (positive) in the graph mode beside it. The sign "
-        "of a whole mode is arbitrary, as is the choice among modes that share an eigenvalue."
+        "A gradient mode flows from blue (negative) to red (positive) in the graph mode beside it."
     )
+    if held:
+        notes.append(
+            f"Only a mode's {MOST_ARROWS} strongest arrows are drawn. Their share of its sum of "
+            f"squares is {', '.join(held.values())}."
+        )
     if omitted:
         notes.append(f"Curl modes not computed, from the middle of the spectrum: {omitted:,}.")
     if holes > len(harmonic):
@@ -123,11 +138,12 @@ def _flow(
     axes: Sequence[Axes], xyz: Floats | None, count: int, edges: Ints, flow: Floats, colour: str
 ) -> None:
     if xyz is None:
-        draw_arrows(axes[0], _circle(axes[0], count), edges, flow, colour=colour)
+        draw_arrows(axes[0], _circle(axes[0], count), edges, flow, colour=colour, widths=_WIDTHS)
         return
     for ax, view in zip(axes, _VIEWS, strict=True):
-        plot_brain_flow(xyz, edges, flow, ax, view, colour=colour)
-    axes[0].set_xlabel("")  # both views hold the same arrows
+        plot_brain_values(xyz, np.full(count, np.nan), ax, view)  # the outline alone
+        draw_arrows(ax, project(xyz, view), edges, flow, colour=colour, widths=_WIDTHS)
+        ax.collections[-1].set(alpha=1, edgecolor="white", linewidth=0.25)
 
 
 def _potential(axes: Sequence[Axes], xyz: Floats | None, values: Floats) -> None:

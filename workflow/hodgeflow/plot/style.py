@@ -13,6 +13,7 @@ mathtext, so a name with ``$`` or ``_`` is shown as typed.
 
 import base64
 import textwrap
+import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from html import escape
@@ -27,11 +28,15 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.colors import LinearSegmentedColormap, Normalize
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, SubFigure
 from matplotlib.font_manager import FontProperties
+from matplotlib.text import Annotation
 from matplotlib.textpath import text_to_path
 from matplotlib.ticker import NullFormatter, StrMethodFormatter
 from numpy.typing import ArrayLike
+
+from hodgeflow.errors import warn
+from hodgeflow.plot.fonts import FAMILY, NO_FONT, is_truetype, lend_fonts
 
 WIDTH = 7.2
 """Inches: two journal columns."""
@@ -66,7 +71,7 @@ _UNDATED: dict[str, dict[str, Any]] = {
     ".svg": {"Date": None, "Creator": None},
 }
 RC: dict[Any, Any] = {
-    "font.family": "DejaVu Sans",  # ships with matplotlib, so every machine draws the same
+    "font.family": FAMILY,
     "font.size": 7,
     "text.parse_math": False,
     "text.hinting": "no_hinting",  # text then has one width at every resolution
@@ -93,7 +98,15 @@ RC: dict[Any, Any] = {
 @contextmanager
 def style() -> Iterator[None]:
     """The project's settings in place of the user's, for the length of a block or a call."""
-    with matplotlib.style.context(["default", RC]):
+    with matplotlib.style.context(["default", RC]), _quiet_about_letters():
+        yield
+
+
+@contextmanager
+def _quiet_about_letters() -> Iterator[None]:
+    """Matplotlib warns of each missing letter. :func:`finish` says it once."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", r"Glyph \d+ .* missing from|Matplotlib currently")
         yield
 
 
@@ -102,6 +115,11 @@ class Captioned(Figure):
 
     caption = ""
     """What the figure shows, then this run's notes and caveats, each on its own line."""
+
+    def savefig(self, *args: Any, **kwargs: Any) -> None:
+        finish(self)
+        with _quiet_about_letters():
+            super().savefig(*args, **kwargs)
 
     def _repr_html_(self) -> str:
         image = base64.b64encode(render(self, ".png")).decode()
@@ -128,6 +146,13 @@ def panel(ax: Axes, letter: str, title: str = "") -> None:
     heading.set_in_layout(False)  # it may run on over the next axes of the same panel
 
 
+def heading(place: SubFigure, letter: str, title: str) -> None:
+    """Head a row of panels as :func:`panel` heads one."""
+    bold = place.suptitle(letter, x=0.006, ha="left", fontweight="bold", fontsize=9)
+    words = Annotation(title, (0, 0), (11, 0), bold, "offset points", size=7.5, va="bottom")
+    place.add_artist(words).set_in_layout(False)
+
+
 def blank(ax: Axes, message: str = "") -> None:
     """Strip the axes bare, and say why there is nothing to draw."""
     ax.set(xticks=[], yticks=[])
@@ -148,14 +173,28 @@ def footer(figure: Figure, sentences: Iterable[str], first: bool = False) -> Non
     vars(figure)["caption"] = "\n".join(lines)
 
 
+def finish(figure: Figure) -> list[str]:
+    """Find fonts for the figure's names, or say once that there are none. Gives their files."""
+    if "fonts" not in vars(figure):
+        vars(figure)["fonts"], enough = lend_fonts(figure)
+        if not enough:
+            footer(figure, [NO_FONT])
+            warn(NO_FONT)
+    return vars(figure)["fonts"]
+
+
+def text_width(text: str, size: float = SMALL) -> float:
+    """In inches, at ``size`` points."""
+    font = FontProperties(family=FAMILY, size=size)
+    return text_to_path.get_text_width_height_descent(text, font, False)[0] / 72
+
+
 def wrap(text: str, inches: float, size: float = SMALL) -> list[str]:
     """The lines of ``text``, none wider than ``inches`` at ``size`` points."""
-    font = FontProperties(family="DejaVu Sans", size=size)
-    measure = text_to_path.get_text_width_height_descent
     columns = max(int(inches * 72 / (0.5 * size)), 1)
     while True:
         lines = textwrap.wrap(text, columns)
-        if columns == 1 or all(measure(line, font, False)[0] <= inches * 72 for line in lines):
+        if columns == 1 or all(text_width(line, size) <= inches for line in lines):
             return lines
         columns = max(int(columns * 0.95), 1)
 
@@ -221,11 +260,13 @@ def render(figure: Figure, extension: str) -> bytes:
     The layout is settled once and then frozen, so all formats agree. ``.txt`` gives the caption,
     which an image also keeps among its properties.
     """
+    if not all(map(is_truetype, finish(figure))):
+        matplotlib.rcParams["pdf.fonttype"] = 3
     caption = caption_of(figure).encode(errors="backslashreplace").decode()
     if extension == ".txt":
         return f"{caption}\n".encode()
-    if figure.get_layout_engine() is not None:
-        figure.draw_without_rendering()
+    if (layout := figure.get_layout_engine()) is not None:
+        layout.execute(figure)
         figure.set_layout_engine(None)
     for ax in figure.axes:
         for layer in ax.collections:

@@ -19,11 +19,12 @@ def _coupling(subject: Subject, domain: Domain) -> Floats:
     return ends @ (centred / np.where(scale > 0, scale, 1)) / ends.sum(axis=1).clip(1)
 
 
-COUPLING = Measure("coupling", "zero-lag coupling", _UNIT, of_subject=_coupling)
+COUPLING = Measure("coupling", "zero-lag coupling", _UNIT, of_subject=_coupling, symbol="r")
 NETWORK_COUPLING = Measure(
     "network_coupling",
     "network zero-lag coupling",
     _UNIT,
     networks,
     values=lambda sample: network_means(sample.domain, sample["coupling"]),
+    symbol="r",
 )

@@ -90,6 +90,7 @@ CURL_SHARE = Measure(
     of_subject=lambda subject, domain: np.array([energy(subject, domain).curl_share]),
     subject_table="energy",
     controls=("curl_excess",),
+    symbol="fraction",
 )
 CURL_EXCESS = Measure(
     "curl_excess",
@@ -98,4 +99,5 @@ CURL_EXCESS = Measure(
     lambda domain: pd.DataFrame({"measure": ["curl excess"]}),
     of_subject=_excess,
     halved=False,
+    symbol="fraction",
 )

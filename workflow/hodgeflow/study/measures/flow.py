@@ -75,6 +75,7 @@ EDGES = Measure(
     of_subject=_flow,
     oriented=True,
     wide=True,
+    symbol="z²",
 )
 REGIONS = Measure(
     "regions",
@@ -85,6 +86,7 @@ REGIONS = Measure(
     subject_table="divergence",
     controls=("latency", "coupling"),
     told="leaders",
+    symbol="z²",
 )
 NETWORKS = Measure(
     "networks",
@@ -95,6 +97,7 @@ NETWORKS = Measure(
     controls=("network_latency", "network_coupling"),
     tested=True,
     told="leaders",
+    symbol="z²",
 )
 TRIANGLES = Measure(
     "triangles",
@@ -105,6 +108,7 @@ TRIANGLES = Measure(
     oriented=True,
     wide=True,
     blocks=_triangle_curls,
+    symbol="z²",
 )
 TRIPLETS = Measure(
     "triplets",
@@ -119,4 +123,5 @@ TRIPLETS = Measure(
     extend=_with_counts,
     columns={"triangles": "How many triangles have a region in each of the three networks"},
     told="loop",
+    symbol="z²",
 )

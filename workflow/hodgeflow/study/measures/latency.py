@@ -128,6 +128,7 @@ LATENCY = Measure(
     extend=_with_potential,
     columns={"potential": "The plain Hodge potential of the group's mean flow, without unit"}
     | _INTERVAL,
+    symbol="s",
 )
 NETWORK_LATENCY = Measure(
     "network_latency",
@@ -140,4 +141,5 @@ NETWORK_LATENCY = Measure(
     tested=True,
     partial=True,
     timed=True,
+    symbol="s",
 )

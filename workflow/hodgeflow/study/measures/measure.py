@@ -100,6 +100,8 @@ class Measure:
     columns: Mapping[str, str] = field(default_factory=dict)
     told: str = "range"
     """The kind of finding that group/NAME.tsv gives: range, leaders or loop."""
+    symbol: str = ""
+    """The unit in short, for an axis."""
 
     @property
     def regional(self) -> bool:

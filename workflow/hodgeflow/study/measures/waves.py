@@ -58,4 +58,5 @@ WAVES = Measure(
     of_subject=_scores,
     partial=True,
     timed=True,
+    symbol="z²",
 )

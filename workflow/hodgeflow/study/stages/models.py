@@ -18,6 +18,7 @@ from hodgeflow.study.design.groups import groups_table, runs_of
 from hodgeflow.study.design.overview import overview_table
 from hodgeflow.study.design.question import Cell, Question, measures_of, with_controls
 from hodgeflow.study.design.terms import COLUMNS, Design
+from hodgeflow.study.design.values import values_tables
 from hodgeflow.study.files import Products
 from hodgeflow.study.inference import Inference
 from hodgeflow.study.measures import MEASURES
@@ -105,6 +106,8 @@ def model(work: Work) -> Products:
         tables["clusters"], tables["cluster_edges"] = effects.clusters(threshold, caveats("edges"))
     tables["groups"] = groups_table(question, design, runs, cells.index if cells else None)
     tables["overview"] = overview_table(asked, tables, effects)
+    tested = {key: tables[key].frame for key in asked}
+    tables["values"], tables["means"] = values_tables(design, data, tested)
     described = Table(design.table(), COLUMNS, (*own,), (_heading(question, effects),))
     for key, table in ({"design": described} | tables).items():
         yield f"models/{name}/{key}.tsv", table

@@ -21,7 +21,7 @@ def model_stages(plan: Plan, question: Question, design: Design) -> list[Stage]:
     own = Stage(
         f"model_{question.name}",
         "models.model",
-        tsv(f"models/{question.name}", *tables, "groups", "overview"),
+        tsv(f"models/{question.name}", *tables, "groups", "overview", "values", "means"),
         [*SAMPLE, "cohort/quality.tsv", *(stage.makes[0] for stage in cells)],
         "inference data.participants data.subject_column data.missing",
         given=lambda *_: {"question": vars(question), "pairwise": design.omnibus},

@@ -1,0 +1,1 @@
+"""A model's figure, a module for each of its parts."""

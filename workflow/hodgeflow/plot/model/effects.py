@@ -1,0 +1,112 @@
+"""A measure's clearest effects, with its controls at the same places."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import SubFigure
+
+from hodgeflow.plot.case_study import short_names, significant
+from hodgeflow.plot.inference.parts import name_rows
+from hodgeflow.plot.style import INK, MUTED, blank
+from hodgeflow.study.measures import MEASURES
+from hodgeflow.study.measures.measure import PLACES
+
+MOST_ROWS = 8
+
+
+def statistic(table: pd.DataFrame) -> pd.Series:
+    return table["F" if "F" in table else "t"].astype(float).abs()
+
+
+def ranked(table: pd.DataFrame) -> pd.Index:
+    """The rows that were tested: the significant ones first, each by their statistic."""
+    table = table[statistic(table) > 0]
+    return table.index[np.lexsort((-statistic(table), ~significant(table)))]
+
+
+def short_places(places: pd.DataFrame, most: int = 32) -> list[str]:
+    """As ``place_names`` gives them, in the table's order and direction, but each part short."""
+    parts = places[["region"] if "region" in places else [c for c in places if c in PLACES]]
+    names = short_names(parts.to_numpy().ravel(), most if parts.shape[1] == 1 else most * 5 // 8)
+    return [" → ".join(row) for row in np.reshape(names, parts.shape)]
+
+
+def effect_label(measure: str, slope: bool) -> str:
+    unit = f"{MEASURES[measure].symbol}{' per unit' * slope}".strip()
+    return ("Slope" if slope else "Difference") + f" ({unit})" * bool(unit)
+
+
+@dataclass(frozen=True)
+class Forest:
+    """One row of panels."""
+
+    tables: Mapping[str, pd.DataFrame]
+    """The tests of a measure and then of its controls, by name, all with the same places."""
+    asked: Collection[str]
+    """The model's own measures. A control that is one of them brings its clearest places too."""
+    contrasts: pd.DataFrame | None = None
+    """Of an F test: the first measure's rows of contrasts.tsv."""
+
+    @cached_property
+    def rows(self) -> pd.Index:
+        orders = [ranked(table) for name, table in self.tables.items() if name in self.asked]
+        turns = pd.concat([pd.Series(order) for order in orders]).sort_index(kind="stable")
+        first = next(iter(self.tables.values()))
+        shown = first.loc[turns.drop_duplicates().head(MOST_ROWS).astype(int)]
+        return shown.sort_values("partial_eta2" if "F" in shown else "estimate").index
+
+    @property
+    def height(self) -> float:
+        narrow = len(self.tables) + (self.contrasts is not None) > 2
+        return 0.58 + 0.1 * (max(len(self.rows), 1) + narrow)
+
+    def draw(self, place: SubFigure, slope: bool) -> None:
+        paired = self.contrasts is not None
+        axes = place.subplots(1, len(self.tables) + paired, squeeze=False)[0]
+        measure, first = next(iter(self.tables.items()))
+        if len(first) == 1 and len(self.tables) == 2:  # a share and its excess compare by size
+            axes[1].sharex(axes[0])
+        for ax, (name, table) in zip(axes, self.tables.items(), strict=False):
+            title = MEASURES[name].meaning.capitalize()
+            _title(ax, title, table, name in self.asked, len(axes) > 2)
+            names = short_places(first.loc[self.rows]) if ax is axes[0] else []
+            label = "Partial η²" if "F" in table else effect_label(name, slope)
+            _forest(ax, table.loc[self.rows], names, label)
+        if self.contrasts is not None:
+            _title(axes[-1], "Clearest pair", self.contrasts, True, len(axes) > 2)
+            best = self.contrasts.loc[ranked(self.contrasts)]
+            # contrasts.tsv has all places in the measure's order, once for each pair.
+            best = best.groupby(best.index % max(len(first), 1)).head(1)
+            best = best.set_axis(best.index % max(len(first), 1)).reindex(self.rows)
+            pairs = short_names(best["levels"].fillna(""), 26)
+            _forest(axes[-1], best, pairs, effect_label(measure, slope))
+            axes[-1].tick_params(axis="y", labelleft=False, labelright=True)
+
+
+def _title(ax: Axes, title: str, table: pd.DataFrame, own: bool, narrow: bool) -> None:
+    found, tested = int(significant(table).sum()), len(ranked(table))
+    count = f"{found:,} of {tested:,} " if len(table) > 1 else "not " * (not found)
+    title += (":\n" if narrow else ": ") + f"{count}significant" if tested else ""
+    ax.set_title(title, loc="left", fontsize=6.5, color=INK if own else MUTED, pad=3)
+
+
+def _forest(ax: Axes, shown: pd.DataFrame, names: list[str], label: str) -> None:
+    if statistic(shown).count() == 0:
+        blank(ax, "Not estimated")
+        if any(names):
+            name_rows(ax, names)
+        return
+    rows, faces = np.arange(len(shown)), np.where(significant(shown), INK, "white")
+    size = shown["partial_eta2" if "F" in shown else "estimate"]
+    if "F" in shown:
+        ax.hlines(rows, 0, size, color=MUTED, linewidth=0.5, linestyles=":")
+    else:
+        ax.hlines(rows, shown["ci_low"], shown["ci_high"], color=INK, linewidth=0.8)
+    ax.scatter(size, rows, 12, faces, edgecolors=INK, linewidths=0.8, zorder=3)
+    ax.set_xlabel(label, labelpad=1, fontsize=6.5)
+    name_rows(ax, names, len(shown))
+    ax.locator_params(axis="x", nbins=3)

@@ -1,0 +1,215 @@
+"""A model's figure: subjects' values, the effect on the brain, the groups, and the effects."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from string import ascii_lowercase
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure, SubFigure
+
+from hodgeflow.plot.case_study import locate, significant
+from hodgeflow.plot.model.effects import MOST_ROWS, Forest, effect_label, ranked, short_places
+from hodgeflow.plot.model.groups import draw_groups, groups_height
+from hodgeflow.plot.model.values import draw_subjects, keys, panels_across, series_of
+from hodgeflow.plot.on_brain import HEIGHT, on_brain
+from hodgeflow.plot.style import WIDTH, footer, heading, new_figure, shorten, style, wrap
+from hodgeflow.study.design.question import measures_of
+from hodgeflow.study.inference import ACROSS, Inference
+from hodgeflow.study.measures import MEASURES
+from hodgeflow.study.reader import Reader
+from hodgeflow.study.sentences import sentences
+from hodgeflow.study.table import Finding
+
+
+class _Part(NamedTuple):
+    title: str
+    """Empty for a part that goes on from the one above."""
+    height: float
+    draw: Callable[[SubFigure], str | None]
+    """It gives the part's words for the caption."""
+
+
+@dataclass(frozen=True)
+class _Model:
+    results: Reader
+    name: str
+
+    def table(self, name: str) -> pd.DataFrame | None:
+        path = f"models/{self.name}/{name}"
+        if path not in self.results:
+            return None
+        return self.results[path]
+
+    @cached_property
+    def tests(self) -> Mapping[str, pd.DataFrame]:
+        return {name: table for name in MEASURES if (table := self.table(name)) is not None}
+
+    @cached_property
+    def asked(self) -> list[str]:
+        settings = self.results.config.get("models", {}).get(self.name)
+        names = measures_of(settings) if settings else self.tests
+        return [name for name in names if name in self.tests]
+
+    @cached_property
+    def findings(self) -> list[Finding]:
+        tables = (name for name in self.results if name.startswith(f"models/{self.name}/"))
+        return [found for name in tables for found in self.results.notes(name)[1]]
+
+    @cached_property
+    def told(self) -> Mapping[str, Any]:
+        """The design in words, which the first results of format 1 lack."""
+        return next((own.details for own in self.findings if own.kind == "model"), {})
+
+    @cached_property
+    def slope(self) -> bool:
+        if "effect" in self.told:
+            return "per unit" in self.told["effect"]
+        return (
+            not self.results[f"models/{self.name}/design"]["predictor"].dropna().isin([0, 1]).all()
+        )
+
+
+@style()
+def model_figure(results: Reader, name: str, test: str, caveats: Sequence[str] = ()) -> Figure:
+    """``test`` names the correction, for results whose model does not."""
+    model = _Model(results, name)
+    parts = [*_subjects(model), *_brain(model), *_groups(model), *_effects(model)]
+    figure = new_figure(sum(part.height for part in parts))
+    # Each part has its own margins, so that long names in one do not squeeze the others.
+    places = figure.subfigures(len(parts), squeeze=False, height_ratios=[p.height for p in parts])
+    effect = model.told.get("contrast", "the second level minus the first, or the slope")
+    notes = [f"Model {name} tests {effect}. Significance: {model.told.get('test', test)}."]
+    if len(model.asked) > 1 and ACROSS not in model.tests[model.asked[0]]:
+        notes[0] += f" Each of the {len(model.asked)} measures is corrected on its own"
+        notes[0] += "; overview.tsv corrects for all" * (model.table("overview") is not None) + "."
+    letters = iter(ascii_lowercase)
+    for place, part in zip(places[:, 0], parts, strict=True):
+        said = part.draw(place)
+        if part.title:
+            heading(place, letter := next(letters), part.title)
+            notes.append(f"{letter}: {said}")
+    if model.table("values") is None:
+        notes.append("These results lack the subjects' values. Run the study again to show them.")
+    if locate(results.regions)[0] is None:
+        notes += locate(results.regions)[1]
+    said = [
+        own
+        for own in model.findings
+        if own.kind == "clusters"
+        or (own.kind, own.details.get("measure")) == ("control", "curl_share")
+    ]
+    footer(figure, [*notes, *sentences(said), *caveats])
+    return figure
+
+
+def _subjects(model: _Model) -> Iterator[_Part]:
+    values, means = model.table("values"), model.table("means")
+    if values is None or means is None or means.empty:
+        return
+    names, series = list(means["measure"].unique()), series_of(means)
+    down = -(-len(names) // panels_across(means))
+    across = -(-len(names) // down)
+    inches = WIDTH / max(across, min(panels_across(means), 2)) - 0.6
+    inference = Inference(**model.results.config["inference"])
+    key_rows = -(-len(series) // 4) * (len(series) > 1)
+
+    def draw(place: SubFigure) -> str:
+        grid = place.add_gridspec(down, max(across, min(panels_across(means), 2)), wspace=0.05)
+        for number, name in enumerate(names):
+            ax, test = place.add_subplot(grid[divmod(number, across)]), model.tests[name]
+            own = (table[table["measure"] == name] for table in (values, means))
+            draw_subjects(ax, next(own), next(own), series, inches)
+            row, measure = test.loc[ranked(test)[:1]], MEASURES[name]
+            p = row[inference.deciding(row.columns)].iloc[0]
+            where = short_places(row, int(17 * inches))[0] if "measure" not in test else ""
+            verdict = f"p = {p:.2g}, {'not ' * (not significant(row)[0])}significant"
+            ax.set_title("\n".join([*wrap(where, inches + 0.1, 6.5), verdict]), size=6.5, pad=3)
+            label = measure.meaning.capitalize() + f" ({measure.symbol})" * bool(measure.symbol)
+            ax.set_ylabel("\n".join(wrap(label, 1.3, 7)), labelpad=2)
+        if key_rows:
+            place.legend(handles=keys(series), loc="outside lower center", ncols=4, borderpad=0)
+        return _reading(values)
+
+    title = "Subjects' values at each measure's clearest place, selected for its effect"
+    yield _Part(title, 0.5 + 1.55 * down + 0.16 * key_rows, draw)
+
+
+def _reading(values: pd.DataFrame) -> str:
+    number = values["level"].isna().all()
+    joined = bool(values.duplicated(["measure", "subject", "series"]).any())
+    adjusted = not np.array_equal(values["adjusted"], values["observed"])
+    return (
+        f"a dot is a subject's value{', adjusted to the mean of the covariates' * adjusted}"
+        f"{', and thin lines join those of one subject' * joined}. "
+        + ("Thick lines are least-squares fits" if number else "Large marks are means")
+        + ", with 95% intervals that only describe them. Where a measure has several places, "
+        "the one with the largest statistic is shown, so its effect is overstated; p is "
+        "corrected over the places."
+    )
+
+
+def _brain(model: _Model) -> Iterator[_Part]:
+    """One measure of regions, or else of networks: the first with a significant place, if any."""
+    regions = model.results.regions
+    kinds = {
+        name: kind
+        for name in model.asked
+        for kind in ("network", "region")
+        if kind in model.tests[name] and len(ranked(model.tests[name]))
+    }
+    if not kinds or locate(regions)[0] is None:
+        return
+    name = max(kinds, key=lambda n: (kinds[n] == "region", significant(model.tests[n]).any()))
+    kind, tests, meaning = kinds[name], model.tests[name], MEASURES[name].meaning
+    table = tests.set_index(kind).reindex(regions["name" if kind == "region" else kind])
+    size = table["partial_eta2" if "F" in table else "estimate"].to_numpy(float)
+    label = "Partial η²" if "F" in table else effect_label(name, model.slope)
+
+    def draw(place: SubFigure) -> str:
+        note = on_brain(place, model.results, size, significant(table), label)
+        for ax in place.axes if "F" in table else ():
+            if ax.get_xlabel() == label:  # η² is never negative
+                ax.set_xlim(left=0)
+        shared = " A region shows its network's test, and none of its own." * (kind == "network")
+        return f"the effect on {meaning} in each {kind}, significant or not.{shared} {note}"
+
+    count = f"{significant(tests).sum():,} of {len(ranked(tests)):,} {kind}s significant"
+    yield _Part(f"Effect on {meaning}: {count}", HEIGHT, draw)
+
+
+def _groups(model: _Model) -> Iterator[_Part]:
+    if (groups := model.table("groups")) is not None:
+        yield _Part("Groups", groups_height(groups), lambda place: draw_groups(place, groups))
+
+
+def _effects(model: _Model) -> Iterator[_Part]:
+    """A row for each measure that is no control of another."""
+    contrasts = model.table("contrasts")
+    controls = {control for name in model.asked for control in MEASURES[name].controls}
+    told = (
+        f"up to {MOST_ROWS} places of each measure, those with the largest statistics, so their "
+        "effects are overstated. Lines are uncorrected 95% intervals. Filled dots are significant "
+        "and are counted in the titles; an open dot does not show that there is no effect."
+    )
+    if controls & set(model.tests):
+        told += " Beside a measure stand its controls, at the same places."
+    if contrasts is not None:
+        told += " Partial η² is the size of the F test's effect. The last panel has each place's"
+        told += " clearest pair of levels, and counts all pairs."
+    title = "Effects" + f": {shorten(model.told.get('effect'), 110)}" * ("effect" in model.told)
+    for name in (name for name in model.asked if name not in controls):
+        tables = {n: model.tests[n] for n in (name, *MEASURES[name].controls) if n in model.tests}
+        pairs = None
+        if contrasts is not None:
+            pairs = contrasts[contrasts["measure"] == name].reset_index(drop=True)
+        forest = Forest(tables, model.asked, pairs)
+
+        def draw(place: SubFigure, forest: Forest = forest) -> str:
+            forest.draw(place, model.slope)
+            return told
+
+        yield _Part(title, forest.height + 0.2 * bool(title), draw)
+        title = ""
