@@ -82,7 +82,7 @@ class Forest:
             # contrasts.tsv has all places in the measure's order, once for each pair.
             best = best.groupby(best.index % max(len(first), 1)).head(1)
             best = best.set_axis(best.index % max(len(first), 1)).reindex(self.rows)
-            pairs = short_names(best["levels"].fillna(""), 26)
+            pairs = short_names(["" if pd.isna(pair) else pair for pair in best["levels"]], 26)
             _forest(axes[-1], best, pairs, effect_label(measure, slope))
             axes[-1].tick_params(axis="y", labelleft=False, labelright=True)
 

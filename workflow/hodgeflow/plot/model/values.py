@@ -14,16 +14,20 @@ _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#
 _MARKERS = "osD^vPX"
 
 
+def _named(table: pd.DataFrame) -> pd.DataFrame:
+    return table.assign(series=["" if pd.isna(name) else name for name in table["series"]])
+
+
 def series_of(means: pd.DataFrame) -> list[str]:
     """In their order. A model of one term has one series, which has no name."""
     most = max((own for _, own in means.groupby("measure")), key=len)
-    return list(pd.concat([most, means])["series"].fillna("").unique())
+    return list(_named(pd.concat([most, means]))["series"].unique())
 
 
 def panels_across(means: pd.DataFrame) -> int:
     """As many as leave each level room for its name and its numbers of subjects."""
     digits = len(str(means["n"].max()))
-    each = max(0.5, 0.25 + 0.055 * (digits + 1) * len(series_of(means)))
+    each = max(0.4, 0.2 + 0.055 * (digits + 1) * len(series_of(means)))
     return int(np.clip(WIDTH // (0.55 + each * means["level"].nunique()), 1, 4))
 
 
@@ -42,7 +46,7 @@ def draw_subjects(
     ax: Axes, values: pd.DataFrame, means: pd.DataFrame, series: list[str], inches: float
 ) -> None:
     """One measure's rows of values.tsv and means.tsv, in axes about ``inches`` wide."""
-    values, means = (table.fillna({"series": ""}) for table in (values, means))
+    values, means = _named(values), _named(means)
     term, number = str(means["term"].iloc[0]), bool(means["level"].isna().all())
     places = np.unique(means["x"])
     gap = 0.0 if number else float(np.diff(places).min()) if len(places) > 1 else 1.0
@@ -66,7 +70,7 @@ def draw_subjects(
         line = "-" if number or joined or len(series) > 1 else ""
         marker = {"marker": "" if number else look["marker"], "ms": 4, "mec": INK, "mew": 0.6}
         ax.plot(at, mean["mean"], color=colour, ls=line, lw=1.2, zorder=5, gid="means", **marker)
-    ax.locator_params(nbins=4)
+    ax.locator_params(nbins=5)
     label = shorten(term, int(17 * inches))
     if number:
         counts = means.drop_duplicates("series").set_index("series")["n"]
