@@ -15,6 +15,7 @@ data:                     # for several sites, give a file or the TR as {site: v
   subset: false           # true: leave out named regions that the regions table lacks
   participants: null      # table: subject or participant_id, then covariates
   atlas: null             # label image or dlabel, for time series that are images
+  surface_atlas: null     # only for figures: label image, dlabel, or [left, right] surface labels
   networks: null          # the networks' order; else as they first appear
   confounds: null         # pattern; fMRIPrep's and XCP-D's files are found without it
   censor: null            # pattern of 0/1 masks; XCP-D's are found without it

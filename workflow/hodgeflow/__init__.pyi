@@ -10,6 +10,7 @@ from .plot.complexes import plot_complex as plot_complex
 from .plot.complexes import plot_whitney as plot_whitney
 from .plot.spectra import plot_matrix as plot_matrix
 from .plot.spectra import plot_spectrum as plot_spectrum
+from .plot.surface import plot_surface as plot_surface
 from .signals.aggregate import aggregate as aggregate
 from .signals.clean import clean as clean
 from .signals.cohort_latency import lag_projection as lag_projection

@@ -19,6 +19,7 @@ for stage in launch.jobs.stages.values():
             launch.log(stage),
         # Whatever reads the cleaned runs goes first, so that temporary ones do not pile up.
         priority: int(CLEANED in stage.needs)
+        localrule: stage.local
         conda:
             IMAGING if stage.imaging else NUMERICS
         resources:

@@ -66,6 +66,13 @@ properties:
         type: boolean
       participants: *paths
       atlas: *path
+      surface_atlas:
+        description: the path of one file, or a list of two with one for each hemisphere
+        type: [string, array, "null"]
+        minLength: 1
+        minItems: 1
+        maxItems: 2
+        items: {type: string, minLength: 1}
       networks:
         description: a list of network names, each once
         type: [array, "null"]

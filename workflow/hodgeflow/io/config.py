@@ -85,7 +85,9 @@ def resolve_config(given: Mapping[str, Any], source: object = "the config") -> C
     if not (data["timeseries"] or data["samples"] or config["example"]):
         config["example"] = "hcp-aal2"
     config["output"] = _at_home(config["output"])
-    data.update({key: _at_home(data[key]) for key in (*SOURCES, "regions", "atlas")})
+    data.update(
+        {key: _at_home(data[key]) for key in (*SOURCES, "regions", "atlas", "surface_atlas")}
+    )
     return config
 
 

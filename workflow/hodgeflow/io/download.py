@@ -6,13 +6,16 @@ import shutil
 from http.client import HTTPException
 from pathlib import Path
 from urllib.error import URLError
-from urllib.request import urlopen
+from urllib.request import Request, urlopen
 
 from hodgeflow.errors import InputError
 
 
-def fetch_wheel(url: str, sha256: str, folder: str | Path) -> Path:
-    """The file's path in ``folder``, downloaded unless it is there, and checked either way."""
+def fetch_wheel(url: str, sha256: str, folder: str | Path, timeout: float = 60) -> Path:
+    """The file's path in ``folder``, downloaded unless it is there, and checked either way.
+
+    ``timeout`` is how many seconds the server may stay silent.
+    """
     path = Path(folder) / url.rsplit("/", 1)[-1]
     if path.exists():
         if (found := checksum(path)) != sha256:
@@ -26,7 +29,7 @@ def fetch_wheel(url: str, sha256: str, folder: str | Path) -> Path:
     partial = path.with_name(f".{path.name}.{os.getpid()}")
     remedy = f"Run again with a network, or download it elsewhere and put it at {path}"
     try:
-        with urlopen(url, timeout=60) as response, partial.open("wb") as file:
+        with urlopen(url, timeout=timeout) as response, partial.open("wb") as file:
             shutil.copyfileobj(response, file)
         if (found := checksum(partial)) != sha256:
             raise InputError(url, f"the download has SHA-256 {found}, not {sha256}", remedy)
@@ -37,6 +40,15 @@ def fetch_wheel(url: str, sha256: str, folder: str | Path) -> Path:
     finally:
         partial.unlink(missing_ok=True)
     return path
+
+
+def answers(url: str, timeout: float) -> bool:
+    """Whether the file could be downloaded now. Only its first byte is asked for."""
+    try:
+        with urlopen(Request(url, headers={"Range": "bytes=0-0"}), timeout=timeout):
+            return True
+    except (OSError, HTTPException):
+        return False
 
 
 def checksum(path: str | Path) -> str:

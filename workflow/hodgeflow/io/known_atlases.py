@@ -93,7 +93,7 @@ def sided(table: pd.DataFrame) -> pd.DataFrame:
 
     Where few do, as among Area_a to Area_z, a letter is no side.
     """
-    sides = table["name"].map(lambda name: _side_and_area(name)[0]).astype(object)
+    sides = table["name"].map(lambda name: side_and_area_of(name)[0]).astype(object)
     if 2 * sides.count() <= len(table):
         return table
     return table.assign(hemisphere=table["hemisphere"].where(table["hemisphere"].notna(), sides))
@@ -118,10 +118,10 @@ def _key(name: str) -> str:
     >>> _key("7Networks_LH_Vis_1"), _key("schaefer100.LH-Vis-1"), _key("Precentral.L")
     ('L vis1', 'L vis1', 'L precentral')
     """
-    return "{} {}".format(*_side_and_area(name))
+    return "{} {}".format(*side_and_area_of(name))
 
 
-def _side_and_area(name: str) -> tuple[str | None, str]:
+def side_and_area_of(name: str) -> tuple[str | None, str]:
     name = canonical(name)
     if is_schaefer(name):
         name = re.sub(r"^.*?(?<![a-z])(?=[lr]h[\W_])", "", name, flags=re.IGNORECASE)

@@ -50,6 +50,11 @@ def _compare(space: str, atlas: PathLike, basis: str) -> None:
         )
 
 
+def own_space(atlas: PathLike) -> str | None:
+    """The space that the file's name states, if that is one subject's."""
+    return space if (space := _named(atlas)) in _OWN else None
+
+
 def _named(path: PathLike) -> str | None:
     found = re.search(r"(?:space|tpl)-([A-Za-z0-9]+)", Path(path).name)
     return found[1] if found else None

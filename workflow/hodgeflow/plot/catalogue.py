@@ -16,8 +16,10 @@ from hodgeflow.plot.inference.sensitivity import sensitivity_figure
 from hodgeflow.plot.inference.timing import circulation_figure, latency_figure
 from hodgeflow.plot.inference.verdict import verdict_figure
 from hodgeflow.plot.inference.waves import waves_figure
+from hodgeflow.plot.maps import surface_figure
 from hodgeflow.plot.model.figure import model_figure
 from hodgeflow.plot.modes import eigenmodes_figure
+from hodgeflow.plot.on_brain import brain_of
 from hodgeflow.plot.regions import regions_figure
 from hodgeflow.plot.style import finish, footer
 from hodgeflow.study.inference import Inference
@@ -56,7 +58,20 @@ def _flows(results: Reader) -> Figure:
 
 def _regions(results: Reader) -> Figure:
     given = results["group/regions"], _test(results), _notes(results, "group/regions")
-    return regions_figure(results.regions, results.networks, *given)
+    return regions_figure(results.regions, results.networks, *given, brain=brain_of(results))
+
+
+def _surface(results: Reader) -> Figure:
+    latency = results["group/latency"] if "group/latency" in results else None
+    waves = []
+    if "group/waves" in results:
+        maps = results["group/wave_maps"]
+        waves = [(w, maps[maps["wave"] == w["wave"]]) for _, w in results["group/waves"].iterrows()]
+    names = ["group/regions", *["group/latency"] * (latency is not None)]
+    notes = _notes(results, *names, *["group/waves"] * bool(waves))
+    return surface_figure(
+        brain_of(results), results[names[0]], latency, waves, _test(results), notes
+    )
 
 
 def _energy(results: Reader) -> Figure:
@@ -126,6 +141,7 @@ _FIGURES: dict[str, tuple[str, Callable[[Reader], Figure]]] = {
     "eigenmodes": ("complex/spectrum", _eigenmodes),
     "flows": ("group/edges", _flows),
     "regions": ("group/regions", _regions),
+    "surface": ("group/regions", _surface),
     "energy": ("subjects/energy", _energy),
     "nulls": ("group/curl_share", _nulls),
     "latency": ("group/latency", _latency),

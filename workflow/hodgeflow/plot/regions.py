@@ -7,12 +7,13 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
-from matplotlib.figure import Figure, SubFigure
+from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from hodgeflow.arrays import Bools, Floats, Ints
-from hodgeflow.plot.brain import draw_values, plot_brain_values
-from hodgeflow.plot.case_study import bars, locate, memberships, rows_of, short_names, significant
+from hodgeflow.plot.brain import draw_values
+from hodgeflow.plot.case_study import bars, memberships, rows_of, short_names, significant
+from hodgeflow.plot.on_brain import HEIGHT, Brain
 from hodgeflow.plot.style import (
     DIVERGING,
     INK,
@@ -22,6 +23,7 @@ from hodgeflow.plot.style import (
     style,
     symmetric_norm,
 )
+from hodgeflow.plot.surface import NO_VALUE
 
 MOST_NAMED = 20
 MOST_NETWORKS = 24
@@ -35,6 +37,8 @@ def regions_figure(
     regions_table: pd.DataFrame,
     test: str,
     caveats: Sequence[str] = (),
+    *,
+    brain: Brain | None = None,
 ) -> Figure:
     """Every region's z on the brain, then the significant ones alone, by network, and by name.
 
@@ -44,28 +48,31 @@ def regions_figure(
     z, passed = np.full(len(regions), np.nan), np.zeros(len(regions), dtype=bool)
     z[rows], passed[rows] = regions_table["z"].to_numpy(dtype=float), significant(regions_table)
     norm = symmetric_norm(z)
-    xyz, notes = locate(regions)
+    brain = brain or Brain(regions)
+    notes = brain.notes()
     maps = [("All regions, unthresholded", z)]
     if passed.any():
         maps.append((f"Significant regions ({test})", np.where(passed, z, np.nan)))
         verdict = (
             f"Significant ({test}): {passed.sum():,} of {len(rows):,} regions, "
-            "marked by a black ring or a star."
+            f"marked by a black {brain.mark} or a star."
         )
     else:
         verdict = f"No region is significant ({test})."
 
     letters = iter("abcd")
-    if xyz is None:
+    if not brain.drawable:
         figure = new_figure(3.1)
         left, right = figure.subplots(1, 2)
     else:
-        heights = [1.8 * len(maps) + 0.5, 3.1]
+        heights = [*[HEIGHT - 0.4] * (len(maps) - 1), HEIGHT, 3.1]
         figure = new_figure(sum(heights))
-        grid = figure.add_gridspec(2, 1, height_ratios=heights)
-        titled = [(next(letters), title, values) for title, values in maps]
-        _brains(figure.add_subfigure(grid[0]), xyz, titled, passed, norm)
-        left, right = figure.add_subfigure(grid[1]).subplots(1, 2)
+        *places, bottom = figure.subfigures(len(heights), 1, height_ratios=heights)
+        for place, (title, values) in zip(places, maps, strict=True):
+            label = _AXIS if place is places[-1] else None
+            notes += brain.draw(place, values, passed, label, ScalarMappable(norm, DIVERGING))
+            panel(place.axes[0], next(letters), title)
+        left, right = bottom.subplots(1, 2)
 
     if 0 < len(networks) <= MOST_NETWORKS:
         _by_network(left, memberships(regions, networks), networks, z, passed, norm)
@@ -85,28 +92,9 @@ def regions_figure(
     panel(right, next(letters), _by_name(right, regions_table, norm))
 
     meaning = "z is the mean divergence over its SD under sign flips; it is no t statistic."
-    footer(figure, [verdict, *caveats, *notes, meaning])
+    named = "The bars show the mean and its standard error, in products of z-scores, coloured by z."
+    footer(figure, [verdict, *caveats, *notes, meaning, named])
     return figure
-
-
-def _brains(
-    part: SubFigure,
-    xyz: Floats,
-    maps: Sequence[tuple[str, str, Floats]],
-    passed: Bools,
-    norm: Normalize,
-) -> None:
-    views = ("left", "top", "back", "right")
-    axes = part.subplots(len(maps), 4, squeeze=False, width_ratios=[1.2, 0.9, 1, 1.2])
-    for row, (letter, title, values) in zip(axes, maps, strict=True):
-        for ax, view in zip(row, views, strict=True):
-            plot_brain_values(xyz, values, ax, view, norm=norm, marked=passed)
-            ax.set_anchor("N")
-        panel(row[0], letter, title)
-    colours = ScalarMappable(norm, DIVERGING)
-    part.colorbar(
-        colours, ax=axes, location="bottom", shrink=0.35, aspect=30, label=_AXIS, panchor=False
-    )
 
 
 def _by_network(
@@ -124,14 +112,15 @@ def _by_network(
 
 
 def _by_name(ax: Axes, table: pd.DataFrame, norm: Normalize) -> str:
-    """Name both ends of the ranking. The mean breaks ties, since one subject's z is always ±1."""
-    ranked = table.dropna(subset="z").round({"z": 9}).sort_values(["z", "mean"], kind="stable")
+    """Name both ends of the ranking by the mean, which the text follows too. Colour shows z."""
+    ranked = table.dropna(subset="mean").sort_values("mean", kind="stable")
     half, title = MOST_NAMED // 2, "By name"
     if len(ranked) > MOST_NAMED:
         ranked = pd.concat([ranked.head(half), ranked.tail(half)])
-        title = f"The {half} lowest and {half} highest"
+        title = f"The {half} lowest and {half} highest means"
     labels = short_names(ranked["region"], 32)
     fills = DIVERGING(norm(ranked["z"].to_numpy(dtype=float)))
-    bars(ax, labels, ranked["z"], fills, significant(ranked), slots=6)
-    ax.set_xlabel(_AXIS)
+    fills[ranked["z"].isna()] = (*NO_VALUE, 1)
+    bars(ax, labels, ranked["mean"], fills, significant(ranked), ranked.get("se"), slots=6)
+    ax.set_xlabel("← leads     mean divergence     follows →")
     return title

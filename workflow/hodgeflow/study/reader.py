@@ -16,6 +16,9 @@ from hodgeflow.topology.complex import SimplicialComplex
 class Reader:
     """The tables by name, such as ``group/regions``. ``paths`` leads from files' names to them."""
 
+    finished = False
+    """False within a stage, whose figures must rest on the files that it was given alone."""
+
     def __init__(
         self, store: files.Store, paths: Mapping[str, str], config: Mapping[str, Any]
     ) -> None:

@@ -45,11 +45,12 @@ class Results(Reader):
         The study's settings.
     """
 
+    finished = True
     inputs: Sequence[str] = ()
     """The files that were read, which :meth:`save` must not displace."""
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "_sample"}
+        return {k: value for k, value in vars(self).items() if k not in ("_sample", "_brain")}
 
     @cached_property
     def summary(self) -> dict[str, Any]:

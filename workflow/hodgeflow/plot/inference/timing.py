@@ -7,6 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
 
 from hodgeflow.arrays import Floats, Ints
 from hodgeflow.plot.brain import draw_values, plot_brain_flow, plot_brain_values
@@ -28,7 +29,16 @@ from hodgeflow.plot.style import (
 
 MOST_NETWORKS = 24
 MOST_ARROWS = 40
-_AXIS = "← early     latency (s)     late →"
+
+
+def time_axis(seconds: ArrayLike, what: str) -> tuple[float, str]:
+    """The factor that gives times a readable unit, and the label of their axis.
+
+    >>> time_axis([0.004, -0.012], "latency")
+    (1000.0, '← early     latency (ms)     late →')
+    """
+    brief = (symmetric_norm(seconds).vmax or 1.0) < 0.1
+    return 1000.0 if brief else 1.0, f"← early     {what} ({'ms' if brief else 's'})     late →"
 
 
 @style()
@@ -43,8 +53,9 @@ def latency_figure(
     method: str = "edges",
 ) -> Figure:
     """``latency`` and ``lead`` have a row a region, in the order of ``regions``."""
-    seconds, passed = latency["mean"].to_numpy(float), significant(latency)
-    norm, timed = symmetric_norm(seconds), np.isfinite(seconds)
+    factor, axis = time_axis(latency["mean"], "latency")
+    times, passed = factor * latency["mean"].to_numpy(float), significant(latency)
+    norm, timed = symmetric_norm(times), np.isfinite(times)
     xyz, notes = locate(regions)
     letters, intervals = iter("abc"), "ci_low" in latency and bool(latency["ci_low"].notna().any())
     if xyz is None or not timed.any():
@@ -56,12 +67,12 @@ def latency_figure(
         top, bottom = figure.add_subfigure(grid[0]), figure.add_subfigure(grid[1])
         axes = top.subplots(1, 4, width_ratios=[1.2, 0.9, 1, 1.2])
         for ax, view in zip(axes, ("left", "top", "back", "right"), strict=True):
-            plot_brain_values(xyz, seconds, ax, view, norm=norm, marked=passed)
+            plot_brain_values(xyz, times, ax, view, norm=norm, marked=passed)
             ax.set_anchor("N")
         top.colorbar(
             ScalarMappable(norm, DIVERGING),
             ax=axes,
-            label=_AXIS,
+            label=axis,
             location="bottom",
             shrink=0.35,
             aspect=30,
@@ -75,13 +86,13 @@ def latency_figure(
     labels = short_names([*named, "(no network)" if named else "all regions"])
     labels = [labels[i] for i in groups]
     if timed.any():
-        points = np.column_stack([seconds, row + jitter(len(row))])
+        points = np.column_stack([times, row + jitter(len(row))])
         if intervals:
-            ends = (latency[end].to_numpy(float) for end in ("ci_low", "ci_high"))
+            ends = (factor * latency[end].to_numpy(float) for end in ("ci_low", "ci_high"))
             left.hlines(points[:, 1], *ends, color=MUTED, linewidth=0.3, alpha=0.6, zorder=0)
-        draw_values(left, points[timed], seconds[timed], norm=norm, marked=passed[timed])
+        draw_values(left, points[timed], times[timed], norm=norm, marked=passed[timed])
         name_rows(left, labels)
-        left.set_xlabel(_AXIS)
+        left.set_xlabel(axis)
     else:
         blank(left, "No region has a latency")
     panel(left, next(letters), "Latency of each region")

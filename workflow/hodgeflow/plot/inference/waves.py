@@ -13,6 +13,7 @@ from hodgeflow.arrays import Floats
 from hodgeflow.plot.brain import plot_brain_values
 from hodgeflow.plot.case_study import locate
 from hodgeflow.plot.inference.parts import jitter
+from hodgeflow.plot.inference.timing import time_axis
 from hodgeflow.plot.style import (
     DIVERGING,
     INK,
@@ -48,15 +49,10 @@ def waves_figure(
     rows = figure.subfigures(len(waves), 1, squeeze=False)[:, 0]
     for k, wave in enumerate(waves.to_dict("records")):
         own = maps[maps["wave"] == wave["wave"]]
-        arrival, phase, strength = (
-            own[n].to_numpy(float) for n in ("arrival", "phase", "strength")
-        )
+        arrival, strength = (own[name].to_numpy(float) for name in ("arrival", "strength"))
         left, right = rows[k].subfigures(1, 2, width_ratios=[3, 2])
         axes = np.atleast_1d(left.subplots() if xyz is None else left.subplots(1, 3))
-        timing: tuple[Floats, str | Colormap, Normalize, str]
-        timing = arrival, DIVERGING, symmetric_norm(arrival), "← early   arrival (s)   late →"
-        if not wave["global"] and (np.abs(phase) > np.pi / 2)[strength > strength.max() / 2].any():
-            timing = phase, "twilight_shifted", Normalize(-np.pi, np.pi), "Phase (radians), late →"
+        timing = wave_timing(wave["global"], own)
         if xyz is None:
             axes[0].scatter(timing[0], strength, 6, INK, linewidths=0)
             axes[0].set(xlabel=timing[3], ylabel="Strength", ylim=(0, None))
@@ -78,11 +74,24 @@ def waves_figure(
     return figure
 
 
+def wave_timing(
+    is_global: bool, maps: pd.DataFrame
+) -> tuple[Floats, str | Colormap, Normalize, str]:
+    """A wave's arrival, or its phase if strong regions are in antiphase, with scale and label."""
+    arrival, phase, strength = (maps[n].to_numpy(float) for n in ("arrival", "phase", "strength"))
+    if not is_global and (np.abs(phase) > np.pi / 2)[strength > np.nanmax(strength) / 2].any():
+        return phase, "twilight_shifted", Normalize(-np.pi, np.pi), "Phase (radians), late →"
+    factor, label = time_axis(arrival, "arrival")
+    return factor * arrival, DIVERGING, symmetric_norm(factor * arrival), label
+
+
 def _against_latency(ax: Axes, arrival: Floats, latency: Floats, r: float) -> None:
     if pd.isna(r):
         return blank(ax, "Too few regions have\narrival and latency")
-    ax.scatter(arrival, latency, 5, INK, linewidths=0)
-    ax.set(xlabel="Arrival (s)", ylabel="Latency (s)")
+    factor = time_axis(arrival, "arrival")[0]
+    unit = "s" if factor == 1 else "ms"
+    ax.scatter(factor * arrival, factor * latency, 5, INK, linewidths=0)
+    ax.set(xlabel=f"Arrival ({unit})", ylabel=f"Latency ({unit})")
     ax.set_title(f"r {r:.2f}", loc="right", color=MUTED)
 
 

@@ -29,7 +29,7 @@ _TABLES = (
 )
 _FIGURES = (
     "eigenmodes|flows|regions|energy(_spectrum|_over_time)?|nulls|latency|circulation|reliability",
-    "verdict|waves|sensitivity|model-[A-Za-z][A-Za-z0-9_-]*|paper/figure[1-8]",
+    "surface|verdict|waves|sensitivity|model-[A-Za-z][A-Za-z0-9_-]*|paper/figure[1-8]",
 )
 _WORK = (
     "(survey|clean|flow|timing|sums|modes|checksums|null|lead|sessions)/(b[01]*|shared)",
@@ -39,6 +39,7 @@ _WORK = (
 _OTHERS = (
     r"(summary|dataset_description|complex/summary|sensitivity/findings)\.json",
     r"report\.html|methods\.(md|bib)|paper/comparison\.txt",
+    r"figures/cortex\.(npz|json)",
     r"provenance/(provenance\.json|config\.yaml)",
     r"complex/(B[12]\.npz|eigenvectors\.npy)|subjects/(flow|edge_signal/[^/]+)\.npy",
     rf"({'|'.join(WHOLE_FOLDERS)})/.+|work/history",
@@ -47,7 +48,7 @@ _LOGS = (
     "regions|group_connectome|complex|eigenbasis|latency_template|quality|group_tests|nulls",
     r"reliability|energy_(spectrum|over_time)|summary|maps|report_page|fetch_(example|template)|model_[^/]+",
     "(case_study|inference|paper)_figures|(over_time|sensitivity)_figure|paper_comparison",
-    "(wide|sensitivity)_tables|repeated",
+    "(wide|sensitivity)_tables|cortex|repeated",
     "(survey|clean|flow|timing|checksums|edge_signal|rewired|cells_by_[^/]+)/[^/]+",
     # Only format 1 has these.
     "(inference|subject)_tables|methods|provenance|report|versions",

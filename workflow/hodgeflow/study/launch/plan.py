@@ -70,7 +70,7 @@ class Plan:
             self.config = self.config | {"data": data | {"participants": tables}}
         raise_all(
             InputError(path, f"data.{key} is not a file", "Correct the path in the config")
-            for key in ("regions", "atlas", "participants")
+            for key in ("regions", "atlas", "surface_atlas", "participants")
             for path in entries(data[key])
             if not (isinstance(path, Given) or Path(path).is_file())
         )
@@ -185,7 +185,7 @@ class Plan:
             for batch, subjects in self.batches.items()
         }
         shared = {path for path, count in users.items() if count > 1}
-        shared.update(self.files("samples", "regions", "participants", "atlas"))
+        shared.update(self.files("samples", "regions", "participants", "atlas", "surface_atlas"))
         return groups | {"shared": sorted(shared)}
 
     def fingerprint(self, paths: Iterable[str]) -> str:

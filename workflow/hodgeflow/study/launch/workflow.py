@@ -12,7 +12,9 @@ from pathlib import Path
 from typing import Any
 
 from hodgeflow.errors import InputError
+from hodgeflow.io.examples import within_reach
 from hodgeflow.io.parts import file_of
+from hodgeflow.io.results import read_json
 from hodgeflow.study.launch import console, sizing
 from hodgeflow.study.launch.folder import Folder
 from hodgeflow.study.launch.jobs import Job, Jobs, digest
@@ -21,7 +23,7 @@ from hodgeflow.study.launch.screen import SCREEN
 from hodgeflow.study.launch.stages import Stage
 from hodgeflow.study.launch.tally import Tally
 from hodgeflow.study.launch.warm import warm_process
-from hodgeflow.study.stages.work import CLEANED, TEMPLATE
+from hodgeflow.study.stages.work import CLEANED, CORTEX_STATE, TEMPLATE
 
 PREPARE, PREPARED = "prepare", "work/prepared"
 _OWN = Path(".snakemake", "hodgeflow")
@@ -115,18 +117,27 @@ class Launch:
         return self.deciding and (
             self.kept.keys() != self.folder.receipts().keys() | {PREPARE}
             or ("summary" in self.kept and not self.folder.complete)
-            or bool(self.folder.outdated(self.kept) or self.folder.partial())
+            or bool(self.folder.outdated(self.kept) or self.folder.partial() or self.retried)
         )
+
+    @cached_property
+    def retried(self) -> set[str]:
+        """Jobs that are valid, but did without a download that can now be had."""
+        if "cortex" not in self.kept:
+            return set()
+        lacks = read_json(self.folder.root / CORTEX_STATE)["lacks"]
+        return {"cortex"} if lacks and within_reach(lacks) else set()
 
     def is_done(self, job: Job) -> bool:
         """The summary follows each `prepare`: in a module, nothing else could mark it complete."""
-        unfinished = job.name == "summary" and self.due
+        unfinished = (job.name == "summary" and self.due) or job.name in self.retried
         return not self.deciding or (job.name in self.kept and not unfinished)
 
     def _is_settled(self, job: Job) -> bool:
         """Whether it and all before it are done, so that the times of their files do not matter."""
         makers = (maker for own in job.needs.values() for maker, _ in own)
-        return job.name in self.kept and all(map(self.is_settled, makers))
+        done = job.name in self.kept and job.name not in self.retried
+        return done and all(map(self.is_settled, makers))
 
     def token(self) -> str:
         """A file outside the results, which is renewed to make `prepare` run.

@@ -14,6 +14,7 @@ SURVEYS, RECORDS = "work/survey/{part}.json", "work/clean/{part}.json"
 CLEANED, FLOWS, TIMING = "work/clean/{part}.npz", "work/flow/{part}.npz", "work/timing/{part}.npz"
 SUMS, GRAPHS = "work/sums/{part}.npz", "work/rewired/{part}.json"
 SPECTRUM, VECTORS = "complex/spectrum.tsv", "complex/eigenvectors.npy"
+CORTEX, CORTEX_STATE = "figures/cortex.npz", "figures/cortex.json"
 CHECKSUMS, VERSIONS = "work/checksums/{part}.json", "work/versions.json"
 
 

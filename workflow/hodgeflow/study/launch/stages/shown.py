@@ -25,10 +25,24 @@ def stages(plan: Plan, tables: list[str]) -> list[Stage]:
     """Two jobs draw the usual figures, since loading the libraries takes longer than a figure."""
     own = [path for path in tables if not path.startswith("models/")]
     models = [f"model-{name}" for name in plan.config["models"]]
+    views = [w.CORTEX, w.CORTEX_STATE]
+    cortex = Stage(
+        "cortex",
+        "cortex.cortex",
+        views,
+        [w.REGIONS],
+        "data.atlas data.surface_atlas",
+        files=lambda _: plan.files("atlas", "surface_atlas"),
+        target="figures",
+        imaging=True,
+        local=True,
+        cost=Cost((1500, 0, 0)),
+    )
     drawn = [
-        figure_stage("case_study_figures", CASE_STUDY, own, "figures"),
+        figure_stage("case_study_figures", [*CASE_STUDY, "surface"], [*own, *views], "figures"),
         figure_stage("inference_figures", _INFERENCE, own, "figures", "latency"),
-        *[figure_stage("model_figures", models, tables, "figures", "models")] * bool(models),
+        *[figure_stage("model_figures", models, [*tables, *views], "figures", "models")]
+        * bool(models),
     ]
     images = [path for stage in drawn for path in stage.makes if not path.endswith(".pdf")]
     groups = plan.input_groups()
@@ -46,6 +60,7 @@ def stages(plan: Plan, tables: list[str]) -> list[Stage]:
         cost=Cost((2000, 0, 0)),
     )
     return [
+        cortex,
         *drawn,
         *[maps] * bool(plan.config["data"]["atlas"]),
         Stage(

@@ -39,6 +39,8 @@ class Stage:
     """Whether each variant of `sensitivity` can have its own."""
     imaging: bool = False
     """Whether it needs envs/imaging.yaml."""
+    local: bool = False
+    """Whether it runs where Snakemake does: it downloads, and a cluster's nodes may be offline."""
     cost: Cost = Cost()  # noqa: RUF009
 
     @property
