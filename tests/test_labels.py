@@ -151,6 +151,8 @@ IN_THE_TABLES_ORDER = """threshold lead_matrix cyclic_phases rips_complex cech_c
 delaunay_complex mesh_complex chebyshev_filter least_squares_filter"""
 # These take a list of tables, which their own tests shuffle.
 OF_MANY_TABLES = {"waves", "whitened_latency", "lag_projection"}
+# This needs an atlas, and tests/plot/test_surface.py shuffles its arguments.
+OF_AN_ATLAS = {"plot_surface"}
 
 
 def numbers(result):
@@ -195,6 +197,7 @@ def test_every_public_function_that_takes_an_array_is_shuffled():
         )
     }
     assert len(takers) > 40
+    takers -= OF_AN_ATLAS
     assert takers - OF_MANY_TABLES <= {call[0] for call in CALLS} | set(IN_THE_TABLES_ORDER.split())
 
 

@@ -165,12 +165,17 @@ def test_regions_go_by_name_and_only_significant_ones_are_in_the_second_map():
     assert whole.get_array().tolist() == [1, -2.5]
     assert passed.get_offsets().tolist() == [[30, 0]]
     assert whole.get_edgecolors()[:, :3].any(axis=1).tolist() == [True, False]  # grey, black
-    assert bar_lengths(lettered(figure, "d")) == dict(zip(NAMES, BY_REGION.z, strict=True))
     ax = lettered(figure, "c")
     names = [label.get_text() for label in ax.get_yticklabels()]
     networks = {z: names[round(y)] for z, y in ax.collections[0].get_offsets()}
     assert networks == {-2.5: "$x^$", 2: "_y", 1: "$x^$", -1: "(no network)", 0.5: "z"}
     assert "Significant (FDR): 1 of 5" in words(figure)
+
+
+def test_regions_are_ranked_by_the_mean_as_in_the_text():
+    means = [-0.1, 0.2, 0.7, -0.9, 0.3]  # z ranks them otherwise
+    bars = bar_lengths(lettered(regions_figure(REGIONS, [], BY_REGION.assign(mean=means), ""), "d"))
+    assert list(bars.items()) == sorted(zip(NAMES, means, strict=True), key=lambda bar: bar[1])
 
 
 def test_without_significance_the_map_stays():

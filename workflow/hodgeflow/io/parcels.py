@@ -13,7 +13,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from hodgeflow.arrays import Floats, Ints
+from hodgeflow.arrays import Bools, Floats, Ints
 from hodgeflow.errors import InputError, listing
 from hodgeflow.io import cortex
 from hodgeflow.io.examples import ATLAS_WHEELS
@@ -90,6 +90,7 @@ def _from_volume(atlas: Atlas, source: str) -> Parcels:
     some = slice(None, None, len(xyz) // _MOST_VOXELS + 1)
     near = np.isfinite(KDTree(grey).query(xyz[some], distance_upper_bound=_NEAR)[0])
     deep = np.bincount(row[some], near, count) < 0.6 * np.bincount(row[some], minlength=count)
+    deep &= _may_be_deep(table)
     to_voxel, vertices, covered = np.linalg.inv(atlas.affine), [], []
     for other, (white, pial, own), mesh in zip(
         "RL", cortex.ribbon(), cortex.fsaverage(), strict=True
@@ -113,6 +114,13 @@ def _from_volume(atlas: Atlas, source: str) -> Parcels:
         cause = f"its labels cover only {np.mean(covered):.0%} of the cortex in MNI space"
         raise InputError(source, cause, "Give an atlas of the whole cortex, in MNI space")
     return Parcels(source, cortex.fsaverage(), tuple(vertices), table, "fsaverage5")
+
+
+def _may_be_deep(table: pd.DataFrame) -> Bools:
+    """By size and place. Other labels far from the grey matter only overhang it, or are thick."""
+    x, y, z, radius = table[["x", "y", "z", "radius"]].to_numpy(float).T
+    central = (np.abs(x) < 40) & (y > -50) & (y < 30) & (z < 30) & (radius < 22)
+    return central | ((y < -25) & (z < np.where(radius < 22, 0, -20)))
 
 
 def _commonest(vertex: Ints, rows: Ints, count: int) -> Ints:

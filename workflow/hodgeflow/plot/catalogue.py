@@ -62,12 +62,12 @@ def _regions(results: Reader) -> Figure:
 
 
 def _surface(results: Reader) -> Figure:
-    latency = results["group/latency"] if "group/latency" in results else None
+    names = [name for name in ("group/regions", "group/latency") if name in results]
+    latency = results[names[1]] if names[1:] else None
     waves = []
     if "group/waves" in results:
         maps = results["group/wave_maps"]
         waves = [(w, maps[maps["wave"] == w["wave"]]) for _, w in results["group/waves"].iterrows()]
-    names = ["group/regions", *["group/latency"] * (latency is not None)]
     notes = _notes(results, *names, *["group/waves"] * bool(waves))
     return surface_figure(
         brain_of(results), results[names[0]], latency, waves, _test(results), notes

@@ -34,9 +34,9 @@ from hodgeflow.plot.style import (
 )
 from hodgeflow.plot.views import OUTSIDE, VIEWS, Cortex, render_views, soft_masks
 
-HEIGHT = 1.75
+HEIGHT = 1.85
 """Inches that a map with its title and colour bar needs across two journal columns."""
-NO_VALUE = (0.66, 0.66, 0.66)
+NO_VALUE = (0.7, 0.7, 0.7)
 _MOST_ROWS = 9
 _SIDE = re.compile(r"^([lr]h?|left|right)[\W_]|[\W_]([lr]h?|left|right)$", re.IGNORECASE)
 
@@ -144,7 +144,9 @@ def draw_cortex(
     fills[~np.isfinite(values)] = NO_VALUE
     for ax, view, image, light in zip(axes, VIEWS, cortex.regions, cortex.light, strict=False):
         _view(ax, image, light, fills, marked)
-        ax.set_xlabel(" ".join(view), size=SMALL, color=MUTED, labelpad=1)
+        height, width = image.shape
+        ax.set_ylim(1.11 * height, 0)
+        ax.text(width / 2, height, " ".join(view), size=SMALL, color=MUTED, ha="center", va="top")
     notes = [f"The parcels are those of {cortex.source}; cortex without a value is grey."]
     if beside.any():
         notes += _beside(axes[-1], regions[beside], values[beside], marked[beside], colours)
@@ -168,7 +170,7 @@ def _view(ax: Axes, image: Ints, light: Any, fills: Floats, marked: Bools) -> No
     border[1:] |= image[1:] != image[:-1]
     border[:, 1:] |= image[:, 1:] != image[:, :-1]
     shade = light * np.where(border & (image != OUTSIDE), np.float32(0.72), np.float32(1))
-    ax.imshow((palette[image] * shade[..., None]).astype(np.uint8), interpolation="none")
+    ax.imshow((palette[image] * shade[..., None]).astype(np.uint8), interpolation="hanning")
     lines: list[Any] = []
     for _, (down, across), mask in soft_masks(image, set(np.flatnonzero(marked).tolist()), 1.5):
         found: Any = contour_generator(z=mask).lines(0.5)
@@ -208,7 +210,7 @@ def _beside(
     for column in {0.0, 1.0} & set(x):
         ax.text(column, -0.95, "LR"[int(column)], size=SMALL, color=MUTED, ha="center", va="center")
     ax.set(xlim=(-0.7, 6.6), ylim=(max(len(rows), 6) - 0.4, -1.4))
-    ax.set_box_aspect(1.03)
+    ax.set_box_aspect(1.14)
     ax.set_anchor("N")
     blank(ax)
     return [f"{what} are the named discs on the right."]

@@ -86,7 +86,7 @@ def _view(mesh: Mesh, region: Ints, side: str, view: str, scale: float) -> tuple
     light.flat[pixels] = np.sum(brightness[corners] * weights, axis=1)
     numbers.flat[pixels] = region[corners[np.arange(len(pixels)), weights.argmax(axis=1)]]
     spacing = np.median(np.linalg.norm(points[front[:, 0]] - points[front[:, 1]], axis=1))
-    return _smoothed(numbers, max(0.5 * spacing, 2.5)), (255 * light.clip(0, 1)).round().astype(
+    return _smoothed(numbers, max(0.65 * spacing, 2.5)), (255 * light.clip(0, 1)).round().astype(
         np.uint8
     )
 

@@ -33,8 +33,8 @@ _COLUMNS = {
 }
 _NO_COORDINATES = Caveat(
     "no_coordinates",
-    "The regions have no coordinates, so smoothness is judged along the graph. That misses the "
-    "likeness of the two hemispheres, and p may be too small.",
+    "Some or all regions have no coordinates, so smoothness is judged along the graph. That "
+    "misses the likeness of the two hemispheres, and p may be too small.",
     "Give x, y and z in data.regions.",
 )
 
