@@ -1,5 +1,7 @@
 """The four figures, read back from what they drew."""
 
+import warnings
+
 import matplotlib
 import numpy as np
 import pandas as pd
@@ -8,12 +10,13 @@ from matplotlib import pyplot
 from matplotlib.text import Text
 
 import hodgeflow as hf
+from hodgeflow.plot import fonts
 from hodgeflow.plot.case_study import short_names
 from hodgeflow.plot.energy import energy_figure
 from hodgeflow.plot.flows import flows_figure
 from hodgeflow.plot.modes import eigenmodes_figure
 from hodgeflow.plot.regions import regions_figure
-from hodgeflow.plot.style import save_figure, style
+from hodgeflow.plot.style import _say_once, render, save_figure, style
 
 NAMES = ["$a^$", "_b", "<b>é</b>", "007", "NA"]
 NETWORKS = ["$x^$", "_y", "z"]
@@ -107,6 +110,32 @@ def test_the_same_figure_gives_the_same_bytes_on_another_day(tmp_path, monkeypat
         assert first.startswith(start) and first == second
 
 
+def test_notes_are_in_the_caption_and_not_in_the_image():
+    figure = energy_figure(energies(2), ["Beware <b>.", "Beware <b>."])
+    assert not any("Beware" in text.get_text() for text in figure.findobj(Text))
+    assert render(figure, ".txt").decode().splitlines().count("Beware <b>.") == 1
+    assert "<p>Beware &lt;b&gt;.</p>" in figure._repr_html_()
+
+
+def test_a_name_borrows_a_font_that_has_its_letters():
+    figure = energy_figure(energies(1).assign(subject="の"))  # matplotlib's STIX has this one
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        render(figure, ".txt")
+        figure.draw_without_rendering()  # here nothing hides a warning of a missing letter
+    assert "boxes" not in figure.caption
+
+
+def test_a_lack_of_fonts_is_said_once_and_in_each_caption(monkeypatch):
+    monkeypatch.setattr(fonts, "_installed", list)
+    _say_once.cache_clear()
+    with pytest.warns(hf.HodgeflowWarning) as caught:
+        figures = [energy_figure(energies(1).assign(subject=name)) for name in ("海马", "해마")]
+        assert all(render(figure, ".svg") for figure in figures)
+    assert [str(own.message) for own in caught] == [fonts.NO_FONT]
+    assert all(fonts.NO_FONT in figure.caption for figure in figures)
+
+
 def test_an_unknown_extension_writes_nothing(tmp_path):
     with pytest.raises(ValueError, match="must end in"):
         save_figure(FIGURES["energy"](), [tmp_path / "a.png", tmp_path / "a.doc"])
@@ -142,6 +171,13 @@ def test_bars_show_the_means_three_standard_errors_and_a_star():
     assert [text.xy[1] for text in ax.texts if text.get_text() == "*"] == [0]
     assert ax.get_xlabel().startswith("← leads")
     assert bar_lengths(lettered(figure, "c")) == {"$x^$ → _y → z (4)": -0.5}
+
+
+def test_a_triplet_keeps_the_order_and_sign_of_its_row():
+    table = TRIPLETS.loc[[0, 0]].reset_index(drop=True).assign(mean=[-1.0, 2.0])
+    table[["first", "second", "third"]] = [["c", "a", "b"], ["b", "d", "a"]]
+    figure = flows_figure(REGIONS, NETWORKS, EDGES, BY_NETWORK, table)
+    assert bar_lengths(lettered(figure, "c")) == {"c → a → b (4)": -1, "b → d → a (4)": 2}
 
 
 def test_of_many_triplets_the_significant_and_the_largest_are_shown():
@@ -208,6 +244,18 @@ def test_a_gradient_mode_flows_up_the_potential_beside_it(regions, sign):
             nearest = np.linalg.norm(dots.get_offsets() - ends[:, None], axis=2).argmin(axis=1)
             tail, tip = dots.get_array()[nearest]
             assert tip > tail
+
+
+def test_a_modes_strongest_arrows_are_drawn_wide_enough_to_print():
+    xyz = np.random.default_rng(0).uniform(-50, 50, (30, 3))
+    regions = pd.DataFrame(xyz, columns=list("xyz")).assign(name=range(30))
+    figure = modes(regions, [(i, (i + 1) % 30) for i in range(30)])  # a ring: equal flow all round
+    with style():
+        figure.get_layout_engine().execute(figure)
+    (ax := lettered(figure, "g")).apply_aspect()
+    tails = [ax.transData.transform(p.vertices[[0, 6]]) for p in ax.collections[-1].get_paths()]
+    points = np.linalg.norm(np.diff(tails, axis=1), axis=2) * 72 / figure.dpi
+    assert len(points) == 20 and points.min() > 2 and "67% in g" in figure.caption
 
 
 def test_only_the_modes_drawn_are_read():

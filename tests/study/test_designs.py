@@ -292,6 +292,25 @@ def test_the_figure_draws_every_value_and_mean_and_joins_a_subjects_visits(resul
     assert "overstated" in figure.caption and not figure.get_supxlabel()
 
 
+def test_every_measure_has_its_values_and_one_panel_of_effects(config):
+    model = {"test": "arm", "levels": ARMS, "measures": list(MEASURES)}
+    with collect_warnings():
+        results = hf.analyse(merge(config, {"models": {"all": model}}))
+    axes = results.figure("model-all").axes
+    titles = [ax.get_title("left").split(":")[0] for ax in axes if ax.has_data()]
+    assert titles.count("Latency") == 1 and titles.count("Clearest pair") == 7
+    assert len(set(titles) - {"", "Clearest pair"}) == len(MEASURES)
+    assert sum(any(c.get_gid() == "subjects" for c in ax.collections) for ax in axes) == len(
+        MEASURES
+    )
+    pairs = results["models/all/contrasts"].query("measure == 'regions'")
+    first = next(n for n, ax in enumerate(axes) if ax.get_title("left").startswith("Regional"))
+    places, levels = ([t.get_text() for t in axes[n].get_yticklabels()] for n in (first, first + 3))
+    best = pairs.loc[pairs["t"].abs().groupby(pairs["place"]).idxmax()[places]]
+    assert levels == list(best["levels"])
+    assert_allclose(axes[first + 3].collections[1].get_offsets()[:, 0], best["estimate"])
+
+
 def test_the_figure_sets_the_controls_in_the_same_rows(results):
     *_, measure, latency, _ = draw("model-two", results).axes
     names = [label.get_text() for label in measure.get_yticklabels()]

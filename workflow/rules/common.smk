@@ -64,8 +64,8 @@ def outputs(stage):
             path = temp(path)
         elif not Path(name).suffix:
             path = directory(path)
-        elif name.endswith((".png", ".html", ".md", ".bib")) and caption(name).is_file():
-            kind = "Figures" if name.endswith(".png") else "Report"
+        elif name.endswith((".png", ".txt", ".html", ".md", ".bib")) and caption(name).is_file():
+            kind = "Figures" if name.startswith("figures/") else "Report"
             labels = {"name": name.removeprefix("figures/")}
             path = report(path, caption=str(caption(name)), category=kind, labels=labels)
         paths.append(path)

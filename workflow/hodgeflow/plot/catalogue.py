@@ -103,7 +103,7 @@ def _verdict(results: Reader) -> Figure:
     found = results.notes("group/verdict")[1]
     tables = results.regions, results["group/verdict"], results["group/loops"]
     verdict = found[0].details["verdict"]
-    notes = sentences(found)[:1] * (verdict == "undecided") + _notes(results, "group/verdict")
+    notes = sentences(found)[:1] + _notes(results, "group/verdict")
     return verdict_figure(*tables, verdict, notes)
 
 

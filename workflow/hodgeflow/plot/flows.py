@@ -65,8 +65,8 @@ def flows_figure(
         errors = any(table["se"].notna().any() for table in tested)
         starred = any(significant(table).any() for table in tested)
         notes.append(
-            ("Bars: mean ± 3 SE over subjects." if errors else "One subject gives no error bars.")
-            + (" * Significant." if starred else " None is significant.")
+            ("Error bars are 3 standard errors." if errors else "One subject gives no error bars.")
+            + (" A star marks a significant mean." if starred else " No mean is significant.")
         )
     else:
         notes.append("Network divergence and triplet curl are left out: there are no networks.")
@@ -84,8 +84,13 @@ def _matrix(
     sign = np.where(source > target, 1, -1)  # of a flow from the later region to the earlier
     rounding = 1e-9 * np.abs(edges["flow"].to_numpy(dtype=float)).max(initial=0.0)
     for kind, cells, bottom, label in (
-        ("gradient", (later, earlier), 0.02, "Gradient, below the diagonal\n+ row leads column"),
-        ("curl", (earlier, later), 0.56, "Curl, above the diagonal\n+ column leads row"),
+        (
+            "gradient",
+            (later, earlier),
+            0.02,
+            "Gradient (z²), below the diagonal\n+ row leads column",
+        ),
+        ("curl", (earlier, later), 0.56, "Curl (z²), above the diagonal\n+ column leads row"),
     ):
         values = sign * edges[kind].to_numpy(dtype=float)
         matrix = np.full((count, count), np.nan, dtype=np.float32)
@@ -165,8 +170,12 @@ def _spread(centres: Floats, count: int) -> Floats:
     return np.clip(isotonic_regression(centres - steps).x, 0.5, count + 0.5 - steps[-1]) + steps
 
 
+def _passed(table: pd.DataFrame) -> str:
+    return f": {significant(table).sum() or 'none'} significant" if len(table) else ""
+
+
 def _divergence(ax: Axes, table: pd.DataFrame, colours: dict[str, str]) -> list[str]:
-    panel(ax, "b", "Divergence by network")
+    panel(ax, "b", "Divergence by network" + _passed(table))
     if table.empty:
         blank(ax, "Left out: there are no networks.")
         return []
@@ -175,12 +184,12 @@ def _divergence(ax: Axes, table: pd.DataFrame, colours: dict[str, str]) -> list[
     fills = [colours.get(name, FAINT) for name in names]
     labels = short_names(names, 22)
     bars(ax, labels, shown["mean"], fills, significant(shown), 3 * shown["se"], slots=4)
-    ax.set_xlabel("← leads     Divergence     follows →")
+    ax.set_xlabel("← leads    Divergence (z²)    follows →")
     return _selection("b", shown, table, "networks")
 
 
 def _curl(ax: Axes, table: pd.DataFrame) -> list[str]:
-    panel(ax, "c", "Curl by triplet")
+    panel(ax, "c", "Curl by triplet" + _passed(table))
     if table.empty:
         blank(ax, "Left out: no triangle\njoins three different networks.")
         return []
@@ -192,8 +201,11 @@ def _curl(ax: Axes, table: pd.DataFrame) -> list[str]:
     ]
     fills = FLOW_MAP(np.where(shown["mean"] < 0, 0.25, 0.75))
     bars(ax, labels, shown["mean"], fills, significant(shown), 3 * shown["se"], slots=4)
-    ax.set_xlabel("← against     Curl     along →")
-    reading = "c: positive curl circulates along a label's arrows. Brackets count the triangles."
+    ax.set_xlabel("← against    Curl (z²)    along →")
+    reading = (
+        "c: networks stand in the order of group/triplets.tsv. Positive curl runs along the "
+        "arrows, and negative curl against them. Brackets count the triangles."
+    )
     return [reading, *_selection("c", shown, table, "triplets")]
 
 

@@ -16,6 +16,7 @@ import textwrap
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import cache
 from html import escape
 from io import BytesIO
 from os import PathLike
@@ -173,13 +174,16 @@ def footer(figure: Figure, sentences: Iterable[str], first: bool = False) -> Non
     vars(figure)["caption"] = "\n".join(lines)
 
 
+_say_once = cache(warn)
+
+
 def finish(figure: Figure) -> list[str]:
     """Find fonts for the figure's names, or say once that there are none. Gives their files."""
     if "fonts" not in vars(figure):
         vars(figure)["fonts"], enough = lend_fonts(figure)
         if not enough:
             footer(figure, [NO_FONT])
-            warn(NO_FONT)
+            _say_once(NO_FONT)
     return vars(figure)["fonts"]
 
 

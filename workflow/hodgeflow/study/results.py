@@ -134,7 +134,8 @@ class Results(Reader):
         Returns
         -------
         matplotlib.figure.Figure
-            It belongs to no pyplot window. Save it with its ``savefig``.
+            It belongs to no pyplot window. Save it with its ``savefig``. Its ``caption`` is the
+            text to print under it, with this run's caveats, which are not in the image.
         """
         from hodgeflow.plot.catalogue import draw
 

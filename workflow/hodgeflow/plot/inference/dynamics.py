@@ -31,7 +31,7 @@ def spectrum_figure(spectrum: pd.DataFrame) -> Figure:
             dots = {"s": 5, "color": KIND_COLOURS[kind], "linewidths": 0}
             left.scatter(modes["eigenvalue"], modes["energy"], label=kind, **dots)
             right.scatter(modes["eigenvalue"], modes["energy"] / modes["energy_null"], **dots)
-    left.set(yscale="log", xlabel="Eigenvalue", ylabel="Energy per pair of frames")
+    left.set(yscale="log", xlabel="Eigenvalue", ylabel="Energy per pair of frames (z⁴)")
     low, high = np.log10(left.get_ylim())
     left.set_ylim(10 ** np.floor(low), 10 ** np.ceil(high))
     plain_log_ticks(left.yaxis)
@@ -74,6 +74,7 @@ def over_time_figure(tables: Mapping[str, pd.DataFrame], subjects: int) -> Figur
         ax.set_ylim(bottom=0)
         ax.margins(x=0)
     axes[-1].set_xlabel("Minutes, runs end to end")
+    figure.supylabel("Energy (z⁴)", fontsize=7)
     figure.legend(
         *(part[:2] for part in axes[0].get_legend_handles_labels()),
         loc="outside upper right",

@@ -26,19 +26,19 @@ def nulls_figure(
     left.plot(limits, limits, color=MUTED, linewidth=0.6, zorder=0)
     left.set(xlim=limits, ylim=limits, xlabel="Surrogates with no lead-lag", ylabel="Observed")
     row = share.iloc[0]
-    verdict = f"difference {row['excess']:+.3f}\np {row['p']:.2g}"
+    verdict = f"difference {row['excess']:+.2g}".replace("-", "−") + f"\np = {row['p']:.2g}"
     left.text(0.04, 0.96, verdict, transform=left.transAxes, va="top")
-    panel(left, "a", "Curl share, a dot a subject")
+    panel(left, "a", "Each subject's curl share")
     _energies(middle, reproducible[reproducible["scope"] == "own"], "The runs are too short")
-    panel(middle, "b", "Repeats between halves")
+    panel(middle, "b", "Common to both halves")
     _energies(right, reproducible[reproducible["scope"] == "shared"], "Needs two subjects")
-    panel(right, "c", "Repeats between subjects")
+    panel(right, "c", "Common to subjects")
     footer(
         figure,
         [
-            "In b and c noise alone gives zero. Bars show the mean and its standard error; p is "
-            "from sign flips of subjects, uncorrected.",
-            "Regional delays alone put some of the mean flow into curl: see figure circulation.",
+            "Bars show the mean and its standard error. Each p is from sign flips of subjects, and "
+            "is uncorrected.",
+            "Regional delays alone put some of the mean flow into curl, so curl here is no evidence of circulation.",
             *caveats,
         ],
     )
@@ -51,5 +51,5 @@ def _energies(ax: Axes, table: pd.DataFrame, why_not: str) -> None:
     colours = [KIND_COLOURS[part] for part in table["part"]]
     errors = {"xerr": table["se"].fillna(0), "error_kw": {"ecolor": INK, "elinewidth": 0.6}}
     ax.barh(range(len(table)), table["energy"], 0.6, color=colours, **errors)
-    name_rows(ax, [f"{row.part}\np {row.p:.2g}" for row in table.itertuples()])
-    ax.set_xlabel("Energy of the mean flow")
+    name_rows(ax, [f"{row.part}\np = {row.p:.2g}" for row in table.itertuples()])
+    ax.set_xlabel("Energy of the mean flow (z⁴)")

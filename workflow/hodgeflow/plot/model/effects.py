@@ -1,5 +1,6 @@
 """A measure's clearest effects, with its controls at the same places."""
 
+import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -28,11 +29,20 @@ def ranked(table: pd.DataFrame) -> pd.Index:
     return table.index[np.lexsort((-statistic(table), ~significant(table)))]
 
 
-def short_places(places: pd.DataFrame, most: int = 32) -> list[str]:
-    """As ``place_names`` gives them, in the table's order and direction, but each part short."""
-    parts = places[["region"] if "region" in places else [c for c in places if c in PLACES]]
-    names = short_names(parts.to_numpy().ravel(), most if parts.shape[1] == 1 else most * 5 // 8)
-    return [" → ".join(row) for row in np.reshape(names, parts.shape)]
+def short_places(table: pd.DataFrame, rows: pd.Index) -> list[str]:
+    """The rows' places in the table's direction, cut so that each still differs from all others."""
+    parts = table[["region"] if "region" in table else [c for c in table if c in PLACES]]
+    names = pd.unique(parts.to_numpy().ravel())
+    short = dict(zip(names, short_names(names, (38, 30, 22)[parts.shape[1] - 1]), strict=True))
+    return [" → ".join(short[name] for name in row) for row in parts.loc[rows].to_numpy()]
+
+
+def _short_pairs(pairs: list[str]) -> list[str]:
+    """Each level is cut on its own, so that the order of the subtraction stays."""
+    split = [re.split("( − | by )", pair) for pair in pairs]
+    levels = [level for parts in split for level in parts[::2]]
+    short = dict(zip(levels, short_names(levels, 15), strict=True))
+    return ["".join(short.get(part, part) for part in parts) for parts in split]
 
 
 def effect_label(measure: str, slope: bool) -> str:
@@ -72,8 +82,9 @@ class Forest:
             axes[1].sharex(axes[0])
         for ax, (name, table) in zip(axes, self.tables.items(), strict=False):
             title = MEASURES[name].meaning.capitalize()
+            title = title.replace("Network zero-lag", "Network") if len(axes) > 3 else title
             _title(ax, title, table, name in self.asked, len(axes) > 2)
-            names = short_places(first.loc[self.rows]) if ax is axes[0] else []
+            names = short_places(first, self.rows) if ax is axes[0] else []
             label = "Partial η²" if "F" in table else effect_label(name, slope)
             _forest(ax, table.loc[self.rows], names, label)
         if self.contrasts is not None:
@@ -82,7 +93,7 @@ class Forest:
             # contrasts.tsv has all places in the measure's order, once for each pair.
             best = best.groupby(best.index % max(len(first), 1)).head(1)
             best = best.set_axis(best.index % max(len(first), 1)).reindex(self.rows)
-            pairs = short_names(["" if pd.isna(pair) else pair for pair in best["levels"]], 26)
+            pairs = _short_pairs(["" if pd.isna(pair) else pair for pair in best["levels"]])
             _forest(axes[-1], best, pairs, effect_label(measure, slope))
             axes[-1].tick_params(axis="y", labelleft=False, labelright=True)
 

@@ -63,6 +63,15 @@ class _Model:
         """The design in words, which the first results of format 1 lack."""
         return next((own.details for own in self.findings if own.kind == "model"), {})
 
+    @property
+    def contrast(self) -> str:
+        if "contrast" in self.told:
+            return self.told["contrast"]
+        settings = self.results.config.get("models", {}).get(self.name, {})
+        if levels := settings.get("levels"):
+            return f"{settings['test']} {levels[1]} minus {levels[0]}"
+        return "a slope" if self.slope else "the second level minus the first"
+
     @cached_property
     def slope(self) -> bool:
         if "effect" in self.told:
@@ -80,8 +89,7 @@ def model_figure(results: Reader, name: str, test: str, caveats: Sequence[str] =
     figure = new_figure(sum(part.height for part in parts))
     # Each part has its own margins, so that long names in one do not squeeze the others.
     places = figure.subfigures(len(parts), squeeze=False, height_ratios=[p.height for p in parts])
-    effect = model.told.get("contrast", "the second level minus the first, or the slope")
-    notes = [f"Model {name} tests {effect}. Significance: {model.told.get('test', test)}."]
+    notes = [f"Model {name} tests {model.contrast}. Significance: {model.told.get('test', test)}."]
     if len(model.asked) > 1 and ACROSS not in model.tests[model.asked[0]]:
         notes[0] += f" Each of the {len(model.asked)} measures is corrected on its own"
         notes[0] += "; overview.tsv corrects for all" * (model.table("overview") is not None) + "."
@@ -124,7 +132,7 @@ def _subjects(model: _Model) -> Iterator[_Part]:
             draw_subjects(ax, next(own), next(own), series, inches)
             row, measure = test.loc[ranked(test)[:1]], MEASURES[name]
             p = row[inference.deciding(row.columns)].iloc[0]
-            where = short_places(row, int(17 * inches))[0] if "measure" not in test else ""
+            where = short_places(test, row.index)[0] if "measure" not in test else ""
             verdict = f"p = {p:.2g}, {'not ' * (not significant(row)[0])}significant"
             ax.set_title("\n".join([*wrap(where, inches + 0.1, 6.5), verdict]), size=6.5, pad=3)
             label = measure.meaning.capitalize() + f" ({measure.symbol})" * bool(measure.symbol)
