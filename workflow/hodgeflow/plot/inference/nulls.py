@@ -38,7 +38,8 @@ def nulls_figure(
         [
             "Bars show the mean and its standard error. Each p is from sign flips of subjects, and "
             "is uncorrected.",
-            "Regional delays alone put some of the mean flow into curl, so curl here is no evidence of circulation.",
+            "Regional delays alone put some of the mean flow into curl, so curl here is no "
+            "evidence of circulation.",
             *caveats,
         ],
     )

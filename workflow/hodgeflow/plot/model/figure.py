@@ -10,11 +10,11 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure, SubFigure
 
-from hodgeflow.plot.case_study import locate, significant
+from hodgeflow.plot.case_study import significant
 from hodgeflow.plot.model.effects import MOST_ROWS, Forest, effect_label, ranked, short_places
 from hodgeflow.plot.model.groups import draw_groups, groups_height
 from hodgeflow.plot.model.values import draw_subjects, keys, panels_across, series_of
-from hodgeflow.plot.on_brain import HEIGHT, on_brain
+from hodgeflow.plot.on_brain import HEIGHT, brain_of, on_brain
 from hodgeflow.plot.style import WIDTH, footer, heading, new_figure, shorten, style, wrap
 from hodgeflow.study.design.question import measures_of
 from hodgeflow.study.inference import ACROSS, Inference
@@ -101,8 +101,8 @@ def model_figure(results: Reader, name: str, test: str, caveats: Sequence[str] =
             notes.append(f"{letter}: {said}")
     if model.table("values") is None:
         notes.append("These results lack the subjects' values. Run the study again to show them.")
-    if locate(results.regions)[0] is None:
-        notes += locate(results.regions)[1]
+    if not (brain := brain_of(results)).drawable:
+        notes += brain.notes()
     said = [
         own
         for own in model.findings
@@ -168,7 +168,7 @@ def _brain(model: _Model) -> Iterator[_Part]:
         for kind in ("network", "region")
         if kind in model.tests[name] and len(ranked(model.tests[name]))
     }
-    if not kinds or locate(regions)[0] is None:
+    if not kinds or not brain_of(model.results).drawable:
         return
     name = max(kinds, key=lambda n: (kinds[n] == "region", significant(model.tests[n]).any()))
     kind, tests, meaning = kinds[name], model.tests[name], MEASURES[name].meaning
