@@ -3,6 +3,7 @@ channels:
   - conda-forge
 dependencies:
   - python =3.11
+  - contourpy =1.3
   - h5py =3.16
   - jinja2 =3.1
   - lazy-loader =0.4

@@ -2,10 +2,12 @@
 
 import hashlib
 import io
+import shutil
 import threading
 import zipfile
 from functools import cache, partial
 from http.server import HTTPServer, SimpleHTTPRequestHandler
+from pathlib import Path
 
 import nibabel as nib
 import numpy as np
@@ -19,6 +21,10 @@ from hodgeflow.io.known_atlases import known_table
 from hodgeflow.io.parcel_match import parcels_of
 from hodgeflow.plot.inference.timing import latency_figure
 from hodgeflow.plot.on_brain import Brain, brain_of
+from hodgeflow.study.launch.plan import Plan
+from hodgeflow.study.launch.run import prepare, run_in_folder
+from hodgeflow.study.launch.workflow import Launch
+from hodgeflow.study.reader import Reader
 
 AREAS = ["back_low", "back_high", "front_low", "front_high"]
 NAMES = [f"{area}_{side}" for side in "LR" for area in AREAS]
@@ -46,14 +52,15 @@ def label_image(folder, flipped=False):
     return folder / "atlas.nii.gz"
 
 
-def dlabel(folder):
+def dlabel(folder, labels=None, kept=None):
     """The right hemisphere comes first, and the wall is left out."""
-    kept = [own for _, _, own in cortex.ribbon()]
+    kept = kept or [own for _, _, own in cortex.ribbon()]
+    labels = labels or [on_vertices(0), on_vertices(1)]
     right, left = (
         cifti2.BrainModelAxis.from_mask(kept[side], name)
         for side, name in ((1, "CortexRight"), (0, "CortexLeft"))
     )
-    labels = np.hstack([on_vertices(1)[kept[1]] + 4, on_vertices(0)[kept[0]]])
+    labels = np.hstack([labels[1][kept[1]] + 4, labels[0][kept[0]]])
     table = {k: (name, (0, 0, 0, 1)) for k, name in enumerate(["???", *NAMES])}
     axes = cifti2.LabelAxis(["boxes"], table), right + left
     image = nib.Cifti2Image(labels[None].astype(np.float32), axes)
@@ -231,7 +238,27 @@ def test_a_download_waits_for_a_figure_and_is_tried_again(server, tmp_path):
     assert not (tmp_path / "resources").exists()
     assert "It needs small.whl, but the download failed" in brain_of(results).why_not
     server()
-    assert set(red_places(results.figure("surface"))) == {"L medial"}
+    assert brain_of(results).cortex.shown(13).all()
+
+
+def test_a_run_redraws_once_the_download_can_be_had(server):
+    config = {"example": "simulated", "output": "out"}
+    jobs = (first := Launch(Plan(config))).jobs
+    prepare(first.folder, **first.preparation())
+    for job in jobs.in_order([jobs.get("cortex", "", "")]):
+        run_in_folder("out", job.order())
+    assert "download failed" in Path("out/figures/cortex.json").read_text()
+    assert Launch(first.plan).is_done(job) and Launch(first.plan).is_settled(job)
+    server()
+    later = Launch(first.plan)
+    assert later.due and not later.is_done(job) and not later.is_settled(job)
+    run_in_folder("out", job.order())
+    assert Launch(first.plan).is_done(job)
+
+    shutil.rmtree("resources")
+    names = {name: name for name in first.folder.results()}
+    assert brain_of(Reader(first.folder, names, {})).cortex.shown(50).all()
+    assert not Path("resources").exists()
 
 
 def test_a_missing_download_can_be_forbidden(server, monkeypatch):
@@ -260,6 +287,10 @@ def test_the_pinned_atlases_put_left_prefrontal_cortex_there(atlas, name, monkey
     beside = {text.get_text() for ax in figure.axes[4:-1] for text in ax.texts} - {"L", "R"}
     deep = regions.index[regions["network"] == "Subcortical"]
     assert beside == {name[:-2] for name in deep}
+    if atlas == "Schaefer-100":  # boxes in a dlabel on the same mesh
+        labels = [area_at(mesh.points) for mesh in cortex.fs_lr()]
+        path = dlabel(tmp_path, labels, [np.ones(32492, bool)] * 2)
+        assert_left_front_high(hf.plot_surface(PLANTED, path, regions=REGIONS))
 
 
 def test_latencies_of_milliseconds_are_shown_in_milliseconds():

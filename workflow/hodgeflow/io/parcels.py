@@ -83,6 +83,8 @@ def _from_volume(atlas: Atlas, source: str) -> Parcels:
     to_mni = "Give an atlas in MNI space"
     if space := own_space(atlas.path):
         raise InputError(source, f"it lies in a subject's own space ({space})", to_mni)
+    if not abs(np.linalg.det(atlas.affine)) > 0:
+        raise InputError(source, "its affine gives the voxels no size", to_mni)
     if np.mean(((xyz < [-80, -115, -80]) | (xyz > [80, 80, 90])).any(axis=1)) > 0.02:
         raise InputError(source, "its labels reach outside the MNI brain", to_mni)
 

@@ -87,8 +87,8 @@ class Brain:
             return self.notes()
         axes = place.subplots(1, 4, width_ratios=[1.2, 0.9, 1, 1.2])
         for ax, view in zip(axes, ("left", "top", "back", "right"), strict=True):
-            plot_brain_values(xyz, values, ax, view, norm=colours.norm, marked=marked)
-            ax.collections[-1].set_cmap(colours.cmap)
+            plot_brain_values(xyz, values, ax, view, marked=marked)
+            ax.collections[-1].set(norm=colours.norm, cmap=colours.cmap)
             ax.set_anchor("N")
         if label is not None:
             colour_bar(place, axes, colours, label)

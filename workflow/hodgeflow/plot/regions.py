@@ -67,7 +67,7 @@ def regions_figure(
     else:
         heights = [*[HEIGHT - 0.4] * (len(maps) - 1), HEIGHT, 3.1]
         figure = new_figure(sum(heights))
-        *places, bottom = figure.subfigures(len(heights), 1, height_ratios=heights)
+        *places, bottom = figure.subfigures(len(heights), squeeze=False, height_ratios=heights).flat
         for place, (title, values) in zip(places, maps, strict=True):
             label = _AXIS if place is places[-1] else None
             notes += brain.draw(place, values, passed, label, ScalarMappable(norm, DIVERGING))

@@ -58,26 +58,26 @@ def plot_surface(
 
     Parameters
     ----------
-    values
-        Shape (regions,), in any unit; a region with NaN is grey. A Series is matched by its index,
+    values : array_like or Series, shape (regions,)
+        In any unit; a region with NaN is grey. A Series is matched by its index,
         which holds the regions' names or a label image's labels. A plain array follows the rows of
         ``regions``, or else the order of the atlas's labels.
-    atlas
+    atlas : str, path or list of two paths, optional
         The path of a label image in MNI space or of a dlabel; the paths of a .label.gii or .annot
         for each hemisphere; or ``"AAL2"``, ``"Schaefer-100"``, ``"Schaefer-200"``,
         ``"Schaefer-300"`` or ``"Schaefer-400"``. By default, whichever of those five the regions'
         names belong to. They, and the fs_LR mesh, are downloaded to resources/downloads once.
-    regions
+    regions : DataFrame, shape (regions, columns), optional
         A table with a row a region, like ``Results.regions``: ``name`` as a column or as its index,
         and optionally ``index``, ``network``, ``hemisphere`` and ``x``, ``y``, ``z`` in MNI
         millimetres. The parcels are checked against whichever it has.
-    marked
-        Shape (regions,), true for the regions to outline in black. It is matched like ``values``.
-    label
+    marked : array_like or Series of bool, shape (regions,), optional
+        True for the regions to outline in black. It is matched like ``values``.
+    label : str, optional
         The colour bar's label, which should state the unit of ``values``.
-    norm
+    norm : matplotlib.colors.Normalize, optional
         The colour scale, in the unit of ``values``. By default it is symmetric about zero.
-    cmap
+    cmap : str or matplotlib.colors.Colormap, optional
         A matplotlib colour map or its name. By default negative is blue and positive is red.
 
     Returns
@@ -196,15 +196,15 @@ def _beside(
         if xyz is None:
             blank(ax, f"{len(regions):,} regions\nare not shown")
             return [f"{what} are left out for lack of coordinates: {listing(regions['name'])}."]
-        dots = plot_brain_values(xyz, values, ax, norm=colours.norm, marked=marked).collections[-1]
-        dots.set(cmap=colours.cmap, sizes=[12])
+        dots = plot_brain_values(xyz, values, ax, marked=marked).collections[-1]
+        dots.set(norm=colours.norm, cmap=colours.cmap, sizes=[12])
         ax.set_anchor("N")
         return [f"{what} are dots in a glass brain seen from above.", *notes]
     x, y = np.array([(column, rows.index(area)) for area, column in places]).T
     fills = np.where(np.isfinite(values)[:, None], colours.to_rgba(values)[:, :3], NO_VALUE)
     edges = np.where(marked, "black", "#8a8a8a").tolist()
     size = min(46.0, 1900 / len(rows) ** 2)
-    ax.scatter(x, y, size, fills, edgecolors=edges, linewidths=np.where(marked, 1.1, 0.3))
+    ax.scatter(x, y, size, fills, edgecolors=edges, linewidths=np.where(marked, 1.1, 0.3).tolist())
     for row, name in enumerate(short_names(rows, 15)):
         ax.text(1.65, row, name, size=SMALL, va="center", in_layout=False)
     for column in {0.0, 1.0} & set(x):

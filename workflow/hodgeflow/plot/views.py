@@ -51,7 +51,7 @@ def render_views(parcels: Parcels, rows: Ints, regions: pd.DataFrame) -> Cortex:
     scale = 0.97 * min(_SHAPE[1] / extent[1], _SHAPE[0] / extent[2])
     images = []
     for side, view in VIEWS:
-        mesh, vertices = (own["LR".index(side)] for own in (parcels.meshes, parcels.vertices))
+        mesh, vertices = parcels.meshes[side == "R"], parcels.vertices[side == "R"]
         images.append(_view(mesh, region[vertices], side, view, scale))
     numbers, light = map(np.array, zip(*images, strict=True))
     source = f"{parcels.source} on the inflated {parcels.surface} surface"
