@@ -17,10 +17,12 @@ from nibabel import cifti2, gifti
 
 import hodgeflow as hf
 from hodgeflow.io import cortex, examples
+from hodgeflow.io.atlas import regions_from_atlas
 from hodgeflow.io.known_atlases import known_table
 from hodgeflow.io.parcel_match import parcels_of
 from hodgeflow.plot.inference.timing import latency_figure
 from hodgeflow.plot.on_brain import Brain, brain_of
+from hodgeflow.plot.style import new_figure
 from hodgeflow.study.launch.plan import Plan
 from hodgeflow.study.launch.run import prepare, run_in_folder
 from hodgeflow.study.launch.workflow import Launch
@@ -266,6 +268,14 @@ def test_a_missing_download_can_be_forbidden(server, monkeypatch):
     monkeypatch.setenv(examples.NO_ATLAS_DOWNLOADS, "1")
     brain = Brain.find(known_table("Schaefer-100"), {})
     assert "forbids" in brain.why_not and not examples.within_reach(brain.lacks)
+
+
+def test_the_atlas_of_the_series_serves_regions_that_have_only_its_numbers(tmp_path):
+    atlas = str(label_image(tmp_path))
+    regions = regions_from_atlas(atlas).drop(index=1).reset_index(drop=True)
+    brain, place = Brain.find(regions, {"atlas": atlas}), new_figure(1.8).subfigures()
+    brain.draw(place, regions["name"] == "4", None, "")
+    assert_left_front_high(place.figure)
 
 
 def test_regions_of_no_known_atlas_say_so_without_a_download():
