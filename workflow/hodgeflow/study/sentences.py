@@ -60,14 +60,14 @@ def _numbers(found: Finding) -> str:
 def _leaders(ends: Findings) -> Iterator[str]:
     noun = ends[0].topic.removesuffix("s")
     for end in ends:
-        verb, side = ("leads", "lowest") if (end.estimate or 0) < 0 else ("follows", "highest")
+        verb, side = ("lead", "lowest") if (end.estimate or 0) < 0 else ("follow", "highest")
+        told = f"{end.what} has the {side} mean divergence ({_numbers(end)})."
+        by_z = end.details.get("by_z", end.what)
+        told += f" Ranked by z, as in the figure, {by_z} is the {side}." * (by_z != end.what)
         if end.significant:
-            yield f"Among {noun}s, {end.what} {verb} most clearly (divergence: {_numbers(end)})."
+            yield f"Of the {noun}s that {verb} significantly, {told}"
         else:
-            yield (
-                f"No {noun} {verb} significantly; {end.what} has the {side} z (divergence: "
-                f"{_numbers(end)})."
-            )
+            yield f"No {noun} {verb}s significantly; {told}"
 
 
 def _loop(found: Finding) -> str:

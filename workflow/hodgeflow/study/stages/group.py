@@ -103,7 +103,10 @@ def _findings(measure: Measure, rows: pd.DataFrame, inference: Inference) -> Ite
     if measure.told == "loop":
         yield of(row := _clearest(rows), triangles=row["triangles"], corners=list(row.iloc[:3]))
     elif measure.told == "leaders":
-        yield from (of(_clearest(side)) for side in _sides(rows))
+        # In a small cohort z saturates, and only the mean tells a strong leader from a steady one.
+        for side in _sides(rows):
+            among = side[side["significant"]] if side["significant"].any() else side
+            yield of(among.loc[among["mean"].abs().idxmax()], by_z=_name(_clearest(side)))
     else:
         seconds = measure.unit.startswith("seconds")
         for end in dict.fromkeys([rows["mean"].idxmin(), rows["mean"].idxmax()]):
