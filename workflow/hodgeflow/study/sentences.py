@@ -63,7 +63,7 @@ def _leaders(ends: Findings) -> Iterator[str]:
         verb, side = ("lead", "lowest") if (end.estimate or 0) < 0 else ("follow", "highest")
         told = f"{end.what} has the {side} mean divergence ({_numbers(end)})."
         by_z = end.details.get("by_z", end.what)
-        told += f" Ranked by z, as in the figure, {by_z} is the {side}." * (by_z != end.what)
+        told += f" Ranked by z, {by_z} is the {side}." * (by_z != end.what)
         if end.significant:
             yield f"Of the {noun}s that {verb} significantly, {told}"
         else:
