@@ -21,6 +21,8 @@ def test_a_terminal_shows_subjects_and_ctrl_c_ends_the_run(tmp_path):
     words, shown = command(tmp_path, small_study(tmp_path), "tables", "-c1", calm=True), b""
     screen, terminal = pty.openpty()
     options = {"stderr": terminal, "env": os.environ | {"TERM": "xterm"}, "start_new_session": True}
+    # Tests that a shell starts in the background ignore Ctrl-C, and would hand that on.
+    options["preexec_fn"] = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
     with subprocess.Popen(words, cwd=tmp_path, **options) as running:
         os.close(terminal)
         with suppress(OSError):  # which is how a terminal ends

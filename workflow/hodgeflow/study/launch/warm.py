@@ -99,7 +99,8 @@ class _Told(InputError):
 
 def serve(descriptor: int) -> None:
     """Until standard input closes, as it does when the run ends or is killed."""
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    if signal.getsignal(signal.SIGINT) != signal.SIG_IGN:  # as it is for a run in the background
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
     listener = socket.socket(fileno=descriptor)
     gc.disable()  # imports leave little garbage, and a search for it makes a fork copy every page
     import_module("hodgeflow.study.launch.run")
