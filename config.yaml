@@ -1,7 +1,7 @@
 # The defaults. A study's own file names only what differs: see docs/config.md.
 # Relative paths count from the working directory.
 output: results
-preset: null              # paper: the paper's own settings, under anything that the config states
+preset: null              # paper: use the paper's settings wherever the config states none
 example: null             # hcp-aal2, hcp-schaefer100 or simulated; with no data, hcp-aal2 runs
 
 data:                     # for several sites, give a file or the TR as {site: value, ...}
@@ -9,14 +9,14 @@ data:                     # for several sites, give a file or the TR as {site: v
   connectome: null        # pattern with {subject}, or one group file
   template: null          # instead of a connectome: hcp-schaefer100, matched by the regions' names
   events: null            # BIDS events: a pattern, or one file for all runs
-  samples: null           # instead of the patterns, a table with a row a run
-  regions: null           # table with a row a region, in matrix order
+  samples: null           # instead of the patterns, a table with one row per run
+  regions: null           # table with one row per region, in matrix order
   tr: null                # seconds; else from the samples table, a JSON sidecar or a header
   subset: false           # true: leave out named regions that the regions table lacks
   participants: null      # table: subject or participant_id, then covariates
   atlas: null             # label image or dlabel, for time series that are images
   surface_atlas: null     # only for figures: label image, dlabel, or [left, right] surface labels
-  networks: null          # the networks' order; else as they first appear
+  networks: null          # the order of the networks; by default, that of the regions table
   confounds: null         # pattern; fMRIPrep's and XCP-D's files are found without it
   censor: null            # pattern of 0/1 masks; XCP-D's are found without it
   probe: null             # pattern of recordings to regress out: a sinus, a fingertip, CO2
@@ -44,8 +44,8 @@ preprocess:               # per run, in this order; z-scoring always comes last
   confounds: null         # paper, available (as much of it as the files hold), or a list of columns
   max_displacement: null  # mm; frames with a larger framewise displacement are censored
   resample: null          # seconds: bring all runs to this TR
-  min_frames: 30          # a run needs this many usable frames,
-  min_kept: 0.25          # and this share of its frames
+  min_frames: 30          # the fewest usable frames that a run may have
+  min_kept: 0.25          # the smallest share of a run's frames that must be usable
 
 probe:                    # from data.probe, or from the confounds: see docs/probe.md
   column: null            # which column; with no data.probe, one of the confounds table
@@ -53,16 +53,16 @@ probe:                    # from data.probe, or from the confounds: see docs/pro
   dropped_frames: null    # dummy scans cut from the series but not from the probe; a timed recording needs it
 
 conditions:               # from data.events
-  shift: 5.0              # seconds from an event to its frames
+  shift: 5.0              # the haemodynamic delay in seconds, by which the events are shifted
   evoked: keep            # or regress: take the response to the events out of every region
-  baseline: null          # a name makes a condition of the frames that belong to no event
+  baseline: null          # a name for the frames outside all events, which then form a condition
   dropped_frames: null    # frames cut from each run's start since the events were timed; XCP-D's series need it
   min_frames: 10          # a condition needs this many usable frames in a subject's session and task
 
 exclude:
   subjects: []
-  short_runs: stop        # or drop
-  bad_regions: stop       # where one is missing or constant: or drop_region, drop_run
+  short_runs: stop        # if a run has too few usable frames: stop or drop
+  bad_regions: stop       # if a region is missing or constant: stop, drop_region or drop_run
 
 complex:
   graph: connectome       # or distance, correlation
@@ -78,15 +78,15 @@ latency:
   method: edges           # or whitened (the most accurate), projection: see docs/latency.md
 
 inference:
-  permutations: 20000
-  correction: bonferroni  # decides `significant`; or maxt, fdr
+  permutations: 20000     # if there are no more sign flips or permutations than this, all are used
+  correction: bonferroni  # for multiple comparisons: bonferroni, maxt or fdr
   alpha: 0.05
   seed: 0
 
 surrogates:
-  count: null             # the curl share's null is exact; or draw so many a subject
+  count: null             # null: compute the curl share's null exactly; or the surrogates to draw per subject
 
-models: {}                # group questions: see docs/inference.md
+models: {}                # questions about groups, visits and conditions: see docs/models.md
 
 sensitivity:              # one setting changes at a time
   densities: [0.05, 0.1, 0.15, 0.2]

@@ -50,35 +50,47 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
-        prog="hodgeflow", description="Which brain regions lead, follow and circulate activity."
+        prog="hodgeflow",
+        description="Find which brain regions lead or follow, and whether activity circulates.",
     )
     parser.add_argument("--version", action="version", version=f"hodgeflow {__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
     init = commands.add_parser("init", help="write a config from folders of derivatives")
-    init.add_argument("folders", nargs="+", metavar="DERIVATIVES")
-    init.add_argument("-o", "--output", default="study.yaml", help="default: %(default)s")
-    init.add_argument("--atlas", metavar="NAME", help="the atlas to use, of several in the folders")
     init.add_argument(
-        "--cortex-only", action="store_true", help="keep only the Schaefer parcels, as of 4S"
+        "folders",
+        nargs="+",
+        metavar="DERIVATIVES",
+        help="a folder of preprocessed time series or connectomes",
+    )
+    init.add_argument(
+        "-o", "--output", default="study.yaml", help="the config to write (default: %(default)s)"
+    )
+    init.add_argument("--atlas", metavar="NAME", help="the atlas to use, if there are several")
+    init.add_argument(
+        "--cortex-only",
+        action="store_true",
+        help="keep only the cortical (Schaefer) parcels of an atlas such as 4S",
     )
     init.add_argument("--preset", choices=["paper"], help="use the paper's own settings")
     check = commands.add_parser("check", help="read every input and list every problem")
-    check.add_argument("config", metavar="study.yaml")
-    compare = commands.add_parser("compare", help="set the maps of several results side by side")
+    check.add_argument("config", metavar="study.yaml", help="the study's config")
+    compare = commands.add_parser("compare", help="correlate the regional maps of several results")
     compare.add_argument(
         "results",
         nargs="+",
         metavar="RESULTS",
         help="a results folder, or a table of your own maps",
     )
-    compare.add_argument("-o", "--output", default="comparison", help="default: %(default)s")
+    compare.add_argument(
+        "-o", "--output", default="comparison", help="the folder to write (default: %(default)s)"
+    )
     run = commands.add_parser(
         "run",
         help="run the workflow; with no config, on the example cohort",
         epilog="Targets: all (default), tables, figures, report, sensitivity, dynamics, paper, "
         "subject_tables, edge_signals.",
     )
-    run.add_argument("config", nargs="?", metavar="study.yaml")
+    run.add_argument("config", nargs="?", metavar="study.yaml", help="the study's config")
     run.add_argument("options", nargs="*", help="targets and Snakemake's options")
     run.add_argument("--slurm", action="store_true", help="submit the jobs to a Slurm cluster")
     run.add_argument(

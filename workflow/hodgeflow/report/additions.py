@@ -4,6 +4,7 @@ import pandas as pd
 
 from hodgeflow.report.facts import Facts
 from hodgeflow.report.prose import cite, count, paragraph, series
+from hodgeflow.report.sensitivity import describe_comparison, describe_sensitivity
 from hodgeflow.report.waves import describe_waves
 from hodgeflow.signals.exact_null import drawn
 from hodgeflow.signals.frames import GAP_SECONDS
@@ -27,6 +28,10 @@ def additions(facts: Facts) -> dict[str, list[str]]:
     }
     if models := facts.config["models"]:
         text["Group questions"] = [_models(facts), *(_model(facts, name) for name in models)]
+    if sensitivity := describe_sensitivity(facts):
+        text["Sensitivity"] = sensitivity
+    if comparison := describe_comparison(facts):
+        text["Comparison with other results"] = comparison
     return text
 
 
@@ -111,7 +116,7 @@ def _latency(facts: Facts) -> str:
         "Intervals of the group's means are Student's, uncorrected.",
         method != "edges"
         and "For the next test, regions were shifted by a second fit on the graph's edges alone.",
-        "As a test against one delay a region, the energy that subjects share in the flow that "
+        "As a test against one delay per region, the energy that subjects share in the flow that "
         "remained after this shift was tested by sign flips, as was each edge.",
         facts.treatment.global_regressed
         and "Global signal regression distorts latencies and invalidates that test.",
@@ -123,7 +128,7 @@ def _verdict(facts: Facts) -> str:
     last = facts.table("group/verdict.tsv").iloc[-1]
     return paragraph(
         f"To ask whether activity circulates, we split the cross-spectra into {WINDOWS} frequency "
-        "windows and removed from each subject's flow, in turn, one delay a region, any phase of "
+        "windows and removed from each subject's flow, in turn, one delay per region, any phase of "
         "each region in each window, and those phases together with "
         f"{count(int(last['waves']), 'wave')}, each a term of rank 2 fitted robustly to the "
         f"group's mean (of at most {FITTED_SUBJECTS} subjects).",
@@ -134,7 +139,16 @@ def _verdict(facts: Facts) -> str:
         f"{cite('smyth2004')}, with standard errors inflated where all triangles scattered more "
         "than noise would, and Bonferroni-corrected. A triangle counted as a loop only if each "
         "side carried at least half of their mean, in the same direction round it.",
+        _outcome(facts),
     )
+
+
+def _outcome(facts: Facts) -> str:
+    told = facts.results.notes("group/verdict.tsv")[1][0].details
+    if told["verdict"] == "undecided":
+        return f"The verdict on circulation was undecided, because {told['doubt']}."
+    loops = count(len(told["triangles"]), "triangle") if told["triangles"] else "no triangle"
+    return f"By this test, activity circulated round {loops}."
 
 
 def _reliability(facts: Facts) -> str:
@@ -160,7 +174,11 @@ def _models(facts: Facts) -> str:
         f"{cite('freedman1983', 'winkler2014')}. All rearrangements were enumerated if "
         f"there were at most {facts.config['inference']['permutations']:,}, and otherwise that "
         "many were drawn. Each place was tested in the subjects who had a value there. Each "
-        "measure was corrected as above; the 95% intervals are uncorrected."
+        "measure was corrected as above; the 95% intervals are uncorrected. A model's "
+        "conclusion also allowed for its number of measures, by Bonferroni's method. It did not "
+        "count an effect on divergence where zero-lag coupling had a significant effect and "
+        "latency had none, nor one on the curl share without a significant effect of the same "
+        "sign on its excess over the surrogates. Nothing was corrected across models."
     )
 
 
@@ -185,7 +203,7 @@ def _model(facts: Facts, name: str) -> str:
     return paragraph(
         f"Model {name} tested {what} {'within each of' if paired else 'in'} "
         f"{count(told['subjects'], 'subject')}, for {series(measures)}.",
-        controls and f"The same model was fitted to {series(controls)}, for control.",
+        controls and f"The same model was fitted to {series(controls)}, as controls.",
         question.where and f"It took only the data where {selection(question)}.",
         question.times
         and "The times were "

@@ -93,4 +93,4 @@ def departures(facts: Facts) -> list[str]:
         "It gave the curl share without a null. Surrogates, latencies, reliability and models "
         "are not part of it.",
     ]
-    return [item for item in listed if isinstance(item, str)]
+    return [item for item in listed if item and isinstance(item, str)]

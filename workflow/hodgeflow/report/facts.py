@@ -9,6 +9,11 @@ from hodgeflow.study.upstream import Treatment
 
 
 class Facts:
+    comparison: Reader | None = None
+    """What `hodgeflow compare` found of these results, if it wrote into their folder."""
+    other_comparison = False
+    """Whether the folder holds a comparison that is not of these results."""
+
     def __init__(self, results: Reader) -> None:
         self.results, self.config = results, results.config
 

@@ -10,6 +10,7 @@ from hodgeflow.report.facts import Facts
 from hodgeflow.report.graph import describe_graph
 from hodgeflow.report.preprocessing import preprocessing
 from hodgeflow.report.prose import DEPARTURES, cite, count, paragraph, series, span
+from hodgeflow.study.cells import FACTORS
 from hodgeflow.study.joins import describe_joins
 
 _EXAMPLES = {
@@ -134,7 +135,17 @@ def _flow(facts: Facts) -> list[str]:
         and "The curl of three different networks is the mean circulation around the triangles "
         "with a region in each, all taken in the same order of networks.",
     )
-    return [flow, parts]
+    return [flow, paragraph(parts, _repeated(facts))]
+
+
+def _repeated(facts: Facts) -> str:
+    if "repeated/curl_share" not in facts.results:
+        return ""
+    cells = facts.table("repeated/curl_share")
+    split = [name for name in FACTORS if cells[name].nunique() > 1]
+    if not split:
+        return ""
+    return f"The measures were also computed separately for each {series(split)}."
 
 
 def _statistics(facts: Facts) -> str:
@@ -144,6 +155,11 @@ def _statistics(facts: Facts) -> str:
     tested = [count(len(table), noun) for noun, table in tables.items() if len(table)]
     zeros = any(table["mean"].eq(0).any() for table in tables.values())
     impossible = any(caveat.kind == "unreachable" for caveat in facts.results.caveats())
+    beside = any(
+        found.details.get("maxt") is not None
+        for name in nouns
+        for found in facts.results.notes(f"group/{name}")[1]
+    )
     return paragraph(
         f"Group means were tested against zero by flipping the subjects' signs "
         f"{cite('nichols2002')}, two-sided, with one flip per subject for all tests.",
@@ -158,5 +174,6 @@ def _statistics(facts: Facts) -> str:
         zeros and "Measures that were zero in every subject did not count as tests.",
         impossible
         and "With this many subjects and flips, at least one family could not reach significance "
-        "whatever the data, so its lack is no evidence of absence.",
+        "whatever the data, so a lack of significance there is no evidence of absence.",
+        beside and "For such families we also report the max-T correction, chosen afterwards.",
     )

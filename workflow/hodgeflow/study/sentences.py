@@ -62,8 +62,6 @@ def _leaders(ends: Findings) -> Iterator[str]:
     for end in ends:
         verb, side = ("lead", "lowest") if (end.estimate or 0) < 0 else ("follow", "highest")
         told = f"{end.what} has the {side} mean divergence ({_numbers(end)})."
-        by_z = end.details.get("by_z", end.what)
-        told += f" Ranked by z, {by_z} is the {side}." * (by_z != end.what)
         if end.significant:
             yield f"Of the {noun}s that {verb} significantly, {told}"
         else:
@@ -321,6 +319,15 @@ def _holding(found: Finding) -> str:
     )
 
 
+def _rewired(found: Finding) -> str:
+    own, other = (number(value or 0, 3) for value in (found.estimate, found.details["rewired"]))
+    does = "differs" if found.significant else "does not differ significantly"
+    return (
+        f"{found.what}: the study's graph ({own}) {does} from rewired graphs ({other}; "
+        f"{_test(found)})."
+    )
+
+
 _KINDS: dict[str, Callable[[Findings], Iterable[str]]] = {
     "text": _each(lambda found: found.what),  # all that results of format 1 hold
     "complex": _each(_complex),
@@ -350,10 +357,5 @@ _KINDS: dict[str, Callable[[Findings], Iterable[str]]] = {
             f"(lowest: {f.details['variant']})."
         )
     ),
-    "rewired": _each(
-        lambda f: (
-            f"{f.what}: {f.estimate:.2g} on the study's graph, {f.details['rewired']:.2g} on "
-            f"rewired graphs ({verdict(f)})."
-        )
-    ),
+    "rewired": _each(_rewired),
 }

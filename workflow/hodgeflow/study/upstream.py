@@ -169,7 +169,7 @@ class Treatment:
             "whatever the probe did not record, and removes neural activity that goes with it. "
             "The probe is a signal that the regions share: if it carries the global signal, as a "
             "tissue mean can, it distorts latencies and lets delays pass for circulation in the "
-            "test against one delay a region."
+            "test against one delay per region."
         )
 
     def caveats(self) -> Iterator[Caveat]:

@@ -145,7 +145,7 @@ def circulation_figure(
         tested = "not tested" if pd.isna(row["p"]) else f"p {row['p']:.2g}"
         name_rows(axes[0], ["mean flow", f"left after\nshifting\n{tested}"])
         axes[0].set_xlabel("Energy shared by subjects")
-    panel(axes[0], "a", "One delay a region")
+    panel(axes[0], "a", "One delay per region")
 
     # Turned so that the mean flow is positive, since an edge's orientation is arbitrary.
     flow, left = edges["flow"].abs(), edges["mean"] * np.where(edges["flow"] < 0, -1, 1)

@@ -76,7 +76,7 @@ def _side(asked: _Ends, side: Mapping[str, Any], p: str, named: bool) -> str:
     numbers = f"({mean}, {p} p {number(side['p'])})"
     if side["count"] == 1:
         return f"{side['what']} {verb} {numbers}"
-    return f"{side['count']} {verb}" + f", most clearly {side['what']} {numbers}" * named
+    return f"{side['count']} {verb}" + f", most of all {side['what']} {numbers}" * named
 
 
 def _families(asked: _Ends, counts: Findings, key: str, p: str) -> str:

@@ -95,7 +95,7 @@ CURL_SHARE = Measure(
 CURL_EXCESS = Measure(
     "curl_excess",
     "curl excess",
-    "the curl share less that of surrogates with the same coupling and no lead-lag",
+    "the curl share minus that of surrogates with the same coupling and no lead-lag",
     lambda domain: pd.DataFrame({"measure": ["curl excess"]}),
     of_subject=_excess,
     halved=False,

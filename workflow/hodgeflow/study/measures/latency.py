@@ -100,7 +100,10 @@ def _with_potential(table: pd.DataFrame, sample: Sample) -> pd.DataFrame:
         )
     elif untimed.any():
         names = listing(table["region"][untimed])
-        warn(f"Too weakly coupled to the other regions for a latency, or too far in time: {names}.")
+        warn(
+            "These regions are too weakly coupled to the others for a latency to be estimated, or "
+            f"their delay is too long: {names}."
+        )
     table = table.assign(potential=potential(sample.domain.K, sample["edges"].mean(axis=0)))
     return _with_interval(table, sample["latency"])
 

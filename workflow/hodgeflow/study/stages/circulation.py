@@ -23,7 +23,7 @@ _P = (
     "graph's triangles; 1 unless all three sides run the same way round, here and at earlier steps"
 )
 _STEPS = {
-    "step": "flow: the mean flow within the band. delays: what one delay a region leaves of it. "
+    "step": "flow: the mean flow within the band. delays: what one delay per region leaves of it. "
     "shapes: what any response of each region leaves. waves: what shapes and waves leave together",
     "subjects": "How many subjects count",
     "waves": "How many waves were removed",

@@ -79,11 +79,13 @@ def group_table(
     return table.found(*_findings(measure, rows, inference), count)
 
 
-def _clearest(rows: pd.DataFrame) -> pd.Series:
-    """The row with the largest z, by which the figures rank too; a significant one if any is."""
+def _largest(rows: pd.DataFrame, column: str = "mean") -> pd.Series:
+    """The row farthest from zero, among the significant ones if any are.
+
+    The figures rank by the mean too: in a small cohort z saturates, and would miss a strong leader.
+    """
     among = rows[rows["significant"]] if rows["significant"].any() else rows
-    strength = pd.DataFrame({"z": among["z"].abs().round(9), "mean": among["mean"].abs()})
-    return among.loc[strength.sort_values(["z", "mean"], ascending=False).index[0]]
+    return among.loc[among[column].abs().fillna(0).idxmax()]
 
 
 def _name(row: pd.Series) -> str:
@@ -101,12 +103,9 @@ def _findings(measure: Measure, rows: pd.DataFrame, inference: Inference) -> Ite
         return inference.finding(*given, z=row["z"], **details)
 
     if measure.told == "loop":
-        yield of(row := _clearest(rows), triangles=row["triangles"], corners=list(row.iloc[:3]))
+        yield of(row := _largest(rows, "z"), triangles=row["triangles"], corners=list(row.iloc[:3]))
     elif measure.told == "leaders":
-        # In a small cohort z saturates, and only the mean tells a strong leader from a steady one.
-        for side in _sides(rows):
-            among = side[side["significant"]] if side["significant"].any() else side
-            yield of(among.loc[among["mean"].abs().idxmax()], by_z=_name(_clearest(side)))
+        yield from (of(_largest(side)) for side in _sides(rows))
     else:
         seconds = measure.unit.startswith("seconds")
         for end in dict.fromkeys([rows["mean"].idxmin(), rows["mean"].idxmax()]):
@@ -114,9 +113,9 @@ def _findings(measure: Measure, rows: pd.DataFrame, inference: Inference) -> Ite
 
 
 def _significant(rows: pd.DataFrame, inference: Inference) -> list[dict[str, Any]]:
-    """On each side of zero, how many places are significant, and the clearest of them."""
+    """On each side of zero, how many places are significant, and the largest of them."""
     p = inference.deciding(rows.columns)
-    sides = [(len(side), _clearest(side)) for side in _sides(rows[rows["significant"]])]
+    sides = [(len(side), _largest(side)) for side in _sides(rows[rows["significant"]])]
     return [{"count": n, "what": _name(row), "mean": row["mean"], "p": row[p]} for n, row in sides]
 
 

@@ -59,12 +59,12 @@ _NEGLIGIBLE = (
 _REGRESSED = Caveat(
     "invalid",
     "Global signal regression mixes delayed signals into every region, so the test against one "
-    "delay a region is invalid, and gives no p. The verdict on circulation is not affected.",
+    "delay per region is invalid, and gives no p. The verdict on circulation is not affected.",
     effect="voids",
 )
 _SHARED_SIGNAL = Caveat(
     "shared_signal",
-    "More than one delay a region is no evidence of circulation: a vascular wave, responses that "
+    "More than one delay per region is no evidence of circulation: a vascular wave, responses that "
     "differ in shape or a shared signal that was regressed out leave a flow too.",
 )
 

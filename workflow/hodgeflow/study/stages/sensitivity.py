@@ -33,7 +33,7 @@ _SUMMARY = {
     "name": "The finding",
     "estimate": "Its value in this variant; for a map, the correlation with the main analysis'",
     "null": "What no lead-lag would give",
-    "z": "The estimate less the null, over its standard deviation under sign flips",
+    "z": "The estimate minus the null, over its standard deviation under sign flips",
     "p": "Corrected by inference.correction for a measure's places; else uncorrected",
     "significant": "As in the variant's own table",
     "same_sign": "Whether the estimate lies on the same side of the null as in the main analysis",
@@ -57,7 +57,6 @@ _REWIRED = {
     "sd": "Their standard deviation",
     "p": "Two-sided, from the observed value's rank among them, uncorrected",
 }
-_TOLD = ("energy", "gradient_share", "curl_share", "mean_flow")  # as in the figure
 _FIRST = ("regions", "networks", "triplets", "latency")
 """Rows of other measures come after those of these in all variants, then other graphs, and last the
 other methods for latency."""
@@ -189,7 +188,7 @@ def rewired_table(graphs: pd.DataFrame, inference: Inference) -> Table:
             inference.finding(
                 "sensitivity", "rewired", r["name"], r, "observed", rewired=r["rewired"]
             )
-            for _, r in table.frame[table.frame["measure"].isin(_TOLD)].iterrows()
+            for _, r in table.frame.dropna(subset=["observed", "rewired"]).iterrows()
         )
     )
 

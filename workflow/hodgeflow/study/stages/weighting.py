@@ -34,7 +34,7 @@ _WEIGHTS = {
 }
 _MAPS = {
     "potential": "The Hodge potential of the group's mean flow, in which low leads",
-    "divergence": "Inflow less outflow of weight × mean flow, with weights of mean 1",
+    "divergence": "Inflow minus outflow of weight × mean flow, with weights of mean 1",
 }
 _TOLD = {"connectome": "connectome weights", "degree": "degree normalisation"}
 

@@ -1,0 +1,189 @@
+"""The summary's answers: their statuses on planted data, and their numbers against the tables."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import hodgeflow as hf
+from hodgeflow.errors import collect_warnings
+from hodgeflow.report.departures import departures
+from hodgeflow.report.facts import Facts
+from hodgeflow.report.sensitivity import describe_comparison, describe_sensitivity
+from hodgeflow.study.answers import models
+from hodgeflow.study.design.effects import Effects
+from hodgeflow.study.design.overview import overview_table
+from hodgeflow.study.design.question import with_controls
+from hodgeflow.study.design.terms import Design, Term
+from hodgeflow.study.inference import Inference
+from hodgeflow.study.measures import MEASURES
+from hodgeflow.study.measures.measure import Domain, Sample
+from hodgeflow.study.sentences import sentences
+from hodgeflow.study.stages.group import group_table
+from hodgeflow.study.stages.sensitivity import rewired_table
+from hodgeflow.study.table import Caveat, Finding, sidecar_notes
+from studies import make_cohort, write_cohort
+
+K = hf.SimplicialComplex([(0, 1, 2)])
+DOMAIN = Domain(K, ["A", "B", "C"], ["A", "B", "C"])
+USUAL = Inference(999, "bonferroni", 0.05, 0)
+NOISE = np.tile(np.linspace(-1, 1, 12), 2)[:, None]
+SIDES = np.array([-1, 0, 1])
+GROUP = np.repeat([0, 1], 12)[:, None]
+
+
+@pytest.fixture(scope="module")
+def results(tmp_path_factory):
+    """Seven subjects, so that Bonferroni can pass over 3 networks and not over 12 regions."""
+    folder = tmp_path_factory.mktemp("answers")
+    config = write_cohort(folder, make_cohort(list("abcdefg")))
+    config["sensitivity"] = {"densities": [], "bands": [], "lags": [1, 2], "global_signal": []}
+    config["sensitivity"] |= {"graphs": [], "latency_methods": [], "rewirings": 2}
+    with pytest.MonkeyPatch.context() as patch, collect_warnings():
+        patch.chdir(folder)
+        return hf.analyse(config, targets="sensitivity")
+
+
+def rounded(*values):
+    return [float(f"{value:.2g}") for value in values]
+
+
+def numbers(text):
+    return [float(found) for found in re.findall(r"(?<![\w.])[-+]?\d+(?:\.\d+)?(?:e-\d+)?", text)]
+
+
+def test_every_number_of_the_answers_is_that_of_its_table(results):
+    leaders, timing, waves, loops, share = results.summary["answers"]
+    for answer, names in ((leaders, "networks regions"), (timing, "network_latency latency")):
+        wanted = []
+        for name, p in zip(names.split(), ("p_bonferroni", "p_maxt"), strict=True):
+            table = results[f"group/{name}"].dropna(subset="mean")
+            passed = table[table[p] <= 0.05]
+            wanted.append(len(table))
+            for side in (passed[passed["mean"] < 0], passed[passed["mean"] > 0]):
+                wanted += [len(side)] * (len(side) > 1)
+                if len(side):
+                    row = side.loc[side["mean"].abs().idxmax()]
+                    wanted += rounded(row["mean"], row[p])
+                    assert row.iloc[0] in answer["sentence"]
+        assert numbers(answer["sentence"]) == wanted
+    assert leaders["status"] == "supported" and "Under max-T, of 12 regions" in leaders["sentence"]
+    wave = results["group/waves"]
+    shares = [round(100 * wave[name][0]) for name in ("share", "extent")]
+    assert numbers(waves["sentence"]) == [7, len(wave), *shares, *rounded(wave["p"][0])]
+    detectable = results["group/verdict"]["detectable"].iloc[-1:]
+    assert numbers(loops["sentence"]) == rounded(*detectable) * (loops["status"] == "not supported")
+    row, sd = results["group/curl_share"].iloc[0], results["subjects/energy"]["curl_share"].std()
+    wanted = [7, *np.round([row["curl_share"], sd, row["curl_share_null"]], 2)]
+    assert numbers(share["sentence"]) == wanted + rounded(row["excess"], row["p"])
+    assert (share["status"] == "supported") == row["significant"]
+    assert "uncorrected p" in share["sentence"] and "uncorrected p" in waves["sentence"]
+
+
+def test_a_correction_that_cannot_pass_is_told_once_with_the_flips_that_were_used(results):
+    (warning,) = [text for text in results.summary["warnings"] if "impossible" in text]
+    assert "all 128 sign flips" in warning and "20,000" not in warning
+    assert " ".join(repr(results).split()).count("impossible") == 1
+    assert "None of the 12 regions could have been" in results.summary["findings"]["latency"][1]
+
+
+def test_the_methods_tell_of_the_sensitivity_analysis_and_list_no_empty_departure(results):
+    (text,) = describe_sensitivity(Facts(results))
+    assert "at a time: the lag in frames (2)." in text and "among 2 graphs" in text
+    assert all(departures(Facts(results)))
+
+
+def test_the_methods_tell_of_a_comparison_only_if_there_is_one(results):
+    facts = Facts(results)
+    assert not describe_comparison(facts)
+    pairs = {"first": ["ours"], "second": ["theirs"], "distance": ["graph"]}
+    facts.comparison = {"comparison/comparison": pd.DataFrame(pairs)}
+    assert "1 pair of regional maps from ours and theirs" in describe_comparison(facts)[0]
+
+
+def test_every_test_on_rewired_graphs_has_its_sentence(results):
+    table = rewired_table(results["sensitivity/rewirings"], USUAL)
+    assert [line.partition(":")[0] for line in sentences(table.findings)] == [*table.frame["name"]]
+
+
+def told(measure, values):
+    sample = Sample(DOMAIN, MEASURES, {}.__getitem__, {measure: values, "edges": values})
+    table = group_table(MEASURES[measure], sample, USUAL)
+    return table.frame, " ".join(sentences(table.findings))
+
+
+def test_nobody_leads_without_significance():
+    assert told("regions", NOISE + SIDES / 10)[1].startswith("No region leads significantly")
+    assert told("regions", NOISE + SIDES)[1].startswith("Of the regions that lead signif")
+
+
+def test_a_triplets_sentence_has_its_rows_order_sign_and_triangles():
+    frame, text = told("triplets", NOISE - 2)
+    assert list(frame.iloc[0, :4]) == ["A", "B", "C", 1]
+    assert "A → B → C has the clearest curl (mean -2," in text
+    assert "rests on 1 triangle" in text and "the flow runs C → B → A" in text
+
+
+def test_latencies_of_milliseconds_keep_their_digits():
+    assert "from -0.0042 s in A" in told("network_latency", NOISE / 1e4 + 0.0042 * SIDES)[1]
+
+
+def answer(asked, inference=USUAL, caveats=(), **planted):
+    """Of two groups of 12, with each planted effect at the measure's first place."""
+    values = {}
+    for name in with_controls(asked):
+        first = np.arange(len(MEASURES[name].places(DOMAIN))) == 0
+        values[name] = NOISE + GROUP * planted.get(name, 0) * first
+    groups = {str(i): "ab"[i // 12] for i in range(24)}
+    design = Design(list(groups), [Term("group", groups, ["a", "b"])], {}, None, True)
+    effects = Effects("m", design, Sample(DOMAIN, MEASURES, values.__getitem__, values), inference)
+    tables = {name: effects.table(MEASURES[name], caveats) for name in values}
+    overview = overview_table(asked, tables, effects)
+    details = {"subjects": 24, "contrast": "b minus a", "terms": ["group"]}
+    heading = Finding("models", "model", "m", details=details | {"correction": "bonferroni"})
+    findings = sidecar_notes("models/m/overview", overview.sidecar())[1]
+    return models.answer(heading, findings), pd.Series({k: t.frame for k, t in tables.items()})
+
+
+@pytest.mark.parametrize(
+    ("planted", "status", "phrase"),
+    [
+        ({}, "not supported", "no significant effect on curl share or network divergence"),
+        ({"networks": 3}, "supported", "latency showed no significant effect"),
+        ({"networks": 3, "network_coupling": 3}, "not supported", "zero-lag coupling alone"),
+        ({"networks": 3, "network_coupling": 3, "network_latency": 3}, "supported", "changed too"),
+        ({"network_coupling": 3}, "not supported", "no significant effect"),
+        ({"curl_share": 3}, "not supported", "did not follow"),
+        ({"curl_share": 3, "curl_excess": -3}, "not supported", "the opposite way"),
+        ({"curl_share": 3, "curl_excess": 3}, "supported", "an effect on curl share (+3,"),
+    ],
+)
+def test_a_models_answer_allows_for_its_controls(planted, status, phrase):
+    found, _ = answer(["curl_share", "networks"], **planted)
+    assert found.status == status and phrase in found.sentence
+
+
+def test_a_models_numbers_are_its_tables_with_p_times_the_measures():
+    found, tables = answer(["network_latency", "triplets"], network_latency=1.5)
+    row = tables["network_latency"].iloc[0]
+    wanted = rounded(row["estimate"], row["ci_low"], row["ci_high"], 2 * row["p_bonferroni"])
+    assert numbers(found.sentence.replace("95%", "")) == [24, *wanted, 2]
+
+
+def test_an_effect_that_passes_alone_need_not_pass_among_several_measures():
+    alone, tables = answer(["triplets"], triplets=0.62)
+    assert alone.status == "supported" and tables["triplets"]["p"][0] > 0.05 / 3
+    among, _ = answer(["triplets", "latency", "coupling"], triplets=0.62)
+    assert among.status == "not supported" and "but not that for 3 measures" in among.sentence
+
+
+def test_a_model_that_cannot_pass_is_not_testable_and_gives_max_t():
+    found, _ = answer(["network_latency"], replace(USUAL, permutations=39), network_latency=5)
+    assert found.status == "not testable" and "max-T p 0.025" in found.sentence
+
+
+def test_a_confound_outranks_a_doubt():
+    caveats = [Caveat("slice_timing", "Unknown."), Caveat("confound", "Site.", warns=True)]
+    assert answer(["triplets"], caveats=caveats, triplets=3)[0].caveat == "Site."
