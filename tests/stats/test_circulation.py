@@ -10,6 +10,7 @@ from causes import BAND, LOOPS, RIVALS, TOGETHER, Causes, MadeUp, Study, verdict
 from hodgeflow.signals import ladder
 from hodgeflow.stats.loops import loops
 from hodgeflow.study.sentences import sentences
+from hodgeflow.study.wording import number
 from hodgeflow.study.table import Finding
 
 pytestmark = pytest.mark.filterwarnings("ignore::hodgeflow.HodgeflowWarning")
@@ -207,6 +208,11 @@ def test_a_study_gives_the_verdict_after_global_signal_regression(count, verdict
         surrogates={"count": 1},
     )
     assert results.summary["circulation"] == verdict
+    (answer,) = [own for own in results.summary["answers"] if own["topic"] == "verdict"]
+    assert answer["status"] == {"yes": "supported", "no": "not supported"}[verdict]
+    last = results["group/verdict"].iloc[-1]
+    quoted = last[["loop", "p"] if verdict == "yes" else ["detectable"]]
+    assert all(f" {number(value)}" in answer["sentence"] for value in quoted)
     assert results["group/verdict"]["significant"].iloc[-1] == bool(count)
     named = results["group/loops"].query("significant")[["first", "second", "third"]].to_numpy()
     assert set(map(tuple, named)) <= {tuple(f"R{i}" for i in own) for own in study.loops}

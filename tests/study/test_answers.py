@@ -73,8 +73,8 @@ def test_every_number_of_the_answers_is_that_of_its_table(results):
     wave = results["group/waves"]
     shares = [round(100 * wave[name][0]) for name in ("share", "extent")]
     assert numbers(waves["sentence"]) == [7, len(wave), *shares, *rounded(wave["p"][0])]
-    detectable = results["group/verdict"]["detectable"].iloc[-1:]
-    assert numbers(loops["sentence"]) == rounded(*detectable) * (loops["status"] == "not supported")
+    doubt = results.notes("group/verdict")[1][0].details["doubt"]
+    assert (loops["status"], numbers(loops["sentence"])) == ("not testable", numbers(doubt))
     row, sd = results["group/curl_share"].iloc[0], results["subjects/energy"]["curl_share"].std()
     wanted = [7, *np.round([row["curl_share"], sd, row["curl_share_null"]], 2)]
     assert numbers(share["sentence"]) == wanted + rounded(row["excess"], row["p"])
@@ -106,6 +106,7 @@ def test_the_methods_tell_of_a_comparison_only_if_there_is_one(results):
 def test_every_test_on_rewired_graphs_has_its_sentence(results):
     table = rewired_table(results["sensitivity/rewirings"], USUAL)
     assert [line.partition(":")[0] for line in sentences(table.findings)] == [*table.frame["name"]]
+    assert "too few for a difference to be significant" in str(table.findings[0])
 
 
 def told(measure, values):

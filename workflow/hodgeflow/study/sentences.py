@@ -321,6 +321,11 @@ def _holding(found: Finding) -> str:
 
 def _rewired(found: Finding) -> str:
     own, other = (number(value or 0, 3) for value in (found.estimate, found.details["rewired"]))
+    if not found.details.get("reachable", True):
+        return (
+            f"{found.what}: {own} on the study's graph and {other} on rewired graphs, which are "
+            "too few for a difference to be significant."
+        )
     does = "differs" if found.significant else "does not differ significantly"
     return (
         f"{found.what}: the study's graph ({own}) {does} from rewired graphs ({other}; "

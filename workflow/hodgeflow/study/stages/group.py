@@ -98,7 +98,7 @@ def _sides(rows: pd.DataFrame) -> list[pd.DataFrame]:
 
 
 def _findings(measure: Measure, rows: pd.DataFrame, inference: Inference) -> Iterator[Finding]:
-    def of(row: pd.Series, **details: object) -> Finding:
+    def of(row: pd.Series, **details: Any) -> Finding:
         given = measure.name, measure.told, _name(row), row, "mean"
         return inference.finding(*given, z=row["z"], **details)
 

@@ -183,10 +183,11 @@ def rewired_table(graphs: pd.DataFrame, inference: Inference) -> Table:
         observed, null = graphs[measure].iloc[0], graphs[measure].iloc[1:]
         rows.append([measure, name, observed, null.mean(), null.std(), rank_p(observed, null)])
     table = inference.decide(pd.DataFrame(rows, columns=list(_REWIRED)), _REWIRED)
+    told = {"reachable": inference.can_pass(1 / len(graphs), 1)}
     return table.found(
         *(
             inference.finding(
-                "sensitivity", "rewired", r["name"], r, "observed", rewired=r["rewired"]
+                "sensitivity", "rewired", r["name"], r, "observed", rewired=r["rewired"], **told
             )
             for _, r in table.frame.dropna(subset=["observed", "rewired"]).iterrows()
         )
