@@ -1,4 +1,4 @@
-"""Conditions and resampling on simulated BOLD signals: the figures of docs/tasks.md.
+"""Conditions and resampling on simulated BOLD signals: for docs/tasks.md and cleaning.md.
 
 Usage: python benchmarks/tasks.py SUBJECTS [evoked] [smear] [blocks] [resample]
 """

@@ -64,11 +64,11 @@ def xcpd_run(stem, values, drop=None, design=MODELS["36P"], names="abc", **sidec
     return f"{stem}_{series}.tsv"
 
 
-def write_xcpd(folder, cohort, naming="seg-{}_stat-mean"):
+def write_xcpd(folder, cohort, naming="seg-{}_stat-mean", name="Test"):
     """With a second atlas, and each subject's runs also concatenated."""
     dseg = cohort.regions.rename(columns={"name": "label", "network": "network_label"})
     dseg.insert(0, "index", range(1, len(dseg) + 1))
-    atlases = {"Test": len(dseg), "Test2": 5}
+    atlases = {name: len(dseg), f"{name}2": 5}
     for atlas, count in atlases.items():
         save(dseg[:count], folder / f"atlases/atlas-{atlas}/atlas-{atlas}_dseg.tsv")
     for subject, runs in cohort.runs.items():
@@ -80,13 +80,13 @@ def write_xcpd(folder, cohort, naming="seg-{}_stat-mean"):
             save({"framewise_displacement": (moved > 1) * 1}, func / f"{stem}_outliers.tsv")
             (func / f"{stem}_space-MNI_desc-denoised_bold.json").write_text(json.dumps(DENOISED))
             for atlas, count in atlases.items():
-                name = f"{stem}_space-MNI_{naming.format(atlas)}"
+                file = f"{stem}_space-MNI_{naming.format(atlas)}"
                 table = pd.DataFrame(values, columns=cohort.names).iloc[:, :count]
-                save(table, func / f"{name}_timeseries.tsv")
+                save(table, func / f"{file}_timeseries.tsv")
                 cover = {"Node": table.columns, "coverage": 1.0}
                 save(cover, func / f"{stem}_space-MNI_seg-{atlas}_stat-coverage_bold.tsv")
-                save(table.corr(), func / f"{name}_relmat.tsv")
-                (func / f"{name}_timeseries.json").write_text('{"SamplingFrequency": "TR"}')
+                save(table.corr(), func / f"{file}_relmat.tsv")
+                (func / f"{file}_timeseries.json").write_text('{"SamplingFrequency": "TR"}')
 
 
 def write_qsirecon(folder, cohort):

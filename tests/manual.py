@@ -23,12 +23,21 @@ def commands(page):
     return [words for line in lines if (words := shlex.split(line, comments=True))]
 
 
+def anchors(page):
+    """Its headings, as GitHub names them in a link."""
+    prose = re.sub(r"```.*?```", "", page.read_text(encoding="utf-8"), flags=re.DOTALL)
+    headings = re.findall(r"(?m)^#+ (.*)", prose)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
 def run_command(words, folder):
+    """What the command printed."""
     words = [word.replace("path/to/hodgeflow", str(ROOT)) for word in words]
     done = subprocess.run(
         [sys.executable, "-m", *words], cwd=folder, capture_output=True, text=True
     )
     assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout + done.stderr
 
 
 def run_code(text, folder):

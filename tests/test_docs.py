@@ -12,7 +12,7 @@ import yaml
 from derivatives import write_qsirecon, write_xcpd
 from hodgeflow.cli import _parser
 from hodgeflow.io.config import resolve_config
-from manual import blocks, commands, run_command
+from manual import DOCS, anchors, blocks, commands, run_command
 from studies import ROOT, make_cohort, table
 
 SUBJECTS = ["01", "02", "03", "04"]
@@ -22,10 +22,21 @@ PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *sorted(ROOT.glob(
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_links_lead_somewhere_and_configs_are_valid(page):
     text = re.sub(r"```.*?```|`[^`]*`", "", page.read_text(encoding="utf-8"), flags=re.DOTALL)
-    for target in re.findall(r"\]\(([^)#:]+)[)#]", text):
-        assert (page.parent / target).exists(), target
+    for name, heading in re.findall(r"\]\(([^)#:]*)(?:#([^)]+))?\)", text):
+        target = page.parent / name if name else page
+        assert target.exists(), name
+        assert not heading or heading in anchors(target), f"{name}#{heading}"
     for block in blocks(page, "yaml"):
         resolve_config(yaml.safe_load(block), page)
+
+
+def test_the_readme_lists_every_page_once_and_every_image_is_shown():
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    listed = re.findall(r"(?m)^\| \[[^]]+\]\(docs/([^)]+)\)", readme)
+    assert sorted(listed) == sorted(page.name for page in DOCS.glob("*.md"))
+    text = "".join(page.read_text(encoding="utf-8") for page in PAGES)
+    shown = set(re.findall(r"images/([^)]+)\)", text))
+    assert shown == {image.name for image in DOCS.glob("images/*")}
 
 
 @pytest.fixture(scope="module")

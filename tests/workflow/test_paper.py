@@ -13,6 +13,7 @@ from hodgeflow.bundle import ROOT
 from hodgeflow.cli import main
 from hodgeflow.io.config import read_config, resolve_config
 from hodgeflow.io.results import read_result
+from manual import DOCS, commands, run_command
 from studies import table
 from synthetic import delayed_copies, spatial_connectome
 
@@ -55,14 +56,15 @@ def test_all_eight_figures(tmp_path):
 
 @pytest.mark.workflow
 def test_from_an_hcp_folder_to_the_comparison(tmp_path, monkeypatch):
+    """By the commands of docs/paper.md."""
     monkeypatch.chdir(tmp_path)
     truth = hcp_folder.expected(hcp_folder.write_hcp(tmp_path))
-    assert main(["init", "hcp", "atlas", "connectomes"]) == 0
-    assert main(["check", "study.yaml"]) == 0
+    init, check, run = commands(DOCS / "paper.md")[:3]
+    assert main(init[1:]) == 0
+    assert main(check[1:]) == 0
     assert resolve_config(read_config("study.yaml"))["preset"] == "paper"
-    command = [sys.executable, "-m", "hodgeflow", "run", "study.yaml", "paper_comparison"]
-    done = subprocess.run([*command, "--cores=2"], capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
+    run_command(run, tmp_path)
+    assert len(list(tmp_path.glob("results/figures/paper/figure?.png"))) == 8
 
     divergence = table(tmp_path, "subjects/divergence").drop(columns="subject")
     np.testing.assert_allclose(divergence, truth.flows @ truth.down.T, atol=1e-6)

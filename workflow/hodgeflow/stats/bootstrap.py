@@ -155,7 +155,7 @@ def _caution(design: Design) -> Floats:
 
     A slope leans on the few subjects at the ends of its predictor, whose residuals understate their
     noise by more than the draws can show. As in Cribari-Neto's HC4, a power of the leverage makes
-    up for that. The power was chosen by simulation: see docs/calibration.md.
+    up for that. The power was chosen by simulation: see docs/models.md.
     """
     leverage = np.bincount(design.family, np.square(design.basis[-design.tested :]).sum(axis=0))
     return np.maximum(1 - leverage, 0.01) ** -_CAUTION
