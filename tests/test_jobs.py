@@ -118,7 +118,7 @@ def test_on_a_cluster(tmp_path):
     planned = re.findall(r"(?m)^\s*rule (\w+):\n(?:\s+\w.*\n)*?\s+resources: (.*)", printed)
     assert {"clean", "flow", "group_tests", "report_page"} <= {rule for rule, _ in planned}
     for rule, resources in planned:
-        if rule == "prepare":  # it runs on the login node
+        if rule in ("prepare", "all"):  # neither is submitted
             continue
         for wanted in ("slurm_account=lab", "slurm_partition=normal", "mem_mb=", "runtime="):
             assert wanted in resources, rule
