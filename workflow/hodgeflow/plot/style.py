@@ -31,6 +31,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.colors import LinearSegmentedColormap, Normalize
 from matplotlib.figure import Figure, SubFigure
 from matplotlib.font_manager import FontProperties
+from matplotlib.patheffects import Normal
 from matplotlib.text import Annotation
 from matplotlib.textpath import text_to_path
 from matplotlib.ticker import NullFormatter, StrMethodFormatter
@@ -66,6 +67,8 @@ _YEO = {
     "Default": "#cd3e4e",
     "Subcortical": "#8c7b6b",
 }
+_LETTER: dict[str, Any] = {"fontweight": "bold", "fontsize": 9, "path_effects": [Normal()]}
+"""Drawn as outlines, since embedding a bold font for a few letters slows every PDF."""
 _UNDATED: dict[str, dict[str, Any]] = {
     ".png": {"Software": None},
     ".pdf": {"CreationDate": None, "Creator": None, "Producer": None},
@@ -140,7 +143,7 @@ def new_figure(height: float, width: float = WIDTH) -> Captioned:
 
 def panel(ax: Axes, letter: str, title: str = "") -> None:
     """Head a panel with its bold letter and a title."""
-    ax.set_title(letter, loc="left", fontweight="bold", fontsize=9)
+    ax.set_title(letter, loc="left", **_LETTER)
     heading = ax.annotate(
         title, (0, 1), (11, 6), xycoords="axes fraction", textcoords="offset points", fontsize=7.5
     )
@@ -149,7 +152,7 @@ def panel(ax: Axes, letter: str, title: str = "") -> None:
 
 def heading(place: SubFigure, letter: str, title: str) -> None:
     """Head a row of panels as :func:`panel` heads one."""
-    bold = place.suptitle(letter, x=0.006, ha="left", fontweight="bold", fontsize=9)
+    bold = place.suptitle(letter, x=0.006, ha="left", **_LETTER)
     words = Annotation(title, (0, 0), (11, 0), bold, "offset points", size=7.5, va="bottom")
     place.add_artist(words).set_in_layout(False)
 

@@ -55,9 +55,10 @@ def sensitivity_figure(
     letters = iter("bcd")
     _grid(next(parts).subplots(), summary, shown)
     notes = [
-        f"Numbers are estimates; the curl share's null is in brackets. Stars: significant ({test} "
-        "for networks and triplets, else uncorrected). Grey: no test. The triplets shown are the "
-        "main analysis' clearest."
+        "a: numbers are estimates, with divergence and curl in products of z-scores, energy in "
+        "their squares and latency in seconds. The curl share's null is in brackets. A star marks "
+        f"a significant one ({test} for networks and triplets, else uncorrected), and grey cells "
+        "have no test. The triplets shown are the main analysis' clearest."
     ]
     if models is not None and len(models):
         notes.append(_models(next(parts).subplots(), models, next(letters)))
@@ -67,7 +68,9 @@ def sensitivity_figure(
             _among(ax, rows.loc[measure], rewirings[measure].iloc[1:])
         title = f"The study's graph (orange) among {len(rewirings) - 1} rewirings"
         panel(axes[0], next(letters), title)
-        notes.append("Rewired graphs keep each degree, but have fewer triangles and longer edges.")
+        notes.append(
+            "Rewired graphs keep each degree, but not the triangles or the edges' lengths."
+        )
     if weights is not None:
         notes.append(_weights(next(parts).subplots(1, 2), weights, next(letters)))
     footer(figure, [*notes, *caveats])
@@ -87,6 +90,7 @@ def _grid(ax: Axes, summary: pd.DataFrame, shown: pd.DataFrame) -> None:
             text = "n/a" if pd.isna(row.estimate) else f"{row.estimate:.2g}{'*' * int(star)}"
             if keys[y][0] == "curl_share" and pd.notna(row.estimate):
                 text = f"{row.estimate:.2f}{'*' * int(star)} ({row.null:.2f})"
+            text = f"−{text[1:]}" if text.startswith("-") else text
             colour = "white" if abs(z[y, x]) > 0.55 * (norm.vmax or 1) else INK
             size = min(SMALL, 50 / len(columns))
             ax.text(x + 0.5, y + 0.5, text, ha="center", va="center", color=colour, size=size)

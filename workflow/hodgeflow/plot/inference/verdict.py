@@ -61,7 +61,13 @@ def verdict_figure(
     else:
         passed, ax = significant(steps), axes[1]
         ax.scatter(
-            steps["detectable"], rows, 45, INK, marker="|", lw=0.8, label="found with 80% power"
+            steps["detectable"],
+            rows,
+            45,
+            INK,
+            marker="|",
+            lw=0.8,
+            label="detectable with 80% power",
         )
         for chosen, face, label in ((passed, colour, "significant"), (~passed, "white", "not")):
             if (chosen := chosen & steps["p"].notna()).any():

@@ -103,13 +103,13 @@ def model_figure(results: Reader, name: str, test: str, caveats: Sequence[str] =
         notes.append("These results lack the subjects' values. Run the study again to show them.")
     if not (brain := brain_of(results)).drawable:
         notes += brain.notes()
-    said = [
+    found = [
         own
         for own in model.findings
         if own.kind == "clusters"
         or (own.kind, own.details.get("measure")) == ("control", "curl_share")
     ]
-    footer(figure, [*notes, *sentences(said), *caveats])
+    footer(figure, [*notes, *sentences(found), *caveats])
     return figure
 
 
@@ -120,14 +120,16 @@ def _subjects(model: _Model) -> Iterator[_Part]:
     names, series = list(means["measure"].unique()), series_of(means)
     down = -(-len(names) // panels_across(means))
     across = -(-len(names) // down)
-    inches = WIDTH / max(across, min(panels_across(means), 2)) - 0.6
+    alone = len(names) == 1 and panels_across(means) > 1  # then it takes the middle half
+    inches = WIDTH / (across + alone) - 0.6
     inference = Inference(**model.results.config["inference"])
     key_rows = -(-len(series) // 4) * (len(series) > 1)
 
     def draw(place: SubFigure) -> str:
-        grid = place.add_gridspec(down, max(across, min(panels_across(means), 2)), wspace=0.05)
+        ratios = [1, 2, 1] if alone else [1] * across
+        grid = place.add_gridspec(down, len(ratios), width_ratios=ratios, wspace=0.05)
         for number, name in enumerate(names):
-            ax, test = place.add_subplot(grid[divmod(number, across)]), model.tests[name]
+            ax, test = place.add_subplot(grid[number + alone]), model.tests[name]
             own = (table[table["measure"] == name] for table in (values, means))
             draw_subjects(ax, next(own), next(own), series, inches)
             row, measure = test.loc[ranked(test)[:1]], MEASURES[name]

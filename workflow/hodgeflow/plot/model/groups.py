@@ -62,8 +62,8 @@ def draw_groups(place: SubFigure, groups: pd.DataFrame) -> str:
         x, side = (end, "right") if number else (0.2 / WIDTH, "left")
         for row, cell in enumerate(cells):
             place.text(x, level(row + 0.2 * bool(row)), cell, ha=side, size=_SIZE, in_layout=False)
-    for row in (-0.85, 0.35, len(columns[0]) - 0.4):
-        rule = Line2D([0.2 / WIDTH, ends[-1]], [level(row)] * 2, color=INK, linewidth=0.5)
+    for line in (-0.85, 0.35, len(columns[0]) - 0.4):
+        rule = Line2D([0.2 / WIDTH, ends[-1]], [level(line)] * 2, color=INK, linewidth=0.5)
         place.add_artist(rule).set_in_layout(False)
     rest = [cells[0] for cells in columns[fitting:]]
     rest += [f"{len(groups) - MOST_GROUPS} more groups"] * (len(groups) > MOST_GROUPS)

@@ -1,5 +1,7 @@
 """Subjects' values by group, visit or number, with their means or fitted lines."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -31,13 +33,13 @@ def panels_across(means: pd.DataFrame) -> int:
     return int(np.clip(WIDTH // (0.55 + each * means["level"].nunique()), 1, 4))
 
 
-def _look(number: int) -> dict[str, str]:
+def _look(number: int) -> dict[str, Any]:
     return {"color": _COLOURS[number % len(_COLOURS)], "marker": _MARKERS[number % len(_MARKERS)]}
 
 
 def keys(series: list[str]) -> list[Line2D]:
     return [
-        Line2D([], [], label=f" {label}", **_look(number))  # type: ignore[arg-type]
+        Line2D([], [], label=f" {label}", **_look(number))
         for number, label in enumerate(short_names(series, 30))
     ]
 
@@ -58,9 +60,13 @@ def draw_subjects(
         x, y = own["x"].to_numpy() + shift + jitter(len(subjects), 0.5 * slot)[who], own["adjusted"]
         if joined := len(subjects) < len(own):
             paths = [np.c_[x, y][who == subject] for subject in range(len(subjects))]
-            faint = {"linewidths": 0.4, "alpha": 0.1 + 0.25 * crowd, "gid": "visits"}
-            ax.add_collection(LineCollection(paths, colors=look["color"], **faint))  # type: ignore[arg-type]
-        ax.scatter(x, y, 2 + 6 * crowd, alpha=0.3 + 0.3 * crowd, lw=0, gid="subjects", **look)  # type: ignore[arg-type]
+            faint: dict[str, Any] = {
+                "linewidths": 0.4,
+                "alpha": 0.1 + 0.25 * crowd,
+                "gid": "visits",
+            }
+            ax.add_collection(LineCollection(paths, colors=look["color"], **faint))
+        ax.scatter(x, y, 2 + 6 * crowd, alpha=0.3 + 0.3 * crowd, lw=0, gid="subjects", **look)
         colour = look["color"] if len(series) > 1 else INK
         at, low, high = mean["x"] + shift, mean["ci_low"], mean["ci_high"]
         if number:
@@ -68,7 +74,12 @@ def draw_subjects(
         else:
             ax.vlines(at, low, high, color=INK, linewidth=1, zorder=4)
         line = "-" if number or joined or len(series) > 1 else ""
-        marker = {"marker": "" if number else look["marker"], "ms": 4, "mec": INK, "mew": 0.6}
+        marker: dict[str, Any] = {
+            "marker": "" if number else look["marker"],
+            "ms": 4,
+            "mec": INK,
+            "mew": 0.6,
+        }
         ax.plot(at, mean["mean"], color=colour, ls=line, lw=1.2, zorder=5, gid="means", **marker)
     ax.locator_params(nbins=5)
     label = shorten(term, int(17 * inches))

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from hodgeflow.bundle import caption
 from hodgeflow.study.launch.sizing import Cost
 from hodgeflow.study.stages import work as w
 
@@ -77,7 +78,11 @@ def figure_stage(
         pictures(figures),
         needs,
         f"inference {more}",
-        given=lambda *_: {"figures": figures},
+        # The captions are no code, so they enter the key here.
+        given=lambda *_: {
+            "figures": figures,
+            "captions": [caption(own).read_text(encoding="utf-8") for own in figures],
+        },
         target=target,
         imaging=True,
         cost=Cost(memory=(1000, 1000, 0)),
