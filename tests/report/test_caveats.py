@@ -78,10 +78,11 @@ def test_in_each_timing_section_of_the_report(studies):
 
 
 def test_a_models_figure_has_a_full_panel_for_each_of_more_than_six_measures(studies):
-    axes = [row.axes[0] for row in studies[0].figure("model-age").subfigs]  # not the controls
+    axes = [ax for ax in studies[0].figure("model-age").axes if ax.get_title("left")]
     assert len(axes) == len(MEASURES) > 6
-    for ax, measure in zip(axes, MEASURES.values(), strict=True):
+    for measure in MEASURES.values():
+        title = f"{measure.meaning.capitalize()}:"
+        (ax,) = (ax for ax in axes if ax.get_title("left").startswith(title))
         estimates = studies[0][f"models/age/{measure.name}"]["estimate"].dropna()
         drawn = ax.collections[1].get_offsets()[:, 0]
-        assert len(drawn) == min(len(estimates), 10) > 0 and set(drawn) <= set(estimates)
-        assert ax.texts[0].get_text().startswith(measure.meaning.capitalize())
+        assert len(drawn) == min(len(estimates), 8) > 0 and set(drawn) <= set(estimates)
