@@ -10,8 +10,8 @@ from causes import BAND, LOOPS, RIVALS, TOGETHER, Causes, MadeUp, Study, verdict
 from hodgeflow.signals import ladder
 from hodgeflow.stats.loops import loops
 from hodgeflow.study.sentences import sentences
-from hodgeflow.study.wording import number
 from hodgeflow.study.table import Finding
+from hodgeflow.study.wording import number
 
 pytestmark = pytest.mark.filterwarnings("ignore::hodgeflow.HodgeflowWarning")
 

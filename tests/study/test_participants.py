@@ -338,7 +338,7 @@ def test_paired_sessions_are_described_before_any_run_is_read():
     with collect_warnings():
         design = build_design(Question("m", model), data, cells)
     assert describe_design(Question("m", model), design) == [
-        "Model m has 3 subjects and tests session post minus session pre within each.",
+        "Model m has 3 subjects and tests session post minus session pre within each subject.",
         "Model m adjusts for mean_fd, which will come from the runs.",
         "Model m leaves out 1 subject (no session post): d.",
     ]

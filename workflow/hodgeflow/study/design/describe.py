@@ -65,11 +65,13 @@ def describe_design(question: Question, design: Design) -> list[str]:
             return column(term.name, list(term.of(design.subjects)))
         if term.times:
             times = listing((f"{name} at {time:g}" for name, time in term.times.items()), 20)
-            return f"each one's slope over the sessions that they have, of {times}"
+            return f"each subject's slope over the sessions that they have, of {times}"
         if len(term.levels) > 2:
             levels = f"{term.levels[0]} (the reference), {listing(term.levels[1:], 20)}"
-            return f"{term.name} within each, with the levels {levels}"
-        return f"{term.name} {term.levels[1]} minus {term.name} {term.levels[0]} within each"
+            return f"{term.name} within each subject, with the levels {levels}"
+        return (
+            f"{term.name} {term.levels[1]} minus {term.name} {term.levels[0]} within each subject"
+        )
 
     start, terms = f"Model {question.name}", list(map(tested, design.terms))
     what = terms[0] if len(terms) == 1 else f"the interaction of {terms[0]}, and {terms[1]}"
