@@ -1,4 +1,4 @@
-"""The report's size and load time at 1,000 subjects with 4 runs each and 1,000 regions.
+"""The report's size and load time at 10,000 subjects with 4 runs each and 200 regions.
 
     python benchmarks/report_size.py results SCRATCH
 
@@ -25,11 +25,11 @@ from hodgeflow.report.methods import methods
 from hodgeflow.report.page import page
 from hodgeflow.study.files import sidecar
 
-SUBJECTS, REGIONS, EDGES = 1000, 1000, 50_000
+SUBJECTS, REGIONS, EDGES = 10_000, 200, 2000
 ROWS = {
     "cohort/quality": 4 * SUBJECTS,
     "provenance/inputs": 13 * SUBJECTS,
-    "complex/triangles": 650_000,
+    "complex/triangles": 6000,
     "group/icc": EDGES + 2 * REGIONS,
 }
 
@@ -51,6 +51,8 @@ def enlarge(folder: Path) -> None:
             table["subject"] = [f"sub-{i % SUBJECTS:04}" for i in range(rows)]
         if rows == REGIONS and table.columns[0] in ("name", "region"):
             table[table.columns[0]] = names
+        if name == "cohort/regions":
+            table["label"] = names
         for column in table.columns.intersection(["source", "target"]):
             table[column] = rng.choice(names, rows)
         with path.open("wb") as file:

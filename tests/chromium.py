@@ -1,4 +1,4 @@
-"""Headless Chromium, with software WebGL and no traffic of its own."""
+"""Headless Chromium, without WebGL and with no traffic of its own."""
 
 import os
 import shutil
@@ -7,7 +7,7 @@ from selenium import webdriver
 
 PROGRAMS = shutil.which("chromium"), shutil.which("chromedriver")
 FLAGS = (
-    "headless enable-unsafe-swiftshader window-size=1280,1000 disable-quic no-first-run "
+    "headless disable-3d-apis window-size=1280,1000 disable-quic no-first-run "
     "disable-background-networking disable-component-update disable-sync"
 )
 

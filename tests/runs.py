@@ -75,6 +75,7 @@ def run_here(config, *targets, stop_after=None, draw=False):
     """
     with collect_warnings():
         launch = Launch(Plan(config))
+        launch.ask(targets)
         wanted = [job for name in targets or ["tables"] for job in launch.jobs.of_target(name)]
         ordered = launch.jobs.in_order(job for job in wanted if draw or not job.stage.imaging)
         waiting = [job for job in ordered if not launch.is_done(job)]

@@ -2,12 +2,12 @@
 
 import base64
 import json
-from collections import defaultdict
-from html import unescape
+from contextlib import contextmanager
 
 import numpy as np
 import pytest
-from selenium.webdriver import ActionChains
+from selenium.webdriver import ActionChains, Keys
+from selenium.webdriver.common.actions.wheel_input import ScrollOrigin
 from selenium.webdriver.support.wait import WebDriverWait
 
 from hodgeflow.io.results import read_json
@@ -24,7 +24,7 @@ def load(browser, path):
 
 
 def until(browser, condition):
-    return WebDriverWait(browser, 60, poll_frequency=0.1).until(lambda _: condition())
+    return WebDriverWait(browser, 20, poll_frequency=0.1).until(lambda _: condition())
 
 
 def texts(browser, selector):
@@ -55,51 +55,134 @@ def report(study, browser):
     assert [url for url in urls if not url.startswith("data:") and "report.html" not in url] == []
 
 
-def point_at(report, point):
-    """Move the mouse to a point of the scene, and return the lines of its label."""
-    x, y = report.execute_script(
-        """const plot = document.getElementById("solid"), scene = plot._fullLayout.scene._scene;
-        plot.scrollIntoView({block: "center"});
-        const {model, view, projection} = scene.glplot.cameraParams;
-        let p = [...arguments[0].map((value, i) => value * scene.dataScale[i]), 1];
-        for (const m of [model, view, projection])
-          p = [0, 1, 2, 3].map(i => p.reduce((sum, value, j) => sum + value * m[4 * j + i], 0));
-        return [p[0] / p[3] * plot.clientWidth / 2, -p[1] / p[3] * plot.clientHeight / 2];""",
-        list(point),
-    )
-    before, plot = texts(report, "#solid .hovertext tspan.line"), find(report, "#solid")
-    for shift in (1, 0):
-        ActionChains(report, 0).move_to_element_with_offset(plot, x + shift, y).perform()
-    until(report, lambda: texts(report, "#solid .hovertext tspan.line") not in ([], before))
-    return texts(report, "#solid .hovertext tspan.line")
+def script(browser, source, *arguments):
+    return browser.execute_script(source, *arguments)
 
 
-def test_hover_labels_stay_text_and_reach_through_the_cortex(report, study):
-    assert report.execute_script("return DATA.brain.cortex !== null")
-    regions = study.facts().regions
-    for _, row in regions.head(3).iterrows():
-        assert point_at(report, row[["x", "y", "z"]])[:2] == [row["name"], row["network"]]
-    subjects = list(study.facts().runs["subject"])
-    for subject in ("<b>x</b>", "</script>"):
-        number = subjects.index(subject)
-        script = "Plotly.Fx.hover(arguments[0], [{curveNumber: 0, pointNumber: arguments[1]}])"
-        report.execute_script(script, find(report, "#strips > div:last-child"), number)
-        until(report, lambda s=subject: texts(report, "#strips .hovertext tspan.line")[:1] == [s])
+def press(browser, *keys):
+    ActionChains(browser, 0).send_keys(*keys).perform()
 
 
-def test_warnings_come_first_and_each_finding_stands_by_its_figure(report, study):
+def centre(browser, selector):
+    source = """const node = document.querySelector(arguments[0]);
+        (node.ownerSVGElement ?? node).scrollIntoView({block: "center"});
+        const box = node.getBoundingClientRect();
+        return [box.x + box.width / 2, box.y + box.height / 2];"""
+    return np.array(script(browser, source, selector))
+
+
+def touch(browser, start, step=(0, 0), steps=0):
+    for kind, k in [("Start", 0), *(("Move", k + 1) for k in range(steps)), ("End", None)]:
+        points = [] if k is None else [dict(zip("xy", start + k * np.array(step), strict=True))]
+        event = {"type": f"touch{kind}", "touchPoints": points}
+        browser.execute_cdp_cmd("Input.dispatchTouchEvent", event)
+
+
+def dots(browser):
+    source = """return [...document.querySelectorAll("#flow circle")]
+        .sort((a, b) => a.dataset.region - b.dataset.region)
+        .map(dot => ["cx", "cy"].map(name => Number(dot.getAttribute(name))))"""
+    return np.array(script(browser, source))
+
+
+@contextmanager
+def screen(browser, width, height, fingers=False):
+    size = {"width": width, "height": height, "deviceScaleFactor": 1, "mobile": False}
+    browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", size)
+    browser.execute_cdp_cmd("Emulation.setTouchEmulationEnabled", {"enabled": fingers})
+    try:
+        yield
+    finally:
+        browser.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
+        browser.execute_cdp_cmd("Emulation.setTouchEmulationEnabled", {"enabled": False})
+
+
+def test_answers_come_first_and_each_finding_stands_by_its_figure(report, study):
     summary = read_json(study.results / "summary.json")
-    assert texts(report, "section > h2")[:2] == ["Warnings", "Findings"]
+    answers = summary["answers"]
+    assert texts(report, "section h2")[:2] == ["What the study shows", "Warnings"]
+    assert texts(report, ".answers a") == [answer["question"] for answer in answers]
+    assert texts(report, ".answers .sentence") == [answer["sentence"] for answer in answers]
+    assert texts(report, ".answers .status") == [a["status"].capitalize() for a in answers]
+    assert {a["caveat"] for a in answers} - {""} <= set(texts(report, ".answers .caveat"))
+    links = script(report, "return [...document.querySelectorAll('.answers a')].map(a => a.hash)")
+    for answer, link in zip(answers, links, strict=True):
+        assert f"{answer['table']}.tsv" in texts(report, f"{link} code")
     assert texts(report, "#warnings li") == summary["warnings"] != []
     sentences = [line for lines in summary["findings"].values() for line in lines]
-    assert sorted(texts(report, "#findings li")) == sorted(sentences)
     assert sorted(texts(report, "section:has(img) > .findings li:not(.caveat)")) == sorted(
         sentences
     )
     told = summary["findings"]["models"] + summary["caveats"]["models"]
     assert texts(report, "#model-arms .findings li") == told
-    widths = report.execute_script("return [...document.images].map(image => image.naturalWidth)")
-    assert len(widths) == len(list(study.results.glob("figures/*.png"))) and min(widths) > 0
+    widths = script(report, "return [...document.images].map(image => image.naturalWidth)")
+    assert len(widths) == 1 + len(list(study.results.glob("figures/*.png"))) and min(widths) > 0
+
+
+def test_the_tab_key_reaches_every_control_from_the_first_link_to_the_last(report, study):
+    load(report, study.results / "report.html")
+    source = """window.reached = [];
+        addEventListener("focusin", (event) => reached.push(event.target));
+        const controls = "a, button, input, select, summary, [tabindex]";
+        window.stops = [...document.querySelectorAll(controls)]
+          .filter(n => n.tabIndex >= 0 && n.checkVisibility() && !n.disabled)
+          .filter(n => n.type !== "radio" || n.checked);
+        return stops.length;"""
+    press(report, Keys.TAB * (stops := script(report, source)))
+    assert stops > 60 and script(report, "return stops.every((stop, i) => stop === reached[i])")
+
+
+def test_the_keyboard_names_arrows_and_rotates_and_enlarges(report, study):
+    choose(report, "flow")
+    script(report, "byId('find').focus()")
+    press(report, Keys.DOWN)
+    edges = study.facts().table("group/edges.tsv")
+    source, target, flow = edges.loc[edges["flow"].abs().idxmax(), ["source", "target", "flow"]]
+    leader, follower = (source, target) if flow > 0 else (target, source)
+    assert texts(report, "#named") == [f"{leader} → {follower}, {abs(flow):.4g}"]
+    before = dots(report)
+    script(report, "byId('flow').focus()")
+    press(report, Keys.LEFT)
+    until(report, lambda: np.abs(dots(report) - before).max() > 5)
+    script(report, "document.querySelector('.picture').focus()")
+    for key, enlarged in ((Keys.ENTER, 1), (Keys.SPACE, 0)):
+        press(report, key)
+        assert len(texts(report, ".picture.large")) == enlarged
+
+
+def test_a_subject_is_shown_against_the_cohort(report, study):
+    results = study.facts().results
+    maps = results["subjects/divergence"].set_index("subject")
+    source = """return [...document.querySelectorAll("#own circle")].map(
+        dot => [dot.textContent, DATA.brain.scale.indexOf(dot.getAttribute("fill"))])"""
+    for subject in ("</script>", "10"):
+        names = [name.partition(" (")[0] for name in texts(report, "#who option")]
+        script(report, "byId('who').focus()")
+        press(report, Keys.HOME, *[Keys.DOWN] * names.index(subject))
+        own, shades = maps.loc[subject], dict(script(report, source))
+        assert np.abs([shades[n] / 30 - 1 - own[n] / own.abs().max() for n in maps]).max() < 0.02
+        values = dict(
+            zip(
+                *(texts(report, s) for s in ("#strips > :not(.value, svg, h3)", "#strips b")),
+                strict=True,
+            )
+        )
+        r = own.corr(maps.drop(subject).mean())
+        assert float(values["Map's r with the others'"]) == pytest.approx(r, abs=1e-4)
+    assert "1 of 2 runs left out" in texts(report, "#about")[0]
+    assert "Runs of 1 subject were left out" in texts(report, "#quality > :last-child")[0]
+
+
+@pytest.mark.parametrize(
+    ("sought", "found"),
+    [
+        *(("Precuneus R", [0, 2]), ("insula_l ", [2]), ("n/a", [1]), ("Insula L Precuneus R", [2])),
+        *(("Precuneus_L Insula_L", [1, 2]), ("Precuneus L, Insula L", [1, 2]), ("Amygdala", [])),
+    ],
+)
+def test_the_filter(report, sought, found):
+    rows = [["Precuneus_R", "a"], ["Precuneus_L", None], ["Insula_L", "Precuneus_R"]]
+    assert script(report, "return filtered(...arguments)", rows, sought) == [rows[i] for i in found]
 
 
 def test_names_stay_text_in_every_table(report, study):
@@ -159,75 +242,95 @@ def assert_points_at(corners, leader, follower):
 @pytest.mark.parametrize("part", PARTS)
 def test_arrowheads_are_at_the_follower(report, study, part):
     choose(report, part)
-    points = study.facts().regions.set_index("name")[["x", "y", "z"]]
+    find(report, "[data-view=top]").click()
+    points = dict(zip(study.facts().regions["name"], dots(report), strict=True))
     wanted = expected_arrows(study, part)
     assert wanted or part == "harmonic"
-    mesh = report.execute_script("return document.getElementById('solid').data[0]")
-    solid = defaultdict(list)
-    for label, *corner in zip(mesh["text"], mesh["x"], mesh["y"], mesh["z"], strict=True):
-        solid[unescape(label.partition("<br>")[0])].append(corner)
-    flat = report.execute_script(
-        """return Object.fromEntries([...document.querySelectorAll("#flat polygon")].map(
-             arrow => [arrow.textContent.split("\\n")[0], arrow.getAttribute("points")]))"""
-    )
-    assert set(solid) == set(flat) == {" → ".join(pair) for pair in wanted}
+    source = """return [...document.querySelectorAll("#flow polygon")].map(arrow => [
+        document.querySelector(`[value="arrow ${arrow.dataset.arrow}"]`).textContent,
+        arrow.getAttribute("points")])"""
+    drawn = {label.rpartition(", ")[0]: corners for label, corners in script(report, source)}
+    assert set(drawn) == {" → ".join(pair) for pair in wanted}
     for pair in wanted:
-        ends, label = points.loc[list(pair)].to_numpy(), " → ".join(pair)
-        assert_points_at(np.array(solid[label]), *ends)
-        outline = np.array([corner.split(",") for corner in flat[label].split()], dtype=float)
-        assert_points_at(outline, *(ends[:, :2] * [1, -1]))
+        outline = np.array([c.split(",") for c in drawn[" → ".join(pair)].split()], dtype=float)
+        assert_points_at(outline, *map(points.get, pair))
     if part == "flow":  # the planted leader
         touching = [pair for pair in wanted if "<b>x</b>" in pair]
         assert touching and all(leader == "<b>x</b>" for leader, _ in touching)
 
 
-def test_dragging_rotates_and_a_change_of_part_keeps_the_view(report):
-    def eye():
-        script = "return document.getElementById('solid')._fullLayout.scene._scene.getCamera().eye"
-        return np.array(list(report.execute_script(script).values()))
-
-    start, plot = eye(), find(report, "#solid")
-    drag = ActionChains(report, 0).click_and_hold(plot).move_by_offset(60, 0).pause(0.2)
-    drag.move_by_offset(120, 0).pause(0.2).release().perform()
-    until(report, lambda: np.linalg.norm(eye() - start) > 0.3)
-    choose(report, "curl")
-    assert np.linalg.norm(eye() - start) > 0.3
-    find(report, "[data-view=right]").click()
-    until(report, lambda: eye()[0] > 1 and np.abs(eye()[1:]).max() < 0.01)
+def test_each_view_has_the_right_way_round(report, study):
+    x, y, z = study.facts().regions[["x", "y", "z"]].to_numpy().T
+    views = {"top": (x, y), "left": (-y, z), "right": (y, z), "front": (-x, z)}
+    for view, (right, up) in views.items():
+        find(report, f"[data-view={view}]").click()
+        across, down = dots(report).T
+        assert np.corrcoef(across, right)[0, 1] > 0.9999 < np.corrcoef(-down, up)[0, 1]
 
 
-def test_fits_a_phone_and_prints(report):
-    phone = {"width": 360, "height": 700, "deviceScaleFactor": 1, "mobile": False}
-    report.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", phone)
-    until(report, lambda: report.execute_script("return document.body.scrollWidth") <= 360)
-    report.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
+def test_the_mouse_names_and_rotates_and_the_wheel_scrolls(report, study):
+    find(report, "[data-view=top]").click()
+    centre(report, "#flow")
+    for i, name in enumerate(study.facts().regions["name"][:3]):
+        ActionChains(report, 0).move_to_element(
+            find(report, f"#flow [data-region='{i}']")
+        ).perform()
+        assert texts(report, "#named")[0].startswith(f"{name}, ")
+    start, picture = dots(report), find(report, "#flow")
+    ActionChains(report, 0).click_and_hold(picture).move_by_offset(90, 0).release().perform()
+    until(report, lambda: np.abs(dots(report) - start).max() > 5)
+    top, origin = script(report, "return scrollY"), ScrollOrigin.from_element(picture)
+    ActionChains(report, 0).scroll_from_origin(origin, 0, 200).perform()
+    until(report, lambda: script(report, "return scrollY") > top + 100)
+
+
+def test_by_touch_on_a_phone(report, study):
+    with screen(report, 320, 640, fingers=True):
+        load(report, study.results / "report.html")
+        touch(report, centre(report, "#flow [data-region='1']"))
+        until(report, lambda: texts(report, "#named")[0].startswith("</script><img"))
+        start = dots(report)
+        touch(report, centre(report, "#flow"), (15, 0), 6)
+        until(report, lambda: np.abs(dots(report) - start).max() > 5)
+        script(report, "return new Promise(requestAnimationFrame)")
+        turned = dots(report)
+        choose(report, "curl")
+        middle, top = centre(report, "#flow"), script(report, "return scrollY")
+        touch(report, middle, (0, -20), 6)
+        until(report, lambda: script(report, "return scrollY") > top + 50)
+        assert np.array_equal(dots(report), turned)
+
+        script(report, "document.querySelectorAll('details').forEach(d => d.open = true)")
+        until(report, lambda: not texts(report, "[data-table]:not(:has(table))"))
+        excess = "const page = document.documentElement; return page.scrollWidth - page.clientWidth"
+        assert script(report, excess) == 0
+        source = """const box = document.querySelector("[data-table='group/regions.tsv'] .scroll");
+            box.scrollLeft = 300;
+            const left = (node) => node.getBoundingClientRect().x;
+            return [box.scrollLeft, left(box.querySelector("td")) - left(box)];"""
+        assert script(report, source) == pytest.approx([300, 0], abs=1)
+
+
+def test_it_prints(report):
     report.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": "print"})
-    shown = [find(report, name).is_displayed() for name in ("#flat", "#solid", "nav")]
+    shown = [find(report, name).is_displayed() for name in ("#flow", "#find", "nav")]
     report.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": ""})
     assert shown == [True, False, False]
     assert base64.b64decode(report.print_page()).startswith(b"%PDF")
 
 
-def test_without_webgl_the_arrows_are_flat(report, study):
-    source = "HTMLCanvasElement.prototype.getContext = () => null"
-    added = report.execute_cdp_cmd("Page.addScriptToEvaluateOnNewDocument", {"source": source})
-    load(report, study.results / "report.html")
-    report.execute_cdp_cmd("Page.removeScriptToEvaluateOnNewDocument", added)
-    assert find(report, "#flat").is_displayed() and find(report, "#no-webgl").is_displayed()
-    choose(report, "gradient")
-    labels = [title.split("\n")[0] for title in texts(report, "#flat polygon title")]
-    assert set(labels) == {" → ".join(pair) for pair in expected_arrows(study, "gradient")}
-    report.get("about:blank")
-
-
-def test_without_coordinates_the_regions_lie_on_a_ring(report, study, tmp_path):
+@pytest.mark.parametrize(
+    ("located", "told"), [(0, "The regions have no coordinates"), (3, "Only 3 of 11 regions have")]
+)
+def test_with_few_coordinates_the_regions_lie_on_a_ring(report, study, tmp_path, located, told):
     facts = study.facts()
-    facts.regions = facts.regions.assign(x=np.nan, y=np.nan, z=np.nan)
+    facts.regions.loc[located:, ["x", "y", "z"]] = np.nan
+    facts.results.regions = facts.regions
+    facts.results.paths = {n: n for n in facts.results.paths if not n.endswith(".png")}
     record, inputs = facts.results.read("provenance/provenance.json"), "provenance/inputs"
     html = page(facts, methods(facts, record, 1), record, facts.results.table(inputs))
     (tmp_path / "report.html").write_text(html, encoding="utf-8")
     load(report, tmp_path / "report.html")
-    assert find(report, "#flat").is_displayed() and not find(report, "#solid").is_displayed()
-    assert "on a ring" in texts(report, "#brain figcaption")[0]
-    assert len(texts(report, "#flat circle")) == len(facts.regions)
-    assert len(texts(report, "#flat polygon")) == len(expected_arrows(study, "flow"))
+    assert told in (caption := texts(report, "#brain figcaption")[0]) and "on a ring" in caption
+    assert len(dots(report)) == len(texts(report, "#own circle")) == len(facts.regions)
+    assert len(texts(report, "#flow polygon")) == len(expected_arrows(study, "flow"))

@@ -13,7 +13,8 @@ from hodgeflow.io.results import write_tsv
 from hodgeflow.report.brain import MOST_ARROWS, arrows, brain_view
 from hodgeflow.report.layout import arrange
 from hodgeflow.report.provenance import dataset_description
-from hodgeflow.report.quality import by_subject
+from hodgeflow.report.quality import by_subject, verdict
+from hodgeflow.report.subjects import subjects_view
 from hodgeflow.report.tables import MOST_CELLS, embed, shown
 from hodgeflow.study import files
 from hodgeflow.study.launch.plan import Plan
@@ -140,3 +141,28 @@ def test_the_examples_config_can_be_given_again_and_its_data_are_credited():
     plan = Plan({})
     assert resolve_config(plan.stated) == resolve_config({})
     assert "neurolib" in dataset_description(plan.stated)["Acknowledgements"]
+
+
+def test_the_verdict_on_quality_says_what_it_checked():
+    def judged(subjects, motion):
+        runs = pd.DataFrame({"subject": [*subjects], "frames": 100, "frames_kept": 100})
+        runs = runs.assign(excluded=None, mean_fd=motion, structure_function=0.3)
+        found = verdict(by_subject(runs, runs[["subject"]].assign(curl_share=0.3)))
+        return found["status"], " ".join([found["heading"], *found["sentences"]])
+
+    status, text = judged("abcdefg", [0.1] * 6 + [2])
+    assert status == "unchecked" and "Nothing was checked It takes 8 subjects" in text
+    status, text = judged("abcdefgh", [0.1] * 7 + [2])
+    assert status == "noted" and "h lies far" in text
+    status, text = judged("abcdefgh", NAN)
+    assert status == "sound" and "Too few subjects have a value to judge head motion" in text
+
+
+def test_maps_that_do_not_all_fit_leave_room_for_subjects_with_a_note(monkeypatch):
+    monkeypatch.setattr("hodgeflow.report.subjects.MOST_VALUES", 7)
+    table = pd.DataFrame({"subject": [*"abcd"], "note": ["", "left out", "", "high mean_fd"]})
+    maps = pd.DataFrame([[1, 0, -1], [0, 0, 0], [-4, 2, 0]], [*"acd"])
+    runs = pd.DataFrame({"subject": [*"abcd"], "excluded": [None, "too short", None, None]})
+    view = subjects_view(table, maps, runs)
+    assert view["maps"] == {3: ["4", "Ate"], 0: ["1", "8eA"]}
+    assert view["reasons"] == {1: ["too short"]}

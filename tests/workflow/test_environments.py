@@ -16,6 +16,7 @@ from studies import ROOT
 PACKAGES = {
     "lazy_loader": "lazy-loader",
     "mpl_toolkits": "matplotlib",
+    "PIL": "pillow",
     "python_calamine": "python-calamine",
     "yaml": "pyyaml",
 }

@@ -33,7 +33,15 @@ READY, TOKEN = launch.out(PREPARED), launch.token()
 TEMPLATE = TEMPLATES.get(plan.config["data"]["template"])
 
 
+def asked():
+    """The launch, once it knows the run's targets."""
+    launch.ask(workflow.dag_settings.targets)
+    return launch
+
+
 def final(target):
+    if target == "sensitivity":  # which renews a report that is there
+        return lambda wildcards: asked().final(target) + [READY]
     if target == "edge_signals":  # two files a subject, which only a run that asks should list
         return lambda wildcards: launch.final(target) + [READY]
     return launch.final(target) + [READY]
@@ -43,7 +51,7 @@ def inputs(stage):
     """Every job waits for `prepare`, which makes only those run again that are not done."""
 
     def paths(wildcards):
-        job = launch.job(stage, wildcards)
+        job = asked().job(stage, wildcards)
         first = map(ancient, map(launch.out, launch.before(job)))
         needed = launch.inputs(job)
         if TEMPLATE and stage.name == "group_connectome":

@@ -9,6 +9,7 @@ import pandas as pd
 from hodgeflow.arrays import Floats
 from hodgeflow.io.cortex import left_cortex
 from hodgeflow.plot.style import DIVERGING, KIND_COLOURS
+from hodgeflow.report.subjects import SHADES
 
 MOST_ARROWS = 1000
 """For each part of the flow."""
@@ -35,6 +36,7 @@ def brain_view(
     points = regions[["x", "y", "z"]].to_numpy(dtype=float)
     placed = np.isfinite(points).all(axis=1)
     ring = bool(2 * placed.sum() < len(points) or not np.ptp(points[placed], axis=0).any())
+    located = int(placed.sum())
     if ring:
         points, placed = _ring(regions["network"]), np.ones(len(points), dtype=bool)
     names = pd.Index(regions["name"])
@@ -47,6 +49,7 @@ def brain_view(
         parts[part] = arrows(ends[drawn], values[drawn], floor) | {"colour": colour}
     limit = float(np.abs(divergence).max())
     colours = DIVERGING(0.5 + divergence / (2 * limit or 1), bytes=True)[:, :3]
+    steps = np.linspace(0, 1, len(SHADES))
     return {
         "names": list(names),
         "networks": regions["network"].fillna("").tolist(),
@@ -55,10 +58,11 @@ def brain_view(
         ],
         "divergence": [float(f"{value:.3g}") for value in divergence],
         "colours": [f"#{bytes(colour).hex()}" for colour in colours],
-        "scale": [f"#{bytes(c[:3]).hex()}" for c in DIVERGING(np.linspace(0, 1, 5), bytes=True)],
+        "scale": [f"#{bytes(c[:3]).hex()}" for c in DIVERGING(steps, bytes=True)],
         "limit": f"{limit:.2g}",
         "parts": parts,
         "ring": ring,
+        "located": located,
         "unplaced": int((~placed).sum()),
         "cortex": None if ring else _cortex(points[placed]),
     }

@@ -17,7 +17,7 @@ SECTIONS = {
     ),
     "regions": (
         "Regions that lead and follow",
-        "regions figures/regions.png group/regions.tsv subjects/divergence.tsv "
+        "regions figures/surface.png figures/regions.png group/regions.tsv subjects/divergence.tsv "
         "subjects/*coupling.tsv",
     ),
     "latency": (
@@ -37,6 +37,11 @@ SECTIONS = {
     "repeated": ("By session, task and condition", "repeated/*"),
     "verdict": ("Does activity circulate?", "verdict */verdict.* group/loops.tsv"),
     "circulation": ("A test against one delay a region", "circulation figures/circ* group/circ*"),
+    "sensitivity": (
+        "Do the findings depend on the settings?",
+        "sensitivity figures/sensitivity.png sensitivity/summary.tsv sensitivity/*",
+    ),
+    "comparison": ("Does it replicate?", "comparison comparison/*"),
     "reliability": (
         "Reliability and head motion",
         "reliability */reliability.* group/icc.tsv group/motion.tsv",
@@ -45,7 +50,7 @@ SECTIONS = {
         "The complex and its modes",
         "complex figures/eigenmodes.png complex/* */energy_spectrum.* cohort/regions.tsv",
     ),
-    "quality": ("Quality by subject", "cohort/*"),
+    "quality": ("Subjects and quality", "cohort/*"),
 }
 
 
@@ -93,6 +98,16 @@ def arrange(
         place(item, PurePosixPath(item).stem)
     sections["quality"] = sections.pop("quality")
     return {name: s for name, s in sections.items() if s.findings or s.figures or s.tables}
+
+
+def section_of(topic: str, sections: Collection[str]) -> str | None:
+    """Where the evidence for a topic stands.
+
+    >>> section_of("triplets", ["networks"]), section_of("model-a", ["model-a"])
+    ('networks', 'model-a')
+    """
+    claiming = (name for name, (_, patterns) in SECTIONS.items() if topic in patterns.split())
+    return next((name for name in (topic, *claiming) if name in sections), None)
 
 
 def _plan(models: Collection[str]) -> dict[str, tuple[str, str]]:

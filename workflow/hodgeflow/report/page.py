@@ -1,66 +1,75 @@
 """The report: one HTML file that holds its own scripts, figures and data.
 
 Users' text reaches the page only through Jinja's escaping or as JSON, which the scripts write as
-text nodes and escape for Plotly.
+text nodes.
 """
 
-import base64
 import re
 from collections.abc import Mapping
 from typing import Any
 
 import jinja2
 from markupsafe import Markup, escape
-from plotly.offline import get_plotlyjs  # type: ignore[import-untyped]
 
 from hodgeflow.bundle import LIBRARY
 from hodgeflow.io.results import dump_config
 from hodgeflow.report import prose
 from hodgeflow.report.brain import brain_view
 from hodgeflow.report.facts import Facts
-from hodgeflow.report.layout import arrange
-from hodgeflow.report.quality import FEWEST, by_subject, quality_view
+from hodgeflow.report.layout import arrange, section_of
+from hodgeflow.report.pictures import lead_picture, picture
+from hodgeflow.report.quality import by_subject, quality_view, verdict
 from hodgeflow.report.references import REFERENCES
+from hodgeflow.report.subjects import agreement, subjects_view
 from hodgeflow.report.tables import embed, shown
 from hodgeflow.study.joins import describe_joins
 from hodgeflow.study.table import Finding, Table
 
 ASSETS = LIBRARY / "report" / "assets"
+_ELSEWHERE = re.compile("sensitivity/.*/|(figures/)?paper/|provenance/")
+"""Files of a results folder that get no section."""
 
 
 def page(facts: Facts, methods: prose.Text, provenance: Mapping[str, Any], inputs: Table) -> str:
-    results = facts.results
-    tables = {f"{n}.tsv": embed(results.open(f"{n}.tsv"), results.sidecar(n)) for n in results}
+    results, summary = facts.results, facts.results.read("summary.json")
+    held = {name: results for name in results.paths if not _ELSEWHERE.match(name)}
+    if facts.comparison:
+        held |= {name: facts.comparison for name in facts.comparison.paths if "maps" not in name}
+    tables = {n: embed(r.open(n), r.sidecar(n)) for n, r in held.items() if n.endswith(".tsv")}
+    findings = [*map(Finding.from_plain, summary["results"])]
+    for name in (name for name in tables if name.startswith(("sensitivity/", "comparison/"))):
+        findings += held[name].notes(name)[1]
+    sections = arrange(findings, held, facts.config["models"])
     cells = inputs.frame.astype(str).to_numpy().tolist()
     tables["provenance/inputs.tsv"] = shown(list(inputs.frame), cells, inputs.columns)
-    tables["subjects"] = quality_view(
-        by_subject(results["cohort/quality"], results["subjects/energy"])
-    )
+
+    runs, maps = results["cohort/quality"], results["subjects/divergence"]
+    maps = maps.iloc[:, 1:].set_axis(maps.iloc[:, 0])
+    quality = by_subject(runs, results["subjects/energy"])
+    quality["map_agreement"] = quality["subject"].map(agreement(maps))
+    tables["subjects"] = quality_view(quality)
     divergence = results["group/regions"]["mean"].to_numpy(dtype=float)
-    brain = brain_view(facts.regions, results["group/edges"], divergence, facts.complex)
-    summary, pictures = (
-        results.read("summary.json"),
-        [n for n in results.paths if n.endswith(".png")],
-    )
-    findings = map(Finding.from_plain, summary["results"])
+    figures = [name for name in held if name.endswith(".png")]
     return _template().render(
         facts=facts,
         summary=summary,
-        sections=arrange(findings, results.paths, facts.config["models"]),
-        captions={name: results.read(f"{name[:-3]}txt").decode().strip() for name in pictures},
-        pictures={name: _picture(results.read(name)) for name in pictures},
+        answers=[a | {"section": section_of(a["topic"], sections)} for a in summary["answers"]],
+        lead=lead_picture(results),
+        sections=sections,
+        captions={name: held[name].read(f"{name[:-3]}txt").decode().strip() for name in figures},
+        pictures={name: picture(held[name].read(name)) for name in figures},
         flow_caveats=[caveat.text for caveat in results.caveats("group/edges")],
         tables=tables,
-        fewest=FEWEST,
+        verdict=verdict(quality),
+        subjects=subjects_view(quality, maps, runs),
         joins=describe_joins(facts.table("cohort/joins.tsv")),
-        brain=brain,
+        brain=brain_view(facts.regions, results["group/edges"], divergence, facts.complex),
         methods=methods,
         departures=prose.DEPARTURES,
         references=[REFERENCES[key].text() for key in prose.cited(methods)],
         bibtex=prose.bibtex(methods),
         provenance=provenance,
         config=dump_config(facts.config),
-        plotly=Markup(get_plotlyjs()),
     )
 
 
@@ -85,12 +94,3 @@ def _asset(name: str) -> Markup:
 def _caption(text: str) -> Markup:
     """reStructuredText's ``literals`` are all the markup that a caption may have."""
     return Markup(re.sub(r"``(.+?)``", r"<code>\1</code>", str(escape(text))))
-
-
-def _picture(png: bytes) -> dict[str, Any]:
-    """A PNG's attributes. With its size given, the page does not jump while it loads."""
-    return {
-        "width": int.from_bytes(png[16:20]),
-        "height": int.from_bytes(png[20:24]),
-        "src": f"data:image/png;base64,{base64.b64encode(png).decode()}",
-    }

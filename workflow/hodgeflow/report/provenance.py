@@ -10,7 +10,7 @@ from hodgeflow import __version__
 from hodgeflow.io.results import RESULTS_FORMAT
 
 NUMERICS = ("numpy", "scipy", "pandas", "h5py", "nibabel")
-IMAGING = (*NUMERICS, "nilearn", "matplotlib", "seaborn", "plotly", "jinja2")
+IMAGING = (*NUMERICS, "nilearn", "matplotlib", "seaborn", "pillow", "jinja2")
 INPUTS = {
     "path": "An input file; a relative path counts from the working directory",
     "bytes": "Its size",

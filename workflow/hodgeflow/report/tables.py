@@ -3,13 +3,15 @@
 import csv
 import io
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import islice
+from itertools import islice, takewhile
 from typing import IO, Any
 
 from hodgeflow.io.results import NAMES
+from hodgeflow.study.measures.measure import PLACES
 
 MOST_CELLS, MOST_COLUMNS = 120_000, 120
 """A larger table is left out of the page, which points to its file."""
+_NAMING = {*NAMES, *PLACES, "setting", "value", "model", "place", "levels"}
 
 
 def embed(source: IO[bytes], sidecar: Mapping[str, Any]) -> dict[str, Any]:
@@ -27,7 +29,8 @@ def embed(source: IO[bytes], sidecar: Mapping[str, Any]) -> dict[str, Any]:
 def shown(
     header: Sequence[str], rows: Sequence[Sequence[str]], described: Mapping[str, str]
 ) -> dict[str, Any]:
-    """
+    """``naming`` is how many of the first columns say what a row is about.
+
     >>> table = shown(["subject", "p"], [["007", "0.123456"], ["1.50", "n/a"]], {})
     >>> table["rows"], [column["numeric"] for column in table["columns"]]
     ([['007', '0.1235'], ['1.50', None]], [False, True])
@@ -37,6 +40,7 @@ def shown(
     ]
     return {
         "size": [len(rows), len(header)],
+        "naming": max(1, len(list(takewhile(_NAMING.__contains__, header)))),
         "columns": [
             {"name": name, "numeric": number, "meaning": described.get(name, "")}
             for name, number in zip(header, numeric, strict=True)

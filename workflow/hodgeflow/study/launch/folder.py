@@ -95,6 +95,11 @@ class Folder:
             if receipt and receipt["key"] == key_of(job) and not self._changed(receipt)
         }
 
+    def holds(self, job: str, key: Callable[[], str]) -> bool:
+        """Whether one job is valid. Its key is only asked for if it has a receipt."""
+        receipt = self.receipt(job)
+        return bool(receipt and receipt["key"] == key() and not self._changed(receipt))
+
     def _changed(self, receipt: Receipt) -> list[str]:
         """A file under work/ may be gone: it is made again if it is needed."""
         own = receipt["files"]

@@ -7,7 +7,8 @@ import hashlib
 import json
 import re
 from collections.abc import Iterable, Mapping
-from functools import cache, cached_property
+from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 from hodgeflow.errors import InputError, listing
@@ -17,6 +18,7 @@ from hodgeflow.study.launch.plan import Plan
 from hodgeflow.study.launch.stages import Stage, stages, targets
 from hodgeflow.study.stages.work import CLEANED
 
+REPORT = "report_page"
 _VARIED = re.compile(f"({variants.PATTERN})(.*)")
 
 
@@ -86,11 +88,20 @@ class Jobs:
         self.plan, self.stages = plan, stages(plan)
         self.targets = targets(self.stages)
         self.makers = {path: stage for stage in self.stages.values() for path in stage.outputs}
-        self.get = cache(self._get)
+        self._jobs: dict[tuple[str, str, str], Job] = {}
         self._parts = {name: set(stage.parts) for name, stage in self.stages.items()}
 
-    def _get(self, stage: str, variant: str, part: str) -> Job:
-        return Job(self, self.stages[stage], variant, part)
+    def report_sensitivity(self) -> None:
+        """From now on the report waits for the sensitivity analysis, and shows it."""
+        plain, made = self.stages[REPORT], self.targets["sensitivity"]
+        shown = [path for stage in made for path in stage.results if not path.endswith(".pdf")]
+        self.stages[REPORT] = replace(plain, needs=[*plain.needs, *shown])
+        self._jobs.pop((REPORT, "", ""), None)
+
+    def get(self, stage: str, variant: str, part: str) -> Job:
+        if (name := (stage, variant, part)) not in self._jobs:
+            self._jobs[name] = Job(self, self.stages[stage], variant, part)
+        return self._jobs[name]
 
     def shared(self, stage: str, variant: str, part: str) -> Job:
         """The main analysis' job, unless the variant's setting reaches this stage."""

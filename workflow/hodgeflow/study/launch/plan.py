@@ -50,6 +50,7 @@ class Plan:
     ) -> None:
         self.stated = self.config = resolve_config(given, source)
         """Every setting, as it can be given again. ``config`` adds what an example fills in."""
+        self.writes = writes
         self.discard: Callable[[], object] = _nothing
         """Removes the plan's temporary files, which otherwise go when it does."""
         if self.config["example"] == "simulated":

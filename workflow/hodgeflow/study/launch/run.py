@@ -1,7 +1,7 @@
 """Running jobs: one for a rule's script, or all of a target in this process."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -56,13 +56,15 @@ def run_in_folder(output: str, order: Mapping[str, Any]) -> list[str]:
     return notes
 
 
-def run_in_memory(jobs: "Jobs", targets: Iterable[str], store: files.Memory) -> list[str]:
+def run_in_memory(jobs: "Jobs", targets: Sequence[str], store: files.Memory) -> list[str]:
     """Gives the warnings that the summary does not hold.
 
     Only the results stay: a file under work/ goes once no job is left that needs it.
     """
     if example := jobs.plan.example:
         example.fetch()
+    if "sensitivity" in targets:
+        jobs.report_sensitivity()
     ordered = jobs.in_order(
         job
         for target in targets

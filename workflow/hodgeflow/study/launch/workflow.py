@@ -5,7 +5,7 @@ import pickle
 import sys
 import time
 import uuid
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from contextlib import ExitStack, suppress
 from functools import cache, cached_property
 from pathlib import Path
@@ -17,7 +17,7 @@ from hodgeflow.io.parts import file_of
 from hodgeflow.io.results import read_json
 from hodgeflow.study.launch import console, sizing
 from hodgeflow.study.launch.folder import Folder
-from hodgeflow.study.launch.jobs import Job, Jobs, digest
+from hodgeflow.study.launch.jobs import REPORT, Job, Jobs, digest
 from hodgeflow.study.launch.plan import Plan
 from hodgeflow.study.launch.screen import SCREEN
 from hodgeflow.study.launch.stages import Stage
@@ -36,15 +36,14 @@ def launch_study(config: Mapping[str, Any], source: str, deciding: bool) -> "Lau
     path = _OWN / f"{digest(repr(config))}.plan"
     if not deciding:
         with suppress(OSError):
-            return Launch(pickle.loads(path.read_bytes()), deciding)
+            plan, shows_sensitivity = pickle.loads(path.read_bytes())
+            launch = Launch(plan, deciding)
+            launch.ask(["sensitivity"] * shows_sensitivity)
+            return launch
     launch = Launch(Plan(config, source), deciding)
     if deciding:
-        path.unlink(missing_ok=True)
         _ = launch.plan.keep_cleaned, launch.plan.region_count  # these look at the files too
-        with suppress(OSError):  # the jobs can do without it
-            path.parent.mkdir(parents=True, exist_ok=True)
-            (partial := path.with_name(uuid.uuid4().hex)).write_bytes(pickle.dumps(launch.plan))
-            partial.replace(path)
+        launch.leave_plan(path)
     return launch
 
 
@@ -56,6 +55,38 @@ class Launch:
         self.folder, self.started = Folder(plan.config["output"]), time.time() - 1
         self._held = ExitStack()
         self.is_settled = cache(self._is_settled)
+        self._left: Path | None = None
+        self._shows_sensitivity = False
+        if deciding and all(map(self._holds, self.jobs.of_target("sensitivity"))):
+            self._show_sensitivity()
+
+    def _holds(self, job: Job) -> bool:
+        return self.folder.holds(job.name, lambda: job.key)
+
+    def ask(self, targets: Collection[str]) -> None:
+        """The report shows the sensitivity analysis if the folder holds this config's, or if it is
+        among the run's targets. Snakemake tells those only after it has read the rules.
+        """
+        if "sensitivity" in targets and not self._shows_sensitivity:
+            _ = self.kept  # first, so that the report stays until there is more to show
+            self._show_sensitivity()
+            if self._left:
+                self.leave_plan(self._left)
+
+    def _show_sensitivity(self) -> None:
+        self._shows_sensitivity = True
+        self.jobs.report_sensitivity()
+        if (self.folder.root / "report.html").exists():
+            self.jobs.targets["sensitivity"].append(self.jobs.stages[REPORT])
+
+    def leave_plan(self, path: Path) -> None:
+        self._left = path
+        path.unlink(missing_ok=True)
+        with suppress(OSError):  # the jobs can do without it
+            path.parent.mkdir(parents=True, exist_ok=True)
+            left = pickle.dumps((self.plan, self._shows_sensitivity))
+            (partial := path.with_name(uuid.uuid4().hex)).write_bytes(left)
+            partial.replace(path)
 
     def out(self, path: str) -> str:
         return str(self.folder.root / path)
@@ -131,7 +162,7 @@ class Launch:
     def is_done(self, job: Job) -> bool:
         """The summary follows each `prepare`: in a module, nothing else could mark it complete."""
         unfinished = (job.name == "summary" and self.due) or job.name in self.retried
-        return not self.deciding or (job.name in self.kept and not unfinished)
+        return not self.deciding or (self.kept.get(job.name) == job.key and not unfinished)
 
     def _is_settled(self, job: Job) -> bool:
         """Whether it and all before it are done, so that the times of their files do not matter."""

@@ -1,13 +1,17 @@
 """The maps, the provenance, the methods text and the report."""
 
+from pathlib import Path
+
 import pandas as pd
 
 from hodgeflow.io.maps import Painter
 from hodgeflow.report import prose, provenance
+from hodgeflow.report.compared import comparison
 from hodgeflow.report.facts import Facts
 from hodgeflow.report.methods import methods
 from hodgeflow.report.page import page
 from hodgeflow.study.files import Products, sidecar
+from hodgeflow.study.results import Results
 from hodgeflow.study.stages import loading
 from hodgeflow.study.stages.work import CHECKSUMS, VERSIONS, Work
 from hodgeflow.study.table import Table
@@ -29,6 +33,10 @@ def report(work: Work) -> Products:
     inputs = Table(rows.sort_values("path"), provenance.INPUTS)
     record = provenance.record(work.config, work.given["run"], work.read(VERSIONS))
     facts = Facts(loading.results(work))
+    if work.given["compared"]:
+        results = Results(work.store, facts.results.paths, work.config)
+        facts.comparison = comparison(Path(work.config["output"]), results)
+        facts.other_comparison = facts.comparison is None
     text = methods(facts, record, work.given["connectomes"])
     yield "provenance/inputs.tsv", inputs
     yield "provenance/provenance.json", record

@@ -16,6 +16,11 @@ SUMS, GRAPHS = "work/sums/{part}.npz", "work/rewired/{part}.json"
 SPECTRUM, VECTORS = "complex/spectrum.tsv", "complex/eigenvectors.npy"
 CORTEX, CORTEX_STATE = "figures/cortex.npz", "figures/cortex.json"
 CHECKSUMS, VERSIONS = "work/checksums/{part}.json", "work/versions.json"
+COMPARISON = (
+    *(f"comparison/comparison.{kind}" for kind in ("tsv", "json", "png", "txt")),
+    "comparison/maps.tsv",
+)
+"""What the report reads of `hodgeflow compare`, if that wrote into the results folder."""
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """The stages that draw the figures and write the report."""
 
 from importlib.metadata import version
+from pathlib import Path
 
 from hodgeflow.study.launch.code import workflow_hash
 from hodgeflow.study.launch.plan import Plan
@@ -59,6 +60,8 @@ def stages(plan: Plan, tables: list[str]) -> list[Stage]:
         imaging=True,
         cost=Cost((2000, 0, 0)),
     )
+    compared = [Path(plan.config["output"], name) for name in w.COMPARISON]
+    compared *= plan.writes and all(path.is_file() for path in compared)
     return [
         cortex,
         *drawn,
@@ -80,12 +83,14 @@ def stages(plan: Plan, tables: list[str]) -> list[Stage]:
                 *("report.html", "methods.md", "methods.bib", "dataset_description.json"),
                 *("provenance/provenance.json", "provenance/inputs.tsv"),
             ],
-            [*tables, *images, "summary.json", w.CHECKSUMS, w.VERSIONS],
+            [*tables, *images, *views, "summary.json", w.CHECKSUMS, w.VERSIONS],
             "*",
             given=lambda *_: {
                 "run": {"code": workflow_hash(), "snakemake": version("snakemake")},
                 "connectomes": len(plan.connectomes),
+                "compared": bool(compared),
             },
+            files=lambda _: [str(path) for path in compared],
             target="report",
             imaging=True,
             cost=Cost((1000, 200, 0)),
