@@ -28,6 +28,8 @@ from hodgeflow.study.table import Finding, Table
 ASSETS = LIBRARY / "report" / "assets"
 _ELSEWHERE = re.compile("sensitivity/.*/|(figures/)?paper/|provenance/")
 """Files of a results folder that get no section."""
+_MOST_INPUTS = 5000
+"""Their rows are long, with a path and a checksum each."""
 
 
 def page(facts: Facts, methods: prose.Text, provenance: Mapping[str, Any], inputs: Table) -> str:
@@ -40,8 +42,7 @@ def page(facts: Facts, methods: prose.Text, provenance: Mapping[str, Any], input
     for name in (name for name in tables if name.startswith(("sensitivity/", "comparison/"))):
         findings += held[name].notes(name)[1]
     sections = arrange(findings, held, facts.config["models"])
-    cells = inputs.frame.astype(str).to_numpy().tolist()
-    tables["provenance/inputs.tsv"] = shown(list(inputs.frame), cells, inputs.columns)
+    tables["provenance/inputs.tsv"] = _inputs(inputs)
 
     runs, maps = results["cohort/quality"], results["subjects/divergence"]
     maps = maps.iloc[:, 1:].set_axis(maps.iloc[:, 0])
@@ -71,6 +72,12 @@ def page(facts: Facts, methods: prose.Text, provenance: Mapping[str, Any], input
         provenance=provenance,
         config=dump_config(facts.config),
     )
+
+
+def _inputs(inputs: Table) -> dict[str, Any]:
+    if len(inputs.frame) > _MOST_INPUTS:
+        return {"size": list(inputs.frame.shape)}
+    return shown(list(inputs.frame), inputs.frame.astype(str).to_numpy().tolist(), inputs.columns)
 
 
 def _template() -> jinja2.Template:
