@@ -218,8 +218,7 @@ def scale() -> Iterator[Line]:
     work = f"`tables`, {many:,} subjects × 100 regions"
     yield Line(work, large.seconds, f"{few:,} subjects", small.seconds, slower=11, note=note)
     memory = after + onward * (after - before).clip(lower=0)
-    disk = large.disk + onward * (large.disk - small.disk)
-    note = f"largest process {memory.max():.1f} GB ({memory.idxmax()}); disk {disk:.1f} GB"
+    note = f"largest process {memory.max():.1f} GB ({memory.idxmax()})"
     seconds = large.seconds + onward * (large.seconds - small.seconds)
     yield Line(f"the same for {4 * many:,}, projected and not run", seconds, note=note)
 

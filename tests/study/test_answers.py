@@ -79,6 +79,7 @@ def test_every_number_of_the_answers_is_that_of_its_table(results):
     wanted = [7, *np.round([row["curl_share"], sd, row["curl_share_null"]], 2)]
     assert numbers(share["sentence"]) == wanted + rounded(row["excess"], row["p"])
     assert (share["status"] == "supported") == row["significant"]
+    assert "regional delays also make" in waves["sentence"]
     assert "uncorrected p" in share["sentence"] and "uncorrected p" in waves["sentence"]
 
 

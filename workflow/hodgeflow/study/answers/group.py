@@ -14,10 +14,9 @@ Findings = Sequence[Finding]
 _VASCULAR = Caveat(
     "vascular", "A lag in the BOLD signal may be vascular, and is no evidence of cause."
 )
-_WAVE = Caveat("meaning", "A wave is a shared pattern of leads, which regional delays also make.")
-_SHARE = Caveat(
-    "meaning", "Regional delays alone change the curl share, so it is no evidence of circulation."
-)
+# These two stand in the sentence, where no other caveat can displace them.
+_WAVE = "A wave is a shared pattern of leads, which fixed regional delays also make."
+_SHARE = "Regional delays alone change the curl share, so it is no evidence of circulation."
 _SMALL_LOOP = Caveat("meaning", "A weaker loop, or one outside the graph, may have been missed.")
 
 
@@ -138,10 +137,10 @@ def _waves(findings: Findings) -> Answer:
             f"Cross-validation in {subjects} confirmed {count(len(waves), 'wave')}. "
             f"{'It' if len(waves) == 1 else 'The strongest'} held {first.estimate:.0%} of the flow "
             f"that subjects share and extended over {first.details['extent']:.0%} of the regions "
-            f"(one-sided, {verdict(first)})."
+            f"(one-sided, {verdict(first)}). {_WAVE}"
         )
     testable = whole.kind == "waves"
-    caveat = strongest([whole], _WAVE if supported else NO_ABSENCE) * testable
+    caveat = strongest([whole], _VASCULAR if supported else NO_ABSENCE) * testable
     question = "Do the subjects share a wave of activity?"
     return Answer(question, status(supported, testable), text, caveat, "waves", whole.table)
 
@@ -194,7 +193,7 @@ def _curl_share(findings: Findings) -> Answer:
     spread = f" (SD {told['sd']:.2f})" if told["sd"] is not None else ""
     difference = f"{number(excess.estimate or 0, sign=True)}, {verdict(excess)}"
     if excess.significant:
-        test = f"The difference was significant ({difference})."
+        test = f"The difference was significant ({difference}). {_SHARE}"
     elif testable:
         test = f"The difference was not significant ({difference.split(', not')[0]})."
     else:
@@ -203,7 +202,7 @@ def _curl_share(findings: Findings) -> Answer:
         f"In {count(told['subjects'], 'subject')}, the mean curl share was {share.estimate:.2f}"
         f"{spread}, against {told['null']:.2f} in surrogates with no lead-lag. {test}"
     )
-    more = [*_motion(findings, "curl_excess"), _SHARE] if excess.significant else [NO_ABSENCE]
+    more = [*_motion(findings, "curl_excess"), _VASCULAR] if excess.significant else [NO_ABSENCE]
     caveat = strongest([excess], *more * testable)
     state = status(bool(excess.significant), testable)
     return Answer(question, state, text, caveat, "energy", share.table)
