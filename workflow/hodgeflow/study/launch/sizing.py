@@ -12,17 +12,18 @@ from hodgeflow.io import parts
 from hodgeflow.study.launch.plan import Plan
 
 FRAMES = 1200
-START_SECONDS = 0.3
+START_SECONDS = 0.25
 """To start a job."""
 Pair = tuple[float, float]
 """At 100 regions and at 1,000, with a density of 0.1. A power law gives the other sizes."""
 JOB_SECONDS: dict[str, Pair] = {
-    "complex": (0.05, 1),
-    "eigenbasis": (0.1, 15),
+    "complex": (0.05, 1.6),
+    "eigenbasis": (0.1, 10),
     "flow": (0.1, 1),
-    "group_tests": (0.2, 5),
-    "nulls": (0.1, 3),
-    "reliability": (0.1, 2),
+    "group_tests": (0.2, 2),
+    "nulls": (0.1, 1.5),
+    "reliability": (0.1, 0.6),
+    "latency_template": (0.1, 5),
     "model_": (0.5, 10),
     "cortex": (3, 4),
     "case_study_figures": (11, 30),
@@ -34,24 +35,24 @@ JOB_SECONDS: dict[str, Pair] = {
 SERIES_SECONDS: dict[str, Pair] = {
     "survey": (0.003, 0.02),
     "clean": (0.012, 0.08),
-    "flow": (0.04, 1.6),
+    "flow": (0.06, 1.8),
     "latency_template": (0.02, 0.3),
-    "timing": (0.04, 0.5),
+    "timing": (0.047, 0.9),
     "cells_": (0.1, 2.5),
     "rewired": (0.01, 0.4),
     "energy_over_time": (0.01, 0.5),
 }
 """And for each of its subjects, with ``FRAMES`` frames."""
 SUBJECT_SECONDS: dict[str, Pair] = {
-    "group_tests": (0.002, 0.06),
-    "nulls": (0.002, 0.06),
-    "reliability": (0.002, 0.03),
+    "group_tests": (0.005, 0.025),
+    "nulls": (0.005, 0.09),
+    "reliability": (0.0014, 0.015),
     "model_": (0.003, 0.2),
 }
 """And for each of its subjects, however long their series."""
 READ_BYTES_A_SECOND = {"survey": 1e8, "clean": 1e8, "checksums": 5e8}
 """Of the time series' files. It matters for text and images."""
-JOB_BYTES: Pair = (2e7, 2e8)
+JOB_BYTES: Pair = (2e7, 5e8)
 SUBJECT_BYTES: Pair = (5e4, 2.5e6)
 """On disk, without the cleaned runs."""
 MARGIN = 10
