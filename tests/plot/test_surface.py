@@ -5,6 +5,7 @@ import io
 import shutil
 import threading
 import zipfile
+from dataclasses import replace
 from functools import cache, partial
 from http.server import HTTPServer, SimpleHTTPRequestHandler
 from pathlib import Path
@@ -21,6 +22,7 @@ from hodgeflow.io.atlas import regions_from_atlas
 from hodgeflow.io.known_atlases import known_table
 from hodgeflow.io.parcel_match import parcels_of
 from hodgeflow.plot.inference.timing import latency_figure
+from hodgeflow.plot.maps import surface_figure
 from hodgeflow.plot.on_brain import Brain, brain_of
 from hodgeflow.plot.style import new_figure
 from hodgeflow.study.launch.plan import Plan
@@ -148,6 +150,17 @@ def test_a_deep_region_is_beside_the_cortex(make, tmp_path):
     assert [text.get_text() for text in figure.axes[4].texts] == ["Thalamus", "L"]
     ((red, green, *_),) = figure.axes[4].collections[0].get_facecolor()
     assert red > 0.5 > 0.1 > green
+
+
+def test_a_marked_parcel_that_shows_only_as_a_speck_is_named(tmp_path):
+    cortex = Brain.find(REGIONS, {"surface_atlas": list(map(str, annots(tmp_path)))}).cortex
+    image, everything = cortex.regions.copy(), np.ones(8, bool)
+    assert not Brain(REGIONS, cortex).specks(everything)
+    image.flat[np.flatnonzero(image == 3)[100:]] = -1
+    brain = Brain(REGIONS, replace(cortex, regions=image))
+    table = pd.DataFrame({"region": NAMES, "mean": 1.0, "significant": True})
+    assert "in a fold: front_high_L." in surface_figure(brain, table, None, [], "FDR").caption
+    assert not brain.specks(np.arange(8) != 3)
 
 
 def test_a_contradiction_is_refused(tmp_path):

@@ -77,6 +77,20 @@ def test_in_each_timing_section_of_the_report(studies):
         assert (CAVEAT in sections["brain"]) == told and CAVEAT not in sections["complex"]
 
 
+def test_a_models_figure_says_which_measures_could_not_be_tested(tmp_path, monkeypatch):
+    """With 99 permutations one test can pass, and Bonferroni over 12 regions cannot."""
+    monkeypatch.chdir(tmp_path)
+    config = write_cohort(tmp_path, make_cohort(list("abcdef"), runs=1, frames=100))
+    people = pd.DataFrame({"subject": list("abcdef"), "age": [20, 45, 31, 62, 28, 50]})
+    people.to_csv("people.tsv", sep="\t", index=False)
+    config["data"]["participants"], config["inference"] = "people.tsv", {"permutations": 99}
+    config["models"] = {"age": {"test": "age", "measures": ["curl_share", "regions"]}}
+    axes = analyse(config).results.figure("model-age").axes
+    said = dict(title.split(":") for ax in axes if ":" in (title := ax.get_title("left")))
+    assert said["Regional divergence"].strip() == "not testable"
+    assert "significant" in said["Curl share"]
+
+
 def test_a_models_figure_has_a_full_panel_for_each_of_more_than_six_measures(studies):
     axes = [ax for ax in studies[0].figure("model-age").axes if ax.get_title("left")]
     assert len(axes) == len(MEASURES) > 6

@@ -147,6 +147,7 @@ def test_the_sentences_do_not_hide_a_loop_that_the_waves_took():
         text = " ".join(sentences([found]))
         assert ("before the waves were removed" in text) == before
         assert "leave too little to measure" in text
+        assert "no loop round a triangle was detected" in text
 
 
 def test_a_flow_on_one_edge_is_no_loop_and_noise_holds_the_level():

@@ -6,11 +6,13 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.text import Text
 
 import hodgeflow as hf
 from hodgeflow.errors import collect_warnings
 from hodgeflow.report.departures import departures
 from hodgeflow.report.facts import Facts
+from hodgeflow.report.pictures import lead_picture
 from hodgeflow.report.sensitivity import describe_comparison, describe_sensitivity
 from hodgeflow.study.answers import models
 from hodgeflow.study.design.effects import Effects
@@ -88,6 +90,22 @@ def test_a_correction_that_cannot_pass_is_told_once_with_the_flips_that_were_use
     assert "all 128 sign flips" in warning and "20,000" not in warning
     assert " ".join(repr(results).split()).count("impossible") == 1
     assert "None of the 12 regions could have been" in results.summary["findings"]["latency"][1]
+
+
+def test_a_sentence_does_not_report_a_null_result_where_nothing_could_pass():
+    found = Finding("", "", "curl", 0.1, 0.5, None, False, {"share": 0.1, "scope": "own"})
+    for kind in ("excess", "remainder", "repeats"):
+        assert "could" not in str(replace(found, kind=kind))
+        told = str(replace(found, kind=kind, caveats=tuple(USUAL.limits(2))))
+        assert "could not have been significant" in told and "p 0.5" in told
+
+
+def test_a_figure_does_not_report_a_null_result_where_nothing_could_pass(results):
+    surface, flows = results.figure("surface"), results.figure("flows")
+    titles = " ".join(text.get_text() for own in (surface, flows) for text in own.findobj(Text))
+    assert "Divergence: not testable" in titles and "Latency: not testable" in titles
+    assert f"by network: {results['group/networks']['significant'].sum()} significant" in titles
+    assert "No region could have been significant" in lead_picture(results)["caption"]
 
 
 def test_the_methods_tell_of_the_sensitivity_analysis_and_list_no_empty_departure(results):

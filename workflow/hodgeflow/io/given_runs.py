@@ -29,7 +29,7 @@ def given_data(
     elif isinstance(series, list | tuple) and {isinstance(r, Mapping) for r in series} == {True}:
         found = list(_by_run(series))
     else:
-        cause = "it needs series, a dict with each subject's runs or a list with a dict a run"
+        cause = "it needs series, a dict with each subject's runs or a list with a dict per run"
         raise InputError("analyse", cause, 'Give them as in series={"01": [run1, run2]}')
     for subject, run in found:
         if connectome is not None:

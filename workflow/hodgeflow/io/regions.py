@@ -213,7 +213,7 @@ def _numbers(
 
 def _check(table: pd.DataFrame, source: object) -> None:
     if table.empty:
-        raise InputError(source, "it lists no regions", "Give a row a region, in matrix order")
+        raise InputError(source, "it lists no regions", "Give a row per region, in matrix order")
     if unnamed := [i + 1 for i, name in enumerate(table["name"]) if not name]:
         raise InputError(source, f"region {listing(unnamed)} has no name", "Name every region")
     if header_key(last := table["name"].iloc[-1]) in ("total", "totals", "grandtotal", "sum"):

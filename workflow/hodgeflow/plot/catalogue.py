@@ -26,6 +26,7 @@ from hodgeflow.study.inference import Inference
 from hodgeflow.study.measures import MEASURES
 from hodgeflow.study.reader import Reader
 from hodgeflow.study.sentences import sentences
+from hodgeflow.study.table import can_be_significant
 
 
 def _test(results: Reader) -> str:
@@ -36,6 +37,16 @@ def _test(results: Reader) -> str:
 
 def _notes(results: Reader, *tables: str) -> list[str]:
     return list(dict.fromkeys(caveat.text for caveat in results.caveats(*tables)))
+
+
+def _untestable(results: Reader, *tables: str) -> list[str]:
+    """Those in which nothing could be significant, by their names within their folder."""
+    blocked = (name for name in tables if not can_be_significant(results.caveats(name)))
+    return [name.rpartition("/")[2] for name in blocked]
+
+
+def _testable(results: Reader, table: str) -> bool:
+    return not _untestable(results, table)
 
 
 def _eigenmodes(results: Reader) -> Figure:
@@ -53,12 +64,14 @@ def _flows(results: Reader) -> Figure:
     names = [f"group/{name}" for name in ("edges", "networks", "triplets")]
     edges, networks, triplets = (results[name] for name in names)
     notes = [*_notes(results, *names), f"Sign-flip tests: {_test(results)}."]
-    return flows_figure(results.regions, results.networks, edges, networks, triplets, notes)
+    given = results.regions, results.networks, edges, networks, triplets, notes
+    return flows_figure(*given, untestable=_untestable(results, *names))
 
 
 def _regions(results: Reader) -> Figure:
     given = results["group/regions"], _test(results), _notes(results, "group/regions")
-    return regions_figure(results.regions, results.networks, *given, brain=brain_of(results))
+    brain, testable = brain_of(results), _testable(results, "group/regions")
+    return regions_figure(results.regions, results.networks, *given, brain=brain, testable=testable)
 
 
 def _surface(results: Reader) -> Figure:
@@ -69,9 +82,8 @@ def _surface(results: Reader) -> Figure:
         maps = results["group/wave_maps"]
         waves = [(w, maps[maps["wave"] == w["wave"]]) for _, w in results["group/waves"].iterrows()]
     notes = _notes(results, *names, *["group/waves"] * bool(waves))
-    return surface_figure(
-        brain_of(results), results[names[0]], latency, waves, _test(results), notes
-    )
+    given = brain_of(results), results[names[0]], latency, waves, _test(results), notes
+    return surface_figure(*given, untestable=_untestable(results, *names))
 
 
 def _energy(results: Reader) -> Figure:
@@ -88,15 +100,17 @@ def _latency(results: Reader) -> Figure:
     lead = results["group/lead_matrix"].iloc[:, 1:].to_numpy(float)
     given = results["group/latency"], lead, _test(results), _notes(results, "group/latency")
     method = results.config.get("latency", {}).get("method", "edges")
-    return latency_figure(results.regions, results.networks, *given, method=method)
+    testable = _testable(results, "group/latency")
+    return latency_figure(
+        results.regions, results.networks, *given, method=method, testable=testable
+    )
 
 
 def _circulation(results: Reader) -> Figure:
     names = "group/circulation", "group/circulation_edges"
     overall, edges = (results[name] for name in names)
-    return circulation_figure(
-        results.regions, overall, edges, _test(results), _notes(results, *names)
-    )
+    given = results.regions, overall, edges, _test(results), _notes(results, *names)
+    return circulation_figure(*given, testable=_testable(results, names[1]))
 
 
 def _verdict(results: Reader) -> Figure:

@@ -1,6 +1,6 @@
 """The mean flow by pair of regions, network and triplet of networks: figure 7 of the paper."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 import pandas as pd
@@ -45,11 +45,14 @@ def flows_figure(
     networks_table: pd.DataFrame,
     triplets_table: pd.DataFrame,
     caveats: Sequence[str] = (),
+    *,
+    untestable: Collection[str] = (),
 ) -> Figure:
     """The gradient and curl parts as one matrix, the networks' divergence and the triplets' curl.
 
     As in the paper, a cell below the diagonal is positive when the gradient part flows from its row
     to its column, and the mirrored cell above is positive when the curl part flows the same way.
+    ``untestable`` has ``networks`` or ``triplets`` if nothing in that table could be significant.
     """
     rows = max(min(len(networks_table), MOST_NETWORKS), min(len(triplets_table), MOST_TRIPLETS))
     lower = 0.65 + 0.1 * max(rows, 8) if rows else 0.0
@@ -61,12 +64,16 @@ def flows_figure(
     if grid:
         left, right = figure.add_subfigure(grid[1]).subplots(1, 2)
         notes += _divergence(left, networks_table, colours) + _curl(right, triplets_table)
+        panel(
+            left, "b", "Divergence by network" + _passed(networks_table, "networks" in untestable)
+        )
+        panel(right, "c", "Curl by triplet" + _passed(triplets_table, "triplets" in untestable))
         tested = [table for table in (networks_table, triplets_table) if len(table)]
         errors = any(table["se"].notna().any() for table in tested)
         starred = any(significant(table).any() for table in tested)
         notes.append(
             ("Error bars are 3 standard errors." if errors else "One subject gives no error bars.")
-            + (" A star marks a significant mean." if starred else " No mean is significant.")
+            + " A star marks a significant mean." * starred
         )
     else:
         notes.append("Network divergence and triplet curl are left out: there are no networks.")
@@ -170,12 +177,13 @@ def _spread(centres: Floats, count: int) -> Floats:
     return np.clip(isotonic_regression(centres - steps).x, 0.5, count + 0.5 - steps[-1]) + steps
 
 
-def _passed(table: pd.DataFrame) -> str:
-    return f": {significant(table).sum() or 'none'} significant" if len(table) else ""
+def _passed(table: pd.DataFrame, untestable: bool) -> str:
+    if table.empty:
+        return ""
+    return ": not testable" if untestable else f": {significant(table).sum() or 'none'} significant"
 
 
 def _divergence(ax: Axes, table: pd.DataFrame, colours: dict[str, str]) -> list[str]:
-    panel(ax, "b", "Divergence by network" + _passed(table))
     if table.empty:
         blank(ax, "Left out: there are no networks.")
         return []
@@ -189,7 +197,6 @@ def _divergence(ax: Axes, table: pd.DataFrame, colours: dict[str, str]) -> list[
 
 
 def _curl(ax: Axes, table: pd.DataFrame) -> list[str]:
-    panel(ax, "c", "Curl by triplet" + _passed(table))
     if table.empty:
         blank(ax, "Left out: no triangle\njoins three different networks.")
         return []

@@ -1,6 +1,6 @@
 """The study's regional results on the cortex, a row a map."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from string import ascii_lowercase
 
 import numpy as np
@@ -15,6 +15,7 @@ from hodgeflow.plot.on_brain import HEIGHT, Brain
 from hodgeflow.plot.style import blank, footer, new_figure, panel, style
 
 DIVERGENCE = "← leads     mean divergence (products of z-scores)     follows →"
+_TABLES = {"Divergence": "regions", "Latency": "latency"}
 
 
 @style()
@@ -25,8 +26,13 @@ def surface_figure(
     waves: Sequence[tuple[pd.Series, pd.DataFrame]],
     test: str,
     caveats: Sequence[str] = (),
+    *,
+    untestable: Collection[str] = (),
 ) -> Figure:
-    """From group/regions.tsv, group/latency.tsv, and each wave's row and maps."""
+    """From group/regions.tsv, group/latency.tsv, and each wave's row and maps.
+
+    ``untestable`` has ``regions`` or ``latency`` if nothing in that table could be significant.
+    """
     if not brain.drawable:
         figure = new_figure(0.6)
         blank(figure.subplots(), "The brain views need an atlas or coordinates")
@@ -50,14 +56,17 @@ def surface_figure(
     for (title, table, factor, label), (place, letter) in zip(tested, places, strict=False):
         values, passed = table["mean"].to_numpy(float) * factor, significant(table)
         notes += brain.draw(place, values, passed, label)
-        found = f"{passed.sum():,} of {np.isfinite(values).sum():,} regions significant"
-        panel(
-            place.axes[0], letter, f"{title}: {found if passed.any() else 'no region significant'}"
-        )
+        notes += [f"{letter}: {note}" for note in brain.specks(passed)]
         if passed.any():
+            found = f"{passed.sum():,} of {np.isfinite(values).sum():,} regions significant"
             verdicts.append(f"Significant regions ({test}) have a black {brain.mark}.")
+        elif _TABLES[title] in untestable:
+            found = "not testable"
+            verdicts.append(f"No region's {title.lower()} could have been significant ({test}).")
         else:
+            found = "no region significant"
             verdicts.append(f"No region's {title.lower()} is significant ({test}).")
+        panel(place.axes[0], letter, f"{title}: {found}")
     for (wave, maps), (place, letter) in zip(waves, places, strict=False):
         values, cmap, norm, label = wave_timing(bool(wave["global"]), ordered(maps))
         notes += brain.draw(place, values, None, label, ScalarMappable(norm, cmap))

@@ -19,7 +19,7 @@ from hodgeflow.plot.brain import plot_brain_values
 from hodgeflow.plot.case_study import locate
 from hodgeflow.plot.style import DIVERGING, blank, symmetric_norm
 from hodgeflow.plot.surface import HEIGHT as HEIGHT
-from hodgeflow.plot.surface import colour_bar, draw_cortex
+from hodgeflow.plot.surface import colour_bar, draw_cortex, name_specks
 from hodgeflow.plot.views import Cortex, render_views
 from hodgeflow.study.reader import Reader
 from hodgeflow.study.stages.work import CORTEX, CORTEX_STATE
@@ -68,6 +68,12 @@ class Brain:
         """What a caption must say of a study that has no cortex."""
         return [] if self.cortex else [*filter(None, [self.why_not]), *locate(self.regions)[1]]
 
+    def specks(self, marked: ArrayLike) -> list[str]:
+        """What a caption must say of marked regions that can hardly be seen."""
+        if self.cortex is None:
+            return []
+        return name_specks(self.cortex, self.regions, np.asarray(marked, dtype=bool))
+
     def draw(
         self,
         place: SubFigure,
@@ -113,14 +119,14 @@ def brain_of(results: Reader) -> Brain:
 def on_brain(
     place: SubFigure, results: Reader, values: ArrayLike, marked: ArrayLike | None, label: str
 ) -> str:
-    """Draw a value a region, in the order of ``results.regions``, and give a note for the caption.
+    """Draw a value per region, in the order of ``results.regions``, and give a note for a caption.
 
     The views stand in a row, and ``place.axes[0]`` is the one to head with ``panel``.
     """
     brain = brain_of(results)
     notes = brain.draw(place, values, marked, label)
     if brain.drawable and marked is not None and np.any(marked):
-        notes.insert(0, f"Significant regions have a black {brain.mark}.")
+        notes[:0] = [f"Significant regions have a black {brain.mark}.", *brain.specks(marked)]
     return " ".join(notes)
 
 

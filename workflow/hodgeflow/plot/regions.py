@@ -39,6 +39,7 @@ def regions_figure(
     caveats: Sequence[str] = (),
     *,
     brain: Brain | None = None,
+    testable: bool = True,
 ) -> Figure:
     """Every region's z on the brain, then the significant ones alone, by network, and by name.
 
@@ -58,7 +59,7 @@ def regions_figure(
             f"marked by a black {brain.mark} or a star."
         )
     else:
-        verdict = f"No region is significant ({test})."
+        verdict = f"No region {'is' if testable else 'could have been'} significant ({test})."
 
     letters = iter("abcd")
     if not brain.drawable:
@@ -93,7 +94,7 @@ def regions_figure(
 
     meaning = "z is the mean divergence over its SD under sign flips; it is no t statistic."
     named = "The bars show the mean and its standard error, in products of z-scores, coloured by z."
-    footer(figure, [verdict, *caveats, *notes, meaning, named])
+    footer(figure, [verdict, *brain.specks(passed), *caveats, *notes, meaning, named])
     return figure
 
 

@@ -52,7 +52,7 @@ def plot_surface(
     norm: Normalize | None = None,
     cmap: str | Colormap | None = None,
 ) -> Figure:
-    """A value a region on lateral and medial views of both hemispheres.
+    """Draw a value per region on lateral and medial views of both hemispheres.
 
     Deep regions, and any others that these views do not show, are drawn beside them.
 
@@ -68,7 +68,7 @@ def plot_surface(
         ``"Schaefer-300"`` or ``"Schaefer-400"``. By default, whichever of those five the regions'
         names belong to. They, and the fs_LR mesh, are downloaded to resources/downloads once.
     regions : DataFrame, shape (regions, columns), optional
-        A table with a row a region, like ``Results.regions``: ``name`` as a column or as its index,
+        A row per region, like ``Results.regions``: ``name`` as a column or as its index,
         and optionally ``index``, ``network``, ``hemisphere`` and ``x``, ``y``, ``z`` in MNI
         millimetres. The parcels are checked against whichever it has.
     marked : array_like or Series of bool, shape (regions,), optional
@@ -124,6 +124,7 @@ def plot_surface(
     colours = ScalarMappable(norm or symmetric_norm(numbers), colormaps.get_cmap(cmap or DIVERGING))
     cortex = render_views(parcels, rows, table)
     footer(figure, draw_cortex(figure, cortex, table, numbers, rings, colours, label))
+    footer(figure, name_specks(cortex, table, rings))
     return figure
 
 
@@ -153,6 +154,15 @@ def draw_cortex(
     if label is not None:
         colour_bar(place, axes[: len(VIEWS)], colours, label)
     return notes
+
+
+def name_specks(cortex: Cortex, regions: pd.DataFrame, marked: Bools) -> list[str]:
+    """A note on the marked regions that a reader would overlook, if there are any."""
+    names = regions["name"][marked & cortex.specks(len(regions))]
+    told = (
+        f"These marked regions show only as specks, being small or in a fold: {listing(names, 20)}."
+    )
+    return [told] * bool(len(names))
 
 
 def colour_bar(place: Figure | SubFigure, axes: Any, colours: ScalarMappable, label: str) -> None:

@@ -21,6 +21,7 @@ OUTSIDE, BARE = -2, -1
 _SHAPE = (400, 540)  # 350 pixels an inch when four views share two journal columns
 _TILT = {"lateral": 0.0, "medial": np.radians(14)}  # from below, to show the ventral cortex
 _FEWEST_PIXELS = 40
+_SPECK = 400  # pixels: a square of 1.5 mm in print
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,14 @@ class Cortex:
 
     def shown(self, count: int) -> Bools:
         """Which of the ``count`` regions can be seen."""
-        return np.bincount(self.regions[self.regions >= 0], minlength=count) >= _FEWEST_PIXELS
+        return self._pixels(count) >= _FEWEST_PIXELS
+
+    def specks(self, count: int) -> Bools:
+        """Which of those that can be seen are too small to notice."""
+        return self.shown(count) & (self._pixels(count) < _SPECK)
+
+    def _pixels(self, count: int) -> Ints:
+        return np.bincount(self.regions[self.regions >= 0], minlength=count)
 
     @classmethod
     def from_arrays(cls, arrays: Mapping[str, Any]) -> "Cortex":

@@ -4,13 +4,16 @@ import base64
 from io import BytesIO
 from typing import Any
 
+import numpy as np
 from PIL import Image
 
+from hodgeflow.errors import listing
 from hodgeflow.plot.on_brain import brain_of
 from hodgeflow.plot.overview import overview_figure
 from hodgeflow.plot.style import render
 from hodgeflow.report.prose import paragraph
 from hodgeflow.study.reader import Reader
+from hodgeflow.study.table import can_be_significant
 
 WIDEST, _TALLEST = 1792, 16_000
 """In pixels: twice the width at which the page shows a figure, and what WebP can hold."""
@@ -34,12 +37,16 @@ def lead_picture(results: Reader) -> dict[str, Any] | None:
         return None
     marked = table["significant"].eq(True).to_numpy(bool)
     figure = overview_figure(brain, table["mean"].to_numpy(float), marked)
-    hidden = int((~brain.cortex.shown(len(table))).sum()) if brain.cortex else 0
+    hidden = ~brain.cortex.shown(len(table)) if brain.cortex else np.zeros(len(table), bool)
+    missed = table["region"][marked & hidden]
+    verb = "is" if can_be_significant(results.caveats("group/regions")) else "could have been"
     caption = paragraph(
         "The group's mean divergence, not thresholded.",
         f"Significant regions ({marked.sum():,} of {len(table):,}) have a black {brain.mark}."
         if marked.any()
-        else "No region is significant under the study's correction.",
-        hidden and f"These views hide {hidden:,} of the regions.",
+        else f"No region {verb} significant under the study's correction.",
+        bool(hidden.any()) and f"These views hide {hidden.sum():,} of the regions.",
+        len(missed) and f"Of those, these are significant: {listing(missed)}.",
+        *brain.specks(marked),
     )
     return {"picture": picture(render(figure, ".png")), "caption": caption}

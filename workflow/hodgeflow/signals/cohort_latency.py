@@ -28,7 +28,7 @@ class Latencies:
     se: Floats
     """The standard error of each, from its subject's own frames."""
     mean: Floats
-    """Over subjects, a value a region."""
+    """Over subjects, a value per region."""
     low: Floats
     """The lower end of the mean's 95% interval; NaN for fewer than two subjects."""
     high: Floats

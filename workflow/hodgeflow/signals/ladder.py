@@ -7,9 +7,9 @@ regressed out, adds a term of rank 2, which a projection Q on both sides removes
 
     Q (Im S + ΦC − CΦ) Q ≈ 0
 
-by least squares over all pairs of regions: first with one delay a region, then with a free phase in
-each window of the band, then with waves as well. The group's fit is repeated until it settles. Each
-subject then gets one more step of its own, which also takes out the group's error of estimation.
+by least squares over all pairs of regions: first with one delay per region, then with a free phase
+in each window of the band, then with waves as well. The group's fit is repeated until it settles.
+Each subject then gets one more step of its own, which also takes out the error of the group's fit.
 
 A loop round a triangle has rank 2 as well. What tells it from a wave is its extent, so the waves
 are fitted to a remainder whose largest entries are clipped: a few pairs cannot make one.

@@ -67,7 +67,7 @@ class Latency:
     """One subject's latencies, and the flow that they leave."""
 
     seconds: Floats
-    """A value a region, positive for late, with mean zero; NaN where too weakly coupled."""
+    """A value per region, positive for late, with mean zero; NaN where too weakly coupled."""
     residual: Floats
     """The mean flow after each region is shifted by its latency; 0 where an end has none."""
     se: Floats | None = None

@@ -95,7 +95,7 @@ class Circulation:
                 f"{self.detectable:.3g}, and a verdict of no needs {RULED_OUT:g}"
             )
         if self.energy[-1] > max(UNEXPLAINED * self.energy[0], 3 * self.se[-1]):
-            return "part of the flow is unexplained, but it goes round no triangle"
+            return "part of the flow is unexplained, although no loop round a triangle was detected"
         return ""
 
     @property

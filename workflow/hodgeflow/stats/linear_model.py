@@ -114,7 +114,7 @@ def linear_model(
     )
     x = finite(predictor, "predictor")
     if x.ndim != 1:
-        raise ValueError(f"predictor must hold one number a subject, not have shape {x.shape}")
+        raise ValueError(f"predictor must hold one number per subject, not have shape {x.shape}")
     null = engine.null_of(
         x[:, None], covariates, blocks, permutations, seed, equal_variance, strata
     )

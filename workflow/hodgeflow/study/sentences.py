@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import groupby
 
 from hodgeflow.report.prose import count, series
-from hodgeflow.study.table import Finding
+from hodgeflow.study.table import Finding, can_be_significant
 from hodgeflow.study.wave_sentences import WAVE_KINDS
 from hodgeflow.study.wording import number, size, verdict
 
@@ -44,6 +44,10 @@ def _excess(found: Finding) -> str:
         return "The curl share could not be compared with that of the surrogates."
     does = "differs" if found.significant else "does not differ significantly"
     numbers = f"{number(found.estimate, sign=True)}, {_test(found)}"
+    if not can_be_significant(found.caveats):
+        return (
+            f"The curl share's excess over surrogates could not have been significant ({numbers})."
+        )
     return f"The curl share {does} from that of the surrogates ({numbers})."
 
 
@@ -119,6 +123,11 @@ def _repeats(parts: Findings) -> Iterator[str]:
         if told[True]:
             rest = f", but not significantly in {series(told[False], 'or')}" if told[False] else ""
             yield f"{between[scope]}, the mean flow repeats in {series(told[True])}{rest}."
+        elif not can_be_significant(parts[0].caveats):
+            yield (
+                f"{between[scope]}, a repetition of the mean flow could not have been significant "
+                f"in {series(told[False], 'or')}."
+            )
         else:
             parts_told = series(told[False], "or")
             yield f"{between[scope]}, the mean flow does not repeat significantly in {parts_told}."
@@ -132,6 +141,11 @@ def _remainder(found: Finding) -> str:
     share = found.details["share"] or 0
     part = f", {100 * share:.2g}% of the flow's" * (0 < share < 0.995)
     numbers = f"{number(found.estimate or 0)}{part}"
+    if not can_be_significant(found.caveats):
+        return (
+            "With each region shifted by its latency, the flow that is left could not have been "
+            f"significant (shared energy {numbers}; {_test(found)})."
+        )
     if not found.significant:
         return (
             "With each region shifted by its latency, no significant flow is left (shared energy "
@@ -163,8 +177,8 @@ def _circulation(findings: Findings) -> Iterator[str]:
         )
     elif told["verdict"] == "no":
         yield (
-            f"Circulation: no. After {beyond}, the flow goes round no triangle; this cohort would "
-            f"probably have shown a loop of size {told['detectable']:.2g} on a typical one."
+            f"Circulation: no. After {beyond}, no loop round a triangle was detected; this cohort "
+            f"would probably have shown a loop of size {told['detectable']:.2g} on a typical one."
         )
     else:
         yield f"Circulation: undecided, because {told['doubt']}."

@@ -1,7 +1,7 @@
 """A result table, with what its columns mean, what it found and what limits it."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any, Literal, Self
 
@@ -36,6 +36,11 @@ class Caveat:
 
     def __str__(self) -> str:
         return f"{self.text} {self.remedy}".strip()
+
+
+def can_be_significant(caveats: Iterable[Caveat]) -> bool:
+    """Whether any data could have made a row significant, in a table with these caveats."""
+    return all(own.kind != "unreachable" and own.effect != "voids" for own in caveats)
 
 
 @dataclass(frozen=True)

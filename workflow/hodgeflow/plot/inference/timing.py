@@ -51,8 +51,9 @@ def latency_figure(
     caveats: Sequence[str] = (),
     *,
     method: str = "edges",
+    testable: bool = True,
 ) -> Figure:
-    """``latency`` and ``lead`` have a row a region, in the order of ``regions``."""
+    """``latency`` and ``lead`` have a row per region, in the order of ``regions``."""
     factor, axis = time_axis(latency["mean"], "latency")
     times, passed = factor * latency["mean"].to_numpy(float), significant(latency)
     norm, timed = symmetric_norm(times), np.isfinite(times)
@@ -98,13 +99,13 @@ def latency_figure(
     panel(left, next(letters), "Latency of each region")
     _matrix(right, lead, row, labels)
     panel(right, next(letters), "Lead matrix")
+    found = f"{passed.sum():,} differ significantly from the regions' mean ({test}; black rings)."
     verdict = (
         f"{timed.sum():,} of {len(timed):,} regions have a latency by the method {method}; "
-        f"{passed.sum():,} differ significantly from the regions' mean ({test}; black rings)."
-        + " Grey lines are 95% intervals, uncorrected."
-        * intervals
+        + (found if testable else f"none could have been significant ({test}).")
+        + " Grey lines are 95% intervals, uncorrected." * intervals
     )
-    footer(figure, [verdict, *caveats, *notes, "A latency in BOLD may be vascular."])
+    footer(figure, [verdict, *caveats, *notes])
     return figure
 
 
@@ -131,6 +132,8 @@ def circulation_figure(
     edges: pd.DataFrame,
     test: str,
     caveats: Sequence[str] = (),
+    *,
+    testable: bool = True,
 ) -> Figure:
     row, passed = circulation.iloc[0], significant(edges)
     xyz, notes = locate(regions)
@@ -153,14 +156,15 @@ def circulation_figure(
     axes[1].scatter(flow[passed], left[passed], 9, KIND_COLOURS["curl"], linewidths=0)
     axes[1].axhline(0, color=INK, linewidth=0.6)
     axes[1].set(xlabel="Size of the mean flow", ylabel="Flow left, in its direction")
-    panel(axes[1], "b", "A dot an edge")
+    panel(axes[1], "b", "A dot per edge")
     if xyz is not None:
         ends = np.column_stack([rows_of(edges[end], regions) for end in ("source", "target")])
         plot_brain_flow(xyz, ends, edges["mean"], axes[2], colour=MUTED, most=MOST_ARROWS)
         panel(axes[2], "c", "What remains")
-    verdict = (
-        "Delays alone leave no flow once each region is shifted by its latency. "
+    verdict = "Delays alone leave no flow once each region is shifted by its latency. " + (
         f"Significant edges ({test}; orange in b): {passed.sum():,} of {len(edges):,}."
+        if testable
+        else f"No edge could have been significant ({test})."
     )
     footer(figure, [*[verdict] * (not row["global_regressed"]), *caveats, *notes])
     return figure

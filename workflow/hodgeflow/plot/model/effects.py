@@ -60,6 +60,8 @@ class Forest:
     """The model's own measures. A control that is one of them brings its clearest places too."""
     contrasts: pd.DataFrame | None = None
     """Of an F test: the first measure's rows of contrasts.tsv."""
+    untestable: Collection[str] = ()
+    """The tables in which nothing could be significant."""
 
     @cached_property
     def rows(self) -> pd.Index:
@@ -83,12 +85,13 @@ class Forest:
         for ax, (name, table) in zip(axes, self.tables.items(), strict=False):
             title = MEASURES[name].meaning.capitalize()
             title = title.replace("Network zero-lag", "Network") if len(axes) > 3 else title
-            _title(ax, title, table, name in self.asked, len(axes) > 2)
+            _title(ax, title, self._count(name, table), name in self.asked, len(axes) > 2)
             names = short_places(first, self.rows) if ax is axes[0] else []
             label = "Partial η²" if "F" in table else effect_label(name, slope)
             _forest(ax, table.loc[self.rows], names, label)
         if self.contrasts is not None:
-            _title(axes[-1], "Clearest pair", self.contrasts, True, len(axes) > 2)
+            count = self._count("contrasts", self.contrasts)
+            _title(axes[-1], "Clearest pair", count, True, len(axes) > 2)
             best = self.contrasts.loc[ranked(self.contrasts)]
             # contrasts.tsv has all places in the measure's order, once for each pair.
             best = best.groupby(best.index % max(len(first), 1)).head(1)
@@ -97,11 +100,19 @@ class Forest:
             _forest(axes[-1], best, pairs, effect_label(measure, slope))
             axes[-1].tick_params(axis="y", labelleft=False, labelright=True)
 
+    def _count(self, name: str, table: pd.DataFrame) -> str:
+        found, tested = int(significant(table).sum()), len(ranked(table))
+        if not tested:
+            return ""
+        if name in self.untestable and not found:
+            return "not testable"
+        return (
+            f"{found:,} of {tested:,} " if len(table) > 1 else "not " * (not found)
+        ) + "significant"
 
-def _title(ax: Axes, title: str, table: pd.DataFrame, own: bool, narrow: bool) -> None:
-    found, tested = int(significant(table).sum()), len(ranked(table))
-    count = f"{found:,} of {tested:,} " if len(table) > 1 else "not " * (not found)
-    title += (":\n" if narrow else ": ") + f"{count}significant" if tested else ""
+
+def _title(ax: Axes, title: str, count: str, own: bool, narrow: bool) -> None:
+    title += (":\n" if narrow else ": ") + count if count else ""
     ax.set_title(title, loc="left", fontsize=6.5, color=INK if own else MUTED, pad=3)
 
 

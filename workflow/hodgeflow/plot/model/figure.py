@@ -21,7 +21,7 @@ from hodgeflow.study.inference import ACROSS, Inference
 from hodgeflow.study.measures import MEASURES
 from hodgeflow.study.reader import Reader
 from hodgeflow.study.sentences import sentences
-from hodgeflow.study.table import Finding
+from hodgeflow.study.table import Finding, can_be_significant
 
 
 class _Part(NamedTuple):
@@ -46,6 +46,12 @@ class _Model:
     @cached_property
     def tests(self) -> Mapping[str, pd.DataFrame]:
         return {name: table for name in MEASURES if (table := self.table(name)) is not None}
+
+    @cached_property
+    def untestable(self) -> list[str]:
+        """The measures in which nothing could be significant."""
+        caveats = {name: self.results.caveats(f"models/{self.name}/{name}") for name in self.tests}
+        return [name for name, own in caveats.items() if not can_be_significant(own)]
 
     @cached_property
     def asked(self) -> list[str]:
@@ -136,6 +142,8 @@ def _subjects(model: _Model) -> Iterator[_Part]:
             p = row[inference.deciding(row.columns)].iloc[0]
             where = short_places(test, row.index)[0] if "measure" not in test else ""
             verdict = f"p = {p:.2g}, {'not ' * (not significant(row)[0])}significant"
+            if name in model.untestable:
+                verdict = "not testable"
             ax.set_title("\n".join([*wrap(where, inches + 0.1, 6.5), verdict]), size=6.5, pad=3)
             label = measure.meaning.capitalize() + f" ({measure.symbol})" * bool(measure.symbol)
             ax.set_ylabel("\n".join(wrap(label, 1.3, 7)), labelpad=2)
@@ -187,6 +195,7 @@ def _brain(model: _Model) -> Iterator[_Part]:
         return f"the effect on {meaning} in each {kind}, significant or not.{shared} {note}"
 
     count = f"{significant(tests).sum():,} of {len(ranked(tests)):,} {kind}s significant"
+    count = "not testable" if name in model.untestable else count
     yield _Part(f"Effect on {meaning}: {count}", HEIGHT, draw)
 
 
@@ -215,7 +224,13 @@ def _effects(model: _Model) -> Iterator[_Part]:
         pairs = None
         if contrasts is not None:
             pairs = contrasts[contrasts["measure"] == name].reset_index(drop=True)
-        forest = Forest(tables, model.asked, pairs)
+        unpaired = any(
+            not own.details.get("reachable", True)
+            for own in model.findings
+            if own.kind == "pairwise" and own.details["meaning"] == MEASURES[name].meaning
+        )
+        blocked = [*model.untestable, *["contrasts"] * unpaired]
+        forest = Forest(tables, model.asked, pairs, blocked)
 
         def draw(place: SubFigure, forest: Forest = forest) -> str:
             forest.draw(place, model.slope)

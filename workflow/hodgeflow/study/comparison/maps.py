@@ -121,7 +121,9 @@ def of_table(path: str) -> Source:
             values = parse_rows(rows, f"{path}, column {column}")[:, 0]
             maps[column] = Map(pd.Series(np.where(np.isfinite(values), values, np.nan), keys))
     if not maps:
-        raise InputError(path, "it has no column of numbers", "Add a column with a value a region")
+        raise InputError(
+            path, "it has no column of numbers", "Add a column with a value per region"
+        )
     return Source(path, pd.DataFrame({"name": names}, keys), names, maps)
 
 

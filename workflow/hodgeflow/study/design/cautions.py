@@ -24,8 +24,8 @@ def cautions(question: Question, design: Design, runs: pd.DataFrame | None) -> I
     if not design.between and question.covariates:
         text = (
             f"{start}, {listing(question.covariates)} cannot affect the estimate: a covariate has "
-            "one value a subject, and the estimate is the mean within subjects at the covariates' "
-            "mean. Only the interval and p change."
+            "one value per subject, and the estimate is the mean within subjects at the "
+            "covariates' mean. Only the interval and p change."
         )
         remedy = f"To ask whether the change depends on one, test [{question.terms[0]}, that one]."
         yield Caveat("design", text, remedy, warns=True)

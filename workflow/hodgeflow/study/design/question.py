@@ -130,7 +130,7 @@ def participants(
     if absent := [column for column in needed if column not in table]:
         if not data["participants"]:
             cause = f"it uses {listing(absent)}, but data.participants is not set"
-            raise InputError(source, cause, "Name a table with a row a subject")
+            raise InputError(source, cause, "Name a table with a row per subject")
         cause = f"{source} uses {listing(absent)}, but the columns are {listing(table.cells, 30)}"
         raise InputError(table.source, cause, "Correct the name")
     return table

@@ -18,7 +18,7 @@ from hodgeflow.study.stages import loading
 from hodgeflow.study.stages.cells import cell_table
 from hodgeflow.study.stages.waves import wave_tables
 from hodgeflow.study.stages.work import FLOWS, SUMS, TIMING, Work
-from hodgeflow.study.table import Caveat, Finding, Table, by_subject
+from hodgeflow.study.table import Caveat, Finding, Table, by_subject, can_be_significant
 
 _ENERGY = {
     "subject": "The subject",
@@ -133,7 +133,7 @@ def _count(
         "places": len(rows) - untested,
         "test": str(inference),
         "correction": inference.correction,
-        "reachable": all(caveat.kind != "unreachable" for caveat in caveats),
+        "reachable": can_be_significant(caveats),
         "sides": _significant(rows, inference),
         "maxt": None,
     }
