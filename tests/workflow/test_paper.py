@@ -38,13 +38,14 @@ def test_all_eight_figures(tmp_path):
     assert done.returncode == 0, done.stderr
 
     figures = tmp_path / "my results" / "figures"
-    names = {f"figure{n}.{kind}" for n in range(1, 9) for kind in ("png", "pdf")}
+    names = {f"figure{n}.{kind}" for n in range(1, 9) for kind in ("png", "pdf", "txt")}
     assert {path.name for path in (figures / "paper").iterdir()} == names
     for n in range(1, 6):
         assert (figures / f"paper/figure{n}.pdf").read_bytes().startswith(b"%PDF")
         assert (imread(figures / f"paper/figure{n}.png")[..., :3] < 0.9).mean() > 0.02
+        assert (figures / f"paper/figure{n}.txt").read_text().strip()
     for n, name in {6: "eigenmodes", 7: "flows", 8: "regions"}.items():
-        for kind in ("png", "pdf"):
+        for kind in ("png", "pdf", "txt"):
             own = (figures / f"{name}.{kind}").read_bytes()
             assert (figures / f"paper/figure{n}.{kind}").read_bytes() == own
 
