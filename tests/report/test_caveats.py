@@ -54,6 +54,11 @@ def test_in_the_caption_of_every_timing_figure(studies, name):
     assert studies[0].figure(name).caption.count(CAVEAT) == 1
 
 
+@pytest.mark.parametrize("name", ["latency", "surface"])
+def test_a_figure_of_latencies_says_once_that_they_may_be_vascular(studies, name):
+    assert studies[1].figure(name).caption.count("may be vascular") == 1
+
+
 def test_on_the_console_once_with_its_mark_on_each_timing_answer(studies, tmp_path, capsys):
     studies[0].save(tmp_path)
     (tmp_path / "report.html").touch()  # a run tells its findings if it made its report anew

@@ -141,7 +141,8 @@ def quality_table(
         if doubt_runs and z is not None and z < CHANCE_Z and not named:
             warn(
                 f"{record['timeseries']}: Structure and function correlate no better than under "
-                "shuffled regions. Check that connectome and time series have the same order."
+                "shuffled regions. A noisy run can do this, and so can regions in another order "
+                "than the connectome's: check how this file was made."
             )
     counts = dict.fromkeys(("frames_analysed", "evoked_regressors"), "Int64")
     return Table(pd.DataFrame(records)[list(QUALITY)].astype(counts), QUALITY)

@@ -161,7 +161,7 @@ def circulation_figure(
         ends = np.column_stack([rows_of(edges[end], regions) for end in ("source", "target")])
         plot_brain_flow(xyz, ends, edges["mean"], axes[2], colour=MUTED, most=MOST_ARROWS)
         panel(axes[2], "c", "What remains")
-    verdict = "Delays alone leave no flow once each region is shifted by its latency. " + (
+    verdict = (
         f"Significant edges ({test}; orange in b): {passed.sum():,} of {len(edges):,}."
         if testable
         else f"No edge could have been significant ({test})."
