@@ -101,7 +101,7 @@ def test_a_planted_leader_is_named(config):
     result = analyse(config)
     assert result.regions["mean"][0] < 0
     assert told(result)["regions"][0].startswith(
-        "No region leads significantly; R0 has the lowest mean"
+        "Whether any region leads could not be tested; R0 has the lowest mean"
     )
 
 

@@ -100,6 +100,26 @@ def test_a_sentence_does_not_report_a_null_result_where_nothing_could_pass():
         assert "could not have been significant" in told and "p 0.5" in told
 
 
+@pytest.mark.parametrize(
+    ("kind", "null"),
+    [("leaders", "No region follows"), ("loop", "No triplet has"), ("control", "no effect is")],
+)
+def test_a_place_or_control_that_could_not_pass_is_told_as_untested(kind, null):
+    details = {"z": 1, "triangles": 1, "model": "m", "measure": "curl_share", "places": 0}
+    details |= {"ci_low": 0, "ci_high": 1}
+    found = Finding("regions", kind, "A", 0.1, 0.5, "bonferroni", False, details)
+    assert null in str(found)
+    told = str(replace(found, caveats=tuple(USUAL.limits(2))))
+    assert "could not be tested" in told and null not in told
+
+
+@pytest.mark.parametrize(("draws", "phrase"), [(9, "none could have been"), (99, "no edge passes")])
+def test_clusters_that_could_not_pass_are_no_null_result(draws, phrase):
+    effects = two_groups({"edges": np.tile(NOISE, 3)}, replace(USUAL, permutations=draws))
+    effects.table(MEASURES["edges"])
+    assert phrase in str(effects.clusters(0.001, ())[0].findings[0])
+
+
 def test_a_figure_does_not_report_a_null_result_where_nothing_could_pass(results):
     surface, flows = results.figure("surface"), results.figure("flows")
     titles = " ".join(text.get_text() for own in (surface, flows) for text in own.findobj(Text))
@@ -150,15 +170,19 @@ def test_latencies_of_milliseconds_keep_their_digits():
     assert "from -0.0042 s in A" in told("network_latency", NOISE / 1e4 + 0.0042 * SIDES)[1]
 
 
+def two_groups(values, inference):
+    groups = {str(i): "ab"[i // 12] for i in range(24)}
+    design = Design(list(groups), [Term("group", groups, ["a", "b"])], {}, None, True)
+    return Effects("m", design, Sample(DOMAIN, MEASURES, values.__getitem__, values), inference)
+
+
 def answer(asked, inference=USUAL, caveats=(), **planted):
     """Of two groups of 12, with each planted effect at the measure's first place."""
     values = {}
     for name in with_controls(asked):
         first = np.arange(len(MEASURES[name].places(DOMAIN))) == 0
         values[name] = NOISE + GROUP * planted.get(name, 0) * first
-    groups = {str(i): "ab"[i // 12] for i in range(24)}
-    design = Design(list(groups), [Term("group", groups, ["a", "b"])], {}, None, True)
-    effects = Effects("m", design, Sample(DOMAIN, MEASURES, values.__getitem__, values), inference)
+    effects = two_groups(values, inference)
     tables = {name: effects.table(MEASURES[name], caveats) for name in values}
     overview = overview_table(asked, tables, effects)
     details = {"subjects": 24, "contrast": "b minus a", "terms": ["group"]}

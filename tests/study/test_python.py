@@ -127,7 +127,7 @@ def test_findings_are_their_tables_numbers_with_their_caveats(cohort):
     assert (leader.what, leader.estimate, leader.p) == ("R0", row["mean"], row["p_bonferroni"])
     assert (leader.correction, leader.significant) == ("bonferroni", False)
     assert [caveat.kind for caveat in leader.caveats] == ["slice_timing", "unreachable"]
-    assert str(leader).startswith("No region leads significantly; R0 has")
+    assert str(leader).startswith("Whether any region leads could not be tested; R0 has")
 
 
 def test_the_display_keeps_names_as_text(cohort):

@@ -68,8 +68,10 @@ def _leaders(ends: Findings) -> Iterator[str]:
         told = f"{end.what} has the {side} mean divergence ({_numbers(end)})."
         if end.significant:
             yield f"Of the {noun}s that {verb} significantly, {told}"
-        else:
+        elif can_be_significant(end.caveats):
             yield f"No {noun} {verb}s significantly; {told}"
+        else:
+            yield f"Whether any {noun} {verb}s could not be tested; {told}"
 
 
 def _loop(found: Finding) -> str:
@@ -77,7 +79,10 @@ def _loop(found: Finding) -> str:
     told = found.details
     numbers = f"{_numbers(found)}; it rests on {count(told['triangles'], 'triangle')}"
     if not found.significant:
-        return f"No triplet has a significant curl; {found.what} has the largest |z| ({numbers})."
+        start = "No triplet has a significant curl"
+        if not can_be_significant(found.caveats):
+            start = "Whether any triplet has a curl could not be tested"
+        return f"{start}; {found.what} has the largest |z| ({numbers})."
     way = " → ".join(told["corners"][:: -1 if (found.estimate or 0) < 0 else 1])
     turned = f" Its sign is negative, so the flow runs {way}." * (way != found.what)
     return (
@@ -276,8 +281,8 @@ def _untested(found: Finding) -> str:
 
 def _excess_control(found: Finding) -> str:
     numbers, share = f"({_size(found)})", found.details["places"]
-    if found.significant is None:
-        return "its excess over surrogates with no lead-lag could not be tested"
+    if found.significant is None or not can_be_significant(found.caveats):
+        return "the curl share's excess over surrogates with no lead-lag could not be tested"
     if share and found.significant and found.details["opposed"]:
         return f"the curl share's excess over surrogates moves the opposite way {numbers}"
     if share and found.significant:
@@ -315,6 +320,8 @@ def _controls(controls: Findings) -> Iterator[str]:
 def _clusters(found: Finding) -> str:
     told = found.details
     start = f"{told['model']}, clusters of edges with p below {told['threshold']:g}"
+    if not told.get("reachable", True):
+        return f"{start}: none could have been significant, whatever the data."
     if not told["clusters"]:
         return f"{start}: no edge passes."
     return (

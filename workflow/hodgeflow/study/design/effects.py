@@ -210,6 +210,7 @@ class Effects:
         table = self.inference.decide(frame, _CLUSTERS, caveats)
         details = {"model": self.model, "threshold": threshold, "clusters": len(frame)}
         details |= {"significant": table.frame["significant"].sum()}
+        details |= {"reachable": self.reachable("clusters", 1)}
         finding = Finding("models", "clusters", details=details)
         if len(frame):
             details["regions"], row = regions[0], table.frame.iloc[0]
