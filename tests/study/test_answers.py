@@ -228,6 +228,21 @@ def test_a_model_that_cannot_pass_is_not_testable_and_gives_max_t():
     assert found.status == "not testable" and "max-T p 0.025" in found.sentence
 
 
+@pytest.mark.parametrize(
+    ("coupling", "latency", "doubted"), [(0, 0, False), (5, 0, True), (5, 5, False)]
+)
+def test_the_result_under_max_t_allows_for_the_controls_too(coupling, latency, doubted):
+    planted = {"networks": 5, "network_coupling": coupling, "network_latency": latency}
+    found, _ = answer(["networks"], replace(USUAL, permutations=39), **planted)
+    assert found.status == "not testable" and "Under max-T, there was an effect" in found.sentence
+    assert ("zero-lag coupling alone" in found.sentence) == doubted
+
+
+def test_a_latency_that_nobody_has_is_no_null_result():
+    found, _ = answer(["networks"], networks=3, network_coupling=3, network_latency=np.nan)
+    assert "while latency could not be tested" in found.sentence
+
+
 def test_a_confound_outranks_a_doubt():
     caveats = [Caveat("slice_timing", "Unknown."), Caveat("confound", "Site.", warns=True)]
     assert answer(["triplets"], caveats=caveats, triplets=3)[0].caveat == "Site."

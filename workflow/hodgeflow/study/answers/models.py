@@ -15,6 +15,7 @@ _PRODUCT = Caveat(
     "A flow is a delay times a coupling, so an effect on it need not be one on timing.",
 )
 _VASCULAR = Caveat("vascular", "An effect on the BOLD signal may be vascular and not neural.")
+_SAID = {True: "changed too", False: "showed no significant effect", None: "could not be tested"}
 
 
 def answer(heading: Finding, findings: Sequence[Finding]) -> Answer:
@@ -109,9 +110,8 @@ def _controls(row: Finding) -> str:
         return ""
     if row.details["measure"] == "curl_share":
         return "The curl share's excess over surrogates with no lead-lag changed too."
-    said = {True: "changed too", False: "showed no significant effect", None: "could not be tested"}
     told = series(
-        f"{own.what.removeprefix('network ')} {said[own.significant]}" for own in controls
+        f"{own.what.removeprefix('network ')} {_SAID[own.significant]}" for own in controls
     )
     more = row.details["explained_places"]
     others = f"; in {count(more, 'other')}, coupling alone may explain the effect" * bool(more)
@@ -121,7 +121,8 @@ def _controls(row: Finding) -> str:
 def _explained(row: Finding) -> str:
     start = f"An effect on {_effect(row)} may come from zero-lag coupling"
     if row.details["measure"] != "curl_share":
-        return f"{start} alone, which changed there while latency showed no significant effect."
+        latency = _SAID[_control_findings(row)[0].significant]
+        return f"{start} alone, which changed there while latency {latency}."
     (excess,) = _control_findings(row)
     if excess.significant is None or excess.estimate is None:
         return f"{start} and spectra alone, since its excess over surrogates could not be tested."
@@ -141,7 +142,8 @@ def _alone(row: Finding, measures: int) -> str:
 
 def _maxt(row: Finding) -> str:
     p = number(row.details["p_maxt_across_measures"])
-    return f"Under max-T, there was one on {_where(row)} ({_size(row)}, max-T p {p})."
+    doubt = ", which may come from zero-lag coupling alone" * row.details.get("maxt_explained", 0)
+    return f"Under max-T, there was an effect on {_where(row)} ({_size(row)}, max-T p {p}){doubt}."
 
 
 def _correction(correction: str, measures: int) -> str:

@@ -55,17 +55,17 @@ def _across(frame: pd.DataFrame, table: Table, inference: Inference, rows: int) 
     return inference.decide(frame, {}, table.caveats).frame
 
 
-def _explained(measure: Measure, tables: Mapping[str, Table]) -> pd.Series:
+def _explained(measure: Measure, frames: Mapping[str, pd.DataFrame]) -> pd.Series:
     """Where the controls put an effect down to zero-lag coupling."""
-    frame = tables[measure.name].frame
+    frame = frames[measure.name]
     if measure.name == "curl_share":
-        excess = tables["curl_excess"].frame
+        excess = frames["curl_excess"]
         opposed = "t" in frame and excess["t"] * frame["t"] < 0
         return ~excess["significant"] | opposed
     found = dict.fromkeys((True, False), pd.Series(False, frame.index))
     for name in measure.controls:
         timed = MEASURES[name].timed
-        found[timed] = found[timed] | tables[name].frame["significant"]
+        found[timed] = found[timed] | frames[name]["significant"]
     return found[False] & ~found[True]
 
 
@@ -90,12 +90,17 @@ def _row(
         label, explained = frame.index[0], pd.Series(False, frame.index)
         row |= {"place": "cluster 1", "estimate": frame["edges"][label]}
     else:
-        explained = _explained(measure, tables) & frame["significant"]
+        frames = {own: tables[own].frame for own in (name, *measure.controls)}
+        explained = _explained(measure, frames) & frame["significant"]
         counting = frame["significant"] & ~explained
         label = clearest(frame[counting] if counting.any() else frame)
         size = "estimate" if "t" in frame else "partial_eta2"
         row |= {"place": place_names(frame)[label], "estimate": frame[size][label]}
         row |= numbers(frame.loc[label])
+        by_maxt = {
+            key: _across(own, tables[key], maxt, effects.across or 1) for key, own in frames.items()
+        }
+        details["maxt_explained"] = _explained(measure, by_maxt)[label]
         details["controls"] = [
             _control(MEASURES[own], tables[own].frame.loc[label], size, inference)
             for own in measure.controls
