@@ -14,7 +14,7 @@ from hodgeflow.report.departures import departures
 from hodgeflow.report.facts import Facts
 from hodgeflow.report.pictures import lead_picture
 from hodgeflow.report.sensitivity import describe_comparison, describe_sensitivity
-from hodgeflow.study.answers import models
+from hodgeflow.study.answers import answers, models
 from hodgeflow.study.design.effects import Effects
 from hodgeflow.study.design.overview import overview_table
 from hodgeflow.study.design.question import with_controls
@@ -78,11 +78,20 @@ def test_every_number_of_the_answers_is_that_of_its_table(results):
     doubt = results.notes("group/verdict")[1][0].details["doubt"]
     assert (loops["status"], numbers(loops["sentence"])) == ("not testable", numbers(doubt))
     row, sd = results["group/curl_share"].iloc[0], results["subjects/energy"]["curl_share"].std()
-    wanted = [7, *np.round([row["curl_share"], sd, row["curl_share_null"]], 2)]
+    wanted = [7, *np.round([row["curl_share"], sd, row["curl_share_null"]], 3)]
     assert numbers(share["sentence"]) == wanted + rounded(row["excess"], row["p"])
     assert (share["status"] == "supported") == row["significant"]
     assert "regional delays also make" in waves["sentence"]
     assert "uncorrected p" in share["sentence"] and "uncorrected p" in waves["sentence"]
+
+
+@pytest.mark.parametrize("passes", [(True, False), (False, True)])
+def test_only_significant_waves_are_counted_in_the_answer(results, passes):
+    wave = next(found for found in results.findings if found.kind == "wave")
+    others = [found for found in results.findings if found.kind != "wave"]
+    waves = [replace(wave, significant=own, estimate=0.5 if own else 0.2) for own in passes]
+    found = answers([*others, *waves])[2]
+    assert found.status == "supported" and "confirmed 1 wave. It held 50%" in found.sentence
 
 
 def test_a_correction_that_cannot_pass_is_told_once_with_the_flips_that_were_used(results):

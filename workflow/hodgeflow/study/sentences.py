@@ -32,10 +32,10 @@ def _share(found: Finding) -> str:
     sd, subjects, null = (found.details[key] for key in ("sd", "subjects", "null"))
     if found.estimate is None or null is None:
         return "The curl share is not defined, since the flow has neither gradient nor curl."
-    spread = f" ± {sd:.2f} (SD over {subjects} subjects)" if sd is not None else ""
+    spread = f" ± {sd:.3f} (SD over {subjects} subjects)" if sd is not None else ""
     return (
-        f"The curl share is {found.estimate:.2f}{spread}; surrogates with no lead-lag give "
-        f"{null:.2f}."
+        f"The curl share is {found.estimate:.3f}{spread}; surrogates with no lead-lag give "
+        f"{null:.3f}."
     )
 
 

@@ -125,7 +125,8 @@ def _ends(asked: _Ends, findings: Findings) -> Answer:
 
 def _waves(findings: Findings) -> Answer:
     whole, *waves = _of(findings, "few_for_waves", "waves", "wave")
-    told, supported = whole.details, bool(waves and waves[0].significant)
+    waves = [wave for wave in waves if wave.significant]
+    told, supported = whole.details, bool(waves)
     subjects = count(told["subjects"], "subject")
     if whole.kind == "few_for_waves":
         text = f"Confirming a wave takes {told['fewest']} subjects, and the study has {subjects}."
@@ -190,7 +191,7 @@ def _curl_share(findings: Findings) -> Answer:
         return Answer(question, "not testable", text, "", "energy", share.table)
     (excess,) = tests
     testable = excess.p is not None and excess.details["reachable"]
-    spread = f" (SD {told['sd']:.2f})" if told["sd"] is not None else ""
+    spread = f" (SD {told['sd']:.3f})" if told["sd"] is not None else ""
     difference = f"{number(excess.estimate or 0, sign=True)}, {verdict(excess)}"
     if excess.significant:
         test = f"The difference was significant ({difference}). {_SHARE}"
@@ -199,8 +200,8 @@ def _curl_share(findings: Findings) -> Answer:
     else:
         test = "The difference could not be tested."
     text = (
-        f"In {count(told['subjects'], 'subject')}, the mean curl share was {share.estimate:.2f}"
-        f"{spread}, against {told['null']:.2f} in surrogates with no lead-lag. {test}"
+        f"In {count(told['subjects'], 'subject')}, the mean curl share was {share.estimate:.3f}"
+        f"{spread}, against {told['null']:.3f} in surrogates with no lead-lag. {test}"
     )
     more = [*_motion(findings, "curl_excess"), _VASCULAR] if excess.significant else [NO_ABSENCE]
     caveat = strongest([excess], *more * testable)
