@@ -13,6 +13,7 @@ from hodgeflow.io.config import resolve_config
 from hodgeflow.io.results import read_json
 from hodgeflow.report import prose
 from hodgeflow.report.methods import methods
+from hodgeflow.report.page import page
 from hodgeflow.report.references import REFERENCES
 from studies import jobs
 
@@ -68,6 +69,15 @@ def test_methods_follow_the_settings(study, changes, phrases):
     usual, changed = written(study.facts()), written(study.facts(**changes))
     for phrase in phrases:
         assert phrase in changed and phrase not in usual
+
+
+def test_the_heading_gives_the_tr_that_the_lag_counts_in(study, monkeypatch):
+    monkeypatch.setattr("hodgeflow.report.page.picture", lambda _: {})
+    monkeypatch.setattr("hodgeflow.report.page.lead_picture", lambda _: None)
+    facts = study.facts(preprocess={"resample": 3.5})
+    record, inputs = facts.results.read("provenance/provenance.json"), "provenance/inputs"
+    text = page(facts, {}, record, facts.results.table(inputs))
+    assert "resampled to TR 3.5 s · lag 1 frame" in text
 
 
 def test_methods_follow_the_runs(study):

@@ -134,7 +134,9 @@ def test_a_figure_does_not_report_a_null_result_where_nothing_could_pass(results
     titles = " ".join(text.get_text() for own in (surface, flows) for text in own.findobj(Text))
     assert "Divergence: not testable" in titles and "Latency: not testable" in titles
     assert f"by network: {results['group/networks']['significant'].sum()} significant" in titles
-    assert "No region could have been significant" in lead_picture(results)["caption"]
+    caption = lead_picture(results)["caption"]
+    assert "No region could have been significant" in caption
+    assert "The cortex is not drawn. The study has no atlas" in caption
 
 
 def test_the_methods_tell_of_the_sensitivity_analysis_and_list_no_empty_departure(results):

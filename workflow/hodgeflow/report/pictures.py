@@ -48,5 +48,6 @@ def lead_picture(results: Reader) -> dict[str, Any] | None:
         bool(hidden.any()) and f"These views hide {hidden.sum():,} of the regions.",
         len(missed) and f"Of those, these are significant: {listing(missed)}.",
         *brain.specks(marked),
+        brain.why_not,
     )
     return {"picture": picture(render(figure, ".png")), "caption": caption}
