@@ -61,15 +61,18 @@ def grouped(errors: Iterable[InputError]) -> list[str]:
 
 
 def condense(notes: Iterable[str]) -> list[str]:
-    """Warnings without repeats. Those that say the same of many files become one.
+    """Warnings without repeats. Those that say the same of many files or arrays become one.
 
     >>> condense(["a.tsv: Short.", "b.tsv: Short.", "Other.", "Other."])
     ['a.tsv and 1 more: Short.', 'Other.']
+    >>> condense(["series['a'][0]: Short.", "series['b'][0]: Short."])
+    ["series['a'][0] and 1 more: Short."]
     """
     sources: dict[str, list[str]] = {}
     for note in dict.fromkeys(notes):
         source, colon, text = note.partition(": ")
-        of_file = colon and ("." in source or "/" in source) and ". " not in source
+        named = "." in source or "/" in source or source.startswith("series[")
+        of_file = colon and named and ". " not in source
         sources.setdefault(text if of_file else note, []).extend([source] * bool(of_file))
     return [
         f"{min(files)}{f' and {len(files) - 1} more' * (len(files) > 1)}: {text}" if files else text
