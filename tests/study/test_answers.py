@@ -209,6 +209,13 @@ def answer(asked, inference=USUAL, caveats=(), **planted):
         ({"networks": 3}, "supported", "latency showed no significant effect"),
         ({"networks": 3, "network_coupling": 3}, "not supported", "zero-lag coupling alone"),
         ({"networks": 3, "network_coupling": 3, "network_latency": 3}, "supported", "changed too"),
+        ({"networks": 3, "network_latency": -3}, "supported", "latency moved the opposite way"),
+        (
+            {"networks": 3, "network_coupling": 3, "network_latency": -3},
+            "not supported",
+            "while latency moved the opposite way",
+        ),
+        ({"networks": 3, "network_coupling": -3, "network_latency": 3}, "supported", "too and"),
         ({"network_coupling": 3}, "not supported", "no significant effect"),
         ({"curl_share": 3}, "not supported", "did not follow"),
         ({"curl_share": 3, "curl_excess": -3}, "not supported", "the opposite way"),

@@ -151,6 +151,18 @@ def test_pairwise_contrasts_come_from_the_whole_model_and_find_the_planted_arm(r
     assert crossed["t"].iloc[-1] == pytest.approx(fit.tvalues.iloc[-1])
 
 
+def test_the_answer_of_an_f_test_names_the_clearest_pair_with_its_sign(results):
+    (answer,) = [own for own in results.summary["answers"] if own["topic"] == "model-arms"]
+    place = results["models/arms/overview"].set_index("measure")["place"]["regions"]
+    pairs = results["models/arms/contrasts"].query("measure == 'regions'")
+    pairs = pairs[pairs["place"] == place]
+    row = pairs.loc[pairs["t"].abs().idxmax()]
+    assert place == "R7" and row["contrast"].startswith("arm c minus") and row["estimate"] > 0
+    told = answer["sentence"].partition(f"in R7 was {row['contrast']} (")[2].partition(")")[0]
+    assert told.startswith(f"{row['estimate']:+.2g},")
+    assert told.endswith(f"corrected p {3 * row['p_maxt']:.2g}")  # two measures and the clusters
+
+
 def test_where_selects_frames(results):
     base = cells(results)["base"].groupby(PEOPLE["arm"])
     wanted = stats.ttest_ind(base.get_group("c"), base.get_group("a")).statistic

@@ -16,6 +16,7 @@ _PRODUCT = Caveat(
 )
 _VASCULAR = Caveat("vascular", "An effect on the BOLD signal may be vascular and not neural.")
 _SAID = {True: "changed too", False: "showed no significant effect", None: "could not be tested"}
+_TIMING = ("latency", "network latency")
 
 
 def answer(heading: Finding, findings: Sequence[Finding]) -> Answer:
@@ -37,7 +38,7 @@ def answer(heading: Finding, findings: Sequence[Finding]) -> Answer:
         start += "no effect could be tested."
     text = paragraph(
         start if effects or null or not tested else f"{start}the controls left no effect standing.",
-        *(_controls(row) for row in effects),
+        *(text for row in effects for text in (_pair(row), _controls(row))),
         *map(_explained, explained),
         effects and null and f"There was no significant effect on {_either(null)}.",
         *(_alone(row, len(rows)) for row in null + blocked if row.details.get("alone")),
@@ -82,7 +83,18 @@ def _control_findings(row: Finding) -> list[Finding]:
 
 
 def _timed(row: Finding) -> bool:
-    return any(own.significant for own in _control_findings(row)[:1])
+    return any(own.significant and not _opposed(own, row) for own in _control_findings(row)[:1])
+
+
+def _opposed(control: Finding, row: Finding) -> bool:
+    """A region that is later follows more. Coupling has no such direction."""
+    return control.what in _TIMING and (control.estimate or 0) * (row.estimate or 0) < 0
+
+
+def _said(control: Finding, row: Finding) -> str:
+    if control.significant and _opposed(control, row):
+        return "moved the opposite way"
+    return _SAID[control.significant]
 
 
 def _size(row: Finding) -> str:
@@ -104,15 +116,21 @@ def _effect(row: Finding) -> str:
     return f"{told['meaning']} in {some}, most clearly {row.what} {numbers}"
 
 
+def _pair(row: Finding) -> str:
+    if not row.details.get("pair"):
+        return ""
+    pair = Finding.from_plain(row.details["pair"])
+    told = size(pair.estimate or 0, pair.details, " s" * row.details["seconds"])
+    return f"The clearest contrast of {_where(row)} was {pair.what} ({told}, {verdict(pair)})."
+
+
 def _controls(row: Finding) -> str:
     """What the controls show at the place that the answer names."""
     if not (controls := _control_findings(row)):
         return ""
     if row.details["measure"] == "curl_share":
         return "The curl share's excess over surrogates with no lead-lag changed too."
-    told = series(
-        f"{own.what.removeprefix('network ')} {_SAID[own.significant]}" for own in controls
-    )
+    told = series(f"{own.what.removeprefix('network ')} {_said(own, row)}" for own in controls)
     more = row.details["explained_places"]
     others = f"; in {count(more, 'other')}, coupling alone may explain the effect" * bool(more)
     return f"In {row.what}, {told}{others}."
@@ -121,7 +139,7 @@ def _controls(row: Finding) -> str:
 def _explained(row: Finding) -> str:
     start = f"An effect on {_effect(row)} may come from zero-lag coupling"
     if row.details["measure"] != "curl_share":
-        latency = _SAID[_control_findings(row)[0].significant]
+        latency = _said(_control_findings(row)[0], row)
         return f"{start} alone, which changed there while latency {latency}."
     (excess,) = _control_findings(row)
     if excess.significant is None or excess.estimate is None:

@@ -17,8 +17,8 @@ _COLUMNS = {
     "places": "How many of its regions, networks or other places were tested",
     "significant_places": "How many are significant after correcting for all rows of this table",
     "explained_places": "How many of those may come from zero-lag coupling alone. For divergence, "
-    "coupling has a significant effect there and latency has none. For the curl share, its excess "
-    "over surrogates has no significant effect in the same direction",
+    "coupling has a significant effect there and latency has none in the same direction. For the "
+    "curl share, its excess over surrogates has no significant effect in the same direction",
     "place": "The place with the largest statistic, among the significant and unexplained if any",
     "estimate": "The effect there; for an F test, partial eta squared; for clusters, the edges",
     "ci_low": "The lower end of its 95% interval, uncorrected",
@@ -59,14 +59,19 @@ def _explained(measure: Measure, frames: Mapping[str, pd.DataFrame]) -> pd.Serie
     """Where the controls put an effect down to zero-lag coupling."""
     frame = frames[measure.name]
     if measure.name == "curl_share":
-        excess = frames["curl_excess"]
-        opposed = "t" in frame and excess["t"] * frame["t"] < 0
-        return ~excess["significant"] | opposed
-    found = dict.fromkeys((True, False), pd.Series(False, frame.index))
+        return ~_follows(frames["curl_excess"], frame)
+    coupled = timed = pd.Series(False, frame.index)
     for name in measure.controls:
-        timed = MEASURES[name].timed
-        found[timed] = found[timed] | frames[name]["significant"]
-    return found[False] & ~found[True]
+        if MEASURES[name].timed:
+            timed = timed | _follows(frames[name], frame)
+        else:
+            coupled = coupled | frames[name]["significant"]
+    return coupled & ~timed
+
+
+def _follows(control: pd.DataFrame, frame: pd.DataFrame) -> pd.Series:
+    """Where the control has a significant effect in the measure's direction. An F has none."""
+    return control["significant"] & ("t" not in frame or control["t"] * frame["t"] >= 0)
 
 
 def _row(
@@ -105,6 +110,8 @@ def _row(
             _control(MEASURES[own], tables[own].frame.loc[label], size, inference)
             for own in measure.controls
         ]
+        if "contrasts" in tables:
+            details["pair"] = _pair(name, row["place"], tables["contrasts"], inference, rows)
     row |= {"significant_places": frame["significant"].sum(), "explained_places": explained.sum()}
     row |= {"p": frame["p"][label], ACROSS: frame[ACROSS][label]}
     row["p_maxt_across_measures"] = other[ACROSS][label]
@@ -114,3 +121,14 @@ def _row(
 
 def _control(measure: Measure, row: pd.Series, size: str, inference: Inference) -> Finding:
     return inference.finding("models", "control", measure.meaning, row, size, **numbers(row))
+
+
+def _pair(name: str, place: str, table: Table, inference: Inference, rows: int) -> Finding | None:
+    """The clearest pairwise contrast at a place, which gives an F test its direction."""
+    own = table.frame.reset_index(drop=True)
+    own = own[(own["measure"] == name) & (own["place"] == place)].dropna(subset="t")
+    if own.empty:
+        return None
+    own = _across(own, table, inference, rows)
+    row = own.loc[clearest(own)]
+    return inference.finding("models", "pair", row["contrast"], row, "estimate", **numbers(row))
