@@ -106,6 +106,16 @@ def config(tmp_path, monkeypatch):
 
 
 @pytest.mark.filterwarnings("ignore::hodgeflow.HodgeflowWarning")
+def test_a_model_that_could_not_pass_is_no_null_result_in_any_variant(config):
+    config |= {"models": {"age": {"test": "age", "measures": ["regions"]}}}
+    config["inference"] = {"permutations": 9}
+    (told,) = hf.analyse(config, targets="sensitivity").notes("sensitivity/models")[1]
+    assert str(told) == (
+        "Model age could not be tested in the main analysis, and no variant could be tested."
+    )
+
+
+@pytest.mark.filterwarnings("ignore::hodgeflow.HodgeflowWarning")
 def test_a_variant_is_the_study_with_that_setting_and_new_rows_come_last(config):
     config |= {"models": {"age": {"test": "age", "measures": ["regions", "edges"]}}}
     results = hf.analyse(config, targets="sensitivity")

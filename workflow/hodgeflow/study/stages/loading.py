@@ -15,7 +15,7 @@ from hodgeflow.study.measures.measure import Domain, Sample
 from hodgeflow.study.reader import Reader
 from hodgeflow.study.stages.work import CLEANED, COHORT, COMPLEX, FLOWS, TEMPLATE, TIMING, Work
 from hodgeflow.study.subject import Subject
-from hodgeflow.study.table import Caveat, sidecar_notes
+from hodgeflow.study.table import Caveat, can_be_significant, sidecar_notes
 
 UPSTREAM, JOINS = "cohort/upstream.tsv", "cohort/joins.tsv"
 _EVERYWHERE = ("order", "slice_timing", "graph", "evoked", "probe")
@@ -85,6 +85,12 @@ def caveats(work: Work, *kinds: str) -> list[Caveat]:
     paths = (path for name in (JOINS, UPSTREAM) for path in work.sources[name])
     found = (c for path in paths for c in sidecar_notes(path, read(work.store, sidecar(path)))[0])
     return [caveat for caveat in found if caveat.kind in (*_EVERYWHERE, *kinds)]
+
+
+def testable(work: Work, table: str) -> bool:
+    """Whether anything in a table that the stage needs could have been significant."""
+    (path,) = work.sources[table]
+    return can_be_significant(sidecar_notes(path, read(work.store, sidecar(path)))[0])
 
 
 def results(work: Work) -> Reader:

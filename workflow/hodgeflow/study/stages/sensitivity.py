@@ -1,6 +1,7 @@
 """Which findings hold when one setting changes, under edge weights, and on rewired graphs."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -237,7 +238,8 @@ def compare_variants(work: Work) -> Products:
     made = {"summary": summary, "rewired": among, "rewirings": Table(graphs, _REWIRINGS)}
     made |= {"weights": weights, "weighted_regions": by_region}
     if modelled := work.given["modelled"]:
-        made["models"] = models_table(varied, modelled, work.read, inference, caveats)
+        testable = partial(loading.testable, work)
+        made["models"] = models_table(varied, modelled, work.read, inference, caveats, testable)
     yield from ((f"sensitivity/{name}.tsv", table) for name, table in made.items())
     found = [finding for table in made.values() for finding in table.findings]
     told = sentences(map(Finding.from_plain, plain(found)))

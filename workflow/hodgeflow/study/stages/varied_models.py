@@ -37,8 +37,12 @@ def models_table(
     read: Callable[[str], pd.DataFrame],
     inference: Inference,
     caveats: Sequence[Caveat] = (),
+    testable: Callable[[str], bool] = lambda _: True,
 ) -> Table:
-    """``varied`` has each variant's folder, in which the models' tables have the ``paths``."""
+    """``varied`` has each variant's folder, in which the models' tables have the ``paths``.
+
+    ``testable`` tells whether anything in a table could have been significant.
+    """
     parts = []
     for path in map(PurePosixPath, paths):
         main = _by_place(read(str(path)), inference)
@@ -52,12 +56,13 @@ def models_table(
             rows = _beside(own.reindex(chosen), main.loc[chosen]).reset_index()
             rows["significant_places"] = own["significant"].sum() if len(own) else np.nan
             rows["map_r"] = _agreement(own, main, MEASURES[path.stem].oriented)
+            rows["testable"] = testable(f"{folder}{path}")
             parts.append(
                 rows.assign(setting=setting, value=value, model=path.parent.name, measure=path.stem)
             )
     frame = pd.concat(parts, ignore_index=True) if parts else pd.DataFrame()
-    frame = frame.reindex(columns=list(_COLUMNS))
-    return Table(frame, _COLUMNS, tuple(caveats), tuple(_findings(frame)))
+    frame = frame.reindex(columns=[*_COLUMNS, "testable"])
+    return Table(frame[list(_COLUMNS)], _COLUMNS, tuple(caveats), tuple(_findings(frame)))
 
 
 def _by_place(table: pd.DataFrame, inference: Inference) -> pd.DataFrame:
@@ -94,12 +99,7 @@ def _findings(frame: pd.DataFrame) -> Iterator[Finding]:
         if varied.empty:
             continue
         if not main["significant"].any():
-            variants = varied.groupby(["setting", "value"])["significant_places"].sum()
-            text = (
-                f"Model {model} has no significant effect in the main analysis, and has some in "
-                f"{(variants > 0).sum()} of {len(variants)} variants."
-            )
-            yield Finding("sensitivity", "text", text)
+            yield Finding("sensitivity", "text", _no_effect(str(model), main, varied))
             continue
         judged = varied.dropna(subset="holds")
         always = judged.groupby(["measure", "name"], sort=False)["holds"].all()
@@ -113,6 +113,21 @@ def _findings(frame: pd.DataFrame) -> Iterator[Finding]:
                 f"place: {'; '.join(told)}."
             )
             yield Finding("sensitivity", "text", text, int(always.sum()))
+
+
+def _no_effect(model: str, main: pd.DataFrame, varied: pd.DataFrame) -> str:
+    """A table in which nothing could be significant is no null result."""
+    tested = varied[varied["testable"]].groupby(["setting", "value"])["significant_places"].sum()
+    blocked = [MEASURES[name].meaning for name in main["measure"][~main["testable"]]]
+    start = "has no significant effect" if main["testable"].any() else "could not be tested"
+    if blocked and main["testable"].any():
+        start += f" (nothing could pass for {', '.join(blocked)})"
+    if tested.empty:
+        return f"Model {model} {start} in the main analysis, and no variant could be tested."
+    return (
+        f"Model {model} {start} in the main analysis, and has a significant effect in "
+        f"{(tested > 0).sum()} of {len(tested)} variants that could be tested."
+    )
 
 
 def _held(meaning: str, holds: pd.Series) -> str:
