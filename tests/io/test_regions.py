@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from hodgeflow.errors import HodgeflowWarning, InputError
+from hodgeflow.errors import HodgeflowWarning, InputError, collect_warnings
 from hodgeflow.io.regions import COLUMNS, read_regions
+from hodgeflow.plot.case_study import locate
 
 RESOURCES = Path(__file__).parents[2] / "resources"
 
@@ -142,3 +143,21 @@ def test_slice_times(read, header):
 def test_impossible_slice_times(read, cell, cause):
     with pytest.raises(InputError, match=cause):
         read(f"name\tslice_time\na\t0\nb\t{cell}\n")
+
+
+@pytest.mark.parametrize(
+    ("columns", "x", "mirrored"),
+    [
+        ({"name": ["A_L", "B_L", "A_R", "B_R"]}, [30, 40, -30, -40], True),
+        ({"name": ["A_L", "B_L", "A_R", "B_R"]}, [-30, -40, 30, 40], False),
+        ({"name": list("abcd"), "hemisphere": list("LLRR")}, [70, 60, 20, 30], True),
+        ({"name": list("abcd"), "hemisphere": list("LLLL")}, [30, 40, -30, -40], False),
+        ({"name": ["Area_k", "Area_l", "Area_q", "Area_r"]}, [30, 40, -30, -40], False),
+    ],
+)
+def test_coordinates_that_exchange_left_and_right_are_told(tmp_path, columns, x, mirrored):
+    pd.DataFrame(columns).assign(x=x, y=0, z=0).to_csv(path := tmp_path / "r.csv", index=False)
+    with collect_warnings() as notes:
+        table = read_regions(path)
+    for told in (notes, locate(table)[1]):
+        assert ("left and right exchanged" in " ".join(told)) == mirrored

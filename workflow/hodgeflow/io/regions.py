@@ -18,12 +18,17 @@ from hodgeflow.io.formats.join import canonical
 from hodgeflow.io.formats.lookup import read_lookup, read_names
 from hodgeflow.io.formats.numerals import MISSING, is_whole, parse_number
 from hodgeflow.io.formats.parcels import real_regions, schaefer
+from hodgeflow.io.formats.spellings import side_and_area
 from hodgeflow.io.limits import check_region_count
 from hodgeflow.io.tables import header_key, spelled_alike, to_table, unified
 from hodgeflow.io.text import PathLike, read_bytes, suffix
 from hodgeflow.io.tools import tvb
 
 COLUMNS = ("name", "index", "network", "hemisphere", "x", "y", "z")
+MIRRORED = (
+    "The regions of the left hemisphere have larger x than those of the right, so views drawn from "
+    "coordinates may have left and right exchanged."
+)
 
 _SLICE_TIMES = ("slice_time", "slice_times", "slice_timing", "slice_offset", "slice_onset")
 
@@ -211,6 +216,16 @@ def _numbers(
     return values
 
 
+def is_mirrored(regions: pd.DataFrame) -> bool:
+    """Whether the left hemisphere, by its column or by most names, lies to the right by x."""
+    table = regions.reindex(columns=["name", "hemisphere", "x"])
+    sides = table["name"].map(lambda name: side_and_area(str(name))[0])
+    if 2 * sides.count() <= len(table) or table["hemisphere"].notna().any():
+        sides = table["hemisphere"]
+    x = table["x"].astype(float)
+    return bool(x[sides == "L"].quantile(0.25) > x[sides == "R"].quantile(0.75))
+
+
 def _check(table: pd.DataFrame, source: object) -> None:
     if table.empty:
         raise InputError(source, "it lists no regions", "Give a row per region, in matrix order")
@@ -231,5 +246,7 @@ def _check(table: pd.DataFrame, source: object) -> None:
     networks = table["network"].dropna().unique().tolist()
     if alike := spelled_alike(networks):
         warn(f"{source}: {listing(alike)} are spelled differently, so they are separate networks.")
+    if is_mirrored(table):
+        warn(f"{source}: {MIRRORED} Give MNI coordinates, in which the left has negative x.")
     if "NA" in networks:
         warn(f"{source}: NA is taken as a network's name. Write n/a for a region with no network.")

@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 
 from hodgeflow.arrays import Bools, Floats, Ints
 from hodgeflow.errors import listing
+from hodgeflow.io.regions import MIRRORED, is_mirrored
 from hodgeflow.plot.style import INK, SMALL, shorten
 
 # A generous box round the MNI152 brain, in millimetres.
@@ -21,7 +22,7 @@ def locate(regions: pd.DataFrame) -> tuple[Floats | None, list[str]]:
     placed = np.isfinite(xyz).all(axis=1)
     if not placed.any():
         return None, ["The brain views are left out: the regions have no coordinates (x, y, z)."]
-    notes = []
+    notes = [MIRRORED] * is_mirrored(regions)
     if not placed.all():
         names = listing(regions["name"][~placed], 5)
         notes.append(f"Left out of the brain views for lack of coordinates: {names}.")
