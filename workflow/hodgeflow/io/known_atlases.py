@@ -9,7 +9,7 @@ import pandas as pd
 from hodgeflow.bundle import ROOT
 from hodgeflow.io.formats.names import canonical
 from hodgeflow.io.formats.parcels import schaefer
-from hodgeflow.io.formats.spellings import side_and_area
+from hodgeflow.io.formats.spellings import if_most, side_and_area
 from hodgeflow.io.regions import read_regions
 
 TABLES = {
@@ -89,13 +89,11 @@ def completed(table: pd.DataFrame, other: pd.DataFrame) -> pd.DataFrame:
 
 
 def sided(table: pd.DataFrame) -> pd.DataFrame:
-    """``table`` with the hemispheres that its names state, if most of them state one.
-
-    Where few do, as among Area_a to Area_z, a letter is no side.
-    """
-    sides = table["name"].map(lambda name: side_and_area_of(name)[0]).astype(object)
-    if 2 * sides.count() <= len(table):
+    """``table`` with the hemispheres that its names state, if most of them state one."""
+    named = if_most(side_and_area_of(name)[0] for name in table["name"])
+    if not any(named):
         return table
+    sides = pd.Series(named, table.index, dtype=object)
     return table.assign(hemisphere=table["hemisphere"].where(table["hemisphere"].notna(), sides))
 
 

@@ -9,7 +9,7 @@ from hodgeflow.arrays import Bools, Floats, Ints
 from hodgeflow.errors import InputError, listing
 from hodgeflow.io.formats.join import is_automatic, is_indexed, join
 from hodgeflow.io.formats.numerals import is_whole
-from hodgeflow.io.formats.spellings import schaefer_parcel, stated_parcels, yeo_rank
+from hodgeflow.io.formats.spellings import if_most, schaefer_parcel, stated_parcels, yeo_rank
 from hodgeflow.io.known_atlases import TABLES, is_schaefer, known_table, side_and_area_of
 from hodgeflow.io.parcels import Parcels, pinned_parcels, read_parcels
 from hodgeflow.io.template import TEMPLATES
@@ -122,9 +122,7 @@ def _check(regions: pd.DataFrame, rows: Ints, table: pd.DataFrame, source: str) 
     own, parcel = regions[found], table.iloc[rows[found]]
     side, x = parcel["hemisphere"].to_numpy(), _xyz(own)[:, 0]
     other = np.where(side == "L", "R", np.where(side == "R", "L", "neither"))
-    named = [side_and_area_of(name)[0] for name in own["name"]]
-    if 2 * sum(map(bool, named)) <= len(named):  # among Area_a to Area_z a letter is no side
-        named = [None] * len(named)
+    named = if_most(side_and_area_of(name)[0] for name in own["name"])
     swapped = (np.array(named) == other) | (own["hemisphere"].astype(str).to_numpy() == other)
     swapped |= np.where(x < -5, "L", np.where(x > 5, "R", "")) == other
     reach = np.fmax(parcel["radius"].to_numpy(float), _SLACK)

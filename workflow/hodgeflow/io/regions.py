@@ -18,7 +18,7 @@ from hodgeflow.io.formats.join import canonical
 from hodgeflow.io.formats.lookup import read_lookup, read_names
 from hodgeflow.io.formats.numerals import MISSING, is_whole, parse_number
 from hodgeflow.io.formats.parcels import real_regions, schaefer
-from hodgeflow.io.formats.spellings import side_and_area
+from hodgeflow.io.formats.spellings import if_most, side_and_area
 from hodgeflow.io.limits import check_region_count
 from hodgeflow.io.tables import header_key, spelled_alike, to_table, unified
 from hodgeflow.io.text import PathLike, read_bytes, suffix
@@ -219,9 +219,10 @@ def _numbers(
 def is_mirrored(regions: pd.DataFrame) -> bool:
     """Whether the left hemisphere, by its column or by most names, lies to the right by x."""
     table = regions.reindex(columns=["name", "hemisphere", "x"])
-    sides = table["name"].map(lambda name: side_and_area(str(name))[0])
-    if 2 * sides.count() <= len(table) or table["hemisphere"].notna().any():
-        sides = table["hemisphere"]
+    sides = table["hemisphere"]
+    if sides.isna().all():
+        named = if_most(side_and_area(str(name))[0] for name in table["name"])
+        sides = pd.Series(named, table.index, dtype=object)
     x = table["x"].astype(float)
     return bool(x[sides == "L"].quantile(0.25) > x[sides == "R"].quantile(0.75))
 

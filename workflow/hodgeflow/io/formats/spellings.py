@@ -1,6 +1,7 @@
 """The ways in which tools spell the same parcel of Schaefer's and Glasser's atlases."""
 
 import re
+from collections.abc import Iterable
 from typing import NamedTuple
 
 YEO_7 = ("Vis", "SomMot", "DorsAttn", "SalVentAttn", "Limbic", "Cont", "Default")
@@ -113,6 +114,16 @@ def side_and_area(name: str) -> tuple[str | None, str]:
     elif found := _SIDED[1].fullmatch(name):
         side, area = found[2][0].upper(), found["area"]
     return side, re.sub(r"[\W_]", "", area.casefold())
+
+
+def if_most(sides: Iterable[str | None]) -> list[str | None]:
+    """The hemispheres that names state, if most state one. In Area_a to Area_z a letter is no side.
+
+    >>> if_most(["L", "R", None]), if_most(["L", None])
+    (['L', 'R', None], [None, None])
+    """
+    sides = list(sides)
+    return sides if 2 * sum(map(bool, sides)) > len(sides) else [None] * len(sides)
 
 
 _GLASSER_AREAS = {side_and_area(f"L_{area}")[1]: area for area in GLASSER}
