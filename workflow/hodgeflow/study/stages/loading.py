@@ -9,13 +9,12 @@ import pandas as pd
 from hodgeflow.arrays import Floats
 from hodgeflow.io.store import complex_from_arrays, gather
 from hodgeflow.study.cells import COLUMNS, Cells
-from hodgeflow.study.files import read, sidecar
 from hodgeflow.study.measures import MEASURES
 from hodgeflow.study.measures.measure import Domain, Sample
 from hodgeflow.study.reader import Reader
 from hodgeflow.study.stages.work import CLEANED, COHORT, COMPLEX, FLOWS, TEMPLATE, TIMING, Work
 from hodgeflow.study.subject import Subject
-from hodgeflow.study.table import Caveat, can_be_significant, sidecar_notes
+from hodgeflow.study.table import Caveat, can_be_significant
 
 UPSTREAM, JOINS = "cohort/upstream.tsv", "cohort/joins.tsv"
 _EVERYWHERE = ("order", "slice_timing", "graph", "evoked", "probe")
@@ -82,15 +81,13 @@ def cells(work: Work) -> Cells:
 
 def caveats(work: Work, *kinds: str) -> list[Caveat]:
     """The cohort's caveats that bear on every result, and those of ``kinds``."""
-    paths = (path for name in (JOINS, UPSTREAM) for path in work.sources[name])
-    found = (c for path in paths for c in sidecar_notes(path, read(work.store, sidecar(path)))[0])
+    found = results(work).caveats(JOINS, UPSTREAM)
     return [caveat for caveat in found if caveat.kind in (*_EVERYWHERE, *kinds)]
 
 
 def testable(work: Work, table: str) -> bool:
     """Whether anything in a table that the stage needs could have been significant."""
-    (path,) = work.sources[table]
-    return can_be_significant(sidecar_notes(path, read(work.store, sidecar(path)))[0])
+    return can_be_significant(results(work).caveats(table))
 
 
 def results(work: Work) -> Reader:
