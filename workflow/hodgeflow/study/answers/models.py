@@ -16,7 +16,6 @@ _PRODUCT = Caveat(
 )
 _VASCULAR = Caveat("vascular", "An effect on the BOLD signal may be vascular and not neural.")
 _SAID = {True: "changed too", False: "showed no significant effect", None: "could not be tested"}
-_TIMING = ("latency", "network latency")
 
 
 def answer(heading: Finding, findings: Sequence[Finding]) -> Answer:
@@ -83,16 +82,11 @@ def _control_findings(row: Finding) -> list[Finding]:
 
 
 def _timed(row: Finding) -> bool:
-    return any(own.significant and not _opposed(own, row) for own in _control_findings(row)[:1])
+    return any(own.significant and not own.details["opposed"] for own in _control_findings(row)[:1])
 
 
-def _opposed(control: Finding, row: Finding) -> bool:
-    """A region that is later follows more. Coupling has no such direction."""
-    return control.what in _TIMING and (control.estimate or 0) * (row.estimate or 0) < 0
-
-
-def _said(control: Finding, row: Finding) -> str:
-    if control.significant and _opposed(control, row):
+def _said(control: Finding) -> str:
+    if control.significant and control.details["opposed"]:
         return "moved the opposite way"
     return _SAID[control.significant]
 
@@ -130,7 +124,7 @@ def _controls(row: Finding) -> str:
         return ""
     if row.details["measure"] == "curl_share":
         return "The curl share's excess over surrogates with no lead-lag changed too."
-    told = series(f"{own.what.removeprefix('network ')} {_said(own, row)}" for own in controls)
+    told = series(f"{own.what.removeprefix('network ')} {_said(own)}" for own in controls)
     more = row.details["explained_places"]
     others = f"; in {count(more, 'other')}, coupling alone may explain the effect" * bool(more)
     return f"In {row.what}, {told}{others}."
@@ -139,7 +133,7 @@ def _controls(row: Finding) -> str:
 def _explained(row: Finding) -> str:
     start = f"An effect on {_effect(row)} may come from zero-lag coupling"
     if row.details["measure"] != "curl_share":
-        latency = _said(_control_findings(row)[0], row)
+        latency = _said(_control_findings(row)[0])
         return f"{start} alone, which changed there while latency {latency}."
     (excess,) = _control_findings(row)
     if excess.significant is None or excess.estimate is None:

@@ -107,7 +107,7 @@ def _row(
         }
         details["maxt_explained"] = _explained(measure, by_maxt)[label]
         details["controls"] = [
-            _control(MEASURES[own], tables[own].frame.loc[label], size, inference)
+            _control(MEASURES[own], frames[own].loc[label], size, row["estimate"], inference)
             for own in measure.controls
         ]
         if "contrasts" in tables:
@@ -119,8 +119,12 @@ def _row(
     return row, details
 
 
-def _control(measure: Measure, row: pd.Series, size: str, inference: Inference) -> Finding:
-    return inference.finding("models", "control", measure.meaning, row, size, **numbers(row))
+def _control(
+    measure: Measure, row: pd.Series, size: str, effect: float, inference: Inference
+) -> Finding:
+    """A later region follows more, so a latency can oppose the ``effect``. Coupling cannot."""
+    details = numbers(row) | {"opposed": measure.timed and row[size] * effect < 0}
+    return inference.finding("models", "control", measure.meaning, row, size, **details)
 
 
 def _pair(name: str, place: str, table: Table, inference: Inference, rows: int) -> Finding | None:
