@@ -15,29 +15,44 @@ from studies import command, jobs, run_workflow
 
 pytestmark = pytest.mark.workflow
 TARGET = "results/cohort/regions.tsv"
+SLOW_DISK = """
+import os, sys, time
+
+def wait(event, arguments):
+    if event == "open" and str(arguments[0]).endswith("d_run1.npy"):
+        if os.path.exists("results/logs/clean/b.log"):
+            time.sleep(60)
+
+sys.addaudithook(wait)
+"""
+"""Holds the job that cleans, which could else begin and end between two lines of progress."""
 
 
 def test_a_terminal_shows_subjects_and_ctrl_c_ends_the_run(tmp_path):
     words, shown = command(tmp_path, small_study(tmp_path), "tables", "-c1", calm=True), b""
+    (tmp_path / "sitecustomize.py").write_text(SLOW_DISK)
+    path = os.pathsep.join(filter(None, [str(tmp_path), os.environ.get("PYTHONPATH")]))
     screen, terminal = pty.openpty()
-    options = {"stderr": terminal, "env": os.environ | {"TERM": "xterm"}, "start_new_session": True}
+    environment = os.environ | {"TERM": "xterm", "PYTHONPATH": path}
+    options = {"stderr": terminal, "env": environment, "start_new_session": True}
     # Tests that a shell starts in the background ignore Ctrl-C, and would hand that on.
     options["preexec_fn"] = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
     with subprocess.Popen(words, cwd=tmp_path, **options) as running:
         os.close(terminal)
         with suppress(OSError):  # which is how a terminal ends
-            while b"of 4 subjects" not in shown:
-                shown += os.read(screen, 4096)
+            while b"of 4 subjects" not in shown and (more := os.read(screen, 4096)):
+                shown += more
             os.killpg(running.pid, signal.SIGINT)
             while more := os.read(screen, 4096):
                 shown += more
     os.close(screen)
+    assert b"clean: 0 of 4 subjects" in shown
     assert running.returncode == 1
-    assert b": 0 of 4 subjects" in shown
     assert b"\r\033[KTerminating processes" in shown
     assert b"hodgeflow stopped" not in shown
     assert not jobs(shown.decode())
     assert "regions" in jobs((tmp_path / "results/logs/snakemake.log").read_text())
+    assert not list(tmp_path.glob("results/work/clean/*"))
     assert not complete(tmp_path / "results")
 
 
