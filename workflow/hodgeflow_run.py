@@ -18,6 +18,7 @@ _ASK_FOR_OUTPUT = (
 
 def main() -> bool:
     runpy.run_path(str(Path(__file__).parent / "scripts" / "hodgeflow_job.py"))
+    from hodgeflow.study.launch.interrupts import heeding_ctrl_c
     from hodgeflow.study.launch.screen import SCREEN
 
     try:
@@ -26,16 +27,17 @@ def main() -> bool:
     except BaseException:
         sys.stderr.write(said.getvalue())
         raise
-    if (
-        args.quiet is not None
-        or args.executor == "dryrun"
-        or any(getattr(args, name, None) for name in _ASK_FOR_OUTPUT)
-    ):
-        sys.stderr.write(said.getvalue())
-        return args_to_api(args, parser)
-    args.nocolor = True
-    with SCREEN.watching(logger, said.getvalue()):
-        return args_to_api(args, parser)
+    with heeding_ctrl_c(logger):
+        if (
+            args.quiet is not None
+            or args.executor == "dryrun"
+            or any(getattr(args, name, None) for name in _ASK_FOR_OUTPUT)
+        ):
+            sys.stderr.write(said.getvalue())
+            return args_to_api(args, parser)
+        args.nocolor = True
+        with SCREEN.watching(logger, said.getvalue()):
+            return args_to_api(args, parser)
 
 
 if __name__ == "__main__":

@@ -26,18 +26,37 @@ def wait(event, arguments):
 sys.addaudithook(wait)
 """
 """Holds the job that cleans, which could else begin and end between two lines of progress."""
+CTRL_C_IN_A_LOG_LINE = """
+import logging, os, signal
+
+def format(handler, record, plain=logging.Handler.format):
+    if type(handler).__name__ == "ColorizingTextHandler" and str(record.msg).startswith("Execute"):
+        if os.path.exists("results/work/regions.json"):
+            logging.Handler.format = plain
+            signal.raise_signal(signal.SIGINT)
+    return plain(handler, record)
+
+logging.Handler.format = format
+"""
+
+
+def interruptible(folder, code):
+    """Options for a run that heeds Ctrl-C, and whose processes each begin with ``code``."""
+    (folder / "sitecustomize.py").write_text(code)
+    path = os.pathsep.join(filter(None, [str(folder), os.environ.get("PYTHONPATH")]))
+    return {
+        "env": os.environ | {"TERM": "xterm", "PYTHONPATH": path},
+        "start_new_session": True,
+        # Tests that a shell starts in the background ignore Ctrl-C, and would hand that on.
+        "preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    }
 
 
 def test_a_terminal_shows_subjects_and_ctrl_c_ends_the_run(tmp_path):
     words, shown = command(tmp_path, small_study(tmp_path), "tables", "-c1", calm=True), b""
-    (tmp_path / "sitecustomize.py").write_text(SLOW_DISK)
-    path = os.pathsep.join(filter(None, [str(tmp_path), os.environ.get("PYTHONPATH")]))
     screen, terminal = pty.openpty()
-    environment = os.environ | {"TERM": "xterm", "PYTHONPATH": path}
-    options = {"stderr": terminal, "env": environment, "start_new_session": True}
-    # Tests that a shell starts in the background ignore Ctrl-C, and would hand that on.
-    options["preexec_fn"] = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
-    with subprocess.Popen(words, cwd=tmp_path, **options) as running:
+    options = interruptible(tmp_path, SLOW_DISK)
+    with subprocess.Popen(words, cwd=tmp_path, stderr=terminal, **options) as running:
         os.close(terminal)
         with suppress(OSError):  # which is how a terminal ends
             while b"of 4 subjects" not in shown and (more := os.read(screen, 4096)):
@@ -54,6 +73,13 @@ def test_a_terminal_shows_subjects_and_ctrl_c_ends_the_run(tmp_path):
     assert "regions" in jobs((tmp_path / "results/logs/snakemake.log").read_text())
     assert not list(tmp_path.glob("results/work/clean/*"))
     assert not complete(tmp_path / "results")
+
+
+def test_ctrl_c_counts_even_while_snakemake_writes_a_line(tmp_path):
+    config, options = small_study(tmp_path), interruptible(tmp_path, CTRL_C_IN_A_LOG_LINE)
+    printed = run_workflow(tmp_path, config, "tables", "-c1", fails=True, calm=True, **options)
+    assert "Terminating processes" in printed
+    assert jobs((tmp_path / "results/logs/snakemake.log").read_text()) == ["prepare", "regions"]
 
 
 def test_a_failed_job_shows_its_own_message_alone(tmp_path):
