@@ -71,9 +71,9 @@ def test_kills_and_failed_writes_change_no_table(cohort, tmp_path):
     def small_files():
         resource.setrlimit(resource.RLIMIT_FSIZE, (50_000, 50_000))
 
-    kill_during("group_connectome")
     printed = run_workflow(folder, config, TARGET, fails=True, preexec_fn=small_files)
     assert "File too large. Mend that and run again" in printed
+    kill_during("clean")
     kill_during("flow")
     kill_during("group_tests")
     run_workflow(folder, config, TARGET)

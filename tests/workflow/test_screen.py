@@ -20,12 +20,14 @@ import os, sys, time
 
 def wait(event, arguments):
     if event == "open" and str(arguments[0]).endswith("d_run1.npy"):
-        if os.path.exists("results/logs/clean/b.log"):
+        in_a_job = os.getpid() != os.getsid(0)  # Snakemake opens the file too
+        if in_a_job and os.path.exists("results/work/regions.json"):
+            os.makedirs("held", exist_ok=True)
             time.sleep(60)
 
 sys.addaudithook(wait)
 """
-"""Holds the job that cleans, which could else begin and end between two lines of progress."""
+"""Holds the job that cleans, which could otherwise begin and end between two lines of progress."""
 CTRL_C_IN_A_LOG_LINE = """
 import logging, os, signal
 
@@ -59,8 +61,10 @@ def test_a_terminal_shows_subjects_and_ctrl_c_ends_the_run(tmp_path):
     with subprocess.Popen(words, cwd=tmp_path, stderr=terminal, **options) as running:
         os.close(terminal)
         with suppress(OSError):  # which is how a terminal ends
-            while b"of 4 subjects" not in shown and (more := os.read(screen, 4096)):
+            while more := os.read(screen, 4096):
                 shown += more
+                if b"of 4 subjects" in shown and (tmp_path / "held").exists():
+                    break
             os.killpg(running.pid, signal.SIGINT)
             while more := os.read(screen, 4096):
                 shown += more

@@ -1,4 +1,4 @@
-"""The one place where the workflow reaches into Snakemake: `lift_default_rate_limit`."""
+"""`lift_default_rate_limit`, which reaches into Snakemake's scheduler."""
 
 import re
 import subprocess

@@ -1,6 +1,6 @@
-"""After Ctrl-C, no further job starts.
+"""Ctrl-C stops a run even if it comes while Snakemake prints a line, where Snakemake drops it.
 
-Snakemake drops a KeyboardInterrupt that comes while it prints a line, and the run would go on.
+If that line announces a job, the job still runs, and the run stops before the next.
 """
 
 import logging
@@ -15,24 +15,28 @@ _STARTS = ("job_started", "job_info")
 
 @contextmanager
 def heeding_ctrl_c(logger: logging.Logger) -> Iterator[None]:
-    """Python notes each signal in a socket. A handler of our own would displace asyncio's."""
-    noted, notes = socket.socketpair()
+    """Raise a dropped KeyboardInterrupt again when the next job is announced.
+
+    The signal is read from Python's wakeup socket, because asyncio handles Ctrl-C only as long as
+    the default handler is in place.
+    """
+    reader, writer = socket.socketpair()
 
     def stop_if_asked(record: logging.LogRecord) -> bool:
         if str(getattr(record, "event", "")) not in _STARTS:
             return True
         try:
-            signals = noted.recv(4096)
+            signals = reader.recv(4096)
         except BlockingIOError:
             return True
         if signal.SIGINT in signals:
             raise KeyboardInterrupt
         return True
 
-    with noted, notes:
-        noted.setblocking(False)
-        notes.setblocking(False)
-        before = signal.set_wakeup_fd(notes.fileno(), warn_on_full_buffer=False)
+    with reader, writer:
+        reader.setblocking(False)
+        writer.setblocking(False)
+        before = signal.set_wakeup_fd(writer.fileno(), warn_on_full_buffer=False)
         logger.addFilter(stop_if_asked)
         try:
             yield
