@@ -7,7 +7,7 @@ import logging
 import signal
 import socket
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 _STARTS = ("job_started", "job_info")
 """The events that Snakemake's scheduler logs just before it starts jobs."""
@@ -23,14 +23,9 @@ def heeding_ctrl_c(logger: logging.Logger) -> Iterator[None]:
     reader, writer = socket.socketpair()
 
     def stop_if_asked(record: logging.LogRecord) -> bool:
-        if str(getattr(record, "event", "")) not in _STARTS:
-            return True
-        try:
-            signals = reader.recv(4096)
-        except BlockingIOError:
-            return True
-        if signal.SIGINT in signals:
-            raise KeyboardInterrupt
+        with suppress(BlockingIOError):  # no signal has come
+            if str(getattr(record, "event", "")) in _STARTS and signal.SIGINT in reader.recv(4096):
+                raise KeyboardInterrupt
         return True
 
     with reader, writer:
