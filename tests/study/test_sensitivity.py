@@ -67,7 +67,7 @@ def compared(measure, main, **others):
     tables = {f"{folder}models/m/{measure}.tsv": t for folder, t in ({"": main} | others).items()}
     varied = {"": ("main", "")} | {folder: (folder, "2") for folder in others}
     inference = Inference(permutations=99, seed=0, alpha=0.05, correction="maxt")
-    return models_table(varied, [f"models/m/{measure}.tsv"], tables.get, inference)
+    return models_table(varied, [f"models/m/{measure}.tsv"], tables.get, lambda _: True, inference)
 
 
 def effects(t, places="abcde", column="t"):

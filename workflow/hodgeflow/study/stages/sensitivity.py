@@ -239,7 +239,7 @@ def compare_variants(work: Work) -> Products:
     made |= {"weights": weights, "weighted_regions": by_region}
     if modelled := work.given["modelled"]:
         testable = partial(loading.testable, work)
-        made["models"] = models_table(varied, modelled, work.read, inference, caveats, testable)
+        made["models"] = models_table(varied, modelled, work.read, testable, inference, caveats)
     yield from ((f"sensitivity/{name}.tsv", table) for name, table in made.items())
     found = [finding for table in made.values() for finding in table.findings]
     told = sentences(map(Finding.from_plain, plain(found)))

@@ -35,9 +35,9 @@ def models_table(
     varied: Mapping[str, tuple[str, str]],
     paths: Sequence[str],
     read: Callable[[str], pd.DataFrame],
+    testable: Callable[[str], bool],
     inference: Inference,
     caveats: Sequence[Caveat] = (),
-    testable: Callable[[str], bool] = lambda _: True,
 ) -> Table:
     """``varied`` has each variant's folder, in which the models' tables have the ``paths``.
 
