@@ -54,7 +54,7 @@ probe:                    # from data.probe, or from the confounds: see docs/pro
 
 conditions:               # from data.events
   shift: 5.0              # the haemodynamic delay in seconds, by which the events are shifted
-  evoked: keep            # or regress: take the response to the events out of every region
+  evoked: regress         # take the response to the events out of every region; or keep
   baseline: null          # a name for the frames outside all events, which then form a condition
   dropped_frames: null    # frames cut from each run's start since the events were timed; XCP-D's series need it
   min_frames: 10          # a condition needs this many usable frames in a subject's session and task
@@ -75,11 +75,11 @@ signal:
   across_runs: false      # true also pairs a run's last frame with the next run's first
 
 latency:
-  method: edges           # or whitened (the most accurate), projection: see docs/latency.md
+  method: whitened        # or edges, projection: see docs/latency.md
 
 inference:
   permutations: 20000     # if there are no more sign flips or permutations than this, all are used
-  correction: bonferroni  # for multiple comparisons: bonferroni, maxt or fdr
+  correction: maxt        # for multiple comparisons: maxt, bonferroni or fdr
   alpha: 0.05
   seed: 0
 

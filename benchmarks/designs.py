@@ -89,7 +89,9 @@ def pool(rng: np.random.Generator, delay: float) -> tuple[pd.DataFrame, Cells]:
             series = scan(rng, np.where(block[:, None], during.at(TIMES), process.at(TIMES)), 0.25)
             runs.append(hf.clean(series, TR))
         subjects.append(Subject(person["subject"], np.vstack(runs), run >= 0, run, TR, labels))
-    domain = Domain(K, list(ATLAS["network"]), list(NETWORKS), fit_group(K, subjects[:24], TR))
+    domain = Domain(
+        K, list(ATLAS["network"]), list(NETWORKS), fit_group(K, subjects[:24], TR, "edges")
+    )
     cells = [
         (subject.name, session, "", condition, cell)
         for subject in subjects

@@ -52,7 +52,7 @@ def prepare(step: str, count: int, n: int, permutations: int) -> Callable[[], ob
         if step == "surrogates":
             return partial(curl_share_null, K, series, 1, count=10, seed=0)
         one = Subject("1", series, np.ones(1200, bool), np.zeros(1200, int), 0.72)
-        timed = replace(domain, timing=latency.fit_group(K, [one], 0.72))
+        timed = replace(domain, timing=latency.fit_group(K, [one], 0.72, "whitened"))
         return partial(subjects.measured, one, timed)
     inference = Inference(permutations, "maxt", alpha=0.05, seed=0)
     if step == "reliability":

@@ -177,7 +177,7 @@ def further_subject() -> Iterator[Line]:
     few, seconds = SUBJECTS // 5, {}
     for count in (few, SUBJECTS):
         with study(count, REGIONS) as folder:
-            seconds[count] = workflow(folder, "tables", "latency={method: whitened}").seconds
+            seconds[count] = workflow(folder, "tables").seconds
             series = np.load(folder / "sub-0_0.npy").astype(float)
     each = (seconds[SUBJECTS] - seconds[few]) / (SUBJECTS - few)
     theirs, _ = best(lambda: np.corrcoef(series.T), 20)

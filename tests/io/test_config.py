@@ -14,7 +14,7 @@ def test_defaults_are_the_published_ones():
     assert config["signal"] == {"lag": 1, "across_runs": False}
     wanted = {"detrend": True, "global_signal": "keep", "band": [0.01, 0.1]}
     assert wanted.items() <= config["preprocess"].items()
-    wanted = {"permutations": 20000, "correction": "bonferroni", "alpha": 0.05, "seed": 0}
+    wanted = {"permutations": 20000, "correction": "maxt", "alpha": 0.05, "seed": 0}
     assert wanted == config["inference"]
 
 
@@ -109,8 +109,10 @@ def test_a_config_that_cannot_be_trusted(tmp_path, text, message):
 def test_the_preset_lies_between_the_defaults_and_the_config(name):
     plain, paper = resolve_config({}), resolve_config({"preset": name})
     plain["preprocess"]["confounds"], plain["signal"]["across_runs"] = "available", True
+    plain["inference"]["correction"], plain["conditions"]["evoked"] = "bonferroni", "keep"
     assert paper == plain | {"preset": "paper"}
     stated = {"signal": {"across_runs": "false"}, "preprocess": {"confounds": None}}
+    stated |= {"inference": {"correction": "maxt"}, "conditions": {"evoked": "regress"}}
     config = resolve_config({"preset": name, **stated})
     assert config == resolve_config({}) | {"preset": "paper"}
     assert resolve_config(config) == config

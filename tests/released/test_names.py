@@ -94,8 +94,8 @@ def test_a_setting_keeps_its_default_and_can_be_stated(key, default):
     # With no data, the example is filled in.
     study = {"data": DATA} if key == "example" else {}
     assert resolved(key, default, **study) == default
-    # The one default that changed: the null is exact unless a count is stated.
-    assert resolved(key, **study) == (None if key == "surrogates.count" else default)
+    changed = {"surrogates.count": None, "inference.correction": "maxt"}
+    assert resolved(key, **study) == changed.get(key, default)
 
 
 @pytest.mark.parametrize(("key", "values"), RELEASED["choices"].items())

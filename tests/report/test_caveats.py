@@ -65,7 +65,7 @@ def test_on_the_console_once_with_its_mark_on_each_timing_answer(studies, tmp_pa
     show_results(tmp_path, since=0)
     printed = " ".join(capsys.readouterr().err.split())
     (mark,) = re.findall(rf"(\[\d+\]) {CAVEAT}", printed)
-    model, leaders, timing, _, circulation, _ = studies[0].summary["answers"]
+    model, timing, leaders, _, circulation = studies[0].summary["answers"]
     assert all(f"{own['sentence']} {mark}" in printed for own in (model, leaders, timing))
     assert f"{circulation['sentence']} {mark}" not in printed
 
@@ -88,7 +88,8 @@ def test_a_models_figure_says_which_measures_could_not_be_tested(tmp_path, monke
     config = write_cohort(tmp_path, make_cohort(list("abcdef"), runs=1, frames=100))
     people = pd.DataFrame({"subject": list("abcdef"), "age": [20, 45, 31, 62, 28, 50]})
     people.to_csv("people.tsv", sep="\t", index=False)
-    config["data"]["participants"], config["inference"] = "people.tsv", {"permutations": 99}
+    config["data"]["participants"] = "people.tsv"
+    config["inference"] = {"permutations": 99, "correction": "bonferroni"}
     config["models"] = {"age": {"test": "age", "measures": ["curl_share", "regions"]}}
     axes = analyse(config).results.figure("model-age").axes
     said = dict(title.split(":") for ax in axes if ":" in (title := ax.get_title("left")))

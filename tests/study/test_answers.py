@@ -26,7 +26,7 @@ from hodgeflow.study.sentences import sentences
 from hodgeflow.study.stages.group import group_table
 from hodgeflow.study.stages.sensitivity import rewired_table
 from hodgeflow.study.table import Caveat, Finding, sidecar_notes
-from studies import make_cohort, write_cohort
+from studies import TR, make_cohort, write_cohort
 
 K = hf.SimplicialComplex([(0, 1, 2)])
 DOMAIN = Domain(K, ["A", "B", "C"], ["A", "B", "C"])
@@ -41,6 +41,7 @@ def results(tmp_path_factory):
     """Seven subjects, so that Bonferroni can pass over 3 networks and not over 12 regions."""
     folder = tmp_path_factory.mktemp("answers")
     config = write_cohort(folder, make_cohort(list("abcdefg")))
+    config["inference"] = {"correction": "bonferroni"}
     config["sensitivity"] = {"densities": [], "bands": [], "lags": [1, 2], "global_signal": []}
     config["sensitivity"] |= {"graphs": [], "latency_methods": [], "rewirings": 2}
     with pytest.MonkeyPatch.context() as patch, collect_warnings():
@@ -57,7 +58,7 @@ def numbers(text):
 
 
 def test_every_number_of_the_answers_is_that_of_its_table(results):
-    leaders, timing, waves, loops, share = results.summary["answers"]
+    timing, leaders, waves, loops = results.summary["answers"]
     for answer, names in ((leaders, "networks regions"), (timing, "network_latency latency")):
         wanted = []
         for name, p in zip(names.split(), ("p_bonferroni", "p_maxt"), strict=True):
@@ -77,12 +78,41 @@ def test_every_number_of_the_answers_is_that_of_its_table(results):
     assert numbers(waves["sentence"]) == [7, len(wave), *shares, *rounded(wave["p"][0])]
     doubt = results.notes("group/verdict")[1][0].details["doubt"]
     assert (loops["status"], numbers(loops["sentence"])) == ("not testable", numbers(doubt))
-    row, sd = results["group/curl_share"].iloc[0], results["subjects/energy"]["curl_share"].std()
-    wanted = [7, *np.round([row["curl_share"], sd, row["curl_share_null"]], 3)]
-    assert numbers(share["sentence"]) == wanted + rounded(row["excess"], row["p"])
-    assert (share["status"] == "supported") == row["significant"]
     assert "regional delays also make" in waves["sentence"]
-    assert "uncorrected p" in share["sentence"] and "uncorrected p" in waves["sentence"]
+    assert "uncorrected p" in waves["sentence"]
+
+
+@pytest.mark.parametrize(
+    ("upstream", "evoked", "rival"),
+    [
+        ("uncorrected", "regress", "uncorrected slice timing"),
+        ("corrected", "keep", "the evoked response"),
+        ("uncorrected", "keep", "uncorrected slice timing or the evoked response"),
+        (None, "regress", None),
+    ],
+)
+def test_a_known_rival_confounds_an_answer_and_is_named(upstream, evoked, rival):
+    cohort = make_cohort(list("abcdefgh"), runs=1, frames=400)
+    events = pd.DataFrame({"onset": np.arange(0, 300, 60), "duration": 30})
+    given = {"series": cohort.runs, "connectome": cohort.connectomes, "events": events, "tr": TR}
+    given |= {"data": {"upstream": {"slice_timing": upstream}}, "conditions": {"evoked": evoked}}
+    with collect_warnings():
+        results = hf.analyse(**given, complex={"density": 0.4})
+    for found in results.summary["answers"][:2]:
+        assert found["status"] == ("confounded" if rival else "supported")
+        assert found["sentence"].endswith(f"could come from {rival} alone.") == bool(rival)
+    assert (
+        ("CONFOUNDED" in repr(results)) == ("Confounded." in results._repr_html_()) == bool(rival)
+    )
+
+
+def test_slice_times_lift_the_confound():
+    cohort = make_cohort(list("abcdefgh"), runs=1)
+    given = {"series": cohort.runs, "connectome": cohort.connectomes, "tr": TR}
+    given |= {"regions": cohort.regions.assign(slice_time=np.linspace(0, 0.2, 12))}
+    with collect_warnings():
+        results = hf.analyse(**given, data={"upstream": {"slice_timing": "uncorrected"}})
+    assert results.summary["answers"][0]["status"] == "supported"
 
 
 @pytest.mark.parametrize("passes", [(True, False), (False, True)])

@@ -23,6 +23,7 @@ from continuous import (
 )
 from derivatives import xcpd_run
 from hodgeflow.errors import InputError, collect_warnings, raise_all
+from hodgeflow.io.config import merge
 from hodgeflow.io.events import read_events
 from hodgeflow.signals.blocks import covered, evoked_basis
 from hodgeflow.signals.clean import clean
@@ -57,7 +58,8 @@ def config(rows, data=None, **sections):
         "events": write(rows),
         "tr": 2,
     }
-    return {"data": files | (data or {}), "complex": {"density": 0.4}, **sections}
+    study = {"data": files | (data or {}), "complex": {"density": 0.4}}
+    return merge(study | {"conditions": {"evoked": "keep"}}, sections)  # few of these blocks repeat
 
 
 def cleaned(*given, **sections):
@@ -153,14 +155,27 @@ def test_a_lag_longer_than_the_blocks_is_refused():
         hf.analyse(config(rows, signal={"lag": 6}))
 
 
-def test_a_variant_that_asks_too_much_is_named():
+def test_a_block_that_never_repeats_stops_by_default_with_the_way_forward():
+    given = config(HEAD + "0 40 a;100 40 b")
+    assert not check_study(given).errors
+    del given["conditions"]
+    (error,) = check_study(given).errors
+    assert "set conditions.evoked to keep" in str(error) and "confounded" in str(error)
+
+
+def test_a_band_too_narrow_for_the_regression_is_left_out_and_a_lag_too_long_is_named():
     rows = blocks("aaaa", 30, 15).to_csv(sep=" ", index=False)
     only = {"densities": [], "lags": [], "global_signal": [], "graphs": [], "rewirings": 0}
-    given = config(rows, conditions={"evoked": "regress"})
-    assert not check_study(given).errors
-    told = r"preprocess\.band \[0\.01, 0\.02\], regressing.*out of sensitivity\.bands"
+    only |= {"latency_methods": [], "bands": [[0.01, 0.02], [0.01, 0.09]]}
+    given = config(rows, conditions={"evoked": "regress"}, sensitivity=only)
+    with collect_warnings():
+        results = hf.analyse(given, targets="sensitivity")
+    assert set(results["sensitivity/summary"]["value"]) == {"as configured", "0.01-0.09"}
+    assert "The band 0.01-0.02 Hz is left out" in str(results.caveats("sensitivity/summary"))
+    assert not results["sensitivity/band-0.01_0.02/cohort/upstream"]["evoked_here"].any()
+    told = r"signal\.lag 100, no two.*out of sensitivity\.lags"
     with collect_warnings(), pytest.raises(InputError, match=told):
-        hf.analyse(given | {"sensitivity": only | {"bands": [[0.01, 0.02]]}}, targets="sensitivity")
+        hf.analyse(given, sensitivity={"bands": [], "lags": [100]}, targets="sensitivity")
 
 
 def test_the_logs_of_the_cells_are_known_by_name():

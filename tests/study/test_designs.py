@@ -514,7 +514,7 @@ def test_a_model_of_rest_is_not_told_of_the_tasks_evoked_response(config, tmp_pa
         for task in ("rest", "nback")
     }
     more = {"data": {"events": str(tmp_path / "{task}.tsv")}, "models": models}
-    more["exclude"] = {"subjects": list(PEOPLE.index[4:])}
+    more |= {"exclude": {"subjects": list(PEOPLE.index[4:])}, "conditions": {"evoked": "keep"}}
     with collect_warnings():
         results = hf.analyse(merge(config, more))
     for task in models:
@@ -526,6 +526,7 @@ def test_conditions_are_contrasted_within_subjects():
     cohort = make_cohort(list("abcdef"), count=6, runs=1, frames=300)
     events = pd.DataFrame({"onset": [0, 110], "duration": 100, "trial_type": ["stop", "go"]})
     given = {"series": cohort.runs, "connectome": cohort.connectomes, "events": events, "tr": TR}
+    given["conditions"] = {"evoked": "keep"}
     model = {"test": "condition", "levels": ["stop", "go"], "measures": ["edges"]}
     quick = {"surrogates": {"count": 1}, "complex": {"density": 0.8}}
     with collect_warnings():

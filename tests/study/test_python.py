@@ -124,8 +124,8 @@ def test_findings_are_their_tables_numbers_with_their_caveats(cohort):
         results = from_arrays(cohort, data={"upstream": {"slice_timing": "uncorrected"}})
     leader = next(found for found in results.findings if found.table == "group/regions")
     row = results["group/regions"].set_index("region").loc["R0"]
-    assert (leader.what, leader.estimate, leader.p) == ("R0", row["mean"], row["p_bonferroni"])
-    assert (leader.correction, leader.significant) == ("bonferroni", False)
+    assert (leader.what, leader.estimate, leader.p) == ("R0", row["mean"], row["p_maxt"])
+    assert (leader.correction, leader.significant) == ("maxt", False)
     assert [caveat.kind for caveat in leader.caveats] == ["slice_timing", "unreachable"]
     assert str(leader).startswith("Whether any region leads could not be tested; R0 has")
 

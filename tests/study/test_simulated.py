@@ -106,7 +106,9 @@ def _delays_are_found(results):
     found = pd.concat(results[f"models/{m}/network_latency"].assign(model=m) for m in truth.MODELS)
     both = planted.merge(found)
     assert len(both) == len(planted) == 42
-    assert list(both["significant"]) == list(both["delay"] != 0)
+    assert both["significant"][both["delay"] != 0].all()
+    # Latencies are relative, so a planted delay moves the other networks a little the other way.
+    assert (both["estimate"] * both["latency"] > 0)[both["significant"]].all()
     errors = (both["estimate"] - both["latency"]) / both["se"]
     assert errors.abs().max() < stats.t.isf(0.025 / len(both), 19)
     real = both[both["delay"] != 0]
@@ -114,7 +116,10 @@ def _delays_are_found(results):
     for model, delay in truth.DELAYS.items():
         divergence = results[f"models/{model}/networks"].set_index("network")
         assert (divergence["t"] * np.sign(delay.seconds)).idxmax() == delay.network
-        assert not results[f"models/{model}/network_coupling"]["significant"].any()
+        # No coupling is planted in these models, whose tests together get a level of 0.05.
+        assert results[f"models/{model}/network_coupling"]["p_maxt"].min() > 0.05 / len(
+            truth.DELAYS
+        )
     for measure in ("networks", "network_coupling"):
         assert not results[f"models/sex/{measure}"]["significant"].any()
 

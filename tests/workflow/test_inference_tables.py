@@ -122,7 +122,7 @@ def test_the_groups_timing_does_not_depend_on_the_order_of_the_subjects():
     rng, brain = np.random.default_rng(0), simulate.brain()
     frames = np.ones(200, bool), np.zeros(200, int)
     cohort = [Subject(name, simulate.run(brain, rng, 200), *frames, 1.0) for name in "abc"]
-    one, other = (latency.fit_group(K, some, 1.0) for some in (cohort, cohort[::-1]))
+    one, other = (latency.fit_group(K, some, 1.0, "edges") for some in (cohort, cohort[::-1]))
     assert one["frames"].any()
     assert_array_equal(one["frames"], other["frames"])
 

@@ -255,7 +255,7 @@ properties:
         minimum: 1
         maximum: 10000000
       correction:
-        description: bonferroni, maxt or fdr
+        description: maxt, bonferroni or fdr
         enum: [bonferroni, maxt, fdr]
       alpha:
         description: a level between 0 and 1, such as 0.05

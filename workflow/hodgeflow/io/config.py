@@ -25,6 +25,7 @@ UNDECIDED = "TODO"
 PRESETS: dict[str, Config] = {
     "paper": {
         "preprocess": {"global_signal": "keep", "band": [0.01, 0.1], "confounds": "available"},
+        "conditions": {"evoked": "keep"},
         "complex": {"density": 0.1, "triangles": "clique"},
         "signal": {"lag": 1, "across_runs": True},
         "inference": {"permutations": 20000, "correction": "bonferroni", "alpha": 0.05},

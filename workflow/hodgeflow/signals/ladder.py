@@ -102,7 +102,9 @@ class _Turning:
         else:  # Q is the identity, which keeps only the diagonal of C Q C
             normal, diagonal = -np.square(coupling), np.vecdot(coupling, coupling)
         normal[np.diag_indices_from(normal)] += diagonal
-        normal[np.diag_indices_from(normal)] += ridge * normal.diagonal().mean() or 1.0
+        # In a narrow band the basis can span all of the coupling, and leave only rounding.
+        floor = 1e-12 * np.vdot(coupling, coupling) / len(coupling)
+        normal[np.diag_indices_from(normal)] += max(ridge * normal.diagonal().mean(), floor) or 1.0
         self.factor = linalg.cho_factor(normal.T, lower=True, overwrite_a=True, check_finite=False)
 
     def step(self, flow: Floats) -> Floats:

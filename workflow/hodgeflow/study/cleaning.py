@@ -74,6 +74,7 @@ class Cleaner:
                 ready = conditions.without_short(ready, self.settings)
         for record, run in zip(records, ready, strict=True):
             record.update(_as_analysed(run))
+            record["upstream"]["evoked_here"] = run.evoked is not None if run.events else None
             self._record_of[run.files.timeseries, run.files.run] = record
         return ready
 
@@ -87,8 +88,7 @@ class Cleaner:
             reason = screening.reason_to_drop(run, self.regions, settings, resampled=True)
         if reason:
             return run, reason
-        run = evoked.with_regressors(conditions.with_conditions(run, settings), settings)
-        return run, evoked.overfitted(run, settings)
+        return evoked.prepared(conditions.with_conditions(run, settings), settings)
 
     def cleaned(self, batch: Batch) -> Iterator[tuple[str, dict[str, Any]]]:
         """Each subject that has a usable run, with the runs end to end.
@@ -211,9 +211,6 @@ class Cleaner:
             "global_signal_here": self._regresses_global(run) or any("global" in n for n in names),
             "slice_timing_here": self._slice_times(run) is not None,
             "confounds_here": ", ".join(names) or None,
-            "evoked_here": self.settings["conditions"]["evoked"] == "regress"
-            if run.events
-            else None,
             "probe_here": probe.told(run, self.settings),
         }
 

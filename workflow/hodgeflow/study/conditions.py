@@ -106,10 +106,9 @@ def without_short(runs: list[Run], settings: Mapping[str, Any]) -> list[Run]:
         if settings["short_runs"] == "drop":
             warn(f"{own[0].files.events}: A condition is left out, because {cause}.")
             continue
-        remedy = (
-            "Set exclude.short_runs to drop to leave such conditions out, or lower the minimum. "
-            "For an event-related design, set conditions.evoked to regress"
-        )
+        remedy = "Set exclude.short_runs to drop to leave such conditions out, or lower the minimum"
+        if settings["conditions"]["evoked"] == "keep":
+            remedy += ". For an event-related design, set conditions.evoked to regress"
         errors.append(InputError(own[0].files.events, cause, remedy, "short condition"))
     raise_all(errors)
     return [

@@ -8,6 +8,7 @@ import numpy as np
 
 from hodgeflow.arrays import Floats
 from hodgeflow.errors import InputError
+from hodgeflow.io.events import Events
 from hodgeflow.io.runs import Run
 from hodgeflow.study.conditions import frame_labels
 from hodgeflow.study.screening import band_to_apply, upstream_band
@@ -15,9 +16,28 @@ from hodgeflow.study.screening import band_to_apply, upstream_band
 _LEAST_LEFT = 0.25  # of the variance; two blocks of a condition leave a half, and one nothing
 
 
-def with_regressors(run: Run, settings: Mapping[str, Any]) -> Run:
-    if (events := run.events) is None or settings["conditions"]["evoked"] == "keep":
-        return run
+def prepared(run: Run, settings: Mapping[str, Any]) -> tuple[Run, str | None]:
+    """The run with the regressors of its response, and why it is left out, if it is."""
+    if run.events is None or settings["conditions"]["evoked"] == "keep":
+        return run, None
+    regressed = _with_regressors(run, run.events)
+    if not (cause := _overfitted(regressed, settings)):
+        return regressed, None
+    if settings["band_varied"]:  # the sensitivity analysis leaves such a band out
+        return run, None
+    if settings["short_runs"] == "drop":
+        return regressed, cause
+    raise InputError(
+        run.files.timeseries,
+        cause,
+        "A response can be told from the rest only if its events repeat within the run. Use fewer "
+        "trial types or confounds, or set conditions.evoked to keep; an effect is then reported "
+        "as confounded by the evoked response",
+        "overfitted",
+    )
+
+
+def _with_regressors(run: Run, events: Events) -> Run:
     from hodgeflow.signals.blocks import evoked_basis  # slow to import
     from hodgeflow.signals.clean import band_pass
 
@@ -51,25 +71,14 @@ def evened(series: Floats, run: Run, settings: Mapping[str, Any]) -> Floats:
     return (series - series[run.keep].mean(axis=0)) / series[run.keep].std(axis=0)
 
 
-def overfitted(run: Run, settings: Mapping[str, Any]) -> str | None:
-    """Why the evoked regression leaves too little of the run, which may be left out for it."""
-    if run.evoked is None:
-        return None
+def _overfitted(run: Run, settings: Mapping[str, Any]) -> str | None:
+    """Why the evoked regression leaves too little of the run, if it does."""
     left = _variance_left(run, settings)
     parts = {"the run": run.keep} | {f"condition {k}": v for k, v in run.conditions.items()}
     for name, held in parts.items():
         if held[run.keep].any() and (share := left[held[run.keep]].mean()) < _LEAST_LEFT:
-            cause = (
+            return (
                 f"regressing out the evoked response leaves {share:.0%} of the degrees of freedom "
                 f"of {name}, less than {_LEAST_LEFT:.0%}"
-            )
-            if settings["short_runs"] == "drop":
-                return cause
-            raise InputError(
-                run.files.timeseries,
-                cause,
-                "A response can be told from the rest only if its events repeat within the run. "
-                "Set conditions.evoked to keep, or use fewer trial types or confounds",
-                "overfitted",
             )
     return None

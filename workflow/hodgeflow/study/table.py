@@ -21,21 +21,30 @@ class Caveat:
         What limits the result, in sentences.
     remedy : str, optional
         What the user can do about it.
-    effect : {"none", "overrules", "voids"}, optional
-        With ``overrules`` nothing is significant, whatever its p. With ``voids`` there is no p
-        either.
+    effect : {"none", "confounds", "overrules", "voids"}, optional
+        With ``confounds`` the ``rival`` explains a significant result as well, so its answer is
+        confounded. With ``overrules`` nothing is significant, whatever its p. With ``voids`` there
+        is no p either.
     warns : bool, optional
         Whether it is also among the run's warnings.
+    rival : str, optional
+        The other explanation in a few words, such as ``the evoked response``.
     """
 
     kind: str
     text: str
     remedy: str = ""
-    effect: Literal["none", "overrules", "voids"] = "none"
+    effect: Literal["none", "confounds", "overrules", "voids"] = "none"
     warns: bool = False
+    rival: str = ""
 
     def __str__(self) -> str:
         return f"{self.text} {self.remedy}".strip()
+
+
+def confounding(kind: str, rival: str, text: str, remedy: str = "") -> Caveat:
+    """The caveat and warning that ``rival`` would explain an effect as well."""
+    return Caveat(kind, text, remedy, "confounds", warns=True, rival=rival)
 
 
 def can_be_significant(caveats: Iterable[Caveat]) -> bool:

@@ -12,7 +12,7 @@ import pandas as pd
 
 from hodgeflow.errors import listing
 from hodgeflow.io.upstream import DETREND_HZ, STEPS, describe_filter
-from hodgeflow.study.table import Caveat, Table
+from hodgeflow.study.table import Caveat, Table, confounding
 
 NOT_KNOWN = "not known"
 _MEANINGS = {
@@ -174,13 +174,14 @@ class Treatment:
 
     def caveats(self) -> Iterator[Caveat]:
         """The gravest first."""
-        if text := self.slice_caveat():
+        if (text := self.slice_caveat()) and self.slices_uncorrected:
             remedy = (
                 "That bears on every flow, divergence and latency. Correct the images first, or "
                 "give each region's time in a slice_time column of the regions table."
             )
-            known = bool(self.slices_uncorrected)
-            yield Caveat("slice_timing", text, remedy * known, warns=known)
+            yield confounding("slice_timing", "uncorrected slice timing", text, remedy)
+        elif text:
+            yield Caveat("slice_timing", text)
         if runs := self.global_regressed:
             before = self.runs["global_signal"].eq(True)
             models = self.runs["nuisance"][before].dropna().unique()
@@ -193,8 +194,8 @@ class Treatment:
         if text := self.global_caveat():
             yield Caveat("global_signal_unknown", text)
         if text := self.evoked_caveat():
-            remedy = "To measure the ongoing activity, set conditions.evoked to regress."
-            yield Caveat("evoked", text, remedy, warns=True)
+            remedy = "If the events repeat, set conditions.evoked to regress."
+            yield confounding("evoked", "the evoked response", text, remedy)
         if text := self.probe_caveat():
             yield Caveat("probe", text)
         if self.filtered:

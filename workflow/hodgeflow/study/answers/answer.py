@@ -1,12 +1,13 @@
-"""An answer, and the choice of its one caveat."""
+"""An answer, its status, and the choice of its one caveat."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
+from hodgeflow.report.prose import series
 from hodgeflow.study.table import Caveat, Finding
 
-Status = Literal["supported", "not supported", "not testable"]
+Status = Literal["supported", "confounded", "not supported", "not testable"]
 _GRAVEST_FIRST = (
     *("order", "confound", "variance", "slice_timing", "global_signal", "mixed", "evoked"),
     *("motion", "local_wave", "meaning", "probe", "graph"),
@@ -26,12 +27,29 @@ class Answer:
     table: str
 
 
-def status(supported: bool, testable: bool) -> Status:
-    return "supported" if supported else "not supported" if testable else "not testable"
+def status(significant: bool, testable: bool, caveats: Iterable[Caveat] = ()) -> Status:
+    """A significant effect is confounded if one of its caveats has a rival that explains it."""
+    if significant:
+        return "confounded" if _rivals(caveats) else "supported"
+    return "not supported" if testable else "not testable"
+
+
+def rival_sentence(caveats: Iterable[Caveat]) -> str:
+    """What ends the sentence of a confounded answer; nothing if there is no rival.
+
+    >>> rival_sentence([Caveat("motion", "", effect="confounds", rival="head motion")])
+    'This could come from head motion alone.'
+    """
+    rivals = _rivals(caveats)
+    return f"This could come from {series(rivals, 'or')} alone." if rivals else ""
+
+
+def _rivals(caveats: Iterable[Caveat]) -> list[str]:
+    return list(dict.fromkeys(caveat.rival for caveat in caveats if caveat.effect == "confounds"))
 
 
 def strongest(findings: Iterable[Finding], *more: Caveat) -> str:
-    """A caveat that overrules comes first, then a known fault of the data, then a doubt.
+    """A caveat that decides the status comes first, then a known fault of the data, then a doubt.
 
     That the correction cannot pass is no caveat here, since the answer itself says so.
     """

@@ -6,7 +6,7 @@ from typing import Any
 
 from hodgeflow.report.prose import count, paragraph, series
 from hodgeflow.stats.corrections import CORRECTIONS
-from hodgeflow.study.answers.answer import NO_ABSENCE, Answer, status, strongest
+from hodgeflow.study.answers.answer import NO_ABSENCE, Answer, rival_sentence, status, strongest
 from hodgeflow.study.table import Caveat, Finding
 from hodgeflow.study.wording import number, verdict
 
@@ -14,9 +14,8 @@ Findings = Sequence[Finding]
 _VASCULAR = Caveat(
     "vascular", "A lag in the BOLD signal may be vascular, and is no evidence of cause."
 )
-# These two stand in the sentence, where no other caveat can displace them.
+# This stands in the sentence, where no other caveat can displace it.
 _WAVE = "A wave is a shared pattern of leads, which fixed regional delays also make."
-_SHARE = "Regional delays alone change the curl share, so it is no evidence of circulation."
 _SMALL_LOOP = Caveat("meaning", "A weaker loop, or one outside the graph, may have been missed.")
 
 
@@ -53,8 +52,8 @@ _TIMING = _Ends(
 
 
 def answers(findings: Findings) -> Iterator[Answer]:
-    yield from (_ends(asked, findings) for asked in (_LEADERS, _TIMING))
-    yield from (answer(findings) for answer in (_waves, _circulation, _curl_share))
+    yield from (_ends(asked, findings) for asked in (_TIMING, _LEADERS))
+    yield from (answer(findings) for answer in (_waves, _circulation))
 
 
 def _of(findings: Findings, *kinds: str) -> list[Finding]:
@@ -120,7 +119,9 @@ def _ends(asked: _Ends, findings: Findings) -> Answer:
     more = [*_motion(findings, *asked.measures), _VASCULAR]
     caveat = strongest(counts, *([NO_ABSENCE] if testable and not supported else more))
     section = asked.sections[asked.measures.index(shown.topic)]
-    return Answer(asked.question, status(supported, testable), text, caveat, section, shown.table)
+    text = paragraph(text, supported and rival_sentence(shown.caveats))
+    state = status(supported, testable, shown.caveats)
+    return Answer(asked.question, state, text, caveat, section, shown.table)
 
 
 def _waves(findings: Findings) -> Answer:
@@ -143,7 +144,9 @@ def _waves(findings: Findings) -> Answer:
     testable = whole.kind == "waves"
     caveat = strongest([whole], _VASCULAR if supported else NO_ABSENCE) * testable
     question = "Do the subjects share a wave of activity?"
-    return Answer(question, status(supported, testable), text, caveat, "waves", whole.table)
+    text = paragraph(text, supported and rival_sentence(whole.caveats))
+    state = status(supported, testable, whole.caveats)
+    return Answer(question, state, text, caveat, "waves", whole.table)
 
 
 def _circulation(findings: Findings) -> Answer:
@@ -175,35 +178,9 @@ def _circulation(findings: Findings) -> Answer:
         more = [Caveat("local_wave", doubt)]
     return Answer(
         "Does activity circulate among regions?",
-        status(told["verdict"] == "yes", told["verdict"] == "no"),
-        text,
+        status(told["verdict"] == "yes", told["verdict"] == "no", found.caveats),
+        paragraph(text, told["verdict"] == "yes" and rival_sentence(found.caveats)),
         strongest([found], *more),
         "verdict",
         found.table,
     )
-
-
-def _curl_share(findings: Findings) -> Answer:
-    share, *tests = _of(findings, "share", "excess")
-    question, told = "Does the curl share differ from that of data with no lead-lag?", share.details
-    if not tests or share.estimate is None or told["null"] is None:
-        text = "The curl share is not defined, since the flow has neither gradient nor curl."
-        return Answer(question, "not testable", text, "", "energy", share.table)
-    (excess,) = tests
-    testable = excess.p is not None and excess.details["reachable"]
-    spread = f" (SD {told['sd']:.3f})" if told["sd"] is not None else ""
-    difference = f"{number(excess.estimate or 0, sign=True)}, {verdict(excess)}"
-    if excess.significant:
-        test = f"The difference was significant ({difference}). {_SHARE}"
-    elif testable:
-        test = f"The difference was not significant ({difference.split(', not')[0]})."
-    else:
-        test = "The difference could not be tested."
-    text = (
-        f"In {count(told['subjects'], 'subject')}, the mean curl share was {share.estimate:.3f}"
-        f"{spread}, against {told['null']:.3f} in surrogates with no lead-lag. {test}"
-    )
-    more = [*_motion(findings, "curl_excess"), _VASCULAR] if excess.significant else [NO_ABSENCE]
-    caveat = strongest([excess], *more * testable)
-    state = status(bool(excess.significant), testable)
-    return Answer(question, state, text, caveat, "energy", share.table)

@@ -135,6 +135,7 @@ class Plan:
             | settings["preprocess"]
             | {key: settings[key] for key in ("conditions", "probe")}
             | {"band_chosen": settings["preprocess"]["band"] != defaults()["preprocess"]["band"]}
+            | {"band_varied": "band" in variants.changes(variant).get("preprocess", ())}
             | {key: settings["exclude"][key] for key in ("short_runs", "bad_regions")}
         )
 

@@ -29,7 +29,7 @@ _INTERVAL = {
 
 
 def fit_group(
-    K: SimplicialComplex, subjects: Iterable[Subject], tr: float, method: str = "edges"
+    K: SimplicialComplex, subjects: Iterable[Subject], tr: float, method: str
 ) -> dict[str, Any]:
     """``Domain.timing``, from those subjects whose runs are long enough to have correlations.
 

@@ -204,18 +204,26 @@ def rewired(work: Work) -> Products:
 
 
 def compare_variants(work: Work) -> Products:
-    inference, varied = Inference(**work.config["inference"]), work.given["varied"]
+    inference, varied = Inference(**work.config["inference"]), dict(work.given["varied"])
     caveats = loading.caveats(work, "filtered", "graph", "evoked")
     if work.read(loading.UPSTREAM)["global_signal"].eq(True).any():
         text = "The global signal was regressed out upstream, so keep and regress are the same."
         caveats.append(Caveat("global_signal", text))
     caveats += [Caveat("band", text) for text in work.given["left_out"]]
+    runs = {folder: work.read(f"{folder}cohort/quality.tsv") for folder in varied}
+    for folder in varied.copy():
+        if (runs[folder]["evoked_regressors"].eq(0) & runs[""]["evoked_regressors"].gt(0)).any():
+            text = (
+                f"The band {varied.pop(folder)[1]} Hz is left out, since it leaves too few degrees "
+                "of freedom to regress out the evoked response."
+            )
+            caveats.append(Caveat("band", text))
     variants, usable = [], []
     for folder, (setting, value) in varied.items():
         compared = (name for name in work.given["compared"] if bears_on(setting, name))
         tables = {name: work.read(f"{folder}group/{name}.tsv") for name in compared}
         variants.append((setting, value, tables))
-        usable.append(int(work.read(f"{folder}cohort/quality.tsv")["excluded"].isna().sum()))
+        usable.append(int(runs[folder]["excluded"].isna().sum()))
         if usable[-1] != usable[0]:
             text = f"With {setting} {value}, {usable[-1]} runs are usable instead of {usable[0]}."
             caveats.append(Caveat("runs", text))

@@ -48,8 +48,6 @@ def write_starter(
             _choose_participants(draft, found, cohort.subjects, folders)
         choose_companions(draft, found, cohort)
         describe_upstream(draft, cohort)
-        why = "the most accurate in simulations; the others are edges and projection"
-        draft.set("latency.method", "whitened", why)
     written = ", ".join(map(str, draft.write()))
     show("Found", draft.found)
     show("Not decided", draft.open)
