@@ -318,6 +318,7 @@ def test_the_pinned_atlases_put_left_prefrontal_cortex_there(atlas, name, monkey
 
 def test_latencies_of_milliseconds_are_shown_in_milliseconds():
     table = pd.DataFrame({"mean": np.linspace(-0.012, 0.004, 8), "significant": False})
-    figure = latency_figure(REGIONS[["name"]], [], table, np.zeros((8, 8)), "FDR")
+    table["ci_low"] = table["ci_high"] = np.nan
+    figure = latency_figure(REGIONS[["name"]], [], table, np.zeros((8, 8)), "FDR", method="edges")
     assert "(ms)" in figure.axes[0].get_xlabel()
     assert figure.axes[0].collections[0].get_offsets()[:, 0].min() == pytest.approx(-12)

@@ -119,6 +119,6 @@ def test_a_command_keeps_its_flags(command, flags, capsys):
 def test_the_workflow_keeps_its_targets(tmp_path):
     command = [sys.executable, "-m", "hodgeflow", "run", "study.yaml", "--list-target-rules"]
     command += ["--config", "output=new"]
-    done = subprocess.run(command, cwd=unpack(tmp_path), capture_output=True, text=True)
+    done = subprocess.run(command, cwd=unpack(tmp_path, "98ddcfb"), capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     assert set(RELEASED["workflow"]["targets"]) <= set(re.findall(r"^\w+", done.stdout, re.M))

@@ -116,7 +116,7 @@ def test_provenance(study):
         content = (study.folder / path).read_bytes()
         assert (size, digest) == (len(content), hashlib.sha256(content).hexdigest())
     record = facts.results.read("provenance/provenance.json")
-    assert (record["seed"], record["results_format_version"]) == (7, 1)
+    assert (record["seed"], record["results_format_version"]) == (7, 2)
     assert record["environments"]["numerics"]["numpy"] == np.__version__
     given = yaml.safe_load((study.folder / "study.yaml").read_text())
     assert facts.config == resolve_config(given) == resolve_config(facts.config)

@@ -69,8 +69,8 @@ from .stats.linear_model import paired_model as paired_model
 from .stats.reliability import icc as icc
 from .stats.sign_flip import sign_flip as sign_flip
 from .study.analyse import analyse as analyse
+from .study.load import load_results as load_results
 from .study.results import Results as Results
-from .study.results import load_results as load_results
 from .study.table import Caveat as Caveat
 from .study.table import Finding as Finding
 from .topology.cells import CellComplex as CellComplex

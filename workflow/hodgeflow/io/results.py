@@ -14,7 +14,7 @@ from hodgeflow.errors import InputError
 if TYPE_CHECKING:
     import pandas as pd
 
-RESULTS_FORMAT = 1
+RESULTS_FORMAT = 2
 """Rises when a result file or column is renamed or removed, or changes its meaning."""
 NAMES = (
     *("subject", "session", "run", "region", "name", "network"),

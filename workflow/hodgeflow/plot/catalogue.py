@@ -22,17 +22,9 @@ from hodgeflow.plot.modes import eigenmodes_figure
 from hodgeflow.plot.on_brain import brain_of
 from hodgeflow.plot.regions import regions_figure
 from hodgeflow.plot.style import finish, footer
-from hodgeflow.study.inference import Inference
 from hodgeflow.study.measures import MEASURES
 from hodgeflow.study.reader import Reader
-from hodgeflow.study.sentences import sentences
 from hodgeflow.study.table import can_be_significant
-
-
-def _test(results: Reader) -> str:
-    if "inference" not in results.config:
-        return "as the run corrected them"
-    return str(Inference(**results.config["inference"]))
 
 
 def _notes(results: Reader, *tables: str) -> list[str]:
@@ -63,13 +55,13 @@ def _eigenmodes(results: Reader) -> Figure:
 def _flows(results: Reader) -> Figure:
     names = [f"group/{name}" for name in ("edges", "networks", "triplets")]
     edges, networks, triplets = (results[name] for name in names)
-    notes = [*_notes(results, *names), f"Sign-flip tests: {_test(results)}."]
+    notes = [*_notes(results, *names), f"Sign-flip tests: {results.significance}."]
     given = results.regions, results.networks, edges, networks, triplets, notes
     return flows_figure(*given, untestable=_untestable(results, *names))
 
 
 def _regions(results: Reader) -> Figure:
-    given = results["group/regions"], _test(results), _notes(results, "group/regions")
+    given = results["group/regions"], results.significance, _notes(results, "group/regions")
     brain, testable = brain_of(results), _testable(results, "group/regions")
     return regions_figure(results.regions, results.networks, *given, brain=brain, testable=testable)
 
@@ -82,7 +74,7 @@ def _surface(results: Reader) -> Figure:
         maps = results["group/wave_maps"]
         waves = [(w, maps[maps["wave"] == w["wave"]]) for _, w in results["group/waves"].iterrows()]
     notes = _notes(results, *names, *["group/waves"] * bool(waves))
-    given = brain_of(results), results[names[0]], latency, waves, _test(results), notes
+    given = brain_of(results), results[names[0]], latency, waves, results.significance, notes
     return surface_figure(*given, untestable=_untestable(results, *names))
 
 
@@ -98,8 +90,8 @@ def _nulls(results: Reader) -> Figure:
 
 def _latency(results: Reader) -> Figure:
     lead = results["group/lead_matrix"].iloc[:, 1:].to_numpy(float)
-    given = results["group/latency"], lead, _test(results), _notes(results, "group/latency")
-    method = results.config.get("latency", {}).get("method", "edges")
+    given = results["group/latency"], lead, results.significance, _notes(results, "group/latency")
+    method = results.config["latency"]["method"]
     testable = _testable(results, "group/latency")
     return latency_figure(
         results.regions, results.networks, *given, method=method, testable=testable
@@ -109,7 +101,7 @@ def _latency(results: Reader) -> Figure:
 def _circulation(results: Reader) -> Figure:
     names = "group/circulation", "group/circulation_edges"
     overall, edges = (results[name] for name in names)
-    given = results.regions, overall, edges, _test(results), _notes(results, *names)
+    given = results.regions, overall, edges, results.significance, _notes(results, *names)
     return circulation_figure(*given, testable=_testable(results, names[1]))
 
 
@@ -117,7 +109,7 @@ def _verdict(results: Reader) -> Figure:
     found = results.notes("group/verdict")[1]
     tables = results.regions, results["group/verdict"], results["group/loops"]
     verdict = found[0].details["verdict"]
-    notes = sentences(found)[:1] + _notes(results, "group/verdict")
+    notes = [str(found[0]), *_notes(results, "group/verdict")]
     return verdict_figure(*tables, verdict, notes)
 
 
@@ -143,12 +135,12 @@ def _sensitivity(results: Reader) -> Figure:
     more = {
         n: results[own] for n in ("weights", "models") if (own := f"sensitivity/{n}") in results
     }
-    return sensitivity_figure(summary, among, graphs, _test(results), notes, **more)
+    return sensitivity_figure(summary, among, graphs, results.significance, notes, **more)
 
 
 def _model(results: Reader, name: str) -> Figure:
     tables = [table for key in MEASURES if (table := f"models/{name}/{key}") in results]
-    return model_figure(results, name, _test(results), _notes(results, *tables))
+    return model_figure(results, name, results.significance, _notes(results, *tables))
 
 
 _FIGURES: dict[str, tuple[str, Callable[[Reader], Figure]]] = {
@@ -164,7 +156,7 @@ _FIGURES: dict[str, tuple[str, Callable[[Reader], Figure]]] = {
     "waves": ("group/waves", _waves),
     "reliability": (
         "group/reliability",
-        lambda r: reliability_figure(r["group/reliability"], r["group/motion"], _test(r)),
+        lambda r: reliability_figure(r["group/reliability"], r["group/motion"], r.significance),
     ),
     "energy_spectrum": (
         "group/energy_spectrum",

@@ -101,7 +101,7 @@ def _latency_method(method: str) -> str:
 
 
 def _latency(facts: Facts) -> str:
-    method = facts.config.get("latency", {}).get("method", "edges")
+    method = facts.config["latency"]["method"]
     timed = int(facts.table("group/latency.tsv")["mean"].count())
     if not timed:
         return "No latencies could be estimated: runs were too short or regions too weakly coupled."

@@ -9,6 +9,7 @@ import pandas as pd
 
 from hodgeflow.io.results import NAMES
 from hodgeflow.study import files
+from hodgeflow.study.inference import Inference
 from hodgeflow.study.table import Caveat, Finding, Table, sidecar_notes
 from hodgeflow.topology.complex import SimplicialComplex
 
@@ -144,6 +145,11 @@ class Reader:
             Each caveat once.
         """
         return list(dict.fromkeys(c for name in names or self for c in self.notes(name)[0]))
+
+    @property
+    def significance(self) -> str:
+        """What decided significance, such as ``max-T, alpha 0.05``."""
+        return str(Inference(**self.config["inference"]))
 
     @cached_property
     def regions(self) -> pd.DataFrame:

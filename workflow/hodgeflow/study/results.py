@@ -1,24 +1,21 @@
 """A study's results in Python."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 from html import escape
 from os import PathLike
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any
 
-import numpy as np
 import pandas as pd
-import yaml
 
 from hodgeflow.arrays import Floats
-from hodgeflow.errors import InputError, collect_warnings, listing, warn
-from hodgeflow.io.results import RESULTS_FORMAT, read_json, require_own_folder
-from hodgeflow.io.store import gather, read_batch
+from hodgeflow.errors import InputError, listing, warn
+from hodgeflow.io.results import require_own_folder
 from hodgeflow.report.prose import count
 from hodgeflow.study import files
 from hodgeflow.study.launch.console import summary_text
-from hodgeflow.study.launch.folder import CONFIG, SUMMARY, Folder
+from hodgeflow.study.launch.folder import SUMMARY, Folder
 from hodgeflow.study.measures import MEASURES
 from hodgeflow.study.measures.measure import Domain, Sample, place_names
 from hodgeflow.study.reader import Reader
@@ -32,8 +29,7 @@ class Results(Reader):
     """What :func:`analyse` and :func:`load_results` give.
 
     ``results["group/regions"]`` is the table group/regions.tsv as a DataFrame, and
-    ``list(results)`` names all tables. ``config`` holds every setting; it is empty for a folder of
-    format 1 that was run for its tables alone, which did not record them.
+    ``list(results)`` names all tables. ``config`` holds every setting.
 
     Parameters
     ----------
@@ -59,13 +55,10 @@ class Results(Reader):
 
     @cached_property
     def findings(self) -> list[Finding]:
-        """Each with its estimate, p, correction and caveats. Format 1 kept only the sentences."""
-        if "results" not in self.summary:
-            told = self.summary["findings"].items()
-            return [Finding(topic, "text", line) for topic, lines in told for line in lines]
+        """Each with its estimate, p, correction and caveats."""
         names = [name for name in self if name.startswith("sensitivity/") and name.count("/") == 1]
         varied = [found for name in names for found in self.notes(name)[1]]
-        return [*map(Finding.from_plain, self.summary["results"]), *varied]
+        return [*map(Finding.from_plain, self.summary.get("results", [])), *varied]
 
     @cached_property
     def subjects(self) -> list[str]:
@@ -100,9 +93,6 @@ class Results(Reader):
                 table = self[measure.table]
                 own = table[[name]] if measure.table == "subjects/energy" else table.iloc[:, 1:]
                 known[name] = own.to_numpy(float)
-        if "curl_excess" not in known and "subjects/energy" in self:  # as in format 1
-            energy = self["subjects/energy"]
-            known["curl_excess"] = np.c_[energy["curl_share"] - energy["curl_share_null"]]
         waves = known["waves"].shape[1] if "waves" in known else 0
         domain = Domain(self.complex, membership, self.networks, waves=waves)
         return Sample(domain, MEASURES, self._flows, known)
@@ -110,11 +100,8 @@ class Results(Reader):
     def _flows(self, measure: str) -> Floats:
         if measure == "edges" and "subjects/flow.npy" in self.paths:
             return self.read("subjects/flow.npy")
-        batches = [name for name in self.paths if name.startswith("work/flow/")]
-        if measure != "edges" or not batches:
-            cause = f"these results do not hold the subjects' values of {measure}"
-            raise InputError("subjects/", cause, "Run the study again with this version")
-        return gather(_format_1_flows(self, batches), self.subjects)["flow"]
+        cause = f"these results do not hold the subjects' values of {measure}"
+        raise InputError("subjects/", cause, "Run the study again with this version")
 
     @property
     def figures(self) -> list[str]:
@@ -137,10 +124,13 @@ class Results(Reader):
             It belongs to no pyplot window. Save it with its ``savefig``. Its ``caption`` is the
             text to print under it, with this run's caveats, which are not in the image.
         """
-        from hodgeflow.plot.catalogue import draw
-
         if name not in self.figures:
             raise KeyError(f"there is no figure {name!r}; they are {', '.join(self.figures)}")
+        return self._draw(name)
+
+    def _draw(self, name: str) -> "Figure":
+        from hodgeflow.plot.catalogue import draw
+
         return draw(name, self)
 
     def save(self, folder: str | PathLike[str]) -> None:
@@ -153,7 +143,7 @@ class Results(Reader):
         """
         require_own_folder(str(folder))
         target = Folder(folder)
-        if isinstance(self._store, _Loaded):
+        if isinstance(self._store, LoadedFolder):
             if target.root.resolve() == self._store.root.resolve():
                 return
             if self._store.doubts:
@@ -204,7 +194,7 @@ class Results(Reader):
         )
 
 
-class _Loaded(Folder):
+class LoadedFolder(Folder):
     """A folder as it was when it was loaded, since its tables are read only when asked for."""
 
     def __init__(self, root: str | PathLike[str]) -> None:
@@ -222,61 +212,3 @@ class _Loaded(Folder):
                 self.root / path, "it has changed since it was loaded", "Load it again"
             )
         return super().open(path)
-
-
-def _format_1_flows(results: Results, batches: list[str]) -> Any:
-    """Format 1 kept the flows only under work/, where earlier runs' batches could linger."""
-    held: dict[str, Floats] = {}
-    divergence = dict(zip(results.subjects, results._sample["regions"], strict=True))
-    down = results.complex.boundary(1)
-    for name in batches:
-        for subject, arrays in read_batch(results.open(name), "flow"):
-            flow = arrays["flow"]
-            fits = subject in divergence and flow.shape == down.shape[1:]
-            if fits and np.allclose(down @ flow, divergence[subject], rtol=0, atol=1e-12):
-                held[subject] = flow
-    if len(held) < len(divergence):
-        cause = "its flows are not those of subjects/divergence.tsv"
-        raise InputError("work/flow/", cause, "Run the study again with this version")
-    return ((subject, {"flow": flow}) for subject, flow in held.items())
-
-
-def load_results(folder: str | PathLike[str]) -> Results:
-    """The results in a folder that a run or :meth:`Results.save` wrote, in any format version.
-
-    Parameters
-    ----------
-    folder : str or path
-        The folder that the config's ``output`` names.
-
-    Returns
-    -------
-    Results
-        Its tables are read when they are asked for. An incomplete or changed folder gives a
-        warning.
-
-    See Also
-    --------
-    analyse
-    """
-    store = _Loaded(folder)
-    names = store.results()
-    if not names:
-        cause = "it holds no results of hodgeflow" if store.root.is_dir() else "it is no folder"
-        raise InputError(folder, cause, "Give the folder that the config's output names")
-    if "provenance/provenance.json" in names:
-        version = read_json(Path(folder, "provenance/provenance.json"))["results_format_version"]
-        if version > RESULTS_FORMAT:
-            cause = f"its results have format {version}, and this version reads {RESULTS_FORMAT}"
-            raise InputError(folder, cause, "Upgrade hodgeflow")
-    if "subjects/flow.npy" not in names:
-        names += [f"work/flow/{path.name}" for path in sorted(store.root.glob("work/flow/*.npz"))]
-    config: Mapping[str, Any] = {}
-    if CONFIG in names:
-        config = yaml.safe_load(files.read(store, CONFIG))
-    results = Results(store, dict(zip(names, names, strict=True)), config)
-    with collect_warnings() as store.doubts:
-        store.warn_if_unsound(results.summary)
-    for doubt in store.doubts:
-        warn(doubt)
-    return results

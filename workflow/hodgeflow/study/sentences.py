@@ -355,7 +355,7 @@ def _rewired(found: Finding) -> str:
 
 
 _KINDS: dict[str, Callable[[Findings], Iterable[str]]] = {
-    "text": _each(lambda found: found.what),  # all that results of format 1 hold
+    "text": _each(lambda found: found.what),
     "complex": _each(_complex),
     "share": _each(_share),
     "excess": _each(_excess),

@@ -157,7 +157,7 @@ class Treatment:
     @property
     def probes(self) -> dict[str, int]:
         """How many runs had each kind of probe regressed out."""
-        told = self.runs.get("probe_here", pd.Series()).dropna()
+        told = self.runs["probe_here"].dropna()
         return dict(told.value_counts(sort=False).items())
 
     def probe_caveat(self) -> str | None:

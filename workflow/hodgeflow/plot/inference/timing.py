@@ -50,7 +50,7 @@ def latency_figure(
     test: str,
     caveats: Sequence[str] = (),
     *,
-    method: str = "edges",
+    method: str,
     testable: bool = True,
 ) -> Figure:
     """``latency`` and ``lead`` have a row per region, in the order of ``regions``."""
@@ -58,7 +58,7 @@ def latency_figure(
     times, passed = factor * latency["mean"].to_numpy(float), significant(latency)
     norm, timed = symmetric_norm(times), np.isfinite(times)
     xyz, notes = locate(regions)
-    letters, intervals = iter("abc"), "ci_low" in latency and bool(latency["ci_low"].notna().any())
+    letters, intervals = iter("abc"), bool(latency["ci_low"].notna().any())
     if xyz is None or not timed.any():
         figure = new_figure(3.0)
         left, right = figure.subplots(1, 2)

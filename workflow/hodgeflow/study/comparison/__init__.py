@@ -14,7 +14,8 @@ from hodgeflow.study import files
 from hodgeflow.study.comparison.maps import of_results, of_table
 from hodgeflow.study.comparison.table import comparison_table
 from hodgeflow.study.inference import Inference
-from hodgeflow.study.results import Results, load_results
+from hodgeflow.study.load import load_results
+from hodgeflow.study.results import Results
 from hodgeflow.study.table import Table
 
 if TYPE_CHECKING:

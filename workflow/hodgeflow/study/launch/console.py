@@ -23,7 +23,7 @@ def show(heading: str, items: Iterable[str]) -> None:
 
 
 def summary_text(summary: Mapping[str, Any]) -> str:
-    """The answers, or the findings of results that are older than those.
+    """The answers, or the findings of a summary that has none.
 
     A caveat is spelt out once, and its number marks each answer that it limits.
     """

@@ -21,7 +21,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from hodgeflow.errors import InputError, listing, warn
-from hodgeflow.io.results import dump_json
+from hodgeflow.io.results import RESULTS_FORMAT, dump_json
 from hodgeflow.study.files import Create, is_work
 from hodgeflow.study.launch.names import FOLDERS, WHOLE_FOLDERS, is_log, is_our_folder, is_ours
 
@@ -29,7 +29,9 @@ SUMMARY, CONFIG = "summary.json", "provenance/config.yaml"
 _RECEIPTS = "work/receipts"
 _STAMP = ".snakemake_timestamp"  # in each folder that is an output
 _COMPLETE = {True: b'"complete": true', False: b'"complete": false'}
-_STARTED = dump_json({"complete": False, "warnings": [], "findings": {}}).encode()
+_STARTED = dump_json(
+    {"complete": False, "results_format_version": RESULTS_FORMAT, "warnings": [], "findings": {}}
+).encode()
 Receipt = Mapping[str, Any]
 
 

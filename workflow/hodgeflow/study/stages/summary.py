@@ -3,6 +3,7 @@
 from dataclasses import asdict
 
 from hodgeflow.errors import condense
+from hodgeflow.io.results import RESULTS_FORMAT
 from hodgeflow.report.prose import series
 from hodgeflow.report.provenance import NUMERICS, versions
 from hodgeflow.study.answers import answers
@@ -58,6 +59,7 @@ def summary(work: Work) -> Products:
         "summary.json",
         {
             "complete": True,
+            "results_format_version": RESULTS_FORMAT,
             "circulation": by_topic["verdict"][0].details["verdict"],
             "warnings": condense(notes + warning(results.caveats()) + _once(results)),
             "findings": {topic: sentences(findings) for topic, findings in by_topic.items()},
