@@ -1,9 +1,10 @@
-"""Error rates and power of every test, by seeded simulation. docs/calibration.md has the results.
+"""Error rates and power of the tests of one group, by seeded simulation.
 
     python benchmarks/calibration.py [NAME ...] [--scale 0.1] [--seed 1]
 
-NAME is an experiment of tests/experiments.py or tests/model_experiments.py. A line gives, for each
-p-value, the share of the simulated studies with p ≤ 0.05, and for anything else its mean.
+NAME is an experiment of tests/experiments.py. A line gives, for each p-value, the share of the
+simulated studies with p ≤ 0.05, and for anything else its mean. docs/calibration.md has the
+results, and validation/models.py does the same for models.
 """
 
 import argparse
@@ -13,35 +14,9 @@ from typing import Any
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 import experiments
-import model_experiments
 
 UNEVEN = {"weak": 4, "anticorrelated": 3}
-TWO = {"sizes": (30, 10), "sds": (1, 2)}
-THREE = {"sizes": (20, 20, 10), "sds": (1, 1, 2)}
-UNEQUAL = {"equal": False}
-GAPS = {"confounded": True, "gaps": 0.15}
 Settings = dict[str, Any]
-
-
-def cases(
-    design: Settings,
-    noisier: Settings,
-    hard: Settings,
-    effect: float,
-    studies: int = 1500,
-    slow: int = 700,
-) -> list[tuple[int, Settings]]:
-    """A design's four nulls and its two planted effects. Studies with gaps are the slow ones."""
-    return [
-        (slow, design | hard),
-        (studies // 2, design | noisier),
-        (studies, design | noisier | UNEQUAL),
-        (slow, design | noisier | hard | UNEQUAL),
-        (200, design | {"effect": effect}),
-        (200, design | {"effect": effect} | UNEQUAL),
-    ]
-
-
 SCENARIOS: dict[str, list[tuple[int, Settings]]] = {
     "curl_share": [
         (600, {}),
@@ -72,29 +47,6 @@ SCENARIOS: dict[str, list[tuple[int, Settings]]] = {
         (100, {"spread": 1.0, "regress_global": True, "frames": 1200}),
         (100, {"spread": 1.0, "circulation": 0.5}),
     ],
-    "model": [
-        (4000, {}),
-        (4000, {"confounded": True}),
-        (4000, {"families": True}),
-        (1000, {"effect": 1.0}),
-        (1000, {"effect": 1.0, "confounded": True}),
-    ],
-    "paired": [(4000, {}), (4000, {"families": True}), (1000, {"effect": 0.7})],
-    "between": [
-        *cases({}, TWO, GAPS, 1.2, 4000),
-        (1500, TWO | UNEQUAL | {"noise": "exponential"}),
-        (1000, TWO | UNEQUAL | {"families": True}),
-        *cases({"sizes": (15, 15, 15)}, THREE, GAPS, 1.2),
-        *cases({"within": 3}, TWO, GAPS, 1.5),
-        *cases({"clusters": True}, TWO, GAPS, 0.8, 1000, 200),
-    ],
-    "slope": cases({}, {"growth": 0.5}, GAPS, 0.6, 2000),
-    "repeated": [
-        *cases({}, {"sds": (1, 1, 3)}, {"covariate": True, "gaps": 0.15}, 1.2),
-        (2000, {"noise": "exponential"}),
-        (2000, {"sds": (1, 3)}),
-        (1500, {"sds": (1, 3)} | UNEQUAL),
-    ],
     "motion": [(4000, {}), (1000, {"effect": 0.6})],
     "anatomy": [(300, {}), (50, {"matters": True})],
 }
@@ -111,7 +63,7 @@ def main() -> None:
     for name in arguments.names or SCENARIOS:
         for full, settings in SCENARIOS[name]:
             count = max(round(full * arguments.scale), 1)
-            experiment = getattr(experiments, name, None) or getattr(model_experiments, name)
+            experiment = getattr(experiments, name)
             found = experiments.repeat(experiment, count, arguments.seed, **settings)
             results = ", ".join(f"{key} {value:.4f}" for key, value in found.items())
             print(f"{name} {settings} × {count}: {results}", flush=True)

@@ -70,7 +70,7 @@ def prepare(step: str, count: int, n: int, permutations: int) -> Callable[[], ob
         return partial(nulls.circulation_tables, K, flows, left, seconds, inference)
     group_of, age = [i % 2.0 for i in range(n)], rng.normal(size=n).tolist()
     group = Term("group", {str(i): code for i, code in enumerate(group_of)})
-    design = Design(list(map(str, range(n))), [group], {"age": age}, None, True)
+    design = Design(list(map(str, range(n))), [group], {"age": age}, None)
     sample = Sample(domain, MEASURES, {"edges": flows}.__getitem__)
     return partial(Effects("m", design, sample, inference).table, MEASURES[step])
 

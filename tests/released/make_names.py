@@ -125,7 +125,7 @@ if __name__ == "__main__":
     from hodgeflow.io.config import defaults, schema
 
     model = {"test": "group", "levels": ["a", "b"], "covariates": ["site"], "blocks": "family"}
-    model |= {"categorical": ["site"], "variance": "equal", "measures": ["regions"]}
+    model |= {"categorical": ["site"], "measures": ["regions"]}
     assert set(model) == set(schema()["properties"]["models"]["additionalProperties"]["properties"])
     sections = {
         "library": library(hodgeflow),

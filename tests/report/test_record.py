@@ -48,7 +48,7 @@ def test_methods_say_what_was_done(study):
     assert "not known from the inputs whether slice timing had been corrected" in text
     assert "We did not regress out the global signal" not in text
     entries = re.findall(r"^@article\{(\w+),", (study.results / "methods.bib").read_text(), re.M)
-    assert set(entries) == set(re.findall(r"@(\w+)", text)) >= {"petruso2026", "freedman1983"}
+    assert set(entries) == set(re.findall(r"@(\w+)", text)) >= {"petruso2026", "winkler2014"}
 
 
 @pytest.mark.parametrize(

@@ -32,36 +32,27 @@ def assert_matches(found, observed, null):
     assert_allclose(found.p, [(largest >= len(one)).mean() for one in expected])
 
 
-@pytest.mark.parametrize("gaps", [False, True])
-def test_two_groups_match_brute_force(gaps):
-    y = VALUES.copy()
-    if gaps:
-        y[np.arange(9), np.arange(9) * 4] = np.nan
+def test_two_groups_match_brute_force(plain):
+    y = VALUES
     groups = np.array([np.isin(np.arange(9), some) for some in combinations(range(9), 4)])
-    every = [np.array([y[g] for g in side]) for side in (groups, ~groups)]
-    n = [np.isfinite(side).sum(axis=1) for side in every]
-    moments = [
-        (np.nanmean(v, 1), np.nanstd(v, 1, ddof=1), m) for v, m in zip(every, n, strict=True)
-    ]
-    null = stats.ttest_ind_from_stats(*moments[0], *moments[1]).pvalue
+    null = np.array([stats.ttest_ind(y[group], y[~group]).pvalue for group in groups])
     blocks = iter([y[:, :13], y[:, 13:]])
-    found = hf.cluster_test(blocks, EDGES, GROUP, threshold=0.1, missing="omit")
+    found = hf.cluster_test(blocks, EDGES, GROUP, threshold=0.1)
     assert_matches(found, null[-1], null)
 
 
-def test_the_mean_matches_brute_force():
+def test_the_mean_matches_brute_force(plain):
     y = VALUES[2:]
     signs = np.array(list(product([1, -1], repeat=7)))
     null = stats.ttest_1samp(signs[:, :, None] * y, 0, axis=1).pvalue
     assert_matches(hf.cluster_test(y, EDGES, None, threshold=0.1), null[0], null)
 
 
-@pytest.mark.parametrize("equal", [True, False])
-def test_the_order_of_the_regions_changes_nothing(equal):
+def test_the_order_of_the_regions_changes_nothing():
     renamed, order = RNG.permutation(25)[EDGES], RNG.permutation(40)
     values = VALUES * np.sign(np.diff(renamed).T)
     first, second = (
-        hf.cluster_test(y, edges, GROUP, permutations=300, threshold=0.1, equal_variance=equal)
+        hf.cluster_test(y, edges, GROUP, permutations=300, threshold=0.1)
         for y, edges in ((VALUES, EDGES), (values[:, order], np.sort(renamed)[order]))
     )
     assert_array_equal([first.sizes, first.p], [second.sizes, second.p])

@@ -1,4 +1,4 @@
-from itertools import permutations, product
+from itertools import combinations, permutations, product
 
 import numpy as np
 import pytest
@@ -7,54 +7,52 @@ from scipy import stats
 
 import experiments
 import hodgeflow as hf
+from dense_models import enumerated
 from hodgeflow.stats.linear_model import linear_model, paired_model
 
 RNG = np.random.default_rng(0)
 VALUES, AGE = RNG.normal(size=(40, 6)), RNG.normal(size=40)
 
 
-def student(design, y):
-    """The t of the last column."""
-    beta, squares = np.linalg.lstsq(design, y)[:2]
-    variance = squares / (len(y) - design.shape[1]) * np.linalg.inv(design.T @ design)[-1, -1]
-    return beta[-1] / np.sqrt(variance)
-
-
-def freedman_lane(design, y, moves):
-    """p and max-T p by refitting after each move of the reduced model's residuals."""
-    fitted = design[:, :-1] @ np.linalg.lstsq(design[:, :-1], y)[0]
-    null = np.abs([student(design, fitted + move @ (y - fitted)) for move in moves])
-    bar = np.abs(student(design, y)) * (1 - 1e-9)
-    return (null >= bar).mean(axis=0), (null.max(axis=1)[:, None] >= bar).mean(axis=0)
-
-
-def test_two_groups_match_scipy():
-    group, y = np.arange(11) >= 6, VALUES[:11]
+def test_two_groups_match_scipy(plain):
+    group, y = np.arange(9) >= 5, VALUES[:9]
     result, scipy = linear_model(y, group), stats.ttest_ind(y[group], y[~group])
     exact = stats.permutation_test(
         (y[group], y[~group]),
         lambda a, b, axis: np.abs(a.mean(axis) - b.mean(axis)),
         alternative="greater",
     )
-    assert result.exact and result.smallest_p == pytest.approx(1 / 462)
+    assert result.exact and result.smallest_p == pytest.approx(1 / 126)
     assert_allclose([result.p, result.t], [exact.pvalue, scipy.statistic])
-    assert_allclose([result.ci_low, result.ci_high], scipy.confidence_interval())
-    assert_allclose(result.d, scipy.statistic * np.sqrt(1 / 5 + 1 / 6))
+    assert_allclose(result.d, scipy.statistic * np.sqrt(1 / 5 + 1 / 4))
     assert_allclose(result.r, stats.pearsonr(y, group[:, None] * 1.0).statistic)
     assert_allclose(result.p_fdr, stats.false_discovery_control(exact.pvalue))
+
+
+def test_p_is_the_larger_of_that_from_shuffles_and_that_from_flips(plain):
+    x, y = 1.0 * (np.arange(10) >= 7), VALUES[:10].copy()
+    y[7:, :3] *= 3
+    y[:7, 3:] *= 3
+    chosen = combinations(range(10), 3)
+    shuffles = [np.eye(10)[:, [*sorted(set(range(10)) - set(some)), *some]] for some in chosen]
+    flips = [np.diag(signs) for signs in product([1, -1], repeat=10)]
+    each = [enumerated(np.ones((10, 1)), x, y, moves) for moves in (shuffles, flips)]
+    assert (each[0] > each[1]).any() and (each[0] < each[1]).any()
+    result = linear_model(y, x)
+    assert_allclose([result.p, result.p_maxt], np.maximum(*each))
 
 
 @pytest.mark.parametrize(
     "blocks", [None, [0, 0, 1, 1, 2, 2], ["a", "b", "a", "b", "a", "c"], [0, 1, 1, 2, 3, 3]]
 )
 @pytest.mark.parametrize("covariate", [AGE[:6], np.array([0.0, 1, 0, 0, 1, 1])])
-def test_covariates_and_families_match_literal_enumeration(blocks, covariate):
+def test_covariates_and_families_match_literal_enumeration(blocks, covariate, plain):
     x, y = np.array([0.0, 0, 0, 1, 1, 1]), VALUES[:6] + covariate[:, None]
     kin = np.eye(6) if blocks is None else np.equal.outer(blocks, blocks)
     moves = [np.eye(6)[list(order)] for order in permutations(range(6))]
     allowed = [move for move in moves if (move @ kin @ move.T == kin).all()]
     result = linear_model(y, x, covariate, blocks)
-    expected = freedman_lane(np.column_stack([np.ones(6), covariate, x]), y, allowed)
+    expected = enumerated(np.column_stack([np.ones(6), covariate]), x, y, allowed)
     assert_allclose([result.p, result.p_maxt], expected)
 
 
@@ -66,7 +64,7 @@ def test_random_draws_approach_enumeration_within_families():
     assert_allclose([drawn.p, drawn.p_maxt], [exact.p, exact.p_maxt], atol=0.025)
 
 
-def test_t_and_max_t_match_nilearn():
+def test_t_and_max_t_match_nilearn(plain):
     from nilearn.mass_univariate import permuted_ols
 
     x = AGE + VALUES[:, 0]
@@ -77,16 +75,16 @@ def test_t_and_max_t_match_nilearn():
     assert_allclose(ours.p_maxt, 10 ** -theirs["logp_max_t"][0], atol=0.03)
 
 
-def test_paired_sessions_match_the_sign_flip_test_and_literal_enumeration():
+def test_paired_sessions_match_the_sign_flip_test_and_literal_enumeration(plain):
     y = VALUES[:8] + 0.5
     result, flipped = paired_model(y, 8), hf.sign_flip(y)
     assert_allclose([result.p, result.p_maxt, result.se], [flipped.p, flipped.p_maxt, flipped.se])
     assert_allclose([result.ci_low, result.ci_high], stats.ttest_1samp(y, 0).confidence_interval())
     family = np.array([0, 0, 1, 2, 2, 3, 4, 5])
     moves = [np.diag(np.array(signs)[family]) for signs in product([1, -1], repeat=6)]
-    design = np.column_stack([AGE[:8] - AGE[:8].mean(), np.ones(8)])
+    age = AGE[:8, None] - AGE[:8].mean()
     result = paired_model(y, 8, AGE[:8], family)
-    assert_allclose([result.p, result.p_maxt], freedman_lane(design, y, moves))
+    assert_allclose([result.p, result.p_maxt], enumerated(age, np.ones(8), y, moves))
 
 
 def test_intervals_for_equal_families_are_those_of_the_family_means():

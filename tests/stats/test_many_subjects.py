@@ -7,6 +7,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from hodgeflow.stats.exchange import Signs, shuffles
+from hodgeflow.stats.family import family_test
 from hodgeflow.stats.linear_model import linear_model, paired_model
 from hodgeflow.stats.reliability import map_agreement
 from hodgeflow.stats.shared import shared_energy
@@ -40,7 +41,7 @@ TESTS = {
     "shuffles": lambda y: linear_model(y, GROUP, permutations=2000),
     "families": lambda y: linear_model(y, GROUP, blocks=FAMILY, permutations=10),
     "paired": lambda y: paired_model(y, SUBJECTS, permutations=3000),
-    "bootstrap": lambda y: linear_model(y, GROUP, permutations=2000, equal_variance=False),
+    "pattern": lambda y: family_test({"map": y}, GROUP, permutations=2000, patterns=["map"]),
 }
 
 

@@ -1,5 +1,3 @@
-from itertools import permutations
-
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
@@ -13,59 +11,54 @@ GROUP = np.arange(30) % 2
 EFFECTS = ("estimate", "se", "ci_low", "ci_high", "t", "d", "r", "n")
 
 
-@pytest.mark.parametrize("equal", [True, False])
 @pytest.mark.parametrize("blocks", [None, np.arange(30) % 14])
-def test_each_column_is_fitted_on_the_subjects_that_have_it(equal, blocks):
+def test_each_column_is_fitted_on_the_subjects_that_have_it(blocks, plain):
     y = GAPPY[:, 0]
-    result = hf.linear_model(y, GROUP, AGE, blocks, 4000, equal_variance=equal, missing="omit")
+    result = hf.linear_model(y, GROUP, AGE, blocks, 4000, missing="omit")
     for j, has in enumerate(np.isfinite(y).T):
         own = None if blocks is None else blocks[has]
-        alone = hf.linear_model(y[has, j], GROUP[has], AGE[has], own, 4000, equal_variance=equal)
+        alone = hf.linear_model(y[has, j], GROUP[has], AGE[has], own, 4000)
         for name in EFFECTS:
             assert getattr(result, name)[j] == pytest.approx(getattr(alone, name)[0])
         if blocks is None:
             assert result.p[j] == pytest.approx(alone.p[0], abs=0.04)
 
 
-def test_flips_give_the_exact_p_of_the_subjects_that_have_the_column():
+def test_flips_give_the_exact_p_of_the_subjects_that_have_the_column(plain):
     y = GAPPY[:11].copy()
     y[0, 1, 0] = np.nan
-    paired = hf.paired_model(y[:, 1], 11, AGE[:11], missing="omit")
-    repeated = hf.f_model(y, None, AGE[:11], missing="omit")
+    paired = hf.paired_model(y[:, 1], 11, missing="omit")
+    repeated = hf.f_model(y, None, missing="omit")
     for j, has in enumerate(np.isfinite(y).all(axis=1).T):
-        alone = hf.paired_model(y[has, 1, j], int(has.sum()), AGE[:11][has])
+        alone = hf.paired_model(y[has, 1, j], int(has.sum()))
         for name in (*EFFECTS, "p"):
             assert getattr(paired, name)[j] == pytest.approx(getattr(alone, name)[0])
-        alone = hf.f_model(y[has, :, j : j + 1], None, AGE[:11][has])
+        alone = hf.f_model(y[has, :, j : j + 1], None)
         for name in ("F", "df2", "n", "p"):
             assert getattr(repeated, name)[j] == pytest.approx(getattr(alone, name)[0])
 
 
-def test_shuffles_match_literal_enumeration():
-    y, design = VALUES[:6, 0, :3].copy(), np.column_stack([np.ones(6), AGE[:6], GROUP[:6]])
-    y[0, 0] = y[3, 1] = np.nan
-
-    def left(x, v):
-        return v - x @ np.linalg.lstsq(x, v)[0]
-
-    def chi_squared(rows, j):
-        has = np.isfinite(y[:, j])
-        e, x = left(design[has, :2], y[has, j]), design[list(rows)][has]
-        ratio = np.square(left(x[:, :2], e)).sum() / np.square(left(x, e)).sum()
-        return (has.sum() - 3.5) * np.log(ratio)
-
-    null = np.array([[chi_squared(rows, j) for j in range(3)] for rows in permutations(range(6))])
-    result, bar = hf.linear_model(y, GROUP[:6], AGE[:6], missing="omit"), null[0] - 1e-9
-    assert_allclose(result.p, (null >= bar).mean(axis=0))
-    assert_allclose(result.p_maxt, (null.max(axis=1)[:, None] >= bar).mean(axis=0))
+def test_a_paired_model_centres_its_covariates_among_those_who_have_the_column(plain):
+    y = GAPPY[:, 0]
+    result = hf.paired_model(y, 30, AGE, permutations=9, missing="omit")
+    for j, has in enumerate(np.isfinite(y).T):
+        alone = hf.paired_model(y[has, j], int(has.sum()), AGE[has], permutations=9)
+        for name in EFFECTS:
+            assert getattr(result, name)[j] == pytest.approx(getattr(alone, name)[0])
 
 
-@pytest.mark.parametrize("equal", [True, False])
-def test_columns_that_cannot_be_fitted_are_nan_and_change_nothing(equal):
+def test_a_column_with_few_subjects_does_not_hide_an_effect_elsewhere():
+    y = VALUES[:, 0] + 2 * GROUP[:, None] * (np.arange(6) == 0)
+    y[4:, 1:] = np.nan
+    result = hf.linear_model(y, GROUP, permutations=999, missing="omit")
+    assert result.n.tolist() == [30, 4, 4, 4, 4, 4] and result.p_maxt[0] < 0.005
+
+
+def test_columns_that_cannot_be_fitted_are_nan_and_change_nothing():
     bad = np.full((30, 3), np.nan)
     bad[GROUP == 0, 1], bad[:3, 2] = AGE[:15], [1, 2, 4]
     plain, result = (
-        hf.linear_model(y, GROUP, AGE, None, 300, equal_variance=equal, missing="omit")
+        hf.linear_model(y, GROUP, AGE, None, 300, missing="omit")
         for y in (VALUES[:, 0], np.hstack([VALUES[:, 0], bad]))
     )
     assert result.tests == 6 and result.n.tolist() == [30] * 6 + [0] * 3

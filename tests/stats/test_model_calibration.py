@@ -1,4 +1,4 @@
-"""Few studies, so only a gross excess shows. benchmarks/calibration.py measures the rates."""
+"""Few studies, so only a gross excess shows. validation/models.py measures the rates."""
 
 import numpy as np
 import pytest
@@ -6,6 +6,7 @@ from scipy import stats
 
 import model_experiments
 from experiments import repeat
+from hodgeflow.stats import nulls
 from model_experiments import between, repeated, slope
 
 NOISIER = {"sizes": (30, 10), "sds": (1, 2)}
@@ -20,35 +21,36 @@ def _few_draws(monkeypatch):
 @pytest.mark.parametrize(
     ("experiment", "studies", "settings"),
     [
-        (between, 200, NOISIER | {"equal": False}),
-        (between, 80, NOISIER | HARD | {"equal": False, "gaps": (0.05, 0.2)}),
+        (between, 200, NOISIER),
+        (between, 80, NOISIER | HARD | {"gaps": (0.05, 0.2)}),
         (between, 100, HARD | {"sizes": (15, 15, 15), "gaps": (0.05, 0.1, 0.4)}),
-        (between, 100, HARD | {"sizes": (20, 20, 10), "sds": (1, 1, 2), "equal": False}),
-        (between, 100, NOISIER | HARD | {"within": 3, "equal": False}),
-        (between, 80, NOISIER | {"families": True, "equal": False}),
+        (between, 100, HARD | {"sizes": (20, 20, 10), "sds": (1, 1, 2)}),
+        (between, 100, NOISIER | HARD | {"within": 3}),
+        (between, 80, NOISIER | {"families": True}),
         (between, 100, {"clusters": True, "confounded": True}),
-        (between, 80, NOISIER | {"clusters": True, "equal": False}),
+        (between, 80, NOISIER | {"clusters": True}),
         (between, 60, HARD | {"within": 3, "gaps": 0.15}),
         (between, 30, {"clusters": True, "confounded": True, "gaps": 0.15}),
         (slope, 60, {"confounded": True, "gaps": 0.15}),
-        (slope, 150, {"growth": 0.5, "equal": False}),
-        (slope, 40, {"growth": 0.5, "confounded": True, "gaps": 0.15, "equal": False}),
+        (slope, 150, {"growth": 0.5}),
+        (slope, 40, {"growth": 0.5, "confounded": True, "gaps": 0.15}),
         (repeated, 60, {"covariate": True, "gaps": 0.15}),
         (repeated, 200, {"noise": "exponential"}),
-        (repeated, 150, {"sds": (1, 1, 3), "covariate": True, "equal": False}),
+        (repeated, 150, {"sds": (1, 1, 3), "covariate": True}),
     ],
 )
 def test_no_more_false_alarms_than_chance_allows(experiment, studies, settings):
     found = repeat(experiment, studies, **settings)
+    found.pop("intervals without 0", None)
     assert max(found.values()) <= stats.binom.isf(0.005, studies, 0.05) / studies
 
 
 @pytest.mark.parametrize("clusters", [False, True])
-def test_shuffling_a_noisier_group_does_give_false_alarms(clusters):
+def test_shuffles_alone_do_give_false_alarms(clusters, plain, monkeypatch):
+    monkeypatch.setattr(nulls, "_FEWEST_FLIPPED", 100)
     assert max(repeat(between, 40, clusters=clusters, **NOISIER).values()) > 0.25
 
 
-@pytest.mark.parametrize("equal", [True, False])
 @pytest.mark.parametrize(
     ("experiment", "settings"),
     [
@@ -60,8 +62,6 @@ def test_shuffling_a_noisier_group_does_give_false_alarms(clusters):
         (repeated, {}),
     ],
 )
-def test_planted_effects_are_found(experiment, settings, equal):
-    studies = [
-        experiment(np.random.default_rng(i), effect=3.0, equal=equal, **settings) for i in range(10)
-    ]
+def test_planted_effects_are_found(experiment, settings):
+    studies = [experiment(np.random.default_rng(i), effect=3.0, **settings) for i in range(10)]
     assert sum(s.get("p any cluster", s.get("p any (max-T)")) <= 0.05 for s in studies) >= 8

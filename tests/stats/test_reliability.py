@@ -26,7 +26,7 @@ def test_map_agreement_matches_corrcoef_and_ignores_orientation():
     assert_allclose(*(map_agreement(first * s, second * s, oriented=True).own for s in (1, turn)))
 
 
-def test_motion_is_spearmans_correlation_with_its_exact_p():
+def test_motion_is_spearmans_correlation_with_its_exact_p(plain):
     values, motion = np.random.default_rng(0).normal(size=(2, 6))
     scipy = stats.permutation_test(
         (values,),

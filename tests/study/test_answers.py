@@ -213,7 +213,7 @@ def test_latencies_of_milliseconds_keep_their_digits():
 
 def two_groups(values, inference):
     groups = {str(i): "ab"[i // 12] for i in range(24)}
-    design = Design(list(groups), [Term("group", groups, ["a", "b"])], {}, None, True)
+    design = Design(list(groups), [Term("group", groups, ["a", "b"])], {}, None)
     return Effects("m", design, Sample(DOMAIN, MEASURES, values.__getitem__, values), inference)
 
 

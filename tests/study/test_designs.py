@@ -124,8 +124,8 @@ def told(results, start):
 )
 def test_a_term_between_subjects_is_that_of_least_squares(results, name, formula, term, rows):
     fit, row = smf.ols(formula, whole(results).query(rows)).fit(), last(results, name)
-    wanted = [fit.params[term], fit.tvalues[term], *fit.conf_int().loc[term], fit.nobs]
-    assert_allclose(row[["estimate", "t", "ci_low", "ci_high", "n"]].astype(float), wanted)
+    wanted = [fit.params[term], fit.tvalues[term], fit.HC2_se[term], fit.nobs]
+    assert_allclose(row[["estimate", "t", "se", "n"]].astype(float), wanted)
 
 
 @pytest.mark.parametrize(
@@ -370,7 +370,7 @@ def two_groups(inference, levels="ab", **values):
     """The effects of 24 subjects' given values on the complete graph of three regions."""
     K = hf.SimplicialComplex([(0, 1), (0, 2), (1, 2)])
     groups = {str(i): levels[i * len(levels) // 24] for i in range(24)}
-    design = Design(list(groups), [Term("group", groups, list(levels))], {}, None, True)
+    design = Design(list(groups), [Term("group", groups, list(levels))], {}, None)
     sample = Sample(Domain(K, ["n"] * 3, ["n"]), MEASURES, values.__getitem__, values)
     return Effects("m", design, sample, inference)
 

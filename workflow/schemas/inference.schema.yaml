@@ -81,9 +81,6 @@ properties:
         blocks:
           description: a column of data.participants, such as family
           type: [string, "null"]
-        variance:
-          description: equal or unequal
-          enum: [equal, unequal]
         measures:
           description: a list of different measures, such as [regions, networks, curl_share]
           type: array

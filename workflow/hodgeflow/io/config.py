@@ -189,6 +189,8 @@ def _schema_faults(config: Config) -> Iterator[tuple[str, str]]:
 
 
 def _suggest(path: list[str], key: str, siblings: Mapping[str, Any]) -> str:
+    if path[:1] == ["models"] and key == "variance":
+        return "Remove it: every model now allows for unequal variances"
     everywhere = {
         name: f"{section}.{name}"
         for section, rule in schema()["properties"].items()

@@ -169,9 +169,11 @@ def _reliability(facts: Facts) -> str:
 
 def _models(facts: Facts) -> str:
     return (
-        "Linear models had one value or contrast per subject. Unless stated otherwise, they were "
-        "tested two-sided by Freedman–Lane permutation "
-        f"{cite('freedman1983', 'winkler2014')}. All rearrangements were enumerated if "
+        "Linear models had one value or contrast per subject. Each subject was divided by an SD "
+        "that was fitted log-linearly to the design, and the two-sided p was the larger of those "
+        "from permuting and from flipping the signs of the tested terms, by Smith's method "
+        f"{cite('winkler2014')}. A mean within subjects was tested by sign flips, allowing for "
+        "skew. All rearrangements were enumerated if "
         f"there were at most {facts.config['inference']['permutations']:,}, and otherwise that "
         "many were drawn. Each place was tested in the subjects who had a value there. Each "
         "measure was corrected as above; the 95% intervals are uncorrected. A model's "
@@ -216,19 +218,11 @@ def _model(facts: Facts, name: str) -> str:
         told["pairs"]
         and f"The statistic was F, and the {told['pairs']} pairwise contrasts were also corrected "
         "for their number.",
-        paired and told["equal_variance"] and "The signs of the differences were flipped.",
+        paired and "The signs of the differences were flipped.",
+        blocks and paired and f"Subjects of the same {blocks} were flipped together.",
         blocks
-        and paired
-        and told["equal_variance"]
-        and f"Subjects of the same {blocks} were flipped together.",
-        blocks
-        and told["equal_variance"]
         and not paired
         and f"Subjects were permuted within {blocks}, and whole blocks of equal size exchanged.",
-        not told["equal_variance"]
-        and "To allow unequal variances, the statistic was studentised with HC2 or CR2 errors and, "
-        f"instead of being permuted, {f'whole blocks by {blocks}' if blocks else 'subjects'} were "
-        "drawn with replacement, within each group where there were groups.",
         model.get("across_measures")
         and f"The corrected p-values were multiplied by the number of measures, {len(asked)}.",
         question.forming_p

@@ -16,8 +16,8 @@ class Reference:
 
     def short(self) -> str:
         """
-        >>> REFERENCES["freedman1983"].short(), REFERENCES["petruso2026"].short()
-        ('Freedman and Lane 1983', 'Petruso et al. 2026')
+        >>> REFERENCES["benjamini1995"].short(), REFERENCES["petruso2026"].short()
+        ('Benjamini and Hochberg 1995', 'Petruso et al. 2026')
         """
         names = [author.partition(",")[0] for author in self.authors.split(" and ")]
         many = len(names) > 2 or "others" in names
@@ -93,12 +93,6 @@ REFERENCES = {
         "testing",
         "Journal of the Royal Statistical Society: Series B", "57", "289--300",
         "10.1111/j.2517-6161.1995.tb02031.x",
-    ),
-    "freedman1983": Reference(
-        "Freedman, D. and Lane, D.", 1983,
-        "A nonstochastic interpretation of reported significance levels",
-        "Journal of Business & Economic Statistics", "1", "292--298",
-        "10.1080/07350015.1983.10509354",
     ),
     "smyth2004": Reference(
         "Smyth, G. K.", 2004,

@@ -8,9 +8,11 @@ from scipy import sparse, special
 from scipy.sparse.csgraph import connected_components
 
 from hodgeflow import arrays
-from hodgeflow.arrays import Floats, Ints
+from hodgeflow.arrays import Bools, Floats, Ints
 from hodgeflow.stats import engine
 from hodgeflow.stats.inputs import Missing, Values
+from hodgeflow.stats.nulls import Null
+from hodgeflow.stats.weighting import Weighted, fitted_sd
 
 
 @dataclass(frozen=True)
@@ -35,8 +37,6 @@ def cluster_test(
     seed: int = 0,
     *,
     threshold: float = 0.001,
-    equal_variance: bool = True,
-    strata: ArrayLike | None = None,
     missing: Missing = "raise",
 ) -> Clusters:
     """Test for connected sets of edges with an effect, by the network-based statistic.
@@ -62,12 +62,8 @@ def cluster_test(
     seed : int, optional
         The seed of the random draws.
     threshold : float, optional
-        An edge passes if its two-sided parametric p is below this.
-    equal_variance : bool, optional
-        If false, p comes from a bootstrap within the groups that ``strata`` labels.
-    strata : array of shape (subjects,), optional
-        A label for each subject's group, for the bootstrap. By default the groups come from
-        ``terms``.
+        An edge passes if its two-sided parametric p is below this, with the subjects' noise
+        allowed for.
     missing : {"raise", "omit"}, optional
         Whether to refuse NaN, or to test each column on the subjects in whom it is not NaN.
 
@@ -91,31 +87,41 @@ def cluster_test(
     if ends.ndim != 2 or ends.shape[1] != 2 or ends.dtype.kind not in "iu":
         raise ValueError("edges must hold two node numbers in each row")
     ends = np.unique(ends, return_inverse=True)[1].reshape(-1, 2)
-    values, null = engine.prepare(
-        values, terms, covariates, blocks, permutations, seed, equal_variance, strata
-    )
-    observed, drawn = [], []  # drawn holds a bit for each draw and edge
-    for fit in engine.fits(values, null, missing):
-        first, second = engine.freedoms(null, fit)
-        bar, shares = special.betainccinv(first / 2, second / 2, threshold), null.shares(fit)
-        observed.append(shares.observed > bar)
-        bits = [np.packbits(shares.drawn(some) > bar, axis=1) for some in null.batches(fit)]
-        drawn.append((np.vstack(bits), fit.tests))
+    values, model = engine.prepare(values, terms, covariates, blocks, permutations, seed)
+    observed: list[Bools] = []
+    drawn: dict[Null, list[np.ndarray]] = {null: [] for null in model.nulls}  # a bit an edge
+    for fit in model.fits(values, missing):
+        weighted = Weighted(fit, fitted_sd(fit))
+        first, second = model.design.tested * fit.contrasts, fit.freedom * fit.contrasts
+        bar = weighted.freedom * special.betainccinv(first / 2, second / 2, threshold)
+        observed.append(weighted.statistic > bar)
+        for null, bits in drawn.items():
+            passes = (bar < null.statistics(weighted, moved).T for moved in null.moved(weighted))
+            bits.append(np.vstack([np.packbits(some, axis=1) for some in passes]))
     passed = np.concatenate(observed)
     if len(passed) != len(ends):
         raise ValueError(f"values has {len(passed)} columns for {len(ends)} edges")
-    largest = np.zeros(null.draws, dtype=np.intp)
-    for some in arrays.blocks(null.draws, 2**22 // len(ends)):
-        rows = np.hstack([np.unpackbits(bits[some], axis=1, count=n) for bits, n in drawn])
-        draw, edge = np.divmod(np.flatnonzero(rows.view(np.bool_)), len(ends))
-        component = _components(ends[edge] + (ends.max() + 1) * draw[:, None])
-        np.maximum.at(largest[some], draw, np.bincount(component)[component])
     _, start, component, sizes = np.unique(
         _components(ends[passed]), return_index=True, return_inverse=True, return_counts=True
     )
     order, labels = np.lexsort([start, -sizes]), np.zeros(len(ends), dtype=np.intp)
     labels[passed] = np.argsort(order)[component] + 1
-    return Clusters(labels, sizes[order], engine.p_of_largest(null, largest, sizes[order]))
+    p, widths = np.full(len(sizes), model.smallest_p), list(map(len, observed))
+    for null, bits in drawn.items():
+        p = np.maximum(p, null.p_of_largest(_largest(ends, bits, widths), sizes[order]))
+    return Clusters(labels, sizes[order], p)
+
+
+def _largest(ends: Ints, bits: list[np.ndarray], widths: list[int]) -> Ints:
+    """Each draw's largest cluster, from which edges of each block pass in it."""
+    largest = np.zeros(len(bits[0]), dtype=np.intp)
+    for some in arrays.blocks(len(largest), 2**22 // len(ends)):
+        blocks = zip(bits, widths, strict=True)
+        rows = np.hstack([np.unpackbits(block[some], axis=1, count=n) for block, n in blocks])
+        draw, edge = np.divmod(np.flatnonzero(rows.view(np.bool_)), len(ends))
+        component = _components(ends[edge] + (ends.max() + 1) * draw[:, None])
+        np.maximum.at(largest[some], draw, np.bincount(component)[component])
+    return largest
 
 
 def _components(ends: Ints) -> Ints:

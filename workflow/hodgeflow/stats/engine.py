@@ -1,50 +1,60 @@
 """What the t, F and cluster tests share: from arguments to fits, and from draws to p-values."""
 
 from collections.abc import Iterator
-from typing import TypedDict
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
 
-from hodgeflow.arrays import Floats, Ints, finite, whole
+from hodgeflow.arrays import Floats, finite, whole
 from hodgeflow.stats import inputs
-from hodgeflow.stats.bootstrap import Bootstrap, strata_of
 from hodgeflow.stats.corrections import bonferroni, fdr
 from hodgeflow.stats.fit import Design, Fit
 from hodgeflow.stats.inputs import Missing, Values
-from hodgeflow.stats.nulls import Flips, Null, Shuffles
-from hodgeflow.stats.sign_flip import TIE
-
-_BINS, _BIN_WIDTH = 10000, 0.02  # of χ²
+from hodgeflow.stats.nulls import TIE, Null, contrast_statistics, nulls_of
+from hodgeflow.stats.weighting import Contrasts, Weighted
 
 
-def null_of(
-    terms: Floats | int,
-    covariates: ArrayLike | None,
-    blocks: ArrayLike | None,
-    permutations: int,
-    seed: int,
-    equal_variance: bool = True,
-    strata: ArrayLike | None = None,
-) -> Null:
-    """The draws that test ``terms`` (subjects × k), or the mean of that number of subjects."""
-    subjects = terms if isinstance(terms, int) else len(terms)
-    nuisance = inputs.centred(covariates, subjects)
-    family = np.arange(subjects) if blocks is None else inputs.numbered(blocks, "blocks", subjects)
-    most = whole(permutations, "permutations", 1)
-    if isinstance(terms, int):
-        one = None if equal_variance else np.zeros(subjects, dtype=np.intp)
-        mean = Design(np.column_stack([nuisance, np.ones(subjects)]), 1, True, family, one)
-        return Flips(mean, most, seed) if equal_variance else Bootstrap(mean, most, seed)
-    nuisance = np.column_stack([np.ones(subjects), nuisance])
-    model = np.column_stack([nuisance, *(x - x.mean() for x in terms.T)])
-    if equal_variance:
-        design = Design(model, terms.shape[1], False, family, None)
-        return Shuffles(design, np.column_stack([terms, nuisance]), most, seed)
-    given = None if strata is None else inputs.numbered(strata, "strata", subjects)
-    stratum = strata_of(terms, given, family)
-    return Bootstrap(Design(model, terms.shape[1], False, family, stratum), most, seed)
+class Model:
+    """A design with its draws. It tests ``terms``, or the mean of that number of subjects."""
+
+    def __init__(
+        self,
+        terms: ArrayLike | int,
+        covariates: ArrayLike | None,
+        blocks: ArrayLike | None,
+        permutations: int,
+        seed: int,
+    ) -> None:
+        paired = isinstance(terms, int)
+        tested = np.ones(terms) if isinstance(terms, int) else finite(terms, "terms")
+        if tested.ndim not in (1, 2) or not tested.size:
+            raise ValueError(f"terms must be (subjects, terms), not {tested.shape}")
+        tested, subjects = tested.reshape(len(tested), -1), len(tested)
+        nuisance = inputs.centred(covariates, subjects)
+        if not paired:
+            nuisance = np.column_stack([np.ones(subjects), nuisance])
+            tested = tested - tested.mean(axis=0)
+        family = np.arange(subjects)
+        if blocks is not None and (given := inputs.numbered(blocks, "blocks", subjects)).any():
+            family = given
+        self.design = Design(np.hstack([nuisance, tested]), tested.shape[1], paired, family)
+        self.nulls = nulls_of(self.design, whole(permutations, "permutations", 1), seed)
+
+    @property
+    def smallest_p(self) -> float:
+        return max(null.smallest_p for null in self.nulls)
+
+    @property
+    def exact(self) -> bool:
+        return all(null.exact for null in self.nulls)
+
+    def fits(self, values: Values, missing: Missing, contrasts: bool = True) -> Iterator[Fit]:
+        """A block of tests at a time, of a width that bounds the memory of their bases."""
+        width = min(max(2**23 // self.design.terms.size, 32), 1024)
+        blocks = inputs.column_blocks(values, self.design.subjects, missing, contrasts)
+        for block in inputs.evenly(blocks, width):
+            yield Fit(self.design, np.ascontiguousarray(block.T))
 
 
 def prepare(
@@ -54,125 +64,73 @@ def prepare(
     blocks: ArrayLike | None,
     permutations: int,
     seed: int,
-    equal_variance: bool,
-    strata: ArrayLike | None,
-) -> tuple[Values, Null]:
-    """The values in the design's order of subjects, and the draws; no ``terms`` tests the mean."""
-    values, terms, covariates, blocks, strata = inputs.by_subject(
-        values, terms=terms, covariates=covariates, blocks=blocks, strata=strata
+) -> tuple[Values, Model]:
+    """The values in the design's order of subjects, and the model; no ``terms`` tests the mean."""
+    values, terms, covariates, blocks = inputs.by_subject(
+        values, terms=terms, covariates=covariates, blocks=blocks
     )
-    tested: Floats | int
     if terms is None:
-        values, tested = inputs.count_subjects(values)
-    else:
-        x = finite(terms, "terms")
-        if x.ndim not in (1, 2) or not x.size:
-            raise ValueError(f"terms must be (subjects, terms), not {x.shape}")
-        tested = x.reshape(len(x), -1)
-    return values, null_of(tested, covariates, blocks, permutations, seed, equal_variance, strata)
-
-
-def fits(values: Values, null: Null, missing: Missing, contrasts: bool = True) -> Iterator[Fit]:
-    blocks = inputs.column_blocks(values, null.design.subjects, missing, contrasts)
-    return (Fit(null.design, block) for block in blocks)
-
-
-def freedoms(null: Null, fit: Fit) -> tuple[int, Floats]:
-    """The degrees of freedom of each test's statistic; NaN where it cannot be fitted."""
-    second = np.full(fit.tests, np.nan)
-    for part in fit.parts:
-        second[part.columns] = null.freedom(part.design) * fit.contrasts
-    return null.design.tested * fit.contrasts, second
-
-
-def p_of(null: Null, reached: Ints | int) -> Floats:
-    observed = 0 if null.exact else 1  # enumeration already holds the data as they are
-    return np.asarray((reached + observed) / (null.draws + observed))
-
-
-def p_of_largest(null: Null, largest: Floats | Ints, bars: Floats | Ints) -> Floats:
-    """The family-wise p of each bar, given each draw's largest statistic."""
-    return p_of(null, null.draws - np.searchsorted(np.sort(largest), bars))
-
-
-class PValues(TypedDict):
-    n: Ints
-    p: Floats
-    p_bonferroni: Floats
-    p_maxt: Floats
-    p_fdr: Floats
-    exact: bool
-    smallest_p: float
-    tests: int
+        values, subjects = inputs.count_subjects(values)
+        return values, Model(subjects, covariates, blocks, permutations, seed)
+    return values, Model(finite(terms, "terms"), covariates, blocks, permutations, seed)
 
 
 class Tally:
-    """Counts the draws that reach each test's statistic, one block of tests after another.
+    """Counts the draws of each kind that reach each statistic, one block of tests after another."""
 
-    A bootstrap's tail is too short where a small group happens to hide its skew, and those are the
-    tests that look significant. So its p is never below the parametric one, and Bonferroni's and
-    the FDR correction start from no less than the p among the draws of all tests together.
-    """
-
-    def __init__(self, null: Null) -> None:
-        self.null, self.largest = null, np.zeros(null.draws)
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self.largest = {null: np.zeros(null.draws) for null in model.nulls}
         self.blocks: list[tuple[np.ndarray, ...]] = []
-        self.pool = np.zeros(_BINS, dtype=np.int64) if isinstance(null, Bootstrap) else None
 
-    def add(self, fit: Fit) -> None:
-        shares, (first, second) = self.null.shares(fit), freedoms(self.null, fit)
-        bar, reached = shares.observed - TIE, np.zeros(fit.tests, dtype=np.int64)
-        # Bartlett's factor puts tests of different n on one scale, that of χ², for max-T.
-        factor = np.maximum(np.nan_to_num(second + first / 2 - 1), 0.1)
-        for some in self.null.batches(fit):
-            least = -np.expm1(-self.largest[some] / factor[0])
-            if screened := shares.screened(some, bar, least):
-                count, top = screened[0], _chi_squared(screened[1], factor[0])
-            else:
-                count, top = self._count(shares.drawn(some), bar, factor, fit.complete)
-            reached += count
-            np.maximum(self.largest[some], top, out=self.largest[some])
-        floor = np.where(np.isnan(second), np.nan, 0)
-        if self.pool is not None:
-            floor = special.betaincc(first / 2, second / 2, shares.observed)
-        n = np.where(np.isnan(second), 0, fit.present.sum(axis=0))
-        self.blocks.append((reached, _chi_squared(bar, factor), floor, fit.live, n))
+    def start(self, fit: Fit, statistic: Floats) -> None:
+        """Begin a block. Its statistics are tests, or tests × combinations of terms."""
+        self.bars = statistic - TIE
+        self.reached = {null: np.zeros(statistic.shape, np.intp) for null in self.largest}
+        live, n = (np.broadcast_to(each, statistic.T.shape) for each in (fit.live, fit.n))
+        self.blocks.append((statistic.T, live, n, *(count.T for count in self.reached.values())))
 
-    def _count(
-        self, drawn: Floats, bar: Floats, factor: Floats, alike: bool
-    ) -> tuple[Ints, Floats]:
-        """How many draws reach each bar, and each draw's largest χ²."""
-        if self.pool is not None:
-            self.pool += np.bincount(_bin(_chi_squared(drawn, factor)).ravel(), None, _BINS)
-        count = (drawn >= bar).view(np.uint8).sum(axis=0, dtype=np.uint8)
-        if alike:
-            return count, _chi_squared(drawn.max(axis=1), factor[0])
-        return count, _chi_squared(drawn, factor).max(axis=1)
+    def count(self, null: Null, draws: slice, tests: slice, drawn: Floats) -> None:
+        reaches = drawn >= self.bars[tests, ..., None]
+        self.reached[null][tests] += reaches.view(np.uint8).sum(axis=-1, dtype=np.uint8)
+        largest = self.largest[null][draws]
+        np.maximum(largest, drawn.reshape(-1, len(largest)).max(axis=0), out=largest)
 
-    def result(self) -> PValues:
-        reached, bars, floor, live, n = map(np.concatenate, zip(*self.blocks, strict=True))
-        p = np.maximum(p_of(self.null, reached), floor)
+    @property
+    def statistics(self) -> Floats:
+        """NaN where the test cannot be fitted."""
+        statistic, _, n, *_ = joined(self.blocks)
+        return np.where(n > 0, statistic, np.nan)
+
+    def result(self) -> dict[str, Any]:
+        """The fields that the results of t and F tests share."""
+        statistic, live, n, *reached = joined(self.blocks)
+        p = p_maxt = np.where(n > 0, self.model.smallest_p, np.nan)
+        for (null, largest), count in zip(self.largest.items(), reached, strict=True):
+            p = np.maximum(p, null.p(count))
+            p_maxt = np.maximum(p_maxt, null.p_of_largest(largest, statistic - TIE))
         p_bonferroni, p_fdr = p.copy(), p.copy()
-        each = p[live]
-        if self.pool is not None:
-            pooled = np.cumsum(self.pool[::-1])[::-1][_bin(bars[live])]
-            each = np.maximum(each, pooled / (self.null.draws * len(each)))
-        p_bonferroni[live], p_fdr[live] = bonferroni(each), fdr(each)
-        return PValues(
-            n=n,
-            p=p,
-            p_bonferroni=p_bonferroni,
-            p_maxt=np.maximum(p_of_largest(self.null, self.largest, bars), p),
-            p_fdr=p_fdr,
-            exact=self.null.exact,
-            smallest_p=float(p_of(self.null, self.null.ties())),
-            tests=int(live.sum()),
-        )
+        p_bonferroni[live], p_fdr[live] = bonferroni(p[live]), fdr(p[live])
+        fields = {"n": n, "p": p, "p_bonferroni": p_bonferroni, "p_maxt": p_maxt, "p_fdr": p_fdr}
+        limits = {"exact": self.model.exact, "smallest_p": self.model.smallest_p}
+        return fields | limits | {"tests": int(live.sum())}
 
 
-def _chi_squared(share: Floats, factor: Floats) -> Floats:
-    return np.log(np.maximum(1 - share, 1e-14)) * -factor
+def joined(blocks: list[tuple[np.ndarray, ...]]) -> list[np.ndarray]:
+    return [np.concatenate(parts, axis=-1) for parts in zip(*blocks, strict=True)]
 
 
-def _bin(chi_squared: Floats) -> Ints:
-    return np.minimum(chi_squared / _BIN_WIDTH, _BINS - 1).astype(np.intp)
+def draw(
+    fit: Fit, weighted: Weighted, tally: Tally, contrasts: tuple[Floats, Tally] | None = None
+) -> None:
+    """Add a block of tests to ``tally``, and combinations of the terms to a tally of their own."""
+    tally.start(fit, weighted.statistic)
+    if contrasts:
+        combinations, second = Contrasts(weighted, contrasts[0]), contrasts[1]
+        second.start(fit, combinations.statistic)
+    for null in tally.model.nulls:
+        for moved in null.moved(weighted):
+            tally.count(null, moved.draws, slice(None), null.statistics(weighted, moved))
+            if contrasts:
+                for tests, drawn in contrast_statistics(weighted, combinations, moved):
+                    second.count(null, moved.draws, tests, drawn)

@@ -1,43 +1,10 @@
 """F tests of several terms at once, between subjects, within them, or both."""
 
-from dataclasses import dataclass
-
-import numpy as np
 from numpy.typing import ArrayLike
 
-from hodgeflow.arrays import Floats, Ints
 from hodgeflow.stats import engine
 from hodgeflow.stats.inputs import Missing, Values
-
-
-@dataclass(frozen=True)
-class FTest:
-    """One entry a test in each array. The rest is as in :class:`LinearModel`."""
-
-    F: Floats
-    """The ordinary F, also where p allows for blocks or unequal variances."""
-    df1: Floats
-    """The degrees of freedom of F's numerator."""
-    df2: Floats
-    """Those of its denominator."""
-    partial_eta2: Floats
-    """The share that the terms explain of what the covariates leave."""
-    n: Ints
-    """How many subjects each test used."""
-    p: Floats
-    """Uncorrected, from the draws."""
-    p_bonferroni: Floats
-    """Family-wise over the tests, by Bonferroni's correction."""
-    p_maxt: Floats
-    """Family-wise over the tests, from each draw's largest statistic."""
-    p_fdr: Floats
-    """Adjusted for the false discovery rate over the tests."""
-    exact: bool
-    """Whether every rearrangement was enumerated."""
-    smallest_p: float
-    """No data could give less with this design and these blocks."""
-    tests: int
-    """How many tests the corrections count."""
+from hodgeflow.stats.results import FTest, Run
 
 
 def f_model(
@@ -48,8 +15,7 @@ def f_model(
     permutations: int = 20000,
     seed: int = 0,
     *,
-    equal_variance: bool = True,
-    strata: ArrayLike | None = None,
+    contrasts: ArrayLike | None = None,
     missing: Missing = "raise",
 ) -> FTest:
     """Test whether the columns of ``terms`` together explain each test's values.
@@ -74,11 +40,10 @@ def f_model(
         The number of random draws. If there are no more distinct ones, all are enumerated.
     seed : int, optional
         The seed of the random draws.
-    equal_variance : bool, optional
-        If false, p comes from a bootstrap within the groups that ``strata`` labels.
-    strata : array of shape (subjects,), optional
-        A label for each subject's group, for the bootstrap. By default the groups come from
-        ``terms``.
+    contrasts : array of shape (combinations, terms), optional
+        Combinations of the terms' coefficients to give a t test each, from the same draws. With
+        columns for groups B and C, the pairs B − A, C − A and C − B are [1, 0], [0, 1] and [−1, 1].
+        They need values of shape (subjects, tests).
     missing : {"raise", "omit"}, optional
         Whether to refuse NaN, or to test each column on the subjects in whom it is not NaN.
 
@@ -87,7 +52,8 @@ def f_model(
     FTest
         ``F``, its degrees of freedom ``df1`` and ``df2``, ``partial_eta2``, ``n``, ``p`` and the
         corrected ``p_bonferroni``, ``p_maxt`` and ``p_fdr``, each of shape (tests,) and without
-        unit.
+        unit. ``contrasts`` is a result as from :func:`linear_model` with arrays of shape
+        (combinations, tests), corrected over both.
 
     See Also
     --------
@@ -100,20 +66,5 @@ def f_model(
     >>> result.F.round(9).tolist(), result.p.round(4).tolist()
     ([36.0], [0.0667])
     """
-    values, null = engine.prepare(
-        values, terms, covariates, blocks, permutations, seed, equal_variance, strata
-    )
-    tally, tables = engine.Tally(null), []
-    for fit in engine.fits(values, null, missing):
-        tally.add(fit)
-        table = np.full((4, fit.tests), np.nan)
-        for part in fit.parts:
-            explained, left = (np.square(v).sum(axis=(0, 1)) for v in (part.along, part.residual))
-            first, second = part.design.tested * fit.contrasts, part.design.freedom * fit.contrasts
-            with np.errstate(divide="ignore", invalid="ignore"):
-                ratio = np.where(part.live, explained / first / (left / second), 0)
-            rows = np.broadcast_arrays(ratio, first, second, explained / np.square(part.length))
-            table[:, part.columns] = rows
-        tables.append(table)
-    ratio, df1, df2, share = np.hstack(tables)
-    return FTest(ratio, df1, df2, share, **tally.result())
+    values, model = engine.prepare(values, terms, covariates, blocks, permutations, seed)
+    return Run(model, values, missing, contrasts=contrasts).f_test()

@@ -72,9 +72,24 @@ def column_blocks(
             shapes.add(data.shape[1])
         if len(shapes) > 1:
             raise ValueError("the blocks of values differ in their number of contrasts")
-        yield from (data[..., columns] for columns in arrays.blocks(data.shape[2], 1024))
+        yield data
     if not shapes:
         raise ValueError("values has no column to test")
+
+
+def evenly(blocks: Iterator[Floats], width: int) -> Iterator[Floats]:
+    """The same columns ``width`` at a time, so that nothing depends on how they were split."""
+    held: list[Floats] = []
+    room = width
+    for block in blocks:
+        while block.shape[2] >= room:
+            yield np.concatenate([*held, block[..., :room]], axis=2)
+            held, block, room = [], block[..., room:], width
+        if block.shape[2]:
+            held.append(block.copy())
+            room -= block.shape[2]
+    if held:
+        yield np.concatenate(held, axis=2)
 
 
 def _with_gaps(given: ArrayLike) -> Floats:

@@ -1,183 +1,198 @@
-"""What a test's statistic would be without an effect: by shuffles, sign flips or a bootstrap.
+"""What the tests' statistics would be without an effect: by shuffles or by sign flips.
 
-The statistic is always a share between 0 and 1, the partial η² or its robust counterpart.
-
-Shuffles and flips follow Freedman and Lane: rearrange the residuals of y on the nuisance Z, and fit
-the whole model again. With those residuals e scaled to unit length, and orthonormal bases Q of Z
-and X of what the tested terms add, a rearrangement P has the share ‖XᵀPe‖² / (1 − ‖QᵀPe‖²), which
-orders the rearrangements as F does. So only the design is rearranged, never the data.
+The tested terms are rearranged after the nuisance Z is taken out of them, and the model is fitted
+again (Smith's method). With e the residuals of the values on Z, and orthonormal bases Q of Z and X
+of the tested terms, a rearrangement P has the statistic ‖(PX)ᵀe‖² / (1 − ‖QᵀPX‖²). The denominator
+is the same for all tests, so a draw costs one product for each tested term, whatever the
+covariates. For several terms it is their mean.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from hodgeflow import arrays
-from hodgeflow.arrays import Floats, Ints
-from hodgeflow.stats import exchange, screen
-from hodgeflow.stats.fit import Design, Fit
-from hodgeflow.stats.sign_flip import TIE
+from hodgeflow.arrays import Floats, Ints, blocks
+from hodgeflow.stats import exchange
+from hodgeflow.stats.fit import Design, energy, inverse_root, leverage, ratio
+from hodgeflow.stats.weighting import Contrasts, Weighted
 
-_MOVED = 2**24  # the most values of rearranged terms at a time
+TIE = 1e-9
+"""A draw's statistic this close to the observed one equals it but for rounding."""
+_FEWEST_FLIPPED = 10  # subjects or blocks; fewer have so few flips that clear effects fail
 
 
 @dataclass(frozen=True)
-class Shares:
-    """The statistic of a block of tests, as observed and for some draws as draws × tests."""
+class Moved:
+    """The products of some draws' rearranged terms. Arrays end in tested terms × draws."""
 
-    observed: Floats
-    drawn: Callable[[slice], Floats]
-    screened: Callable[[slice, Floats, Floats], tuple[Ints, Floats] | None] = lambda *_: None
-    """A shortcut to what a tally needs of ``drawn``, if there is one: see ``Screen.count``."""
+    draws: slice
+    sums: Floats
+    """With the values of each test and contrast."""
+    overlap: Floats
+    """With the model's bases, the tested one last."""
+    length: Floats | float
+    """The mean square length of a term, among the subjects who have a value."""
 
 
 class Null(ABC):
-    """The draws of one design, which all of its tests share."""
+    """One kind of draws for a design, which all of its tests share."""
 
     design: Design
     draws: int
     exact: bool
 
     @abstractmethod
-    def shares(self, fit: Fit) -> Shares: ...
+    def moved(self, weighted: Weighted) -> Iterator[Moved]: ...
 
-    def ties(self) -> int:
-        """How many draws tie with any data."""
-        return 0
+    @abstractmethod
+    def _rearranged(self, rows: Floats, some: slice) -> Floats:
+        """Rows × draws × subjects."""
 
-    def freedom(self, design: Design) -> float:
-        """The denominator's degrees of freedom for each contrast, in the share's F distribution."""
-        return design.freedom
-
-    def batches(self, fit: Fit | None = None) -> Iterator[slice]:
+    def _batches(self) -> Iterator[slice]:
         """At most 255 draws at a time, so that their counts fit in a byte."""
-        most = 255 if fit is None or fit.complete else 64
-        return arrays.blocks(self.draws, min(most, _MOVED // self.design.basis.size))
+        return blocks(self.draws, min(240, 2**22 // (self.design.tested * self.design.subjects)))
 
-
-class _Rearrangements(Null):
-    @abstractmethod
-    def _moved(self, some: slice) -> Floats:
-        """The terms that move, as terms × draws × subjects."""
-
-    @abstractmethod
-    def _with_gaps(self, fit: Fit) -> Shares: ...
-
-    def shares(self, fit: Fit) -> Shares:
-        if not fit.complete:
-            return self._with_gaps(fit)
+    def statistics(self, weighted: Weighted, moved: Moved) -> Floats:
+        """Tests × draws."""
         tested = self.design.tested
+        room = moved.length - np.square(moved.overlap[:-tested]).sum(axis=(0, 1)) / tested
+        drawn = np.einsum("tckd,tckd->td", moved.sums, moved.sums)
+        return np.multiply(drawn, np.square(inverse_root(room)), out=drawn)
 
-        def share(basis: Floats) -> Floats:
-            return _share(_coordinates(basis, fit.unit), tested)
+    def p(self, reached: Ints | int) -> Floats:
+        observed = 0 if self.exact else 1  # enumeration already holds the data as they are
+        return np.asarray((reached + observed) / (self.draws + observed))
 
-        observed = share(self.design.basis[-tested:, None])[0]
-        shares = Shares(observed, lambda some: share(self._moved(some)))
-        if self.design.subjects not in screen.SUBJECTS or fit.tests < screen.FEWEST_TESTS:
-            return shares
-        rough = screen.Screen(fit.unit, tested, lambda coordinates: _share(coordinates, tested))
-        return replace(shares, screened=lambda some, *bars: rough.count(self._moved(some), *bars))
+    def p_of_largest(self, largest: Floats | Ints, bars: Floats | Ints) -> Floats:
+        """The family-wise p of each bar, given each draw's largest statistic."""
+        return self.p(self.draws - np.searchsorted(np.sort(largest), bars))
 
-    def ties(self) -> int:
-        """A draw ties if it leaves the space of the tested terms as it is."""
-        tested, count = self.design.basis[-self.design.tested :], 0
-        for some in self.batches():
-            kept = np.square(self._moved(some)[-len(tested) :] @ tested.T).sum(axis=(0, 2))
-            count += int((np.sqrt(kept / len(tested)) > 1 - TIE).sum())
-        return count
-
-
-class Shuffles(_Rearrangements):
-    """Subjects change places, and take their missing values with them.
-
-    ``rows`` is the design as given, whose equal rows make one arrangement.
-    """
-
-    def __init__(self, design: Design, rows: Floats, most: int, seed: int) -> None:
-        self.design = design
-        self.orders, self.exact = exchange.shuffles(rows, design.family, most, seed)
-        self.draws = len(self.orders)
-
-    def _moved(self, some: slice) -> Floats:
-        return self.design.basis[1:].take(self.orders[some], axis=1)  # none moves the intercept
-
-    def _with_gaps(self, fit: Fit) -> Shares:
-        """Among a test's subjects the terms are not orthonormal, so each draw is fitted anew."""
-        present = fit.present.astype(np.float64)
-        inverse_root = np.maximum(present.sum(axis=0), 1) ** -0.5
-
-        def share(basis: Floats) -> Floats:
-            means = [(term @ present) * inverse_root for term in basis]
-            gram = [
-                [(term * basis[b]) @ present - means[a] * means[b] for b in range(a + 1)]
-                for a, term in enumerate(basis)
-            ]
-            return _share(whiten(gram, _coordinates(basis, fit.unit), 1e-10), self.design.tested)
-
-        observed = share(self.design.basis[1:, None])[0]
-        return Shares(observed, lambda some: share(self._moved(some)))
+    @cached_property
+    def smallest_p(self) -> float:
+        """A draw ties with any data if it keeps an arbitrary mixture of the terms in their span."""
+        tested = self.design.basis[-self.design.tested :]
+        mixture = np.sqrt(np.arange(2.0, len(tested) + 2)) @ tested
+        mixture /= np.linalg.norm(mixture)
+        kept = (self._rearranged(mixture[None], some)[0] @ tested.T for some in self._batches())
+        return float(self.p(sum(int((np.vecdot(one, one) > 1 - TIE).sum()) for one in kept)))
 
 
-class Flips(_Rearrangements):
-    """All values of a subject, or of a block, change sign together."""
+class Shuffles(Null):
+    """Subjects change places, and take their missing values with them."""
 
     def __init__(self, design: Design, most: int, seed: int) -> None:
         self.design = design
-        self.flips = exchange.Signs(design.families, most, seed)
-        self.draws, self.exact = self.flips.draws, self.flips.exact
+        self.orders, self.exact = exchange.shuffles(design.terms, design.family, most, seed)
+        self.draws = len(self.orders)
+
+    def _rearranged(self, rows: Floats, some: slice) -> Floats:
+        return rows.take(self.orders[some], axis=1)
+
+    def moved(self, weighted: Weighted) -> Iterator[Moved]:
+        """A test with fewer subjects meets less of the terms, which its gain makes up for."""
+        shared, (tests, contrasts, subjects) = weighted.shared, weighted.values.shape
+        gain = np.sqrt(np.nan_to_num(shared.null_freedom) / weighted.freedom)
+        values = (weighted.values * gain[:, None, None]).reshape(-1, subjects)
+        rows = np.vstack([values, shared.nuisance[0], shared.tested[0]])
+        for some in self._batches():
+            terms = self._rearranged(shared.tested[0], some)
+            length = 1 - np.square(terms[..., ~weighted.present]).sum(axis=2).mean(axis=0)
+            products = (rows @ terms.reshape(-1, subjects).T).reshape(len(rows), len(terms), -1)
+            sums = products[: len(values)].reshape(tests, contrasts, len(terms), -1)
+            yield Moved(some, sums, products[len(values) :], length)
+
+
+class Flips(Null):
+    """All values of a subject, or of a block, change sign together."""
+
+    def __init__(self, design: Design, most: int, seed: int) -> None:
+        self.design, self.signs = design, exchange.Signs(design.families, most, seed)
+        self.draws, self.exact = self.signs.draws, self.signs.exact
 
     def _signs(self, some: slice) -> Floats:
-        return self.flips.rows(some).take(self.design.family, axis=1)
+        return self.signs.rows(some, np.int8).take(self.design.family, axis=1).astype(np.float64)
 
-    def _moved(self, some: slice) -> Floats:
-        return self.design.basis[:, None] * self._signs(some)
+    def _rearranged(self, rows: Floats, some: slice) -> Floats:
+        return rows[:, None] * self._signs(some)
 
-    def _with_gaps(self, fit: Fit) -> Shares:
-        """A flip keeps each test's subjects, and so its own basis."""
-        bases = np.zeros((len(self.design.basis), self.design.subjects, fit.tests))
-        for part in fit.parts:
-            own = part.design.basis
-            bases[-len(own) :][np.ix_(np.arange(len(own)), part.rows, part.columns)] = own[
-                ..., None
-            ]
-        products = (bases[:, :, None] * fit.unit).reshape(*bases.shape[:2], -1)
-
-        def share(signs: Floats) -> Floats:
-            return _share((signs @ products).reshape(len(bases), -1, *fit.unit.shape[1:]), 1)
-
-        observed = share(np.ones((1, self.design.subjects)))[0]
-        return Shares(observed, lambda some: share(self._signs(some)))
+    def moved(self, weighted: Weighted) -> Iterator[Moved]:
+        """A flip keeps each test's subjects, and so its terms. Their nuisance takes more of them
+        if they are fewer, which the test's gain makes up for."""
+        shared, (tests, contrasts, subjects) = weighted.shared, weighted.values.shape
+        terms = weighted.bases.tested * np.sqrt(shared.room / weighted.bases.room)[:, None, None]
+        scores = (weighted.values[:, :, None] * terms[:, None]).reshape(-1, subjects)
+        model = np.vstack([shared.nuisance[0], shared.tested[0]])[:, None] * shared.tested
+        rows = np.vstack([scores, model.reshape(-1, subjects)])
+        for some in self._batches():
+            products = rows @ self._signs(some).T
+            sums = products[: len(scores)].reshape(tests, contrasts, self.design.tested, -1)
+            yield Moved(some, sums, products[len(scores) :].reshape(*model.shape[:2], -1), 1.0)
 
 
-def whiten(gram: list[list[Floats]], vectors: Floats, least: float) -> Floats:
-    """Turn ``vectors`` into L⁻¹ ``vectors`` in place, where LLᵀ is ``gram``.
+class SkewedFlips(Flips):
+    """Flips of a mean, with the skew that skewed values give its t and that flips lack.
 
-    ``gram`` holds the lower triangle, each entry draws × tests, and is overwritten. ``vectors`` is
-    terms × draws × contrasts × tests. A term with no more than ``least`` of its own gives zero.
+    By the Cornish–Fisher expansion, such a t is a symmetric one times 1 + κt/3, where κ is the
+    skewness of the mean. A sample understates its skew, most of all where t is extreme, so κ is
+    taken three times: a factor chosen by simulation.
     """
-    for a, row in enumerate(gram):
-        for b in range(a):
-            for c in range(b):
-                row[b] -= row[c] * gram[b][c]
-            row[b] *= gram[b][b]
-            row[a] -= np.square(row[b])
-            vectors[a] -= row[b][:, None] * vectors[b]
-        row[a] = (row[a] > least) / np.sqrt(np.maximum(row[a], least))
-        vectors[a] *= row[a][:, None]
-    return vectors
+
+    def __init__(self, design: Design, most: int, seed: int) -> None:
+        super().__init__(design, most, seed)
+        if self.exact:  # a flip and its mirror image differ here, so one more subject stays put
+            self.signs = exchange.Signs(design.families + 1, 2 * most, seed)
+            self.draws = self.signs.draws
+
+    def moved(self, weighted: Weighted) -> Iterator[Moved]:
+        skew, freedom = _skew(weighted), weighted.freedom[:, None]
+        for moved in super().moved(weighted):
+            share = np.minimum(self.statistics(weighted, moved) / freedom, 1 - TIE)
+            factor = 1 + np.einsum("tc,tckd->td", skew, moved.sums)
+            factor /= np.sqrt(1 - share + np.square(factor) * share)
+            yield Moved(moved.draws, moved.sums * factor[:, None, None], moved.overlap, 1.0)
 
 
-def _coordinates(basis: Floats, unit: Floats) -> Floats:
-    flat = basis.reshape(-1, len(unit)) @ unit.reshape(len(unit), -1)
-    return flat.reshape(*basis.shape[:2], *unit.shape[1:])
+def _skew(weighted: Weighted) -> Floats:
+    """The skewness of each mean (tests × contrasts), less the share that chance explains."""
+    scores = weighted.residual * weighted.bases.tested
+    scores = ratio(scores, np.sqrt(energy(scores))[:, None, None])
+    squares = leverage(scores)[:, None]
+    skew = np.vecdot(scores, squares)
+    centring = (1 + 2 / scores.shape[1]) / weighted.freedom[:, None, None]
+    chance = 1.1 * np.square(scores * (squares - centring)).sum()
+    return skew * np.sqrt(np.maximum(1 - ratio(chance, np.square(skew).sum()), 0))
 
 
-def _share(coordinates: Floats, tested: int) -> Floats:
-    squares = np.square(coordinates, out=coordinates)
-    squares = squares[:, :, 0] if squares.shape[2] == 1 else squares.sum(axis=2)
-    share = squares[-1] if tested == 1 else squares[-tested:].sum(axis=0)
-    if len(squares) > tested:
-        share /= np.maximum(1 - squares[:-tested].sum(axis=0), TIE)
-    return share
+def nulls_of(design: Design, most: int, seed: int) -> list[Null]:
+    """The kinds of draws of which the largest p counts."""
+    if design.paired:
+        return [Flips(design, most, seed), SkewedFlips(design, most, seed)]
+    if design.families < _FEWEST_FLIPPED:
+        return [Shuffles(design, most, seed)]
+    return [Shuffles(design, most, seed), Flips(design, most, seed)]
+
+
+def contrast_statistics(
+    weighted: Weighted, contrasts: Contrasts, moved: Moved
+) -> Iterator[tuple[slice, Floats]]:
+    """Some tests at a time, and their statistics as tests × combinations × draws.
+
+    The effects of the other combinations are taken out of the draws' sums, and their terms join the
+    nuisance. So each combination has the draws that a model of its own would give it.
+    """
+    shared, terms = contrasts.shared[0], contrasts.shared.shape[2]
+    overlap = shared @ moved.overlap
+    itself = np.einsum("kcd,ck->cd", overlap[-terms:], shared)
+    scale = inverse_root(moved.length - np.square(overlap).sum(axis=0) + np.square(itself))
+    effects = weighted.along[:, 0] @ moved.overlap[-terms:].reshape(terms, -1)
+    residuals = moved.sums[:, 0] - effects.reshape(len(effects), terms, -1)
+    directions = contrasts.directions * contrasts.scale[..., None]
+    along = contrasts.along * contrasts.scale
+    for some in blocks(len(along), 2**15 // itself.size):
+        sums = directions[some] @ residuals[some]
+        sums += along[some, :, None] * itself
+        sums *= scale
+        yield some, np.square(sums, out=sums)

@@ -241,10 +241,9 @@ def _motion(counts: Findings) -> Iterator[str]:
 
 
 def _model(found: Finding) -> str:
-    by = "permutation" if found.details.get("equal_variance", True) else "a bootstrap"
     return (
-        "Model {0} ({contrast}; {subjects} subjects) is tested against no effect by {1} "
-        "({test}).".format(found.what, by, **found.details)
+        "Model {0} ({contrast}; {subjects} subjects) is tested against no effect by permutation "
+        "({test}).".format(found.what, **found.details)
     )
 
 

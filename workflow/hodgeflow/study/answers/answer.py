@@ -9,7 +9,7 @@ from hodgeflow.study.table import Caveat, Finding
 
 Status = Literal["supported", "confounded", "not supported", "not testable"]
 _GRAVEST_FIRST = (
-    *("order", "confound", "variance", "slice_timing", "global_signal", "mixed", "evoked"),
+    *("order", "confound", "slice_timing", "global_signal", "mixed", "evoked"),
     *("motion", "local_wave", "meaning", "probe", "graph"),
 )
 NO_ABSENCE = Caveat("meaning", "A result that is not significant does not show that there is none.")

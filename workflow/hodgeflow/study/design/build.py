@@ -206,7 +206,6 @@ def build_design(
         if nuisance
         else {},
         list(needed[block][subjects]) if block else None,
-        question.model.get("variance", "equal") == "equal",
         keys,
         units | {column: v.unit for column, v in nuisance.items() if v.numeric},
         levels,

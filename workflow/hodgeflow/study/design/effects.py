@@ -10,8 +10,8 @@ import pandas as pd
 from hodgeflow.arrays import Floats
 from hodgeflow.stats.clusters import cluster_test
 from hodgeflow.stats.corrections import CORRECTIONS
-from hodgeflow.stats.f_model import FTest
-from hodgeflow.stats.linear_model import LinearModel, Values
+from hodgeflow.stats.inputs import Values
+from hodgeflow.stats.results import FTest, LinearModel
 from hodgeflow.study.cells import Cells
 from hodgeflow.study.design.describe import effect
 from hodgeflow.study.design.terms import Design
@@ -20,14 +20,12 @@ from hodgeflow.study.measures import MEASURES
 from hodgeflow.study.measures.measure import PLACES, Measure, Sample, place_names
 from hodgeflow.study.table import Caveat, Finding, Table
 
-_P = P_VALUES | {
-    "p": "Two-sided and uncorrected, by permutation, or by a bootstrap for unequal variances"
-}
+_P = P_VALUES | {"p": "Two-sided and uncorrected, by permutation, allowing for unequal variances"}
 _N = {"n": "How many subjects have a value here"}
 _T = {
     "estimate": "The other level minus the reference, or the slope per unit, given the covariates; "
     "in an interaction, that of one term in the other's",
-    "se": "Its standard error; robust where there are blocks or unequal variances",
+    "se": "Its standard error; robust to blocks and unequal variances",
     "ci_low": "The lower end of its 95% interval, uncorrected",
     "ci_high": "The upper end",
     "t": "Student's t of the ordinary model",

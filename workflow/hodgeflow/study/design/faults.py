@@ -125,9 +125,6 @@ def _refused(question: Question, design: Design) -> tuple[str, str] | None:
         for own in [design, *design.pairs() * design.omnibus]:
             own.test(np.zeros((len(design.subjects), 1)), 1, 0)
     except ValueError as error:
-        if "unequal variances" in str(error):
-            cause, _, remedy = str(error).rpartition(": ")
-            return cause, remedy.capitalize()
         if question.where and "too few" in str(error):
             return str(error), "Widen where, or fit fewer terms"
         return str(error), "Check its columns, and remove covariates that are redundant or too many"

@@ -12,8 +12,10 @@ import pandas as pd
 from scipy import sparse
 
 from hodgeflow.arrays import Floats
-from hodgeflow.stats.f_model import FTest, f_model
-from hodgeflow.stats.linear_model import LinearModel, Values, linear_model, paired_model
+from hodgeflow.stats.f_model import f_model
+from hodgeflow.stats.inputs import Values
+from hodgeflow.stats.linear_model import linear_model, paired_model
+from hodgeflow.stats.results import FTest, LinearModel
 
 Key = tuple[str, ...]
 """A level of each term that varies within subjects."""
@@ -90,7 +92,6 @@ class Design:
     """One, or two for their interaction."""
     covariates: dict[str, list[float]]
     blocks: list[str] | None
-    equal_variance: bool
     cells: Mapping[str, Collection[Key]] = field(default_factory=dict)
     """Those that each subject has."""
     units: dict[str, str] = field(default_factory=dict)
@@ -146,12 +147,6 @@ class Design:
         own = {term.name: term.of(self.subjects) for term in self.between if term.levels}
         return pd.DataFrame(own, index=self.subjects)
 
-    @property
-    def strata(self) -> Floats | None:
-        """Each subject's group as a number, if there are groups."""
-        names = list(self.groups)
-        return self.groups.groupby(names).ngroup().to_numpy() if names else None
-
     def matrix(self, columns: Collection[Any]) -> Floats:
         return np.reshape([*columns], (-1, len(self.subjects))).T
 
@@ -159,10 +154,7 @@ class Design:
         """What every test of this design is given, after the values and the tested columns."""
         nuisance = self.matrix([*self.covariates.values(), *self.main_effects.values()])
         given: dict[str, Any] = {"covariates": nuisance, "blocks": self.blocks}
-        given |= {"permutations": permutations, "seed": seed}
-        if not self.equal_variance:
-            given |= {"equal_variance": False} | ({"strata": self.strata} if self.between else {})
-        return given
+        return given | {"permutations": permutations, "seed": seed}
 
     def test(self, values: Values, permutations: int, seed: int) -> LinearModel | FTest:
         """``values`` are subjects × places, with an axis between for several within contrasts."""

@@ -1,12 +1,9 @@
 """The tests of one model: a table a measure, with its controls, contrasts and clusters."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 
-import numpy as np
 import pandas as pd
 
-from hodgeflow.arrays import Floats
 from hodgeflow.errors import collect_warnings
 from hodgeflow.study.cells import FACTORS
 from hodgeflow.study.design.build import build_design
@@ -17,7 +14,7 @@ from hodgeflow.study.design.effects import Effects
 from hodgeflow.study.design.groups import groups_table, runs_of
 from hodgeflow.study.design.overview import overview_table
 from hodgeflow.study.design.question import Cell, Question, measures_of, with_controls
-from hodgeflow.study.design.terms import COLUMNS, Design
+from hodgeflow.study.design.terms import COLUMNS
 from hodgeflow.study.design.values import values_tables
 from hodgeflow.study.files import Products
 from hodgeflow.study.inference import Inference
@@ -26,24 +23,6 @@ from hodgeflow.study.quality import subject_motion
 from hodgeflow.study.stages import loading
 from hodgeflow.study.stages.work import Work
 from hodgeflow.study.table import Caveat, Finding, Table
-
-
-def _variances(model: str, design: Design, flows: Floats) -> Iterator[Caveat]:
-    """A small group that is the noisier one makes the ordinary test too liberal."""
-    groups = design.strata
-    if groups is None and len(np.unique(design.predictor or [])) == 2:
-        groups = np.array(design.predictor)
-    if not design.equal_variance or groups is None:
-        return
-    sizes = [(own := groups == group, own.sum()) for group in np.unique(groups)]
-    spread = [(flows[own].var(axis=0, ddof=1).sum(), size) for own, size in sizes if size > 1]
-    ratios = [a / b for a, small in spread for b, large in spread if large >= 1.5 * small and b > 0]
-    if max(ratios, default=0) > 1.5:
-        text = (
-            f"Model {model}: the flows of the smaller group have {max(ratios):.1f} times the "
-            "variance of the larger's, so p is too small."
-        )
-        yield Caveat("variance", text, "Set variance: unequal in the model.", warns=True)
 
 
 def _heading(question: Question, effects: Effects) -> Finding:
@@ -56,7 +35,6 @@ def _heading(question: Question, effects: Effects) -> Finding:
         "within": question.within,
         "between": [term.name for term in design.between],
         "pairs": len(design.pairs()) * design.omnibus,
-        "equal_variance": design.equal_variance,
         "terms": question.terms,
         "correction": effects.inference.correction,
     }
@@ -81,7 +59,6 @@ def model(work: Work) -> Products:
     effects = Effects(name, design, data, inference, across)
     own = [Caveat("design", note, warns=True) for note in notes]
     own += cautions(question, design, runs)
-    own += _variances(name, design, np.hstack([s["edges"] for s in effects.samples(design)]))
 
     def caveats(key: str) -> list[Caveat]:
         found = loading.caveats(work, *["global_signal"] * MEASURES[key].timed)

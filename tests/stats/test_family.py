@@ -1,0 +1,41 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+import hodgeflow as hf
+from hodgeflow.stats.family import family_test
+
+RNG = np.random.default_rng(0)
+GROUP, AGE = np.arange(30) % 2, RNG.normal(size=30)
+MAPS = np.where(RNG.random((30, 40)) < 0.02, np.nan, RNG.normal(size=(30, 40)))
+
+
+def family(maps, terms=GROUP, covariates=AGE, draws=499, **more):
+    sets = {"places": maps, "first": maps[..., :1], "whole": maps} | more
+    return family_test(sets, terms, covariates, None, draws, patterns=["whole"])
+
+
+def test_a_set_has_the_results_that_it_has_alone():
+    found, alone = family(MAPS), hf.linear_model(MAPS, GROUP, AGE, None, 499, missing="omit")
+    for name, value in vars(alone).items():
+        assert_array_equal(getattr(found.results["places"], name), value)
+    assert (found.p_family["places"] >= alone.p_maxt).all()
+    assert found.p == min(p.min() for p in found.p_family.values())
+
+
+def test_a_copy_of_a_set_and_sets_that_cannot_be_tested_cost_nothing():
+    sets = {"a": MAPS, "copy": -3 * MAPS, "gaps": np.full(30, np.nan), "flat": np.ones((30, 2))}
+    sets["no map"] = np.full((30, 5), np.nan)
+    found = family_test(sets, GROUP, permutations=499, patterns=["no map"])
+    assert found.tested == ("a", "copy")
+    assert_allclose(found.p_family["a"], found.results["a"].p_maxt, atol=1 / 499)
+    assert np.isnan([found.p_family["gaps"], found.p_family["no map"]]).all()
+    assert np.isnan(family_test({"gaps": sets["gaps"]}, GROUP, permutations=9).p)
+
+
+def test_the_clearest_effect_has_the_smallest_p_of_a_tiny_design():
+    maps = RNG.normal(size=(8, 20))
+    maps[:, 5] += 100 * GROUP[:8]
+    found = family(maps, GROUP[:8], None)
+    assert found.exact and found.p == found.smallest_p == pytest.approx(1 / 35)
+    assert np.isinf(family(maps[:6], GROUP[:6], None).detectable["places"]).all()

@@ -1,0 +1,198 @@
+"""Error rates and power of the models' tests. docs/calibration.md has the results.
+
+    python validation/models.py [NAME ...] [--scans abide-cc200.npz] [--scale 0.1] [--seed 1]
+
+A line gives, for each p-value, the percentage of studies with p ≤ 0.05, and for anything else its
+mean times 100. The experiments called real-… need ``--scans``: an archive of resting scans at a TR
+of 2 s, with an array of frames × regions for each subject, and ``--participants``: a table with the
+columns participant_id, site, age and mean_fd. ABIDE I (Di Martino and colleagues 2014) gave ours.
+"""
+
+import argparse
+import sys
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.linalg import helmert
+
+import hodgeflow as hf
+from hodgeflow.arrays import Floats
+
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+from experiments import model, paired, repeat
+from model_experiments import between, family_of, repeated, slope
+
+Settings = dict[str, Any]
+Case = tuple[Callable[..., dict[str, float]], int, Settings]
+TR = 2.0
+TWO = {"sizes": (30, 10), "sds": (1, 2)}
+THREE = {"sizes": (20, 20, 10), "sds": (1, 1, 2)}
+HARD = {"confounded": True, "gaps": 0.15}
+EXPONENTIAL = {"noise": "exponential"}
+DESIGNS: list[tuple[Any, Settings, Settings, Settings, float]] = [
+    # The experiment, its design, what makes it noisier, what makes it hard, and an effect.
+    (between, {}, TWO, HARD, 1.2),
+    (between, {"sizes": (15, 15, 15)}, THREE, HARD, 1.2),
+    (between, {"within": 3}, TWO, HARD, 1.5),
+    (slope, {}, {"growth": 0.5}, HARD, 0.6),
+    (repeated, {}, {"sds": (1, 1, 3)}, {"covariate": True, "gaps": 0.15}, 1.2),
+    (between, {"clusters": True}, TWO, HARD, 0.8),
+]
+SIMULATED: dict[str, list[Case]] = {
+    "intervals": [
+        (model, 4000, {}),
+        (model, 4000, {"confounded": True}),
+        (model, 4000, {"families": True}),
+        (model, 1000, {"effect": 1.0}),
+        (paired, 4000, {}),
+        (paired, 4000, {"families": True}),
+        (paired, 1000, {"effect": 0.7}),
+    ],
+    "noisier": [
+        (experiment, 4000, design | more)
+        for experiment, design, noisier, hard, _ in DESIGNS
+        for more in (hard, noisier, noisier | hard)
+    ],
+    "further": [
+        (between, 4000, TWO | EXPONENTIAL),
+        (between, 4000, TWO | {"families": True}),
+        (between, 4000, TWO | {"tests": 1}),
+        (between, 4000, TWO | {"tests": 3}),
+        (between, 4000, TWO | {"noisy": 4}),
+        (between, 4000, TWO | {"noisy": 10}),
+        (between, 4000, TWO | {"sds": (1, 4)}),
+        (between, 4000, TWO | {"sizes": (20, 5)}),
+        (between, 4000, TWO | {"covariates": 10}),
+        (between, 4000, TWO | {"gaps": (0.02, 0.4)}),
+        (between, 4000, {"sizes": (4, 4)}),
+        (between, 4000, {"sizes": (6, 3), "sds": (1, 2)}),
+        (slope, 4000, {"growth": 0.5, "tests": 1}),
+        (repeated, 4000, EXPONENTIAL),
+        (repeated, 4000, {"sds": (1, 3)}),
+        (repeated, 4000, {"sds": (1, 3)} | EXPONENTIAL),
+    ],
+    "power": [
+        *(
+            (experiment, 2000, design | {"effect": size})
+            for experiment, design, *_, size in DESIGNS
+        ),
+        (between, 2000, {"sizes": (30, 10), "effect": 1.3}),
+        (between, 2000, {"sizes": (30, 10), "effect": 0.9, "tests": 1}),
+        (between, 2000, {"effect": 1.5} | HARD),
+        (between, 2000, {"effect": 1.5, "covariates": 10}),
+        (between, 2000, {"effect": 0.9, "covariates": 10, "tests": 1}),
+        (between, 2000, {"effect": 1.6, "families": True}),
+        (between, 2000, {"sizes": (4, 4), "effect": 5.0}),
+        (between, 2000, {"sizes": (6, 6), "effect": 2.5}),
+        (repeated, 2000, {"sds": (1, 1), "effect": 1.2}),
+    ],
+}
+NOISIER = [{}, {"last": "half"}, {"last": "noisy"}]
+REAL: dict[str, list[tuple[int, Settings]]] = {
+    "real-groups": [
+        (2000, {"sizes": sizes} | last)
+        for sizes in ((10, 10), (14, 6), (25, 25), (38, 12), (125, 125), (200, 50))
+        for last in NOISIER
+    ],
+    "real-designs": [
+        *((2000, {"sizes": (14, 6), "adjusted": True} | last) for last in NOISIER),
+        *((2000, {"sizes": (38, 12), "adjusted": True} | last) for last in NOISIER),
+        (1000, {"sizes": (200, 50), "adjusted": True, "last": "noisy"}),
+        (2000, {"sizes": (20, 20, 10)}),
+        (2000, {"sizes": (20, 20, 10), "adjusted": True, "last": "noisy"}),
+        *((2000, {"sizes": (n,), "visits": ("full", "noisy")}) for n in (20, 50, 250)),
+        (2000, {"sizes": (20,), "visits": ("full", "half", "noisy"), "adjusted": True}),
+    ],
+    "real-power": [
+        (1000, {"sizes": (25, 25), "scatter": 0.07}),
+        (1000, {"sizes": (38, 12), "scatter": 0.07}),
+        (1000, {"sizes": (25, 25), "one_region": 0.5}),
+    ],
+}
+
+
+class Cohort:
+    """Each subject's latency map from the whole scan, from its first half, and with noise added."""
+
+    def __init__(self, scans: Path, participants: Path) -> None:
+        archive, rng = np.load(scans), np.random.default_rng(0)
+        full = [archive[name].astype(float) for name in archive.files]
+        half = [_standard(series[: len(series) // 2]) for series in full]
+        noisy = [_standard(series + 0.7 * _band_noise(rng, series.shape)) for series in full]
+        maps = np.split(hf.whitened_latency(full + half + noisy, TR).seconds, 3)
+        self.maps = dict(zip(("full", "half", "noisy"), maps, strict=True))
+        table = pd.read_csv(participants, sep="\t", dtype={"participant_id": str})
+        self.table = table.set_index("participant_id").loc[archive.files]
+
+
+def _standard(series: Floats) -> Floats:
+    return (series - series.mean(axis=0)) / series.std(axis=0)
+
+
+def _band_noise(rng: np.random.Generator, shape: tuple[int, ...]) -> Floats:
+    hertz, spectrum = np.fft.rfftfreq(shape[0], TR), np.fft.rfft(rng.normal(size=shape), axis=0)
+    spectrum[(hertz < 0.01) | (hertz > 0.1)] = 0
+    return _standard(np.fft.irfft(spectrum, shape[0], axis=0))
+
+
+def real(
+    cohort: Cohort,
+    rng: np.random.Generator,
+    sizes: tuple[int, ...],
+    last: str = "full",
+    visits: tuple[str, ...] = (),
+    adjusted: bool = False,
+    scatter: float = 0.0,
+    one_region: float = 0.0,
+) -> dict[str, float]:
+    """Random groups, the last with maps of another kind, or one group's maps of several kinds.
+
+    With ``adjusted``, the last group leans to one site, and site, age and motion are covariates.
+    ``scatter`` is the SD of delays over the regions, and ``one_region`` one delay, in seconds.
+    """
+    rows = rng.permutation(len(cohort.table))[: sum(sizes)]
+    covariates = None
+    if adjusted:
+        sites = pd.factorize(cohort.table["site"])[0]
+        rows = rows[np.argsort((sites[rows] == 0) + rng.normal(0, 1, len(rows)))]
+        columns = cohort.table.iloc[rows][["age", "mean_fd", "site"]]
+        covariates = pd.get_dummies(columns, drop_first=True).to_numpy(float)
+    if visits:
+        maps = np.stack([cohort.maps[kind][rows] for kind in visits], axis=1)
+        return family_of(rng, helmert(len(visits)) @ maps, None, covariates)
+    group = np.repeat(np.arange(len(sizes)), sizes)
+    changed = group == len(sizes) - 1
+    maps = np.where(changed[:, None], cohort.maps[last][rows], cohort.maps["full"][rows])
+    maps[changed] += rng.normal(0, scatter, maps.shape[1])
+    maps[changed, rng.integers(maps.shape[1])] += one_region
+    return family_of(rng, maps[:, None], group[:, None] == np.arange(1, len(sizes)), covariates)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description="Error rates and power of the models' tests.")
+    parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join([*SIMULATED, *REAL]))
+    parser.add_argument("--scans", type=Path, help="an archive with an array a subject")
+    parser.add_argument("--participants", type=Path, help="their site, age and mean_fd")
+    parser.add_argument("--scale", type=float, default=1, help="multiplies the numbers of studies")
+    parser.add_argument("--seed", type=int, default=0, help="another seed gives other studies")
+    arguments = parser.parse_args()
+    cases = dict(SIMULATED)
+    if arguments.scans and arguments.participants:
+        experiment = partial(real, Cohort(arguments.scans, arguments.participants))
+        cases |= {name: [(experiment, *case) for case in REAL[name]] for name in REAL}
+    if unknown := sorted(set(arguments.names) - set(cases)):
+        parser.error(f"{', '.join(unknown)}: no such experiment, or no --scans and --participants")
+    for name in arguments.names or cases:
+        for study, full, settings in cases[name]:
+            count = max(round(full * arguments.scale), 1)
+            found = repeat(study, count, arguments.seed, **settings)
+            results = ", ".join(f"{key} {100 * value:.1f}" for key, value in found.items())
+            print(f"{getattr(study, '__name__', name)} {settings} × {count}: {results}", flush=True)
+
+
+if __name__ == "__main__":
+    main()
