@@ -83,9 +83,6 @@ inference:
   alpha: 0.05
   seed: 0
 
-surrogates:
-  count: null             # null: compute the curl share's null exactly; or the surrogates to draw per subject
-
 models: {}                # questions about groups, visits and conditions: see docs/models.md
 
 sensitivity:              # one setting changes at a time

@@ -18,16 +18,6 @@ import experiments
 UNEVEN = {"weak": 4, "anticorrelated": 3}
 Settings = dict[str, Any]
 SCENARIOS: dict[str, list[tuple[int, Settings]]] = {
-    "curl_share": [
-        (600, {}),
-        (300, {"runs": 2, "frames": 200, "censored": 0.2}),
-        (300, {"regress_global": True, "tr": 2.0}),
-        (20, {"subjects": 200}),
-        (20, {"subjects": 200, "censored": 0.2}),
-        (100, {"circulation": 1.0}),
-        (100, {"circulation": 3.0}),
-        (100, {"spread": 1.0}),
-    ],
     "reproducible": [
         (1000, {}),
         (1000, {"runs": 2, "frames": 200, "censored": 0.2}),
@@ -35,18 +25,7 @@ SCENARIOS: dict[str, list[tuple[int, Settings]]] = {
         (100, {"circulation": 0.5}),
         (100, {"circulation": 1.0, "frames": 1200}),
     ],
-    "delays": [
-        (1500, {}),
-        (400, {"spread": 0.5}),
-        (400, {"spread": 1.5}),
-        (400, {"spread": 1.5, **UNEVEN}),
-        (400, {"spread": 1.0, "tr": 2.5, "frames": 200}),
-        (400, {"spread": 1.0, "runs": 2, "censored": 0.2}),
-        (40, {"spread": 1.5, "subjects": 200, **UNEVEN}),
-        (160, {"spread": 1.0, "subjects": 200, "censored": 0.2}),
-        (100, {"spread": 1.0, "regress_global": True, "frames": 1200}),
-        (100, {"spread": 1.0, "circulation": 0.5}),
-    ],
+    "delays": [(1500, {}), (400, {"spread": 0.5}), (400, {"spread": 1.5, **UNEVEN})],
     "motion": [(4000, {}), (1000, {"effect": 0.6})],
     "anatomy": [(300, {}), (50, {"matters": True})],
 }

@@ -20,7 +20,6 @@ def compare(example: str) -> None:
                 example=example,
                 complex={"graph": graph},
                 inference={"permutations": 999},
-                surrogates={"count": 1},
             )
         edges[graph] = set(map(tuple, results.complex.simplices(1)))
         maps[graph] = [results[f"group/{name}"]["mean"] for name in ("regions", "latency")]

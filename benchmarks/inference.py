@@ -34,7 +34,6 @@ STEPS = (
     "surrogates",
     "latency",
     "reproducible",
-    "circulation",
     "reliability",
     "edges",
     "triangles",
@@ -65,9 +64,6 @@ def prepare(step: str, count: int, n: int, permutations: int) -> Callable[[], ob
     flows = rng.normal(size=(n, K.size(1)))
     if step == "reproducible":
         return partial(nulls.reproducible_table, K, flows, rng.normal(size=(n, 3)), inference)
-    if step == "circulation":
-        left, seconds = rng.normal(size=flows.shape), np.zeros((n, count))
-        return partial(nulls.circulation_tables, K, flows, left, seconds, inference)
     group_of, age = [i % 2.0 for i in range(n)], rng.normal(size=n).tolist()
     group = Term("group", {str(i): code for i, code in enumerate(group_of)})
     design = Design(list(map(str, range(n))), [group], {"age": age}, None)

@@ -64,7 +64,7 @@ def study(runs, **sections):
         | ({} if events is None else {"events": events})
         for number, (series, tr, events) in enumerate(runs)
     ]
-    quick = {"inference": {"permutations": 99}, "surrogates": {"count": 3}}
+    quick = {"inference": {"permutations": 99}}
     with collect_warnings():
         return hf.analyse(
             series=rows, connectome=CONNECTOME, complex={"density": 0.4}, **quick | sections

@@ -41,21 +41,22 @@ def cohort(
 
 
 def curl_share(rng, surrogates=None, **study):
-    """With no ``surrogates``, against the exact null; ``p_plain`` and ``bias`` lack its weights."""
+    """The mean excess over so many ``surrogates``, or over the exact null.
+
+    That is a ratio of mean energies, so each excess is weighted by its energy over the null's.
+    """
     K, _, data = cohort(rng, **study)
-    excess, weights = [], []
+    excess = []
     for x, keep, runs in data:
-        own = hf.lead_lag_energy(K, x, 1, hf.frame_pairs(keep, 1, runs))
+        found, weight = hf.lead_lag_energy(K, x, 1, hf.frame_pairs(keep, 1, runs)), 1
         if surrogates:
             null = curl_share_null(K, x, keep=keep, runs=runs, count=surrogates, seed=rng).mean()
-            weights.append(1)
         else:
             usual = hf.null_energy(K, x, keep=keep, runs=runs)
             null = usual.curl_share
-            weights.append((own.curl + own.gradient) / (usual.curl + usual.gradient))
-        excess.append(own.curl_share - null)
-    test = hf.sign_flip(np.c_[np.multiply(excess, weights), excess], DRAWS, seed(rng))
-    return {"p": test.p[0], "p_plain": test.p[1], "excess": test.mean[0], "bias": test.mean[1]}
+            weight = (found.curl + found.gradient) / (usual.curl + usual.gradient)
+        excess.append(weight * (found.curl_share - null))
+    return {"excess": np.mean(excess)}
 
 
 def reproducible(rng, tr=1.0, **study):
@@ -78,20 +79,15 @@ def reproducible(rng, tr=1.0, **study):
 
 
 def delays(rng, tr=1.0, **study):
-    """The test of circulation beyond delays, beside a test of curl that ignores them."""
+    """The latencies on the edges, and the curl that the delays make."""
     K, planted, data = cohort(rng, tr=tr, **study)
     tables = [edge_correlations(K, x, tr, keep=keep, runs=runs).table for x, keep, runs in data]
     group = template(K, np.mean(tables, axis=0), len(data), tr)
     fits = [latency(K, x, tr, keep=keep, runs=runs, group=group) for x, keep, runs in data]
-    left = np.array([fit.residual for fit in fits])
     flows = [hf.mean_lead_lag(K, x, 1, hf.frame_pairs(keep, 1, runs)) for x, keep, runs in data]
     seconds = common_zero([fit.seconds for fit in fits])
     timed = np.isfinite(seconds).any(axis=0)
-    found = {
-        "p": shared_energy(left, DRAWS, seed(rng)).p,
-        "p any edge": hf.sign_flip(left, DRAWS, seed(rng)).p_maxt.min(),
-        "p plain curl": shared_energy(part_flows(K, flows)[1], DRAWS, seed(rng)).p,
-    }
+    found = {"p plain curl": shared_energy(part_flows(K, flows)[1], DRAWS, seed(rng)).p}
     if not planted.any():
         return found | {"p any latency": hf.sign_flip(np.nan_to_num(seconds), DRAWS).p_maxt.min()}
     pair = planted[timed], np.nanmean(seconds[:, timed], axis=0)

@@ -16,7 +16,6 @@ from studies import TR, make_cohort, write_cohort
 
 QUICK = {
     "inference": {"permutations": 31},
-    "surrogates": {"count": 1},
     "sensitivity": {
         "densities": [],
         "bands": [],

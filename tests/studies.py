@@ -93,7 +93,7 @@ def expected(cohort, lag=1, across_runs=False, **cleaning):
 
 def analyse(config):
     """`hf.analyse`, with few draws unless the config states them, and with its warnings as text."""
-    quick = {"inference": {"permutations": 999}, "surrogates": {"count": 1}}
+    quick = {"inference": {"permutations": 999}}
     with collect_warnings():
         results = hf.analyse(merge(quick, config))
     return Analysis(results)

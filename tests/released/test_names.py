@@ -91,11 +91,14 @@ def resolved(key, value=..., **config):
 
 @pytest.mark.parametrize(("key", "default"), RELEASED["defaults"].items())
 def test_a_setting_keeps_its_default_and_can_be_stated(key, default):
+    if key == "surrogates.count":
+        with pytest.raises(hf.InputError, match=r"no longer a setting\. Delete the section"):
+            resolved(key, default)
+        return
     # With no data, the example is filled in.
     study = {"data": DATA} if key == "example" else {}
     assert resolved(key, default, **study) == default
-    changed = {"surrogates.count": None, "inference.correction": "maxt"}
-    assert resolved(key, **study) == changed.get(key, default)
+    assert resolved(key, **study) == ("maxt" if key == "inference.correction" else default)
 
 
 @pytest.mark.parametrize(("key", "values"), RELEASED["choices"].items())
@@ -117,8 +120,10 @@ def test_a_command_keeps_its_flags(command, flags, capsys):
 
 @pytest.mark.workflow
 def test_the_workflow_keeps_its_targets(tmp_path):
+    study = unpack(tmp_path, "98ddcfb") / "study.yaml"
+    study.write_text(study.read_text().replace("surrogates: {count: 3}\n", ""))
     command = [sys.executable, "-m", "hodgeflow", "run", "study.yaml", "--list-target-rules"]
     command += ["--config", "output=new"]
-    done = subprocess.run(command, cwd=unpack(tmp_path, "98ddcfb"), capture_output=True, text=True)
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     assert set(RELEASED["workflow"]["targets"]) <= set(re.findall(r"^\w+", done.stdout, re.M))

@@ -33,7 +33,6 @@ CONFIG = {
     "exclude": {"short_runs": "drop", "bad_regions": "drop_region"},
     "complex": {"density": DENSITY},
     "inference": {"seed": 7, "correction": "maxt"},
-    "surrogates": {"count": 2},
     "models": {"arms": {"test": "arm", "levels": ["a", "<b>x</b>"], "measures": ["regions"]}},
 }
 

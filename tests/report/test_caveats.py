@@ -16,9 +16,9 @@ from hodgeflow.study.table import Table
 from studies import analyse, make_cohort, write_cohort
 
 CAVEAT = "Slice timing was not corrected, so leads and lags of up to 0.8 s"
-TOPICS = ("networks", "regions", "latency", "energy", "circulation")
+TOPICS = ("networks", "regions", "latency", "energy")
 GROUP = ("edges", "regions", "networks", "triplets", "latency", "lead_matrix", "curl_share")
-GROUP += ("reproducible", "circulation", "circulation_edges")
+GROUP += ("reproducible",)
 TABLES = [f"group/{name}" for name in GROUP] + [f"models/age/{name}" for name in MEASURES]
 
 
@@ -47,9 +47,7 @@ def test_in_the_sidecar_of_every_timing_table(studies):
             assert any(text.startswith(CAVEAT) for text in texts) == told, name
 
 
-@pytest.mark.parametrize(
-    "name", ["flows", "regions", "latency", "circulation", "nulls", "energy", "model-age"]
-)
+@pytest.mark.parametrize("name", ["flows", "regions", "latency", "nulls", "energy", "model-age"])
 def test_in_the_caption_of_every_timing_figure(studies, name):
     assert studies[0].figure(name).caption.count(CAVEAT) == 1
 

@@ -37,7 +37,7 @@ def test_methods_say_what_was_done(study):
         "The strongest 40%",
         "All 256 flips were enumerated",
         "(max-T)",
-        "2 time-reversible surrogates",
+        "time-reversible surrogates, without a test",
         "seed was 7",
         r"Model arms tested the difference arm \<b\>x\</b\> minus a in 8 subjects, "
         "for regional divergence.",
@@ -87,7 +87,7 @@ def test_methods_follow_the_runs(study):
     text = written(facts)
     assert "Butterworth" not in text and "(global signal) was regressed out" not in text
     assert "denoised with the model 36P" in text and "80 of 1,600 frames were censored" in text
-    assert "The global signal had been regressed out." in text and "invalidates" in text
+    assert "The global signal had been regressed out." in text and "distorts latencies" in text
 
 
 def test_methods_say_no_more_than_the_record(study):

@@ -12,9 +12,6 @@ import hodgeflow as hf
 from hodgeflow.signals import exact_null
 from hodgeflow.signals.coefficients import Modes
 from hodgeflow.signals.surrogates import stretches
-from hodgeflow.study.measures import curl_share
-from hodgeflow.study.measures.measure import Domain
-from hodgeflow.study.subject import Subject
 
 
 def complex_of(regions, density, seed=0):
@@ -108,18 +105,6 @@ def test_every_way_to_the_modes_coefficients_equals_the_dense_one(regions, densi
     later, earlier = np.tril_indices(50, -1)
     dense = weights[later, earlier] @ np.square(flows(K, x[earlier], x[later]) @ vectors)
     assert_allclose(modes.of_vectors(x, weights), dense, rtol=1e-10)
-
-
-def test_the_weighted_excess_has_no_mean_over_the_surrogates():
-    """Each subject is one choice of signs, and together they are all that there are."""
-    x = np.random.default_rng(0).normal(size=(6, 14)).cumsum(axis=0)
-    signs = np.array(list(product([-1, 1], repeat=6)))[:, :, None]
-    every = fft.idct(signs * fft.dct(x, axis=0, norm="ortho"), axis=1, norm="ortho")
-    domain = Domain(K, [None] * 14, [], surrogates=(None, 0))
-    subjects = [Subject("s", own, np.ones(6, bool), np.zeros(6, int), 1.0) for own in every]
-    excess = np.array([curl_share.CURL_EXCESS.of_subject(s, domain)[0] for s in subjects])
-    weights = [curl_share.weight(s, domain) for s in subjects]
-    assert abs(excess @ weights) < 1e-10 and abs(excess.sum()) > 1e-3
 
 
 def test_the_tables_of_a_study_hold_the_dense_energies_and_their_null():

@@ -1,3 +1,5 @@
+from functools import partial
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
@@ -7,11 +9,12 @@ import hodgeflow as hf
 import literal
 import simulate
 from hodgeflow.signals.cross_correlation import cross_correlation, interpolate, mean_lead
-from hodgeflow.signals.latency import edge_correlations, latency, template
+from hodgeflow.signals.latency import edge_correlations, template
 from hodgeflow.signals.potential import common_zero, laplacian_solve, potential, weighted_potential
 from synthetic import delayed_copies
 
 K = simulate.brain().K
+latency = partial(hf.latency, method="edges")
 PLANTED = np.random.default_rng(1).permutation(np.linspace(-1, 1, 20))
 
 
@@ -74,15 +77,29 @@ def test_too_little_data_or_a_separate_component_gives_no_latency():
         latency(K, delayed_copies(PLANTED), 0)
 
 
-def test_delays_alone_make_curl_but_no_circulation_beyond_delays():
+def test_delays_alone_make_curl_and_come_back_in_an_uneven_brain():
     found = experiments.repeat(experiments.delays, 40, spread=1.5, weak=4, anticorrelated=3)
     assert found["p plain curl"] > 0.9
-    assert found["p"] <= 0.15
     assert found["r"] > 0.97 and found["slope"] == pytest.approx(1, abs=0.03)
 
 
-def test_circulation_is_detected_among_delays():
-    assert experiments.repeat(experiments.delays, 5, spread=1.0, circulation=0.7)["p"] == 1
+def test_by_default_one_subject_gets_the_whitened_latencies():
+    x = delayed_copies(PLANTED)
+    found, cohort = hf.latency(K, x, 1.0, errors=True), hf.whitened_latency([x], 1.0)
+    assert_allclose([found.seconds, found.se], [cohort.seconds[0], cohort.se[0]], atol=1e-9)
+    assert_allclose(found.seconds, PLANTED, atol=0.15)
+    with pytest.raises(ValueError, match="method must be"):
+        hf.latency(K, x, 1.0, method="fast")
+
+
+@pytest.mark.parametrize("method", ["whitened", "edges"])
+def test_the_residual_is_the_flow_of_the_shifted_series(method):
+    frames = np.arange(20) % 3
+    x = delayed_copies(1.0 * frames, 3000, noise=0.05)
+    shifted = np.column_stack([x[by : by + 2997, i] for i, by in enumerate(frames)])
+    left = hf.latency(K, x, 1.0, method=method).residual
+    assert_allclose(left, hf.mean_lead_lag(K, shifted), atol=0.005)
+    assert np.abs(hf.mean_lead_lag(K, x)).max() > 0.2
 
 
 def test_potential_and_lead_matrix_match_their_definitions():

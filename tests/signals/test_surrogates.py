@@ -60,10 +60,11 @@ def test_every_pair_lies_in_one_stretch(lag):
 
 
 @pytest.mark.parametrize("count", [3, None])
-def test_the_test_holds_its_error_and_detects_delays(count):
+def test_the_share_lies_at_its_null_without_lead_lag_and_below_it_with_delays(count):
     null = experiments.repeat(experiments.curl_share, 60, subjects=8, frames=200, surrogates=count)
-    assert null["p"] <= 0.12 and abs(null["excess"]) < 0.002
-    assert experiments.repeat(experiments.curl_share, 5, spread=1.0, surrogates=count)["p"] == 1
+    assert abs(null["excess"]) < 0.002
+    delayed = experiments.repeat(experiments.curl_share, 5, spread=1.0, surrogates=count)
+    assert delayed["excess"] < -0.002
 
 
 def test_halves_are_runs_where_they_can_be_and_never_touch_within_a_run():

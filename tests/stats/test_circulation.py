@@ -206,7 +206,6 @@ def test_a_study_gives_the_verdict_after_global_signal_regression(count, verdict
         complex={"density": study.K.size(1) / 435, "triangles": "none"},
         preprocess={"global_signal": "regress"},
         inference={"permutations": 99},
-        surrogates={"count": 1},
     )
     assert results.summary["circulation"] == verdict
     (answer,) = [own for own in results.summary["answers"] if own["topic"] == "verdict"]

@@ -132,11 +132,10 @@ def test_a_correction_that_cannot_pass_is_told_once_with_the_flips_that_were_use
 
 
 def test_a_sentence_does_not_report_a_null_result_where_nothing_could_pass():
-    found = Finding("", "", "curl", 0.1, 0.5, None, False, {"share": 0.1, "scope": "own"})
-    for kind in ("excess", "remainder", "repeats"):
-        assert "could" not in str(replace(found, kind=kind))
-        told = str(replace(found, kind=kind, caveats=tuple(USUAL.limits(2))))
-        assert "could not have been significant" in told and "p 0.5" in told
+    found = Finding("", "repeats", "curl", 0.1, 0.5, None, False, {"scope": "own"})
+    assert "could" not in str(found)
+    told = str(replace(found, caveats=tuple(USUAL.limits(2))))
+    assert "could not have been significant" in told and "p 0.5" in told
 
 
 @pytest.mark.parametrize(

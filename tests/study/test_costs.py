@@ -13,7 +13,7 @@ from runs import every_stage, small_study
 @pytest.fixture
 def config(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    return small_study(tmp_path) | {"execution": {"batch_size": 1}, "surrogates": {"count": None}}
+    return small_study(tmp_path) | {"execution": {"batch_size": 1}}
 
 
 def finish(launch, job):

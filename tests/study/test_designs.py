@@ -84,7 +84,6 @@ def config(tmp_path_factory):
         "output": str(folder / "results"),
         "complex": {"density": DENSITY + 0.2},
         "inference": {"permutations": 499, "correction": "maxt"},
-        "surrogates": {"count": 1},
     }
 
 
@@ -499,7 +498,7 @@ def test_the_baseline_is_a_condition_like_any_other():
     events = pd.DataFrame({"onset": [0, 150], "duration": 70, "trial_type": "go"})
     given = {"series": cohort.runs, "connectome": cohort.connectomes, "events": events, "tr": TR}
     model = {"test": "condition", "levels": ["fixation", "go"], "measures": ["edges"]}
-    given |= {"surrogates": {"count": 1}, "complex": {"density": 0.8}}
+    given |= {"complex": {"density": 0.8}}
     with collect_warnings():
         results = hf.analyse(**given, conditions={"baseline": "fixation"}, models={"m": model})
     values = results["repeated/edges"].set_index("condition").filter(like="→")
@@ -528,7 +527,7 @@ def test_conditions_are_contrasted_within_subjects():
     given = {"series": cohort.runs, "connectome": cohort.connectomes, "events": events, "tr": TR}
     given["conditions"] = {"evoked": "keep"}
     model = {"test": "condition", "levels": ["stop", "go"], "measures": ["edges"]}
-    quick = {"surrogates": {"count": 1}, "complex": {"density": 0.8}}
+    quick = {"complex": {"density": 0.8}}
     with collect_warnings():
         results = hf.analyse(**given, **quick, models={"m": model})
     values = results["repeated/edges"].set_index("condition").filter(like="→")

@@ -29,7 +29,7 @@ TIMES = np.arange(FRAMES) * TR
 RECORDED = START + np.arange(int(520 * RATE)) / RATE
 SERIES, PHYSIO = "sub-01_task-rest_run-1_series", "sub-01_task-rest_run-01_physio"
 TIMING = {"SamplingFrequency": RATE, "StartTime": START, "Columns": ["Cardiac", "trigger"]}
-QUICK = {"inference": {"permutations": 99}, "surrogates": {"count": 2}, "complex": {"density": 0.4}}
+QUICK = {"inference": {"permutations": 99}, "complex": {"density": 0.4}}
 
 
 def wave(times, seed=0):
@@ -304,7 +304,7 @@ def test_arrays_in_memory_and_what_the_results_say():
     text = " ".join(preprocessing(Facts(results)))
     assert "at lags of -6, -3, 0, 3 and 6 s" in text
     assert "aligned by its start time in 1 of 3 runs" in text
-    for table in ("group/circulation", "group/latency"):
+    for table in ("group/waves", "group/latency"):
         assert "probe" in [caveat.kind for caveat in results.caveats(table)]
     with pytest.raises(InputError, match="this run has no probe"):
         hf.analyse(**merge(given, {"series": [*rows, {"subject": "3", "timeseries": brain()}]}))

@@ -102,7 +102,6 @@ def two_sites(tmp_path, monkeypatch):
         "complex": {"density": 0.4},
         "preprocess": {"resample": 3},
         "inference": {"permutations": 99},
-        "surrogates": {"count": 2},
     }
 
 

@@ -46,7 +46,6 @@ def test_the_users_models_and_settings_go_first_and_no_file_stays(tmp_path, monk
             example="simulated",
             models={"motion": own},
             exclude={"subjects": others},
-            surrogates={"count": 1},
         )
     assert {name.split("/")[1] for name in results if name.startswith("models/")} == {"motion"}
     assert set(results["models/motion/coupling"]["n"]) == {6}

@@ -21,7 +21,6 @@ SETTINGS = [
     ("preprocess", "band", [[0.01, 0.1], [0.02, 0.12]]),
     ("inference", "correction", ["bonferroni", "fdr"]),
     ("inference", "seed", [0, 1]),
-    ("surrogates", "count", [1, 2]),
     ("exclude", "subjects", [[], ["b"]]),
     ("execution", "batch_size", [2, 32]),
 ]

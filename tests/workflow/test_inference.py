@@ -68,14 +68,13 @@ def test_latencies_come_back_in_seconds_and_the_uncoupled_region_has_none(study)
     assert (table(folder, "group/lead_matrix").iloc[0, 2:12] > 0).all()
 
 
-def test_delays_reproduce_but_leave_no_circulation(study):
+def test_delays_reproduce_and_the_curl_share_is_described(study):
     folder = study[0]
     energy = table(folder, "group/reproducible").set_index(["scope", "part"])
     assert energy.loc[(slice(None), "gradient"), "significant"].all()
-    left = table(folder, "group/circulation").iloc[0]
-    assert abs(left["share"]) < 0.001 and not left["significant"]
     shares, test = by_subject(folder, "energy"), table(folder, "group/curl_share").iloc[0]
     assert test["excess"] == pytest.approx((shares.curl_share - shares.curl_share_null).mean())
+    assert "p" not in test and "significant" not in test
 
 
 def test_two_groups_agree_with_scipy_and_count_subjects_not_runs(study):

@@ -19,11 +19,9 @@ from hodgeflow.study.launch.variants import varied_settings
 from hodgeflow.study.measures import MEASURES, latency
 from hodgeflow.study.measures.measure import Domain, Sample
 from hodgeflow.study.quality import subject_motion
-from hodgeflow.study.stages.nulls import circulation_tables
 from hodgeflow.study.stages.reliability import motion_table
 from hodgeflow.study.stages.sensitivity import summary_table
 from hodgeflow.study.subject import Subject
-from hodgeflow.study.table import Caveat
 from studies import analyse, make_cohort, write_cohort
 
 PEOPLE = """participant_id;group;age;site;family;score
@@ -129,7 +127,7 @@ def test_the_groups_timing_does_not_depend_on_the_order_of_the_subjects():
 
 def test_batches_change_no_table_and_other_subjects_no_surrogate(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    config = write_cohort(tmp_path, make_cohort("abc")) | {"surrogates": {"count": 2}}
+    config = write_cohort(tmp_path, make_cohort("abc"))
     config["data"]["connectome"] = "data/a_sc.npy"
     one, other = (analyse(config | {"execution": {"batch_size": n}}).results for n in (1, 100))
     assert "group/lead_matrix" in one
@@ -174,18 +172,6 @@ def test_motion_is_weighted_by_frames_and_a_planted_dependence_is_found():
     assert found["r"][0] == pytest.approx(-1)
 
 
-def test_a_tree_has_no_circulation_and_global_regression_is_flagged():
-    tree, tiny = hf.SimplicialComplex([(0, 1), (1, 2)]), np.full((10, 2), 1e-7)
-    found, regressed = (
-        circulation_tables(tree, tiny + 1, tiny, np.zeros((10, 3)), INFERENCE, caveats)
-        for caveats in ([], [Caveat("global_signal", "It was regressed out.")])
-    )
-    assert found[0].frame["p"].item() == 1 and not found[0].caveats
-    for table in regressed:
-        assert table.frame["p"].isna().all() and not table.frame["significant"].any()
-        assert "is invalid, and gives no p" in table.caveats[-1].text
-
-
 def variant(mean, p):
     test = {"mean": mean, "z": np.sign(mean), "p": p, "p_maxt": p}
     one = {"energy": 1.0, "z": 0.0, "p": 1.0}
@@ -193,7 +179,6 @@ def variant(mean, p):
     tables = dict.fromkeys(tested, pd.DataFrame({"network": list("abcd"), **test})) | {
         "curl_share": pd.DataFrame([one | {"curl_share": 0.3, "curl_share_null": 0.3}]),
         "reproducible": pd.DataFrame([one | {"scope": "shared", "part": "curl"}]),
-        "circulation": pd.DataFrame([one | {"global_regressed": False}]),
         "triplets": pd.DataFrame(columns=["first", "second", "third", *test]),
     }
     return {name: INFERENCE.decide(frame, {}).frame for name, frame in tables.items()}
@@ -204,30 +189,3 @@ def test_a_finding_holds_if_it_keeps_its_sign_and_significance():
     found = summary_table([("main", "", main), ("lag", "2", other)], INFERENCE).frame
     holds = found.query("setting == 'lag' and measure == 'networks'")["holds"]
     assert holds.tolist()[:3] == [True, False, False] and holds.isna().tolist()[3]
-
-
-def remainder(size):
-    """The test of circulation where all subjects keep the same part of a flow that they share."""
-    flows = 1 + 0.1 * np.random.default_rng(0).normal(size=(12, K.size(1)))
-    return circulation_tables(K, flows, size * flows, np.zeros((12, K.size(0))), INFERENCE)[0]
-
-
-@pytest.mark.parametrize(("size", "counts"), [(1e-3, False), (0.1, True)])
-def test_a_negligible_remainder_is_no_circulation(size, counts):
-    table = remainder(size)
-    row = table.frame.iloc[0]
-    assert row["p"] < 0.01 and row["significant"] == counts
-    assert any(caveat.warns for caveat in table.caveats) != counts
-    assert ("not significant" in str(table.findings[0])) != counts
-
-
-def test_sensitivity_calls_significant_what_the_variants_own_table_does():
-    main, other = (
-        variant([1, 1, 1, 2], [0, 0, 0, 1]) | {"circulation": remainder(size).frame}
-        for size in (0.1, 1e-3)
-    )
-    found = summary_table([("main", "", main), ("lag", "2", other)], INFERENCE).frame
-    rows = found[found["measure"] == "circulation"]
-    own = [tables["circulation"]["significant"].item() for tables in (main, other)]
-    assert (rows["p"] < 0.01).all()
-    assert rows["significant"].tolist() == rows["holds"].tolist() == own == [True, False]

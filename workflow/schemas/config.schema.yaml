@@ -1,5 +1,5 @@
 # Each description says what a right value is: it becomes the remedy of an error.
-# inference.schema.yaml adds the sections surrogates, latency, models and sensitivity.
+# inference.schema.yaml adds the sections latency, models and sensitivity.
 $schema: https://json-schema.org/draft/2020-12/schema
 type: object
 additionalProperties: false

@@ -1,14 +1,6 @@
 # More sections of config.schema.yaml. Each description says what a right value is.
 $schema: https://json-schema.org/draft/2020-12/schema
 properties:
-  surrogates:
-    type: object
-    additionalProperties: false
-    properties:
-      count:
-        description: a whole number of at least 1, or null for the exact null
-        type: [integer, "null"]
-        minimum: 1
   latency:
     type: object
     additionalProperties: false

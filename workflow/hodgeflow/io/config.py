@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterator, Mapping
 from difflib import get_close_matches
+from fnmatch import fnmatchcase
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -32,6 +33,10 @@ PRESETS: dict[str, Config] = {
     }
 }
 """A preset also names the settings in which it agrees with the defaults, since those may change."""
+_REMOVED = {
+    "surrogates": "Delete the section: the curl share's null is computed exactly",
+}
+"""The upgrade step for each setting that a release had. A model's is named as ``models.*.KEY``."""
 _WORDS = {"true": True, "false": False, "null": None, "none": None, "~": None}
 _BESIDE_AN_EXAMPLE = ("participants", "networks", "subject_column", "missing", "upstream")
 
@@ -177,7 +182,11 @@ def _schema_faults(config: Config) -> Iterator[tuple[str, str]]:
             for key in error.instance:
                 if key not in rule["properties"]:
                     name = ".".join([*path, str(key)])
-                    yield f"{name} is not a setting", _suggest(path, str(key), rule["properties"])
+                    if steps := [step for old, step in _REMOVED.items() if fnmatchcase(name, old)]:
+                        yield f"{name} is no longer a setting", steps[0]
+                    else:
+                        nearest = _suggest(path, str(key), rule["properties"])
+                        yield f"{name} is not a setting", nearest
             continue
         value: Any = config
         rule = schema()

@@ -13,7 +13,7 @@ from hodgeflow.plot.inference.dynamics import MOST_SUBJECTS, over_time_figure, s
 from hodgeflow.plot.inference.nulls import nulls_figure
 from hodgeflow.plot.inference.reliability import reliability_figure
 from hodgeflow.plot.inference.sensitivity import sensitivity_figure
-from hodgeflow.plot.inference.timing import circulation_figure, latency_figure
+from hodgeflow.plot.inference.timing import latency_figure
 from hodgeflow.plot.inference.verdict import verdict_figure
 from hodgeflow.plot.inference.waves import waves_figure
 from hodgeflow.plot.maps import surface_figure
@@ -98,13 +98,6 @@ def _latency(results: Reader) -> Figure:
     )
 
 
-def _circulation(results: Reader) -> Figure:
-    names = "group/circulation", "group/circulation_edges"
-    overall, edges = (results[name] for name in names)
-    given = results.regions, overall, edges, results.significance, _notes(results, *names)
-    return circulation_figure(*given, testable=_testable(results, names[1]))
-
-
 def _verdict(results: Reader) -> Figure:
     found = results.notes("group/verdict")[1]
     tables = results.regions, results["group/verdict"], results["group/loops"]
@@ -152,7 +145,6 @@ _FIGURES: dict[str, tuple[str, Callable[[Reader], Figure]]] = {
     "nulls": ("group/curl_share", _nulls),
     "latency": ("group/latency", _latency),
     "verdict": ("group/verdict", _verdict),
-    "circulation": ("group/circulation", _circulation),
     "waves": ("group/waves", _waves),
     "reliability": (
         "group/reliability",

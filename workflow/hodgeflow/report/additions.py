@@ -37,22 +37,18 @@ def additions(facts: Facts) -> dict[str, list[str]]:
 
 def _null(facts: Facts) -> str:
     nodes, edges, holes = (facts.complex[name] for name in ("nodes", "edges", "harmonic"))
-    draws = drawn(nodes, edges, holes, facts.config["surrogates"]["count"])
-    some = count(draws, "time-reversible surrogate")
+    draws = drawn(nodes, edges, holes)
     return paragraph(
-        "Each subject's curl share was compared with "
-        + (f"the mean of {some}." if draws else "that of time-reversible surrogates."),
-        "Within each unbroken stretch of frames, a surrogate gives every coefficient of the "
+        "Each subject's curl share is given beside that of time-reversible surrogates, without a "
+        "test. Within each unbroken stretch of frames, a surrogate gives every coefficient of the "
         "discrete cosine transform a random sign common to all regions, which keeps the spectra "
         "and zero-lag covariance and removes lead-lag on average.",
-        "The difference was tested by sign flips across subjects, uncorrected. The energy in each "
-        "mode of the Hodge Laplacian was compared with that of one surrogate per subject, scaled "
-        "to the same sum."
+        f"We drew {draws} surrogates per subject. The energy in each mode of the Hodge Laplacian "
+        "was compared with that of one, scaled to the same sum."
         if draws
         else "No surrogate was drawn: the mean energies over all signs were computed in closed "
-        "form. The difference in the share, weighted by each subject's curl and gradient energy "
-        "over the null's, was tested by sign flips across subjects, uncorrected. The energy in "
-        "each mode of the Hodge Laplacian was compared with the same null, scaled to the same sum.",
+        "form. The energy in each mode of the Hodge Laplacian was compared with the same null, "
+        "scaled to the same sum.",
     )
 
 
@@ -114,13 +110,7 @@ def _latency(facts: Facts) -> str:
         f"Of {facts.complex['nodes']:,} regions, {timed:,} were coupled strongly enough to have "
         "one; these were tested and corrected like the divergence.",
         "Intervals of the group's means are Student's, uncorrected.",
-        method != "edges"
-        and "For the next test, regions were shifted by a second fit on the graph's edges alone.",
-        "As a test against one delay per region, the energy that subjects share in the flow that "
-        "remained after this shift was tested by sign flips, as was each edge.",
-        facts.treatment.global_regressed
-        and "Global signal regression distorts latencies and invalidates that test.",
-        facts.treatment.global_caveat(),
+        facts.treatment.global_regressed and "Global signal regression distorts latencies.",
     )
 
 

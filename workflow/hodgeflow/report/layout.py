@@ -36,7 +36,6 @@ SECTIONS = {
     ),
     "repeated": ("By session, task and condition", "repeated/*"),
     "verdict": ("Does activity circulate?", "verdict */verdict.* group/loops.tsv"),
-    "circulation": ("A test against one delay per region", "circulation figures/circ* group/circ*"),
     "sensitivity": (
         "Do the findings depend on the settings?",
         "sensitivity figures/sensitivity.png sensitivity/summary.tsv sensitivity/*",

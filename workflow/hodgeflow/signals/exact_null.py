@@ -56,13 +56,11 @@ class Moments:
         )
 
 
-def drawn(regions: int, edges: int, holes: int, count: int | None) -> int:
-    """How many surrogates to draw: ``count`` if it is given, and else 0 for the exact null.
-
-    A large complex with hundreds of holes gets ten, which are cheaper.
-    """
+def drawn(regions: int, edges: int, holes: int) -> int:
+    """How many surrogates to draw: 0 for the exact null, or ten where hundreds of holes make them
+    cheaper."""
     dear = min(operations(regions, edges, holes)) > _MOST_OPERATIONS or edges * holes > VALUE_LIMIT
-    return count or 10 * dear
+    return 10 if dear else 0
 
 
 def harmonic(K: SimplicialComplex) -> Modes:

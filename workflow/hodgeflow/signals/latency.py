@@ -1,4 +1,4 @@
-"""Each region's latency in seconds, and the flow that no latencies explain.
+"""One subject's latencies in seconds, and their fit on the graph's edges.
 
 Let r be an edge's correlation as a function of the lag in frames, and shift its two regions by
 d = τ_target − τ_source. The shifted series have the mean flow f = r(d + 1) − r(d − 1), and their
@@ -8,8 +8,7 @@ is still left gives f ≈ 2cδ, so a Hodge potential with weights w,
     (B1 diag(w c) B1ᵀ) δτ = B1 (w f) / 2,
 
 improves τ. One such step from τ = 0 overstates large delays, since f/c grows like a tangent.
-Repeating it until nothing is left does not, whatever the spectra. The flow that then remains is
-noise if the regions differ by delays alone, and is as likely to have one sign as the other.
+Repeating it until nothing is left does not, whatever the spectra.
 
 The weights are the group's c, since one subject's are too noisy where coupling is weak. The fit
 ends where B1 (w f) = 0, so a subject's own strength of coupling does not scale its latencies.
@@ -24,6 +23,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from hodgeflow.arrays import Bools, Floats, whole
+from hodgeflow.signals.cohort_latency import whitened_latency
 from hodgeflow.signals.cross_correlation import (
     MARGIN,
     CrossCorrelation,
@@ -118,10 +118,11 @@ def latency(
     runs: ArrayLike | None = None,
     group: Template | None = None,
     errors: bool = False,
+    method: str | None = None,
 ) -> Latency:
-    """Fit one subject's latencies to the delays on the edges.
+    """Fit one subject's latencies. For several subjects, :func:`whitened_latency` is more precise.
 
-    Latencies are relative, so only the largest set of regions that coupled edges join gets any.
+    Latencies are relative, so only the largest set of coupled regions gets any.
 
     Parameters
     ----------
@@ -138,10 +139,13 @@ def latency(
     runs : array of shape (time,), optional
         A label for each frame's run. No pair of frames joins two runs.
     group : Template, optional
-        The group's fit, from ``hodgeflow.signals.latency.template``. Without it the subject is its
-        own template, which is much less stable.
+        For ``edges``, the group's fit from ``hodgeflow.signals.latency.template``. Without it the
+        subject is its own template, which is much less stable.
     errors : bool, optional
         Whether to compute standard errors too.
+    method : {"whitened", "edges"}, optional
+        By default ``whitened``, which uses all pairs of regions, as a study does. ``edges`` uses
+        the delays on the complex's edges, and is the default if ``group`` is given.
 
     Returns
     -------
@@ -157,19 +161,48 @@ def latency(
     Examples
     --------
     >>> time = np.arange(5000.0)[:, None] - [0.0, 1.5]
-    >>> series = sum(np.sin(time * speed) for speed in np.linspace(0.1, 0.6, 12))
+    >>> series = sum(np.sin(time * speed) for speed in np.linspace(0.1, 0.6, 60))
     >>> latency(SimplicialComplex([(0, 1)]), series, tr=1.0).seconds.round(2).tolist()
     [-0.75, 0.75]
     """
-    seconds, reach = np.full(K.size(0), np.nan), _reach(tr)
-    correlation = edge_correlations(K, series, tr, lag, keep=keep, runs=runs)
+    method = method or ("edges" if group else "whitened")
+    if method not in ("whitened", "edges") or (group and method != "edges"):
+        raise ValueError(f"method must be edges, or whitened with no group, not {method!r}")
+    values, kept, runs = censored_series(K, series, keep, runs)
+    correlation = edge_correlations(K, values, tr, lag, keep=kept, runs=runs)
+    if method == "edges":
+        seconds, se = edge_latency(K, values, tr, kept, runs, group, errors)
+    else:
+        fit = whitened_latency([values], tr, keep=[kept], runs=[runs])
+        seconds, se = fit.seconds[0], fit.se[0]
+    residual, (tail, head) = np.zeros(K.size(1)), K.simplices(1).T
+    if correlation is not None:
+        delays = (seconds[head] - seconds[tail]) / tr
+        known = np.abs(delays) < _reach(tr)
+        backward, forward = interpolate(correlation.table[known], delays[known], (-lag, lag))
+        residual[known] = forward - backward
+    return Latency(seconds, residual, se if errors else None)
+
+
+def edge_latency(
+    K: SimplicialComplex,
+    series: Floats,
+    tr: float,
+    keep: Bools,
+    runs: ArrayLike | None,
+    group: Template | None,
+    errors: bool,
+) -> tuple[Floats, Floats]:
+    """The latencies by the method ``edges``, and their standard errors if ``errors``, else NaN."""
+    (seconds, se), reach = np.full((2, K.size(0)), np.nan), _reach(tr)
+    correlation = edge_correlations(K, series, tr, keep=keep, runs=runs)
     if correlation is None:
-        return Latency(seconds, np.zeros(K.size(1)), seconds.copy() if errors else None)
+        return seconds, se
     group = group or template(K, correlation.table, 1, tr)
     least = np.tanh(COUPLED_Z * correlation.error)
     frames = _align(K, correlation.table, group.frames, group.weights, least, reach)
     delays = _delays(K, frames, reach)
-    backward, aligned, forward = interpolate(correlation.table, delays, (-lag, 0, lag))
+    (aligned,) = interpolate(correlation.table, delays, (0,))
     within = np.abs(delays) < reach
     bar = np.tanh(max(COUPLED_Z, GROUP_Z / math.sqrt(group.subjects)) * correlation.error)
     coupled = (np.abs(group.correlation) > bar) & (np.sign(group.correlation) * aligned > least)
@@ -186,16 +219,13 @@ def latency(
     timed = _largest_component(K, within & coupled & near)
     if timed.any():
         seconds[timed] = (frames[timed] - frames[timed].mean()) * tr
-    usable = within & timed[K.simplices(1)].all(axis=1)
-    se = None
     if errors:
-        given = censored_series(K, series, keep, runs)
-        se = _errors(K, *given, tr, frames * tr, group.weights, timed)
-    return Latency(seconds, np.where(usable, forward - backward, 0.0), se)
+        se = _errors(K, series, keep, runs, tr, frames * tr, group.weights, timed)
+    return seconds, se
 
 
 def _rival(table: Floats, delays: Floats, reach: float) -> Floats:
-    centre, most = table.shape[1] // 2, math.ceil(reach) + 1 + MARGIN  # the same for any lag
+    centre, most = table.shape[1] // 2, math.ceil(reach) + 1 + MARGIN
     rival = np.zeros(len(table))
     for lag in range(-most, most + 1):
         size = np.abs(table[:, centre + lag])

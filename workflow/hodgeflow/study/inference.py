@@ -42,17 +42,11 @@ class Inference:
         self, frame: pd.DataFrame, columns: Mapping[str, str], caveats: Iterable[Caveat] = ()
     ) -> Table:
         """The table with ``significant`` after its p-values, by the corrected p if it has one."""
-        frame, caveats = frame.copy(), tuple(caveats)
-        effects = {caveat.effect for caveat in caveats}
-        if "voids" in effects:
-            frame[[name for name in ("z", *P_VALUES, ACROSS) if name in frame]] = np.nan
-        p = self.deciding(frame.columns)
+        frame, p = frame.copy(), self.deciding(frame.columns)
         last = max(frame.columns.get_loc(name) for name in P_VALUES if name in frame)
-        frame.insert(
-            last + 1, "significant", (frame[p] <= self.alpha) & ("overrules" not in effects)
-        )
-        meaning = f"Whether {p} is at most {self.alpha:g}, and no caveat overrules it"
-        return Table(frame, {**columns, "significant": meaning}, caveats)
+        frame.insert(last + 1, "significant", frame[p] <= self.alpha)
+        meaning = f"Whether {p} is at most {self.alpha:g}"
+        return Table(frame, {**columns, "significant": meaning}, tuple(caveats))
 
     def finding(
         self, topic: str, kind: str, what: str, row: pd.Series, estimate: str, **details: Any

@@ -35,20 +35,8 @@ def _share(found: Finding) -> str:
     spread = f" ± {sd:.3f} (SD over {subjects} subjects)" if sd is not None else ""
     return (
         f"The curl share is {found.estimate:.3f}{spread}; surrogates with no lead-lag give "
-        f"{null:.3f}."
+        f"{null:.3f}. Delays and drifting noise both move the share, so it is not tested."
     )
-
-
-def _excess(found: Finding) -> str:
-    if found.estimate is None:
-        return "The curl share could not be compared with that of the surrogates."
-    does = "differs" if found.significant else "does not differ significantly"
-    numbers = f"{number(found.estimate, sign=True)}, {_test(found)}"
-    if not can_be_significant(found.caveats):
-        return (
-            f"The curl share's excess over surrogates could not have been significant ({numbers})."
-        )
-    return f"The curl share {does} from that of the surrogates ({numbers})."
 
 
 def _test(found: Finding) -> str:
@@ -136,30 +124,6 @@ def _repeats(parts: Findings) -> Iterator[str]:
         else:
             parts_told = series(told[False], "or")
             yield f"{between[scope]}, the mean flow does not repeat significantly in {parts_told}."
-
-
-def _remainder(found: Finding) -> str:
-    if found.p is None:
-        return (
-            "The flow cannot be tested against one delay per region after global signal regression."
-        )
-    share = found.details["share"] or 0
-    part = f", {100 * share:.2g}% of the flow's" * (0 < share < 0.995)
-    numbers = f"{number(found.estimate or 0)}{part}"
-    if not can_be_significant(found.caveats):
-        return (
-            "With each region shifted by its latency, the flow that is left could not have been "
-            f"significant (shared energy {numbers}; {_test(found)})."
-        )
-    if not found.significant:
-        return (
-            "With each region shifted by its latency, no significant flow is left (shared energy "
-            f"{numbers}; {verdict(found)})."
-        )
-    return (
-        f"With each region shifted by its latency, the flow keeps a shared energy of {numbers}; "
-        f"one delay per region would leave 0 ({verdict(found)})."
-    )
 
 
 def _left(share: float) -> str:
@@ -357,13 +321,11 @@ _KINDS: dict[str, Callable[[Findings], Iterable[str]]] = {
     "text": _each(lambda found: found.what),
     "complex": _each(_complex),
     "share": _each(_share),
-    "excess": _each(_excess),
     "leaders": _leaders,
     "loop": _each(_loop),
     "range": _range,
     "count": _each(_count),
     "repeats": _repeats,
-    "remainder": _each(_remainder),
     "verdict": _circulation,
     **WAVE_KINDS,
     "halves": _each(_halves),

@@ -21,10 +21,9 @@ class Caveat:
         What limits the result, in sentences.
     remedy : str, optional
         What the user can do about it.
-    effect : {"none", "confounds", "overrules", "voids"}, optional
+    effect : {"none", "confounds"}, optional
         With ``confounds`` the ``rival`` explains a significant result as well, so its answer is
-        confounded. With ``overrules`` nothing is significant, whatever its p. With ``voids`` there
-        is no p either.
+        confounded.
     warns : bool, optional
         Whether it is also among the run's warnings.
     rival : str, optional
@@ -34,7 +33,7 @@ class Caveat:
     kind: str
     text: str
     remedy: str = ""
-    effect: Literal["none", "confounds", "overrules", "voids"] = "none"
+    effect: Literal["none", "confounds"] = "none"
     warns: bool = False
     rival: str = ""
 
@@ -49,7 +48,7 @@ def confounding(kind: str, rival: str, text: str, remedy: str = "") -> Caveat:
 
 def can_be_significant(caveats: Iterable[Caveat]) -> bool:
     """Whether any data could have made a row significant, in a table with these caveats."""
-    return all(own.kind != "unreachable" and own.effect != "voids" for own in caveats)
+    return all(caveat.kind != "unreachable" for caveat in caveats)
 
 
 @dataclass(frozen=True)

@@ -135,15 +135,6 @@ class Treatment:
             )
         return None
 
-    def global_caveat(self) -> str | None:
-        """What goes beside a test that global signal regression would make invalid."""
-        if self.global_regressed or not (runs := self.global_unknown):
-            return None
-        return (
-            "It is not known whether the global signal was regressed out before the data were "
-            f"read{self.among(runs)}. If it was, this test is invalid."
-        )
-
     def evoked_caveat(self) -> str | None:
         """What goes beside every result of runs that still hold the response to their events."""
         if not (runs := int(self.runs["evoked_here"].eq(False).sum())):
@@ -168,8 +159,7 @@ class Treatment:
             "A recorded probe was regressed out. That leaves each region's own vascular delay and "
             "whatever the probe did not record, and removes neural activity that goes with it. "
             "The probe is a signal that the regions share: if it carries the global signal, as a "
-            "tissue mean can, it distorts latencies and lets delays pass for circulation in the "
-            "test against one delay per region."
+            "tissue mean can, it distorts latencies and lets delays pass for a wave."
         )
 
     def caveats(self) -> Iterator[Caveat]:
@@ -191,8 +181,6 @@ class Treatment:
                 "latencies, and raises the curl share, so do not compare that with the paper's."
             )
             yield Caveat("global_signal", text, "It is not repeated." * bool(where), warns=True)
-        if text := self.global_caveat():
-            yield Caveat("global_signal_unknown", text)
         if text := self.evoked_caveat():
             remedy = "If the events repeat, set conditions.evoked to regress."
             yield confounding("evoked", "the evoked response", text, remedy)

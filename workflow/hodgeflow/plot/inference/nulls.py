@@ -25,9 +25,8 @@ def nulls_figure(
     limits = np.nanmin(both) - 0.02, np.nanmax(both) + 0.02
     left.plot(limits, limits, color=MUTED, linewidth=0.6, zorder=0)
     left.set(xlim=limits, ylim=limits, xlabel="Surrogates with no lead-lag", ylabel="Observed")
-    row = share.iloc[0]
-    verdict = f"difference {row['excess']:+.2g}".replace("-", "−") + f"\np = {row['p']:.2g}"
-    left.text(0.04, 0.96, verdict, transform=left.transAxes, va="top")
+    difference = f"mean difference {share['excess'].iloc[0]:+.2g}".replace("-", "−")
+    left.text(0.04, 0.96, difference, transform=left.transAxes, va="top")
     panel(left, "a", "Each subject's curl share")
     _energies(middle, reproducible[reproducible["scope"] == "own"], "The runs are too short")
     panel(middle, "b", "Common to both halves")

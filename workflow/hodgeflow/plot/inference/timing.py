@@ -1,4 +1,4 @@
-"""Latencies, and the circulation that they do not explain."""
+"""The latencies and the lead matrix."""
 
 from collections.abc import Sequence
 
@@ -10,14 +10,13 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from hodgeflow.arrays import Floats, Ints
-from hodgeflow.plot.brain import draw_values, plot_brain_flow, plot_brain_values
-from hodgeflow.plot.case_study import locate, memberships, rows_of, short_names, significant
+from hodgeflow.plot.brain import draw_values, plot_brain_values
+from hodgeflow.plot.case_study import locate, memberships, short_names, significant
 from hodgeflow.plot.inference.parts import jitter, name_rows
 from hodgeflow.plot.style import (
     DIVERGING,
     FLOW_MAP,
     INK,
-    KIND_COLOURS,
     MUTED,
     blank,
     footer,
@@ -28,7 +27,6 @@ from hodgeflow.plot.style import (
 )
 
 MOST_NETWORKS = 24
-MOST_ARROWS = 40
 
 
 def time_axis(seconds: ArrayLike, what: str) -> tuple[float, str]:
@@ -123,48 +121,3 @@ def _matrix(ax: Axes, lead: Floats, group: Ints, labels: list[str]) -> None:
     ax.spines[:].set_visible(False)
     ax.set_xlabel("Regions, in the same order")
     ax.figure.colorbar(image, ax=ax, shrink=0.7, label="Mean flow; positive: the row leads")
-
-
-@style()
-def circulation_figure(
-    regions: pd.DataFrame,
-    circulation: pd.DataFrame,
-    edges: pd.DataFrame,
-    test: str,
-    caveats: Sequence[str] = (),
-    *,
-    testable: bool = True,
-) -> Figure:
-    row, passed = circulation.iloc[0], significant(edges)
-    xyz, notes = locate(regions)
-    figure = new_figure(2.6)
-    axes = figure.subplots(1, 2 if xyz is None else 3)
-    if pd.isna(row["energy"]) or not row["edges"]:
-        blank(axes[0], "Needs two subjects, and\nlatencies around a loop")
-    else:
-        energies = row[["flow_energy", "energy"]].astype(float)
-        axes[0].barh([0, 1], energies, 0.6, color=[MUTED, KIND_COLOURS["curl"]])
-        axes[0].errorbar(row["energy"], 1, xerr=np.nan_to_num(row["se"]), color=INK, linewidth=0.6)
-        tested = "not tested" if pd.isna(row["p"]) else f"p {row['p']:.2g}"
-        name_rows(axes[0], ["mean flow", f"left after\nshifting\n{tested}"])
-        axes[0].set_xlabel("Energy shared by subjects")
-    panel(axes[0], "a", "One delay per region")
-
-    # Turned so that the mean flow is positive, since an edge's orientation is arbitrary.
-    flow, left = edges["flow"].abs(), edges["mean"] * np.where(edges["flow"] < 0, -1, 1)
-    axes[1].scatter(flow[~passed], left[~passed], 3, MUTED, linewidths=0)
-    axes[1].scatter(flow[passed], left[passed], 9, KIND_COLOURS["curl"], linewidths=0)
-    axes[1].axhline(0, color=INK, linewidth=0.6)
-    axes[1].set(xlabel="Size of the mean flow", ylabel="Flow left, in its direction")
-    panel(axes[1], "b", "A dot per edge")
-    if xyz is not None:
-        ends = np.column_stack([rows_of(edges[end], regions) for end in ("source", "target")])
-        plot_brain_flow(xyz, ends, edges["mean"], axes[2], colour=MUTED, most=MOST_ARROWS)
-        panel(axes[2], "c", "What remains")
-    verdict = (
-        f"Significant edges ({test}; orange in b): {passed.sum():,} of {len(edges):,}."
-        if testable
-        else f"No edge could have been significant ({test})."
-    )
-    footer(figure, [*[verdict] * (not row["global_regressed"]), *caveats, *notes])
-    return figure

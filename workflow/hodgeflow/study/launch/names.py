@@ -1,6 +1,6 @@
 """The names of the files that any version of hodgeflow writes into a results folder.
 
-Receipts list a run's files. These names recognise those that have none: the results of format 1,
+Receipts list a run's files. These names recognise those that have none: the earliest results,
 and whatever lies in the way of an output.
 """
 
@@ -19,17 +19,19 @@ _TABLES = (
     "cohort/(regions|quality|excluded|upstream|joins)",
     "complex/(edges|triangles|spectrum)",
     "subjects/(energy|divergence|potential|latency_se|reproducible|MEASURE|edge_signal/[^/]+/frames)",
-    "group/(lead_matrix|reproducible|circulation(_edges)?|reliability|icc|motion|energy_spectrum)",
+    "group/(lead_matrix|reproducible|reliability|icc|motion|energy_spectrum)",
     "group/wave_maps",
     "(group|repeated|models/[^/]+)/(MEASURE)",
     "group/(verdict|loops)",
     "models/[^/]+/(design|groups|clusters|cluster_edges|controls|contrasts|overview|values|means)",
     "sensitivity/(summary|rewired|rewirings|weights|weighted_regions|models)",
     "paper/comparison|provenance/inputs",
+    "group/circulation(_edges)?",  # only format 1
 )
 _FIGURES = (
-    "eigenmodes|flows|regions|energy(_spectrum|_over_time)?|nulls|latency|circulation|reliability",
+    "eigenmodes|flows|regions|energy(_spectrum|_over_time)?|nulls|latency|reliability",
     "surface|verdict|waves|sensitivity|model-[A-Za-z][A-Za-z0-9_-]*|paper/figure[1-8]",
+    "circulation",  # only format 1
 )
 _WORK = (
     "(survey|clean|flow|timing|sums|modes|checksums|null|lead|sessions)/(b[01]*|shared)",

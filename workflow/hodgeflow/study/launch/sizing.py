@@ -103,8 +103,6 @@ def seconds(plan: Plan, stage: str, part: str, size: Size) -> float:
     if stage in READ_BYTES_A_SECOND:
         share = count / len(plan.subjects) * (part in plan.batches and not plan.example)
         return count * series + (share and share * plan.series_bytes / READ_BYTES_A_SECOND[stage])
-    if stage == "flow" or family == "cells_":
-        series *= 1 + (plan.config["surrogates"]["count"] or 0) / 2
     return count * series + _density(plan) * (job + count * subject)
 
 

@@ -1,7 +1,7 @@
 """The one registry of measures. docs/architecture.md shows how to add one.
 
 Group tests, models, reliability, sensitivity, maps, the subjects' tables and the report loop over
-it in this order, so a new measure goes last.
+it in this order.
 """
 
 from importlib import import_module

@@ -30,9 +30,8 @@ def energy(subject: Subject, domain: Domain) -> Energy:
 
 def drawn(domain: Domain) -> int:
     """How many surrogates a subject gets; 0 if the null is exact."""
-    assert domain.surrogates, "the stage must name the settings surrogates and inference.seed"
     K = domain.K
-    return exact_null.drawn(K.size(0), K.size(1), K.betti(1), domain.surrogates[0])
+    return exact_null.drawn(K.size(0), K.size(1), K.betti(1))
 
 
 def expected(subject: Subject, domain: Domain, modes: Modes | None = None) -> Moments:
@@ -52,30 +51,18 @@ def null(subject: Subject, domain: Domain) -> float:
         return expected(subject, domain).energy(domain.K).curl_share
 
     def compute() -> float:
-        assert domain.surrogates
+        assert domain.seed is not None, "the stage must name the setting inference.seed"
         shares = curl_share_null(
             *(domain.K, subject.series, subject.lag),
             keep=subject.keep,
             runs=subject.runs,
             pairs=subject.pairs(),
             count=count,
-            seed=subject.rng(domain.surrogates[1]),
+            seed=subject.rng(domain.seed),
         )
         return float(shares.mean())
 
     return subject.once("null", compute)
-
-
-def weight(subject: Subject, domain: Domain) -> float:
-    """The factor that gives the excess a mean of exactly zero under the null.
-
-    The exact null is a ratio of mean energies, which is not quite the mean of the ratios. Times
-    this, the excess is curl − null · (curl + gradient) over a number that no sign flip changes.
-    """
-    if drawn(domain):
-        return 1.0
-    own, usual = energy(subject, domain), expected(subject, domain).energy(domain.K)
-    return (own.curl + own.gradient) / (usual.curl + usual.gradient or np.nan)
 
 
 def _excess(subject: Subject, domain: Domain) -> Floats:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from hodgeflow.arrays import Floats, summable
 from hodgeflow.errors import listing, warn
-from hodgeflow.signals.latency import Latency, Template, edge_correlations, latency, template
+from hodgeflow.signals.latency import Template, edge_correlations, edge_latency, template
 from hodgeflow.signals.potential import common_zero, mean_interval, potential
 from hodgeflow.signals.projection import projection
 from hodgeflow.signals.shifting import Shiftable, shiftable
@@ -33,23 +33,25 @@ def fit_group(
 ) -> dict[str, Any]:
     """``Domain.timing``, from those subjects whose runs are long enough to have correlations.
 
-    It holds the fit on the edges under every method, since the remaining flow is that fit's.
+    It holds the whitened fit under every method, since a wave must outlive those latencies.
     """
     table: Any = 0.0
     timed, members = 0, {}
     for subject in subjects:
+        if series := _shiftable(subject, tr):
+            members[subject.name] = series
+        if method != "edges":
+            continue
         if found := edge_correlations(K, subject.series, tr, keep=subject.keep, runs=subject.runs):
             table, timed = table + summable(found.table), timed + 1
-        if method == "whitened" and (own := _shiftable(subject, tr)):
-            members[subject.name] = own
-    none = np.zeros(K.size(1))
-    fitted = Template(np.zeros(K.size(0)), none, none, 1, none)
-    timing = vars(template(K, table / timed, timed, tr) if timed else fitted)
-    if method == "whitened":
-        names = sorted(members)
-        group = vars(whitener([members[name] for name in names], K.size(0)))
-        group["members"] = np.array(names, dtype=str)
-        timing |= {_WHITENED + key: value for key, value in group.items()}
+    names = sorted(members)
+    group = vars(whitener([members[name] for name in names], K.size(0)))
+    group["members"] = np.array(names, dtype=str)
+    timing = {_WHITENED + key: value for key, value in group.items()}
+    if method == "edges":
+        none = np.zeros(K.size(1))
+        untimed = Template(np.zeros(K.size(0)), none, none, 1, none)
+        timing |= vars(template(K, table / timed, timed, tr) if timed else untimed)
     return timing | {"tr": tr, "method": method}
 
 
@@ -57,17 +59,17 @@ def _shiftable(subject: Subject, tr: float) -> Shiftable | None:
     return shiftable(subject.standard(), tr, subject.keep, subject.runs)
 
 
-def fit(subject: Subject, domain: Domain) -> Latency:
-    """The fit on the edges, whatever the method."""
+def whitened_fit(subject: Subject, domain: Domain) -> tuple[Shiftable | None, Floats, Floats]:
+    """The series ready to be shifted, and the whitened latencies with their standard errors."""
     timing: Mapping[str, Any] = domain.timing
-    group = Template(**{own.name: timing[own.name] for own in fields(Template)})
-    lag = subject.lag if subject.whole else 1  # only the whole's remaining flow is used
-    given = domain.K, subject.standard(), float(timing["tr"]), lag
-    errors = subject.whole and str(timing["method"]) == "edges"
-    return subject.once(
-        "latency",
-        lambda: latency(*given, keep=subject.keep, runs=subject.runs, group=group, errors=errors),
-    )
+
+    def compute() -> tuple[Shiftable | None, Floats, Floats]:
+        group = Whitener(**{key.name: timing[_WHITENED + key.name] for key in fields(Whitener)})
+        member = subject.name in list(timing[f"{_WHITENED}members"])
+        series = _shiftable(subject, float(timing["tr"]))
+        return series, *whitened(series, group, member)
+
+    return subject.once("whitened", compute)
 
 
 def estimate(subject: Subject, domain: Domain) -> tuple[Floats, Floats | None]:
@@ -75,16 +77,16 @@ def estimate(subject: Subject, domain: Domain) -> tuple[Floats, Floats | None]:
     timing: Mapping[str, Any] = domain.timing
 
     def compute() -> tuple[Floats, Floats | None]:
-        method, tr = str(timing["method"]), float(timing["tr"])
-        if method == "projection":
-            return projection(subject.standard(), tr, subject.keep, subject.runs, subject.whole)
+        method = str(timing["method"])
         if method == "whitened":
-            group = Whitener(**{own.name: timing[_WHITENED + own.name] for own in fields(Whitener)})
-            member = subject.name in list(timing[f"{_WHITENED}members"])
-            return whitened(_shiftable(subject, tr), group, member)
-        return fit(subject, domain).seconds, fit(subject, domain).se
+            return whitened_fit(subject, domain)[1:]
+        given = subject.standard(), float(timing["tr"]), subject.keep, subject.runs
+        if method == "projection":
+            return projection(*given, subject.whole)
+        group = Template(**{key.name: timing[key.name] for key in fields(Template)})
+        return edge_latency(domain.K, *given, group, subject.whole)
 
-    return subject.once("latency by method", compute)
+    return subject.once("latency", compute)
 
 
 def _with_interval(table: pd.DataFrame, seconds: Floats) -> pd.DataFrame:

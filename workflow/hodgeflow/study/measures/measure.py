@@ -36,8 +36,8 @@ class Domain:
     networks: list[str]
     timing: Any = None
     """What the group tells each subject's latencies; only ``timed`` measures get it."""
-    surrogates: tuple[int | None, int] | None = None
-    """How many a subject has (None for the exact null), and the study's seed."""
+    seed: int | None = None
+    """The study's, for a stage that may draw surrogates."""
     waves: int = 0
     """How many the subjects share."""
 

@@ -116,10 +116,9 @@ def verdict(work: Work) -> Products:
     caveats += [_LOCAL] * result.found
     steps, listed = (make(result, inference, caveats) for make in (steps_table, loops_table))
     last, carrying = steps.frame.iloc[-1], listed.frame[listed.frame["significant"]]
-    overruled = result.found and not last["significant"]
     details = {
-        "verdict": "undecided" if overruled else result.verdict,
-        "doubt": "a caveat overrules the test" if overruled else result.doubt,
+        "verdict": result.verdict,
+        "doubt": result.doubt,
         "triangles": place_names(carrying),
         "detectable": result.detectable,
         "waves": result.waves,

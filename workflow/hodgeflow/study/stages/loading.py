@@ -23,11 +23,9 @@ _EVERYWHERE = ("order", "slice_timing", "graph", "evoked", "probe")
 def domain(work: Work) -> Domain:
     K, regions = complex_from_arrays(work.read(COMPLEX)), work.regions
     timing = work.read(TEMPLATE) if TEMPLATE in work.sources else None
-    draws = None
-    if "surrogates" in work.config:
-        draws = work.config["surrogates"]["count"], work.config["inference"]["seed"]
+    seed = work.config.get("inference", {}).get("seed")
     waves = len(timing["waves_planes"]) if timing else 0
-    return Domain(K, regions.column("network"), regions.networks, timing, draws, waves)
+    return Domain(K, regions.column("network"), regions.networks, timing, seed, waves)
 
 
 def subjects(work: Work) -> Iterator[Subject]:

@@ -30,7 +30,7 @@ Tables = Mapping[str, pd.DataFrame]
 _SUMMARY = {
     "setting": "main, or the one setting that differs from it",
     "value": "That setting's value",
-    "measure": "curl_share, shared, circulation, a measure such as networks, or map",
+    "measure": "curl_share, shared, a measure such as networks, or map",
     "name": "The finding",
     "estimate": "Its value in this variant; for a map, the correlation with the main analysis'",
     "null": "What no lead-lag would give",
@@ -58,9 +58,6 @@ _REWIRED = {
     "sd": "Their standard deviation",
     "p": "Two-sided, from the observed value's rank among them, uncorrected",
 }
-_FIRST = ("regions", "networks", "triplets", "latency")
-"""Rows of other measures come after those of these in all variants, then other graphs, and last the
-other methods for latency."""
 
 
 def summary_table(
@@ -71,19 +68,14 @@ def summary_table(
     """From each variant's setting, value and group tables. The first is the main analysis."""
     main, corrected = variants[0][2], f"p_{inference.correction}"
     tested = [measure for measure in MEASURES.values() if measure.tested]
-    early, late = ([m for m in tested if (m.name in _FIRST) == first] for first in (True, False))
     rows: list[tuple[Any, ...]] = []
     for setting, value, tables in variants:
-        if setting == "latency":
-            timed = [measure for measure in tested if measure.name in tables]
-            rows += [(3, setting, value, *row) for row in _rows(timed, tables, main, corrected)]
-            continue
-        own = [*_overall(tables), *_rows(early, tables, main, corrected)]
-        more = list(_rows(late, tables, main, corrected))
-        rows += [(2 * (setting == "graph"), setting, value, *row) for row in own]
-        rows += [(1 + (setting == "graph"), setting, value, *row) for row in more]
-    rows.sort(key=lambda row: row[0])
-    frame = pd.DataFrame([row[1:] for row in rows], columns=list(_SUMMARY)[:9])
+        overall = _overall(tables) if "curl_share" in tables else ()
+        compared = [measure for measure in tested if measure.name in tables]
+        rows += [
+            (setting, value, *row) for row in (*overall, *_rows(compared, tables, main, corrected))
+        ]
+    frame = pd.DataFrame(rows, columns=list(_SUMMARY)[:9])
     significant, side = frame["significant"].eq(True), np.sign(frame["estimate"] - frame["null"])
     keys = pd.MultiIndex.from_frame(frame[["measure", "name"]])
     here = pd.DataFrame({"significant": significant, "side": side})
@@ -99,12 +91,11 @@ def summary_table(
 
 
 def _overall(tables: Tables) -> Iterator[tuple[Any, ...]]:
-    test = ["z", "p", "significant"]
-    share, left = tables["curl_share"].iloc[0], tables["circulation"].iloc[0]
-    yield "curl_share", "Curl share", *share[["curl_share", "curl_share_null", *test]]
+    shares = tables["curl_share"].iloc[0][["curl_share", "curl_share_null"]]
+    yield "curl_share", "Curl share", *shares, np.nan, np.nan, False
     for _, row in tables["reproducible"].query("scope == 'shared'").iterrows():
-        yield "shared", f"Shared {row['part']} energy", row["energy"], 0, *row[test]
-    yield "circulation", "Circulation beyond delays", left["energy"], 0, *left[test]
+        name = f"Shared {row['part']} energy"
+        yield "shared", name, row["energy"], 0, *row[["z", "p", "significant"]]
 
 
 def _rows(
@@ -126,16 +117,12 @@ def _holding(rows: pd.DataFrame, what: str, where: str) -> Iterator[Finding]:
     judged = rows.dropna(subset="holds").groupby(["measure", "name"], sort=False)["holds"]
     if len(counts := judged.agg(["sum", "size"])):
         frail = [
-            (f"{MEASURES[key].meaning} of {name}" if _is_later(key) else name, k, n)
+            (f"{MEASURES[key].meaning} of {name}" if key in MEASURES else name, k, n)
             for (key, name), k, n in counts.itertuples()
             if k < n
         ]
         details = {"findings": len(counts), "frail": frail, "where": where}
         yield Finding("sensitivity", "holding", what, len(counts) - len(frail), details=details)
-
-
-def _is_later(measure: str) -> bool:
-    return measure in MEASURES and measure not in (*_FIRST, "curl_share")
 
 
 def _findings(summary: pd.DataFrame) -> Iterator[Finding]:
@@ -144,10 +131,8 @@ def _findings(summary: pd.DataFrame) -> Iterator[Finding]:
     So are the methods for latency.
     """
     varied = summary[~summary["setting"].isin(["main", "latency"])]
-    graph, later = varied["setting"] == "graph", varied["measure"].map(_is_later).astype(bool)
-    yield from _holding(varied[~graph & ~later], "findings", "in every variant")
-    for key, rows in varied[~graph & later].groupby("measure", sort=False):
-        yield from _holding(rows, f"findings of {MEASURES[str(key)].meaning}", "in every variant")
+    graph = varied["setting"] == "graph"
+    yield from _holding(varied[~graph], "findings", "in every variant")
     yield from _holding(varied[graph], "findings", "on every other graph")
     for name, rows in varied[varied["measure"] == "map"].dropna(subset="estimate").groupby("name"):
         worst = rows.loc[rows["estimate"].idxmin()]

@@ -69,7 +69,6 @@ def flows(work: Work) -> Products:
                 "positive_forward": np.mean(forward > 0),
                 "positive_backward": np.mean(backward > 0),
                 "curl_share_null": curl_share.null(subject, domain),
-                "excess_weight": curl_share.weight(subject, domain),
                 "by_run": by_run(subject, structure),
                 "reproducible": reproducible_energy(domain.K, *arrays["half/edges"])
                 if len(arrays["half"])
@@ -105,13 +104,8 @@ def timing(work: Work) -> Products:
     """The timed measures, and the flow that the latencies and the other explanations leave."""
     domain, left = loading.domain(work), circulation.remainders(work)
 
-    def own(subject: Subject) -> dict[str, Any]:
-        on_edges = latency.fit(subject, domain)
-        return measured(subject, domain) | {
-            **left(subject),
-            "residual": on_edges.residual,
-            "edges_latency": on_edges.seconds,
-            "latency_se": latency.estimate(subject, domain)[1],
-        }
+    def arrays(subject: Subject) -> dict[str, Any]:
+        errors = {"latency_se": latency.estimate(subject, domain)[1]}
+        return measured(subject, domain) | left(subject) | errors
 
-    yield TIMING, ((subject.name, own(subject)) for subject in loading.subjects(work))
+    yield TIMING, ((subject.name, arrays(subject)) for subject in loading.subjects(work))

@@ -52,8 +52,7 @@ def stages(plan: Plan) -> list[Stage]:
             "nulls",
             "nulls.nulls",
             [
-                *tsv("group", "curl_share", "reproducible", "circulation", "circulation_edges"),
-                *tsv("group", "verdict", "loops"),
+                *tsv("group", "curl_share", "reproducible", "verdict", "loops"),
                 "subjects/reproducible.tsv",
             ],
             SAMPLE,

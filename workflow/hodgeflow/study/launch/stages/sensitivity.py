@@ -12,7 +12,7 @@ from hodgeflow.study.stages import work as w
 
 
 def stages(plan: Plan) -> list[Stage]:
-    compared = ["curl_share", "reproducible", "circulation"]
+    compared = ["curl_share", "reproducible"]
     compared += [name for name, measure in MEASURES.items() if measure.tested]
     varied, left_out = variants.in_use(plan)
     modelled = [

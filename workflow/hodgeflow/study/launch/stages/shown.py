@@ -15,7 +15,6 @@ _INFERENCE = (
     "nulls",
     "latency",
     "verdict",
-    "circulation",
     "reliability",
     "energy_spectrum",
     "waves",
