@@ -23,6 +23,20 @@ def test_a_set_has_the_results_that_it_has_alone():
     assert found.p == min(p.min() for p in found.p_family.values())
 
 
+@pytest.mark.parametrize("terms", [GROUP, None])
+def test_sets_may_come_in_blocks_of_columns(terms):
+    sets = {"places": MAPS, "some": MAPS[:, :9], "whole": MAPS}
+    streams = {name: iter(np.array_split(one, 3, axis=1)) for name, one in sets.items()}
+    whole, split = (
+        family_test(given, terms, AGE, None, 99, patterns=["whole"]) for given in (sets, streams)
+    )
+    for name in sets:
+        assert_array_equal(split.p_family[name], whole.p_family[name])
+    assert_array_equal(split.detectable["places"], whole.detectable["places"])
+    with pytest.raises(ValueError, match=r"edges.*has no column to test"):
+        family_test({"places": MAPS, "edges": iter([])}, terms)
+
+
 def test_a_copy_of_a_set_and_sets_that_cannot_be_tested_cost_nothing():
     sets = {"a": MAPS, "copy": -3 * MAPS, "gaps": np.full(30, np.nan), "flat": np.ones((30, 2))}
     sets["no map"] = np.full((30, 5), np.nan)

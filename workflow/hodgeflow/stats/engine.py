@@ -67,7 +67,7 @@ def prepare(
 ) -> tuple[Values, Model]:
     """The values in the design's order of subjects, and the model; no ``terms`` tests the mean."""
     values, terms, covariates, blocks = inputs.by_subject(
-        values, terms=terms, covariates=covariates, blocks=blocks
+        values=values, terms=terms, covariates=covariates, blocks=blocks
     )
     if terms is None:
         values, subjects = inputs.count_subjects(values)

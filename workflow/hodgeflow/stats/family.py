@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from hodgeflow import labels
 from hodgeflow.arrays import Floats
 from hodgeflow.stats import engine, pattern
+from hodgeflow.stats.inputs import Values, by_subject
 from hodgeflow.stats.nulls import TIE, Null
 from hodgeflow.stats.results import FTest, LinearModel, Run
 
@@ -57,7 +57,7 @@ class Family:
 
 
 def family_test(
-    values: Mapping[str, ArrayLike],
+    values: Mapping[str, Values],
     terms: ArrayLike | None,
     covariates: ArrayLike | None = None,
     blocks: ArrayLike | None = None,
@@ -76,7 +76,8 @@ def family_test(
     Parameters
     ----------
     values : mapping of arrays of shape (subjects, tests) or (subjects, contrasts, tests)
-        The sets by name, in any units. NaN is missing. One test may have the shape (subjects,).
+        The sets by name, in any units. NaN is missing. One test may have the shape (subjects,), and
+        many may come from an iterator over blocks of the last axis. A pattern is held whole.
     terms, covariates, blocks, permutations, seed
         As in :func:`f_model`. ``terms=None`` tests the mean.
     patterns : collection of str, optional
@@ -109,9 +110,10 @@ def family_test(
     if unknown := sorted(set(patterns) - set(values)):
         raise ValueError(f"patterns names {', '.join(unknown)}, which values does not hold")
     given = {f"values[{name!r}]": one for name, one in values.items()}
-    given |= {"terms": terms, "covariates": covariates, "blocks": blocks}  # type: ignore[dict-item]
-    *sets, terms, covariates, blocks = labels.together(given)
-    model = engine.prepare(sets[0], terms, covariates, blocks, permutations, seed)[1]
+    *sets, terms, covariates, blocks = by_subject(
+        **given, terms=terms, covariates=covariates, blocks=blocks
+    )
+    sets[0], model = engine.prepare(sets[0], terms, covariates, blocks, permutations, seed)
     results: dict[str, LinearModel | FTest | Pattern] = {}
     tallies, runs = {}, {}
     for name, one in zip(values, sets, strict=True):
@@ -142,7 +144,7 @@ def family_test(
     return Family(results, p_family, critical_t, detectable, p, tested, *limits)
 
 
-def _pattern(model: engine.Model, values: ArrayLike) -> tuple[Pattern, engine.Tally]:
+def _pattern(model: engine.Model, values: Values) -> tuple[Pattern, engine.Tally]:
     fits, tally = list(model.fits(values, "omit")), engine.Tally(model)
     engine.draw(*pattern.whitened(model.design, fits), tally)
     squares = np.concatenate([pattern.mean_squares(fit) for fit in fits])

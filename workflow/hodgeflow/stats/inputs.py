@@ -16,24 +16,32 @@ Values = ArrayLike | Iterator[Floats]
 Missing = Literal["raise", "omit"]
 
 
-def by_subject(values: Values, **design: ArrayLike | None) -> list[Any]:
-    """The values and the terms of the design, with the subjects in one order."""
-    if not isinstance(values, Iterator):
-        return labels.together({"values": values, **design})
-    if (first := next(values, None)) is None:
-        return [values, *design.values()]
-    first, *terms = labels.together({"values": first, **design})
-    if subjects := next(filter(None, (labels.names_of(one, 0) for one in (first, *terms))), None):
-        values = (labels.along(block, 0, subjects, "values", "the subjects") for block in values)
-    return [chain([first], values), *terms]
+def by_subject(**arguments: Values | None) -> list[Any]:
+    """The values and the terms of the design, with the subjects in one order.
+
+    An iterator is matched by its first block, and the rest of it stays unread.
+    """
+    streams = {name: one for name, one in arguments.items() if isinstance(one, Iterator)}
+    firsts = {name: next(stream, None) for name, stream in streams.items()}
+    aligned = dict(zip(arguments, labels.together(arguments | firsts), strict=True))
+    subjects = next(filter(None, (labels.names_of(one, 0) for one in aligned.values())), None)
+    for name, stream in streams.items():
+        if aligned[name] is None:
+            raise ValueError(f"{name} has no column to test")
+        aligned[name] = chain([aligned[name]], _in_order(stream, subjects, name))
+    return list(aligned.values())
+
+
+def _in_order(blocks: Iterator[Floats], subjects: list[Any] | None, name: str) -> Iterator[Floats]:
+    for block in blocks:
+        yield labels.along(block, 0, subjects, name, "the subjects") if subjects else block
 
 
 def count_subjects(values: Values) -> tuple[Values, int]:
     """The values, still unread, and their number of rows."""
     if not isinstance(values, Iterator):
         return values, len(np.atleast_1d(values))
-    if (first := next(values, None)) is None:
-        raise ValueError("values has no column to test")
+    first = next(values)
     return chain([first], values), len(first)
 
 

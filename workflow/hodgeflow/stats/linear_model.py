@@ -62,7 +62,7 @@ def linear_model(
     ([6.0], [0.1])
     """
     values, predictor, covariates, blocks = by_subject(
-        values, predictor=predictor, covariates=covariates, blocks=blocks
+        values=values, predictor=predictor, covariates=covariates, blocks=blocks
     )
     x = finite(predictor, "predictor")
     if x.ndim != 1:
@@ -119,6 +119,8 @@ def paired_model(
     >>> paired_model([1.0, 2.0, 3.0], subjects=3).p.tolist()
     [0.25]
     """
-    differences, covariates, blocks = by_subject(differences, covariates=covariates, blocks=blocks)
+    differences, covariates, blocks = by_subject(
+        differences=differences, covariates=covariates, blocks=blocks
+    )
     model = Model(whole(subjects, "subjects", 1), covariates, blocks, permutations, seed)
     return Run(model, differences, missing, within=False).t_test()
