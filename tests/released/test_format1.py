@@ -15,8 +15,10 @@ from numpy.testing import assert_allclose
 from scipy import sparse
 
 import hodgeflow as hf
+from hodgeflow.errors import collect_warnings
 from hodgeflow.study import sentences
 from hodgeflow.study.comparison import maps
+from hodgeflow.study.comparison.overlap import shared_subjects
 from released.format1 import unpack
 from runs import complete, contents, empty_folders
 
@@ -150,6 +152,24 @@ def test_the_releases_are_compared(earliest, latest, monkeypatch):
     first, second = (load(folder)["group/latency"]["mean"] for folder in (earliest, latest))
     assert rows["r"]["latency"] == pytest.approx(first.corr(second))
     assert "effect of groups on regional divergence" in rows.index
+
+
+def test_shared_subjects_are_known_by_the_files_checksums(earliest, latest):
+    first, second = load(earliest), load(latest)
+    assert (shared_subjects(first, second), shared_subjects(second, load(latest))) == (0, 7)
+
+
+def test_settings_that_no_longer_exist_do_not_keep_it_from_opening(folder):
+    (path,) = folder.rglob("config.yaml")
+    config = yaml.safe_load(path.read_text())
+    config["models"]["groups"] |= {"variance": "unequal", "across_measures": True}
+    path.write_text(yaml.safe_dump(config))
+    with collect_warnings():  # that a file was edited
+        results = hf.load_results(folder)
+    assert results.config["surrogates"] == {"count": 3}
+    assert results.config["models"]["groups"]["variance"] == "unequal"
+    assert all(map(str, results.findings)) and repr(results) and results._repr_html_()
+    assert results.figure("model-groups").axes and len(results["models/groups/curl_share"]) == 1
 
 
 def test_it_is_saved_as_it_is(folder, tmp_path):

@@ -7,14 +7,17 @@ import numpy as np
 import pandas as pd
 import pytest
 from matplotlib.text import Text
+from numpy.testing import assert_allclose
 
 import hodgeflow as hf
+import literal
 from hodgeflow.errors import collect_warnings
 from hodgeflow.report.departures import departures
 from hodgeflow.report.facts import Facts
+from hodgeflow.report.methods import _statistics
 from hodgeflow.report.pictures import lead_picture
 from hodgeflow.report.sensitivity import describe_comparison, describe_sensitivity
-from hodgeflow.study.answers import answers, models
+from hodgeflow.study.answers import models
 from hodgeflow.study.design.effects import Effects
 from hodgeflow.study.design.overview import overview_table
 from hodgeflow.study.design.question import with_controls
@@ -23,7 +26,7 @@ from hodgeflow.study.inference import Inference
 from hodgeflow.study.measures import MEASURES
 from hodgeflow.study.measures.measure import Domain, Sample
 from hodgeflow.study.sentences import sentences
-from hodgeflow.study.stages.group import group_table
+from hodgeflow.study.stages.group import group_tables
 from hodgeflow.study.stages.sensitivity import rewired_table
 from hodgeflow.study.table import Caveat, Finding, sidecar_notes
 from studies import TR, make_cohort, write_cohort
@@ -38,10 +41,10 @@ GROUP = np.repeat([0, 1], 12)[:, None]
 
 @pytest.fixture(scope="module")
 def results(tmp_path_factory):
-    """Seven subjects, so that Bonferroni can pass over 3 networks and not over 12 regions."""
+    """With seven subjects, the paper's Bonferroni can pass over 3 networks, but not 12 regions."""
     folder = tmp_path_factory.mktemp("answers")
     config = write_cohort(folder, make_cohort(list("abcdefg")))
-    config["inference"] = {"correction": "bonferroni"}
+    config["preset"] = "paper"
     config["sensitivity"] = {"densities": [], "bands": [], "lags": [1, 2], "global_signal": []}
     config["sensitivity"] |= {"graphs": [], "latency_methods": [], "rewirings": 2}
     with pytest.MonkeyPatch.context() as patch, collect_warnings():
@@ -57,29 +60,62 @@ def numbers(text):
     return [float(found) for found in re.findall(r"(?<![\w.])[-+]?\d+(?:\.\d+)?(?:e-\d+)?", text)]
 
 
-def test_every_number_of_the_answers_is_that_of_its_table(results):
-    timing, leaders, waves, loops = results.summary["answers"]
+@pytest.fixture(scope="module")
+def by_default(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("defaults")
+    config = write_cohort(folder, make_cohort(list("abcdefg")))
+    with pytest.MonkeyPatch.context() as patch, collect_warnings():
+        patch.chdir(folder)
+        return hf.analyse(config)
+
+
+@pytest.mark.parametrize("names", [("networks", "regions"), ("network_latency", "latency")])
+def test_networks_and_regions_are_one_family_but_for_the_paper(by_default, results, names):
+    values = np.hstack([by_default.values(name) for name in names])
+    tables = pd.concat([by_default[f"group/{name}"] for name in names])
+    assert_allclose(tables[["p", "p_maxt"]].T, literal.sign_flip(values)[1:])
+    assert_allclose(tables["p_bonferroni"], np.minimum(15 * tables["p"], 1))
+    assert list(tables["significant"]) == list(tables["p_maxt"] <= 0.05)
+    for name in names:
+        table = results[f"group/{name}"]
+        assert_allclose(table["p_maxt"], literal.sign_flip(results.values(name).to_numpy())[2])
+        assert_allclose(table["p_bonferroni"], np.minimum(len(table) * table["p"], 1))
+
+
+def test_the_methods_name_the_families_and_only_those_that_could_not_pass(by_default, results):
+    joint, separate = (_statistics(Facts(study)) for study in (by_default, results))
+    assert "12 regions together with 3 networks" in joint and "could not reach" not in joint
+    assert "12 regions; 3 networks" in separate
+    assert "flips, the regions could not reach significance" in separate
+
+
+def test_a_family_that_cannot_pass_gets_no_second_opinion(results):
+    sentence = results.summary["answers"][1]["sentence"]
+    assert "regions could not be tested under Bonferroni" in sentence and "max-T" not in sentence
+
+
+def test_every_number_of_the_answers_is_that_of_its_table(by_default):
+    results = by_default
+    timing, leaders, _, loops = results.summary["answers"]
     for answer, names in ((leaders, "networks regions"), (timing, "network_latency latency")):
         wanted = []
-        for name, p in zip(names.split(), ("p_bonferroni", "p_maxt"), strict=True):
+        for name in names.split():
             table = results[f"group/{name}"].dropna(subset="mean")
-            passed = table[table[p] <= 0.05]
+            passed = table[table["p_maxt"] <= 0.05]
             wanted.append(len(table))
+            named = (
+                len(wanted) == 1 or not results[f"group/{names.split()[0]}"]["significant"].any()
+            )
             for side in (passed[passed["mean"] < 0], passed[passed["mean"] > 0]):
-                wanted += [len(side)] * (len(side) > 1)
-                if len(side):
+                if len(side) > 1:
+                    wanted.append(len(side))
+                if len(side) == 1 or (len(side) and named):
                     row = side.loc[side["mean"].abs().idxmax()]
-                    wanted += rounded(row["mean"], row[p])
+                    wanted += rounded(row["mean"], row["p_maxt"])
                     assert row.iloc[0] in answer["sentence"]
-        assert numbers(answer["sentence"]) == wanted
-    assert leaders["status"] == "supported" and "Under max-T, of 12 regions" in leaders["sentence"]
-    wave = results["group/waves"]
-    shares = [round(100 * wave[name][0]) for name in ("share", "extent")]
-    assert numbers(waves["sentence"]) == [7, len(wave), *shares, *rounded(wave["p"][0])]
+        assert numbers(answer["sentence"]) == wanted and answer["status"] == "supported"
     doubt = results.notes("group/verdict")[1][0].details["doubt"]
     assert (loops["status"], numbers(loops["sentence"])) == ("not testable", numbers(doubt))
-    assert "regional delays also make" in waves["sentence"]
-    assert "uncorrected p" in waves["sentence"]
 
 
 @pytest.mark.parametrize(
@@ -113,15 +149,6 @@ def test_slice_times_lift_the_confound():
     with collect_warnings():
         results = hf.analyse(**given, data={"upstream": {"slice_timing": "uncorrected"}})
     assert results.summary["answers"][0]["status"] == "supported"
-
-
-@pytest.mark.parametrize("passes", [(True, False), (False, True)])
-def test_only_significant_waves_are_counted_in_the_answer(results, passes):
-    wave = next(found for found in results.findings if found.kind == "wave")
-    others = [found for found in results.findings if found.kind != "wave"]
-    waves = [replace(wave, significant=own, estimate=0.5 if own else 0.2) for own in passes]
-    found = answers([*others, *waves])[2]
-    assert found.status == "supported" and "confirmed 1 wave. It held 50%" in found.sentence
 
 
 def test_a_correction_that_cannot_pass_is_told_once_with_the_flips_that_were_used(results):
@@ -190,7 +217,7 @@ def test_every_test_on_rewired_graphs_has_its_sentence(results):
 
 def told(measure, values):
     sample = Sample(DOMAIN, MEASURES, {}.__getitem__, {measure: values, "edges": values})
-    table = group_table(MEASURES[measure], sample, USUAL)
+    table = group_tables([MEASURES[measure]], sample, USUAL)[measure]
     return table.frame, " ".join(sentences(table.findings))
 
 

@@ -64,6 +64,24 @@ def test_the_command_matches_regions_by_name_and_finds_the_planted_map(folder, m
     assert "no coordinates" in capsys.readouterr().err
 
 
+def test_shared_subjects_are_known_by_their_data_and_not_by_their_names(folder):
+    cohort = make_cohort(tuple("abcdefgh"), 24, 1)
+    renamed = hf.analyse(
+        series={name: cohort.runs[s] for name, s in zip("abxy", "efcd", strict=True)},
+        connectome=cohort.connectomes["a"],
+        regions=cohort.regions,
+        tr=TR,
+        inference={"permutations": 99},
+    )
+    table = hf.compare(folder / "one", renamed, permutations=99).table
+    assert set(table.frame["shared_subjects"]) == {2} and table.frame["ceiling"].isna().all()
+    assert all("no replication with 2 shared subjects" in str(found) for found in table.findings)
+    assert any("share the scans of 2 subjects" in caveat.text for caveat in table.caveats)
+    apart = hf.compare(folder / "one", folder / "two", permutations=99).table
+    assert not apart.frame["shared_subjects"].any() and apart.frame["ceiling"].notna().all()
+    assert "overlap" not in [caveat.kind for caveat in apart.caveats]
+
+
 @pytest.mark.parametrize(
     ("text", "words", "message"),
     [

@@ -116,12 +116,10 @@ def test_a_model_that_could_not_pass_is_no_null_result_in_any_variant(config):
 
 
 @pytest.mark.filterwarnings("ignore::hodgeflow.HodgeflowWarning")
-def test_a_variant_is_the_study_with_that_setting_and_new_rows_come_last(config):
+def test_a_variant_is_the_study_with_that_setting(config):
     config |= {"models": {"age": {"test": "age", "measures": ["regions", "edges"]}}}
     results = hf.analyse(config, targets="sensitivity")
-    summary, models = results["sensitivity/summary"], results["sensitivity/models"]
-    place = np.where(summary["setting"] == "graph", 2, summary["measure"] == "network_latency")
-    assert (np.diff(place) >= 0).all() and set(place) == {0, 1, 2}
+    models = results["sensitivity/models"]
     section = config.get("complex", {}) | {"graph": "correlation"}
     alone = hf.analyse(config | {"complex": section})["models/age/regions"].set_index("region")
     rows = models.query("measure == 'regions' and value == 'correlation'")

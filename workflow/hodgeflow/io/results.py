@@ -30,6 +30,7 @@ NAMES = (
         "nuisance",
         "upstream_nuisance",
         "space",
+        "checksum",
     ),
 )
 """Columns that hold users' text, however much it looks like a number."""

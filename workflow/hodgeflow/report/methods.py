@@ -12,6 +12,7 @@ from hodgeflow.report.preprocessing import preprocessing
 from hodgeflow.report.prose import DEPARTURES, cite, count, paragraph, series, span
 from hodgeflow.study.cells import FACTORS
 from hodgeflow.study.joins import describe_joins
+from hodgeflow.study.table import can_be_significant
 
 _EXAMPLES = {
     "hcp-aal2": f"the neurolib package {cite('cakan2021')}, in the AAL2 atlas {cite('rolls2015')}; "
@@ -152,14 +153,15 @@ def _statistics(facts: Facts) -> str:
     settings = facts.config["inference"]
     nouns = {"regions": "region", "networks": "network", "triplets": "network triplet"}
     tables = {noun: facts.table(f"group/{name}.tsv") for name, noun in nouns.items()}
-    tested = [count(len(table), noun) for noun, table in tables.items() if len(table)]
+    sizes = {noun: count(len(table), noun) for noun, table in tables.items() if len(table)}
     zeros = any(table["mean"].eq(0).any() for table in tables.values())
-    impossible = any(caveat.kind == "unreachable" for caveat in facts.results.caveats())
-    beside = any(
-        found.details.get("maxt") is not None
-        for name in nouns
-        for found in facts.results.notes(f"group/{name}")[1]
-    )
+    blocked = [
+        f"the {noun}s"
+        for name, noun in nouns.items()
+        if not can_be_significant(facts.results.caveats(f"group/{name}"))
+    ]
+    if facts.config["preset"] != "paper" and "network" in sizes:
+        sizes["region"] += f" together with {sizes.pop('network')}"
     return paragraph(
         f"Group means were tested against zero by flipping the subjects' signs "
         f"{cite('nichols2002')}, two-sided, with one flip per subject for all tests.",
@@ -169,11 +171,10 @@ def _statistics(facts: Facts) -> str:
         "p = (b + 1)/(B + 1), with b the number at least as extreme as the data.",
         "The z-score is the mean divided by its standard deviation under the flips; it cannot "
         "exceed the square root of the number of subjects.",
-        f"Within each family of tests ({series(tested)}), p-values were corrected by "
+        f"Within each family of tests ({'; '.join(sizes.values())}), p-values were corrected by "
         f"{_CORRECTIONS[settings['correction']]} and called significant at {settings['alpha']:g}.",
         zeros and "Measures that were zero in every subject did not count as tests.",
-        impossible
-        and "With this many subjects and flips, at least one family could not reach significance "
+        blocked
+        and f"With this many subjects and flips, {series(blocked)} could not reach significance "
         "whatever the data, so a lack of significance there is no evidence of absence.",
-        beside and "For such families we also report the max-T correction, chosen afterwards.",
     )

@@ -244,6 +244,7 @@ class Cleaner:
             **dict.fromkeys(("tr_analysed", "frames_analysed", "evoked_regressors")),
             "probe": run.probe and run.probe.path,
             **dict.fromkeys(probe.RECORDED),
+            "checksum": hashlib.sha256(run.values.tobytes()).hexdigest()[:16],
             # For checks across the cohort; not in the table.
             "upstream": self._history(run),
             "conditions": {},

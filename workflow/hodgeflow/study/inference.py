@@ -1,7 +1,8 @@
 """The config's ``inference`` section: the tests against zero, and the one place that decides."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -70,14 +71,19 @@ class Inference:
         why = unreachable(subjects, tests, self.permutations, self.alpha, self.correction)
         return [Caveat("unreachable", *why, warns=warns)] if why and subjects and tests else []
 
-    def against_zero(self, values: Floats, warns: bool = True) -> tuple[pd.DataFrame, list[Caveat]]:
-        """``mean``, ``se``, ``z`` and the p-values of subjects × places, by sign flips.
+    def against_zero(
+        self, family: Sequence[Floats], warns: bool = True
+    ) -> tuple[list[pd.DataFrame], list[Caveat]]:
+        """``mean``, ``se``, ``z`` and the p-values for each array of subjects × places.
 
-        The caveat, if there is one, says why none of them can be significant.
+        The sign flips and the corrections cover all the arrays at once. The caveat, if there is
+        one, says why no place can be significant.
         """
-        test = sign_flip(values, self.permutations, self.seed)
+        test = sign_flip(np.hstack(family), self.permutations, self.seed)
         frame = pd.DataFrame({name: getattr(test, name) for name in ("mean", "se", "z", *P_VALUES)})
-        return frame, self.limits(len(values), test.tests, warns)
+        ends = np.cumsum([0, *(values.shape[1] for values in family)])
+        frames = [frame.iloc[start:end].reset_index(drop=True) for start, end in pairwise(ends)]
+        return frames, self.limits(len(family[0]), test.tests, warns)
 
     def mean(self, values: Floats) -> dict[str, Any]:
         """One test: the ``energy``, ``subjects``, ``se``, ``z`` and ``p`` of a value a subject."""

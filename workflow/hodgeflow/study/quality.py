@@ -48,6 +48,7 @@ QUALITY = {
     "confounds, as the mean over regions",
     "probe_chance": "The share that it takes when rotated against the run",
     "probe_lag": "The seconds after which the brain follows the probe best",
+    "checksum": "Of the run's values as they were read, whatever the file is called",
 }
 EXCLUDED = {
     "kind": "subject, run or region",

@@ -94,15 +94,10 @@ def _count(found: Finding) -> str:
     if told.get("reachable", True):
         verb = "differs" if passed == 1 else "differ"
         return f"{passed} of {places} {verb} significantly from zero ({told['test']}).{left}"
-    text = f"None of the {places} could have been significant, whatever the data ({told['test']})."
-    if told["maxt"] is not None:
-        sides = [f"{own['what']} (p {number(own['p'])})" for own in told["maxt"]]
-        passed = sum(own["count"] for own in told["maxt"])
-        which = (
-            f"{', most clearly' if passed > len(sides) else ':'} {series(sides)}" if sides else ""
-        )
-        text += f" Under max-T, {passed or 'none'} {'are' if passed > 1 else 'is'}{which}."
-    return text + left
+    return (
+        f"None of the {places} could have been significant, whatever the data ({told['test']})."
+        + left
+    )
 
 
 def _repeats(parts: Findings) -> Iterator[str]:

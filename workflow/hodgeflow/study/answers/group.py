@@ -68,29 +68,27 @@ def _motion(findings: Findings, *measures: str) -> list[Caveat]:
     ]
 
 
-def _side(asked: _Ends, side: Mapping[str, Any], p: str, named: bool) -> str:
+def _side(asked: _Ends, side: Mapping[str, Any], named: bool) -> str:
     verb = asked.verbs[side["mean"] > 0].format(be="was" if side["count"] == 1 else "were")
     mean = asked.mean.format(number(side["mean"], sign=True))
-    numbers = f"({mean}, {p} p {number(side['p'])})"
+    numbers = f"({mean}, corrected p {number(side['p'])})"
     if side["count"] == 1:
         return f"{side['what']} {verb} {numbers}"
     return f"{side['count']} {verb}" + f", most of all {side['what']} {numbers}" * named
 
 
-def _families(asked: _Ends, counts: Findings, key: str, p: str) -> str:
-    """The places that the findings list under ``key``. The first family with any names them."""
-    sizes = [count(own.details["places"], own.what.removesuffix("s")) for own in counts]
-    first = next((own for own in counts if own.details[key]), None)
+def _places(asked: _Ends, counts: Findings) -> str:
+    """How many networks and regions are significant. The first set with any names them."""
+    sizes = [count(found.details["places"], found.what.removesuffix("s")) for found in counts]
+    first = next((found for found in counts if found.estimate), None)
     if first is None:
-        return f"of {series(sizes)}, none {asked.nothing}"
-    told = [
-        (", and " if own is first else " and ").join(
-            _side(asked, side, p, own is first) for side in own.details[key]
-        )
-        or f"none {asked.nothing}"
-        for own in counts
-    ]
-    return "; ".join(f"of {size}, {own}" for size, own in zip(sizes, told, strict=True))
+        return f"Of {series(sizes)}, none {asked.nothing}."
+    clauses = []
+    for size, found in zip(sizes, counts, strict=True):
+        sides = [_side(asked, side, found is first) for side in found.details["sides"]]
+        joined = (", and " if found is first else " and ").join(sides)
+        clauses.append(f"{size}, {joined or f'none {asked.nothing}'}")
+    return f"Of {'; of '.join(clauses)}."
 
 
 def _ends(asked: _Ends, findings: Findings) -> Answer:
@@ -100,20 +98,18 @@ def _ends(asked: _Ends, findings: Findings) -> Answer:
         text = f"No region has a {asked.mean.split()[1]} that could be tested."
         table = f"group/{asked.measures[1]}"
         return Answer(asked.question, "not testable", text, "", asked.sections[1], table)
-    shown = next((own for own in counts if own.estimate), None)
-    shown = shown or next((own for own in counts if own.details["maxt"]), counts[0])
-    blocked = [own for own in counts if not own.details["reachable"]]
-    beside = [own for own in blocked if own.details["maxt"] is not None]
-    name, text = CORRECTIONS[shown.details["correction"]], ""
-    if passable := [own for own in counts if own not in blocked]:
-        told = _families(asked, passable, "sides", "corrected")
-        text = f"{told[0].upper()}{told[1:]}. P-values are corrected within each set ({name})."
+    shown = next((found for found in counts if found.estimate), counts[0])
+    passable = [found for found in counts if found.details["reachable"]]
+    blocked = [found.what for found in counts if found not in passable]
+    name = CORRECTIONS[shown.details["correction"]]
+    scope = " and ".join(f"the {found.what}" for found in passable)
+    if len(passable) > 1:
+        scope += " together" if len(shown.details["family"]) > 1 else " separately"
     text = paragraph(
-        text,
+        passable and f"{_places(asked, passable)} P-values are corrected over {scope} ({name}).",
         blocked
-        and f"The {series(own.what for own in blocked)} could not be tested"
-        + (f" under {name}." if beside else " with so few subjects or sign flips."),
-        beside and f"Under max-T, {_families(asked, beside, 'maxt', 'max-T')}.",
+        and f"The {series(blocked)} could not be tested under {name} with so few subjects or sign "
+        "flips.",
     )
     supported, testable = bool(shown.estimate), bool(passable)
     more = [*_motion(findings, *asked.measures), _VASCULAR]

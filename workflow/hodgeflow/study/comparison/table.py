@@ -9,9 +9,11 @@ from scipy.sparse.csgraph import shortest_path
 
 from hodgeflow.arrays import Floats
 from hodgeflow.errors import InputError, warn
+from hodgeflow.report.prose import count
 from hodgeflow.stats.corrections import bonferroni, fdr
 from hodgeflow.stats.spatial import brain_distances, map_correlation, spatial_bases
 from hodgeflow.study.comparison.maps import FEWEST_REGIONS, Source, points, shared_regions
+from hodgeflow.study.comparison.overlap import shared_subjects
 from hodgeflow.study.inference import P_VALUES, Inference
 from hodgeflow.study.table import Caveat, Finding, Table
 
@@ -26,8 +28,9 @@ _COLUMNS = {
     "first_reliability": "The share of the first map's variance that is not sampling error",
     "second_reliability": "The same for the second; n/a for your own map, or for one subject",
     "ceiling": "The r to expect of independent cohorts with one true map: the root of the "
-    "reliabilities' product, in which your own map counts as 1",
+    "reliabilities' product, in which your own map counts as 1. n/a if they share subjects",
     "distance": "What smoothness is judged by: coordinates, or else steps in the first's graph",
+    "shared_subjects": "How many of the first's subjects have a scan in the second, by checksum",
     **P_VALUES,
     "p": "Two-sided, against unrelated maps that are as smooth, uncorrected",
 }
@@ -53,7 +56,10 @@ def _bases(first: Source, second: Source, keys: pd.Index) -> tuple[list[Floats],
     return bases, "coordinates" if known else "graph"
 
 
-def _rows(first: Source, second: Source, inference: Inference) -> Iterator[list[object]]:
+def _rows(
+    first: Source, second: Source, subjects: int, inference: Inference
+) -> Iterator[list[object]]:
+    """``subjects`` is how many the two sources share."""
     shared, bases = shared_regions(first, second), {}
     for name, one in first.maps.items():
         for title, other in second.maps.items():
@@ -73,24 +79,19 @@ def _rows(first: Source, second: Source, inference: Inference) -> Iterator[list[
             r, p = map_correlation(a, b, patterns, inference.permutations, inference.seed)
             ours, theirs = one.reliability(keys), other.reliability(keys)
             ceiling = np.sqrt(ours * (1 if second.results is None else theirs))
+            if subjects:
+                ceiling = np.nan
             rho = both.corr("spearman").iloc[0, 1]
             names = first.name, name, second.name, title
-            yield [*names, len(keys), r, rho, ours, theirs, ceiling, distance, p]
+            yield [*names, len(keys), r, rho, ours, theirs, ceiling, distance, subjects, p]
 
 
-def _overlap(first: Source, second: Source) -> Iterator[Caveat]:
-    if first.results is None or second.results is None:
-        return
-    runs = [one["cohort/quality"] for one in (first.results, second.results)]
-    # Relative paths of two studies can be equal, so the runs' own numbers must agree as well.
-    same = ["timeseries", "frames", "mean_fd"]
-    if count := len(pd.merge(*(own[same].astype(str).drop_duplicates() for own in runs))):
-        text = (
-            f"{first.name} and {second.name} list {count} runs of the same name, length and "
-            "motion. If those are the same data, agreement is no replication, and can pass the "
-            "ceiling."
-        )
-        yield Caveat("overlap", text)
+def _overlap(first: Source, second: Source, subjects: int) -> Caveat:
+    text = (
+        f"{first.name} and {second.name} share the scans of {count(subjects, 'subject')}, so their "
+        "agreement is no replication, and has no ceiling."
+    )
+    return Caveat("overlap", text, "Leave those subjects out of one study with exclude.subjects.")
 
 
 def _other_effects(first: Source, second: Source) -> Iterator[Caveat]:
@@ -111,6 +112,8 @@ def _other_effects(first: Source, second: Source) -> Iterator[Caveat]:
 def _told(row: pd.Series) -> str:
     other = row["second"] if row["first_map"] == row["second_map"] else None
     ceiling = "no known ceiling" if pd.isna(row["ceiling"]) else f"ceiling {row['ceiling']:.2f}"
+    if row["shared_subjects"]:
+        ceiling = f"no replication with {count(row['shared_subjects'], 'shared subject')}"
     return (
         f"The {row['first_map']} in {row['first']} correlates at {row['r']:.2f} with "
         f"{f'that in {other}' if other else '{second_map} in {second}'.format_map(row)} "
@@ -122,7 +125,8 @@ def _told(row: pd.Series) -> str:
 def comparison_table(sources: Sequence[Source], inference: Inference) -> Table:
     """``sources`` has the results first. Their maps meet their namesakes, and each user's map."""
     pairs = [pair for pair in combinations(sources, 2) if pair[0].results is not None]
-    rows = [row for pair in pairs for row in _rows(*pair, inference)]
+    sharing = [(*pair, shared_subjects(pair[0].results, pair[1].results)) for pair in pairs]
+    rows = [row for pair in sharing for row in _rows(*pair, inference)]
     if not rows:
         cause = "it has no map that can be compared with the others"
         raise InputError(sources[0].name, cause, "Give maps with values in the same regions")
@@ -131,7 +135,7 @@ def comparison_table(sources: Sequence[Source], inference: Inference) -> Table:
         fix(frame["p"].to_numpy()) for fix in (bonferroni, fdr)
     )
     caveats = [_NO_COORDINATES] * ("graph" in set(frame["distance"]))
-    caveats += [caveat for pair in pairs for caveat in _overlap(*pair)]
+    caveats += [_overlap(first, second, shared) for first, second, shared in sharing if shared]
     caveats += [caveat for pair in pairs for caveat in _other_effects(*pair)]
     limited: dict[Caveat, dict[str, None]] = {}
     for source in sources:

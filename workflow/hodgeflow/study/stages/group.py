@@ -1,7 +1,6 @@
 """The subjects' tables, the group's mean flow, and each measure's mean against zero."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -43,6 +42,8 @@ _LEAD = {
 }
 _LATENCY_SE = "The standard error of the latency here, in seconds, from the subject's own frames"
 _POTENTIAL = "The plain Hodge potential of the time-mean flow, without unit: positive follows"
+_FAMILIES = (("networks", "regions"), ("network_latency", "latency"))
+"""The measures that answer one question, and are therefore corrected together."""
 
 
 def subject_table(measure: Measure, sample: Sample, subjects: list[str]) -> Table:
@@ -51,15 +52,38 @@ def subject_table(measure: Measure, sample: Sample, subjects: list[str]) -> Tabl
     return by_subject(subjects, sample[measure.name], places, meaning)
 
 
-def group_table(
-    measure: Measure, sample: Sample, inference: Inference, caveats: Sequence[Caveat] = ()
-) -> Table:
+def families(preset: str | None) -> list[list[Measure]]:
+    """The tested measures, grouped by their correction. The paper corrects each on its own."""
+    joint = () if preset == "paper" else _FAMILIES
+    tested = (name for name, measure in MEASURES.items() if measure.tested)
+    grouped = (next((names for names in joint if name in names), (name,)) for name in tested)
+    return [[MEASURES[name] for name in names] for names in dict.fromkeys(grouped)]
+
+
+def group_tables(
+    family: Sequence[Measure], sample: Sample, inference: Inference, caveats: Sequence[Caveat] = ()
+) -> dict[str, Table]:
     """A subject without a value adds 0 to a place's sum, whatever its sign flip."""
+    values = [np.nan_to_num(sample[m.name]) if m.partial else sample[m.name] for m in family]
+    tests, limits = inference.against_zero(values, warns=not family[0].partial)
+    names = [m.name for m, columns in zip(family, values, strict=True) if columns.any()]
+    return {
+        measure.name: _group_table(measure, sample, frame, inference, [*caveats, *limits], names)
+        for measure, frame in zip(family, tests, strict=True)
+    }
+
+
+def _group_table(
+    measure: Measure,
+    sample: Sample,
+    tests: pd.DataFrame,
+    inference: Inference,
+    caveats: Sequence[Caveat],
+    family: Sequence[str],
+) -> Table:
     frame, values = measure.places(sample.domain), sample[measure.name]
     if measure.regional:
         frame["network"] = sample.domain.membership
-    filled = np.nan_to_num(values) if measure.partial else values
-    tests, limits = inference.against_zero(filled, warns=not measure.partial)
     if measure.partial:
         known = pd.DataFrame(values)
         frame["subjects"] = known.count()
@@ -67,15 +91,20 @@ def group_table(
         tests.loc[known.count() == 0, ["z", *P_VALUES]] = np.nan
     frame = frame.join(tests)
     mean = {"mean": f"The mean over subjects of the {measure.meaning}, in {measure.unit}"}
+    columns = PLACES | STATISTICS | mean | dict(measure.columns)
+    if len(family) > 1:
+        tables = " and ".join(f"group/{name}.tsv" for name in family)
+        for name, meaning in P_VALUES.items():
+            columns[name] = meaning.replace("this table's rows", f"the rows of {tables} together")
     table = inference.decide(
         measure.extend(frame, sample) if measure.extend else frame,
-        PLACES | STATISTICS | mean | dict(measure.columns),
-        [*caveats, *limits] if len(frame) else [],
+        columns,
+        caveats if len(frame) else [],
     )
     rows = table.frame.dropna(subset="mean")
     if not rows["mean"].any():
         return table
-    count = _count(measure, rows, inference, table.caveats, len(values))
+    count = _count(measure, rows, inference, table.caveats, family)
     return table.found(*_findings(measure, rows, inference), count)
 
 
@@ -124,9 +153,8 @@ def _count(
     rows: pd.DataFrame,
     inference: Inference,
     caveats: Sequence[Caveat],
-    subjects: int,
+    family: Sequence[str],
 ) -> Finding:
-    """Where the chosen correction cannot pass and max-T can, it also holds what max-T finds."""
     places = next((f"{name}s" for name in ("region", "network") if name in rows), measure.name)
     untested = int((rows["mean"].eq(0) & ~(rows["se"] > 0)).sum())
     details: dict[str, Any] = {
@@ -135,12 +163,8 @@ def _count(
         "correction": inference.correction,
         "reachable": can_be_significant(caveats),
         "sides": _significant(rows, inference),
-        "maxt": None,
+        "family": list(family),
     }
-    maxt = replace(inference, correction="maxt")
-    if not details["reachable"] and not maxt.limits(subjects):
-        again = maxt.decide(rows.drop(columns="significant"), {}, caveats)
-        details["maxt"] = _significant(again.frame, maxt)
     details |= {"untested": untested} if untested else {}
     return Finding(measure.name, "count", places, rows["significant"].sum(), details=details)
 
@@ -156,13 +180,16 @@ def group_tests(work: Work) -> Products:
     yield "subjects/latency_se.tsv", by_subject(subjects, se, K.nodes, _LATENCY_SE)
     if not sample.domain.networks:
         warn("The regions have no networks, so there are no network or triplet results.")
-    for name, measure in MEASURES.items():
+    for measure in MEASURES.values():
         narrow = not measure.wide or len(measure.places(sample.domain)) <= WIDEST
         if narrow and measure.table != "subjects/energy":
             yield f"{measure.table}.tsv", subject_table(measure, sample, subjects)
-        if measure.tested:
-            caveats = loading.caveats(work, *["global_signal"] * measure.timed)
-            yield f"group/{name}.tsv", group_table(measure, sample, inference, caveats)
+    for family in families(work.config["preset"]):
+        caveats = (
+            loading.caveats(work, "global_signal") if family[0].timed else loading.caveats(work)
+        )
+        for name, table in group_tables(family, sample, inference, caveats).items():
+            yield f"group/{name}.tsv", table
     mean, caveats = flows.mean(axis=0), loading.caveats(work)
     edges = simplices(K, 1).assign(flow=mean, **vars(decompose(K, mean)))
     yield "group/edges.tsv", Table(edges, _FLOW, tuple(caveats))

@@ -14,8 +14,6 @@ from hodgeflow.study.stages import loading
 from hodgeflow.study.stages.work import VERSIONS, Work
 from hodgeflow.study.table import Caveat, Finding, plain
 
-_FIRST = ("complex", "energy", "networks", "regions", "triplets", "reproducible", "latency")
-
 
 def _once(results: Reader) -> list[str]:
     """One warning that the correction cannot pass, however many tables it holds for."""
@@ -36,11 +34,10 @@ def _once(results: Reader) -> list[str]:
 
 
 def summary(work: Work) -> Products:
-    results, by_topic = loading.results(work), dict[str, list[Finding]]((t, []) for t in _FIRST)
+    results, by_topic = loading.results(work), dict[str, list[Finding]]()
     for name in results:
         for found in results.notes(name)[1]:
             by_topic.setdefault(found.topic, []).append(found)
-    by_topic = {topic: findings for topic, findings in by_topic.items() if findings}
 
     def warning(caveats: list[Caveat]) -> list[str]:
         return [str(caveat) for caveat in caveats if caveat.warns and caveat.kind != "unreachable"]

@@ -44,7 +44,7 @@ def stages(plan: Plan) -> list[Stage]:
                 *tsv("group", "edges", *tested, "lead_matrix", "waves", "wave_maps"),
             ],
             [*SAMPLE, w.SUMS],
-            "inference",
+            "inference preset",
             varied=True,
             cost=group_cost(plan, (1200, 1.5), (5, 0.01)),
         ),
