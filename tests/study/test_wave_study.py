@@ -1,5 +1,8 @@
 """Waves in a whole study: tables, findings, models, cells, variants and the figure."""
 
+import re
+from itertools import chain
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -11,10 +14,11 @@ from causes import Causes, MadeUp, Study
 from hodgeflow.plot.style import render
 from hodgeflow.report.facts import Facts
 from hodgeflow.report.waves import describe_waves
+from hodgeflow.signals.shifting import advance
 from hodgeflow.study.launch import plan
 
 pytestmark = pytest.mark.filterwarnings("ignore::hodgeflow.HodgeflowWarning")
-SOURCE = MadeUp(regions=15, frames=200, tr=2.0)
+SOURCE = MadeUp(regions=60, frames=200, tr=2.0)
 NO_VARIANTS = {"densities": [], "bands": [], "lags": [], "global_signal": [], "rewirings": 0}
 
 
@@ -33,7 +37,7 @@ def analyse(causes, subjects=10, **more):
         series=series,
         connectome=(study.K.laplacian(0).toarray() < 0).astype(float),
         tr=2.0,
-        complex={"density": 0.25},
+        complex={"density": 0.08},
         inference={"permutations": 99},
         **more,
     )
@@ -48,18 +52,19 @@ def library(cleaned):
 @pytest.fixture(scope="module")
 def waved():
     varied = NO_VARIANTS | {"global_signal": ["regress"]}
-    return analyse(Causes(wave=0.7), sensitivity=varied, targets="sensitivity")
+    return analyse(Causes(wave=0.3), sensitivity=varied, targets="sensitivity")
 
 
 def test_the_tables_hold_the_planted_wave_and_the_librarys_scores(waved):
     study, cleaned, results = waved
     maps, row = results["group/wave_maps"].query("wave == 'wave 1'"), results["group/waves"].iloc[0]
-    assert maps["arrival"].corr(pd.Series(study.arrival[0])) > 0.98
+    recorded = maps["arrival"] + library(cleaned).delays
+    assert recorded.corr(pd.Series(study.arrival[0])) > 0.98
     assert_allclose(results.values("waves"), library(cleaned).scores, atol=1e-9)
     both = pd.concat([maps["arrival"], results["group/latency"]["mean"]], axis=1).dropna()
     fit = stats.linregress(*both.to_numpy(float).T)
     assert_allclose([row["latency_share"], row["latency_slope"]], [fit.rvalue**2, fit.slope])
-    assert row["global"] and row["latency_share"] > 0.9
+    assert row["global"]
     assert (
         f"fits {fit.rvalue**2:.0%} of the latency map" in results.summary["findings"]["waves"][-1]
     )
@@ -70,7 +75,7 @@ def test_cells_and_models_use_the_held_out_scores(waved):
     results = waved[2]
     scores = results.values("waves")["wave 1"].to_numpy()
     visits = results["repeated/waves"]["wave 1"].to_numpy().reshape(-1, 2)
-    assert_allclose(visits.mean(axis=1), scores)
+    assert_allclose(visits.mean(axis=1), scores, rtol=0.01)  # each is shifted with its own ends
     t = [results[f"models/{name}/waves"]["t"][0] for name in ("arms", "again")]
     expected = stats.ttest_ind(scores[1::2], scores[::2])[0], stats.ttest_rel(*visits.T[::-1])[0]
     assert_allclose(t, expected)
@@ -89,18 +94,60 @@ def test_the_figure_draws_arrival_against_latency_and_every_score(waved):
 
 def test_a_subject_beyond_those_fitted_is_scored_on_the_whole_groups_planes(monkeypatch):
     monkeypatch.setattr(plan, "TEMPLATE_SUBJECTS", 6)
-    _, cleaned, results = analyse(Causes(wave=0.7), 8)
+    _, cleaned, results = analyse(Causes(wave=0.3), 8)
     inside = np.isin(results.subjects, sorted(results.subjects, key=plan._code)[:6])
     group = library([own for own, fitted in zip(cleaned, inside, strict=True) if fitted])
     scores, (u, v) = results.values("waves")["wave 1"].to_numpy(), group.planes[0]
-    leads = np.array([[hf.lead_matrix(run, scale="mean") for run in own] for own in cleaned])
+    runs, keep = np.arange(400) // 200, np.ones(400, bool)
+    shifted = (advance(np.vstack(visits), 2.0, keep, runs, group.delays) for visits in cleaned)
+    leads = np.array(
+        [hf.lead_matrix(x, 1, hf.frame_pairs(keep, 1, runs), scale="mean") for x in shifted]
+    )
     assert_allclose(scores[inside], group.scores[:, 0])
-    assert_allclose(scores[~inside], (u @ leads.mean(axis=1) @ v)[~inside] / 105**0.5)
+    assert_allclose(scores[~inside], (u @ leads @ v)[~inside] / (60 * 59 / 2) ** 0.5)
+
+
+def answer(causes, seed, **settings):
+    study = Study(SOURCE, causes, np.random.default_rng(seed))
+    series = {f"s{i}": study.scan().raw for i in range(12)}
+    graph = {"graph": "correlation", "density": 0.05}
+    settings = {"inference": {"permutations": 9}} | settings
+    results = hf.analyse(series=series, tr=2.0, complex=graph, **settings)
+    return results.summary["answers"][2], [hf.clean(x, 2.0) for x in series.values()], results
+
+
+@pytest.mark.parametrize("causes", [Causes(delays=1, scatter=0.3), Causes(slices=True)])
+def test_fixed_delays_make_a_plane_but_no_wave(causes):
+    for seed in range(3):
+        found, series, results = answer(causes, seed)
+        assert len(hf.waves(series, 2.0, delays=np.zeros(60)).share)
+        assert found["status"] == "not supported" and results["group/waves"].empty
+
+
+def test_a_wave_is_supported_beside_uncorrected_slice_timing():
+    upstream = {"upstream": {"slice_timing": "uncorrected"}}
+    for seed in range(3):
+        found, _, results = answer(Causes(wave=0.3, slices=True), seed, data=upstream)
+        waves = results["group/waves"]
+        assert found["status"] == "supported" and f"{waves['share'][0]:.0%}" in found["sentence"]
+        text = " ".join([found["sentence"], *chain(*results.summary["findings"].values())])
+        assert set(re.findall(r"(\d+) waves?\b", text)) == {str(len(waves))}
+
+
+def test_the_studys_alpha_chooses_the_waves():
+    p = answer(Causes(wave=0.3), 0)[2]["group/waves"]["p"][0]
+    found, _, results = answer(Causes(wave=0.3), 0, inference={"alpha": p, "permutations": 9})
+    assert found["status"] == "not supported" and results["group/waves"].empty
+
+
+def test_a_wave_after_global_signal_regression_is_confounded():
+    found = answer(Causes(wave=0.3), 0, preprocess={"global_signal": "regress"})[0]
+    assert found["status"] == "confounded" and "global signal regression alone" in found["sentence"]
 
 
 @pytest.mark.parametrize(
     ("causes", "subjects", "told"),
-    [(Causes(), 10, "confirm no wave"), (Causes(wave=0.7), 1, "too small to look for waves")],
+    [(Causes(), 10, "confirm no wave"), (Causes(wave=0.3), 1, "too small to look for waves")],
 )
 def test_a_study_without_a_wave_says_why(causes, subjects, told, tmp_path):
     analyse(causes, subjects)[2].save(tmp_path / "results")

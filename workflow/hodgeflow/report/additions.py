@@ -120,8 +120,8 @@ def _verdict(facts: Facts) -> str:
         f"To ask whether activity circulates, we split the cross-spectra into {WINDOWS} frequency "
         "windows and removed from each subject's flow, in turn, one delay per region, any phase of "
         "each region in each window, and those phases together with "
-        f"{count(int(last['waves']), 'wave')}, each a term of rank 2 fitted robustly to the "
-        f"group's mean (of at most {FITTED_SUBJECTS} subjects).",
+        f"{count(int(last['waves']), 'term')} of rank 2, to absorb any wave, fitted robustly to "
+        f"the group's mean (of at most {FITTED_SUBJECTS} subjects).",
         "The remainder could not be tested in this cohort."
         if pd.isna(last["p"])
         else "The mean remainder round each triangle of the graph was tested against "

@@ -97,25 +97,14 @@ def shiftable(
     series: Floats, tr: float, keep: Bools, runs: ArrayLike | None, flatten: bool = True
 ) -> Shiftable | None:
     """From centred series (time × regions); None if fewer than ten pairs of frames are left."""
-    frames, stride = np.flatnonzero(keep), max(int(LONGEST_STEP / tr + 1e-6), 1)
-    if len(frames) < 10:
+    stride = max(int(LONGEST_STEP / tr + 1e-6), 1)
+    if keep.sum() < 10:
         return None
-    gap = math.ceil(_GAP / tr)
-    seam = np.diff(run_numbers(runs, keep)[frames]) > 0
-    places = np.r_[0, np.where(seam, gap, np.diff(frames).clip(max=gap)).cumsum()]
-    thinned = 2 * fft.next_fast_len(math.ceil((places[-1] + 2 * gap) / stride / 2), real=True)
-    places += gap
-    filled, present = (
-        np.zeros((thinned * stride, series.shape[1])),
-        np.zeros(thinned * stride, bool),
-    )
-    place(series, frames, filled, places)
-    present[places] = True
+    filled, present = _spaced(series, tr, keep, runs, stride)
     pairs = np.flatnonzero(present[::stride][:-1] & present[::stride][1:])
     if len(pairs) < 10 or not filled.any():
         return None
-    power = _power(filled, present, gap)
-    _fill(filled, present, fft.irfft(power)[: math.ceil(_MEMORY / tr) + 1])
+    power, thinned = _fill_gaps(filled, present, tr), len(filled) // stride
     spectra = fft.rfft(filled, axis=0)[: thinned // 2 + 1] / stride
     spectra[-1] = 0  # the Nyquist frequency has no phase to shift
     angle = np.linspace(0, np.pi, len(spectra))
@@ -126,6 +115,41 @@ def shiftable(
     weight = power * gain * angle * np.sin(angle)
     independent = len(pairs) * weight.mean() ** 2 / np.mean(weight**2)
     return Shiftable(spectra, stride * tr, pairs, float(independent))
+
+
+def advance(
+    series: Floats, tr: float, keep: Bools, runs: ArrayLike | None, seconds: Floats
+) -> Floats:
+    """The centred series with each region's delay taken out, and zeros in the censored frames."""
+    if not seconds.any() or not series[keep].any():
+        return np.where(keep[:, None], series, 0)
+    filled, present = _spaced(series, tr, keep, runs, 1)
+    _fill_gaps(filled, present, tr)
+    turn = np.exp(2j * np.pi * np.outer(fft.rfftfreq(len(filled), tr), seconds))
+    shifted = np.zeros(series.shape)
+    shifted[keep] = fft.irfft(fft.rfft(filled, axis=0) * turn, axis=0)[present]
+    return shifted
+
+
+def _spaced(
+    series: Floats, tr: float, keep: Bools, runs: ArrayLike | None, stride: int
+) -> tuple[Floats, Bools]:
+    """The kept frames, with zeros in the gaps, between the runs and at both ends; and where."""
+    frames, gap = np.flatnonzero(keep), math.ceil(_GAP / tr)
+    seam = np.diff(run_numbers(runs, keep)[frames]) > 0
+    places = gap + np.r_[0, np.where(seam, gap, np.diff(frames).clip(max=gap)).cumsum()]
+    size = 2 * stride * fft.next_fast_len(math.ceil((places[-1] + gap) / stride / 2), real=True)
+    spaced, present = np.zeros((size, series.shape[1])), np.zeros(size, bool)
+    place(series, frames, spaced, places)
+    present[places] = True
+    return spaced, present
+
+
+def _fill_gaps(series: Floats, present: Bools, tr: float) -> Floats:
+    """Fill them in place, and give the common spectrum that predicted them."""
+    power = _power(series, present, math.ceil(_GAP / tr))
+    _fill(series, present, fft.irfft(power)[: math.ceil(_MEMORY / tr) + 1])
+    return power
 
 
 def _power(series: Floats, present: Bools, most: int) -> Floats:

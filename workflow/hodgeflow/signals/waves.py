@@ -1,5 +1,8 @@
 """The travelling waves that subjects share: the planes of the group's lead matrix.
 
+Fixed regional delays in any shared signal make such planes too. So each region is first shifted by
+the group's whitened latency, and a wave is a plane of the flow that is left.
+
 A signal of angular frequency ω that reaches region i with strength aᵢ at time τᵢ gives the lead
 matrix 2 sin(ω·TR) (p qᵀ − q pᵀ), with p = a cos ωτ and q = a sin ωτ. The matrix fixes the plane of
 p and q and their area, but not the two vectors. The zero-lag covariance supplies the rest: p is the
@@ -16,25 +19,25 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import linalg, special
 
-from hodgeflow.arrays import Floats, Ints, finite, mask_of, summable, truths, unmasked
+from hodgeflow.arrays import Bools, Floats, Ints, finite, mask_of, summable, truths, unmasked
 from hodgeflow.labels import together
 from hodgeflow.signals.cross_correlation import mean_lead
 from hodgeflow.signals.frames import check_tr
 from hodgeflow.signals.lead_lag import frame_pairs
+from hodgeflow.signals.shifting import advance, shiftable
 from hodgeflow.signals.standard import REMEDY, far_from_z_scores
+from hodgeflow.signals.whitened import whitener
 
 FEWEST_SUBJECTS = 5
 MOST_WAVES = 5
 FOLDS = 8
-ALPHA = 0.025
-"""One-sided. At 0.05, about 8% of small cohorts without lead-lag would have a wave."""
 LEAST_SHARE = 0.01
 """A plane with less of the shared flow is no wave, however many subjects confirm it."""
 WEAK = 0.25
 """A region has no arrival below this part of the wave's typical strength."""
 
-Source = Callable[[], Iterable[tuple[int, Floats, Ints]]]
-"""Gives each subject's number, series and pairs of frames, anew at each call and in any order."""
+Source = Callable[[], Iterable[tuple[int, Floats, Bools, Any]]]
+"""Gives each subject's number, series, kept frames and runs, anew at each call, in any order."""
 
 
 @dataclass(frozen=True)
@@ -42,7 +45,7 @@ class Waves:
     """The first axis of each array is the wave, strongest first, unless it says otherwise."""
 
     share: Floats
-    """Of the energy that the subjects' lead matrices share, measured in held-out subjects."""
+    """Measured in held-out subjects, of the energy that lead matrices share before the shift."""
     p: Floats
     """One-sided, that the held-out subjects' mean score is no more than 0."""
     period: Floats
@@ -59,6 +62,8 @@ class Waves:
     """For each subject, the fold with which it was held out."""
     fold_planes: Floats
     """Folds × waves × 2 × regions: the planes without each fold."""
+    delays: Floats
+    """For each region, the seconds that were shifted out before all of the above."""
 
     @property
     def extent(self) -> Floats:
@@ -85,8 +90,11 @@ def waves(
     *,
     keep: Sequence[ArrayLike | None] | None = None,
     runs: Sequence[ArrayLike | None] | None = None,
+    delays: ArrayLike | None = None,
 ) -> Waves:
-    """Find the planes of the group's lead matrix, at a lag of one frame, that new subjects confirm.
+    """Find the waves that outlive fixed regional delays, and that held-out subjects confirm.
+
+    They are planes of the group's lead matrix at a lag of one frame, once the delays are removed.
 
     Parameters
     ----------
@@ -100,6 +108,9 @@ def waves(
         or masked.
     runs : list of arrays of shape (time,), optional
         For each subject, a label for each frame's run. No pair of frames joins two runs.
+    delays : array of shape (regions,), optional
+        The seconds to shift out of each region; positive is late. By default the group's whitened
+        latencies. With zeros, the planes describe all lead-lag, that of fixed delays included.
 
     Returns
     -------
@@ -114,10 +125,14 @@ def waves(
 
     Examples
     --------
+    One signal that reaches each region after its own delay is no wave:
+
     >>> time = np.arange(2000.0)[:, None] - [0.0, 0.5, 1.0]
-    >>> found = waves([2**0.5 * np.sin(0.3 * time + start) for start in range(6)], tr=1.0)
-    >>> (found.arrival.round(2) + 0).tolist(), found.share.round(2).tolist()
-    ([[-0.5, 0.0, 0.5]], [1.0])
+    >>> series = [2**0.5 * np.sin(0.3 * time + start) for start in range(6)]
+    >>> len(waves(series, tr=1.0).share)
+    0
+    >>> (waves(series, tr=1.0, delays=[0, 0, 0]).arrival.round(2) + 0).tolist()
+    [[-0.5, 0.0, 0.5]]
     """
     if len(series) < FEWEST_SUBJECTS:
         raise ValueError(
@@ -126,7 +141,7 @@ def waves(
     for name, given in {"keep": keep, "runs": runs}.items():
         if given is not None and len(given) != len(series):
             raise ValueError(f"{name} must have an entry for each of the {len(series)} subjects")
-    subjects: list[tuple[int, Floats, Ints]] = []
+    subjects: list[tuple[int, Floats, Bools, Any]] = []
     aligned = together({f"series[{i}]": own for i, own in enumerate(series)}, -1)
     for i, own in enumerate(aligned):
         marks: dict[str, Any] = {f"keep[{i}]": keep, f"runs[{i}]": runs}
@@ -144,39 +159,59 @@ def waves(
         if mask_of(own) is not None:
             own = unmasked(own, f"series[{i}]", kept)
         values = finite(np.where(kept[:, None], own, 0), f"series[{i}]")
-        pairs = frame_pairs(kept, 1, run)
-        if len(pairs) == 0:
+        if len(frame_pairs(kept, 1, run)) == 0:
             raise ValueError(f"series[{i}] has no two usable frames in a row: leave it out")
         if far_from_z_scores(values, kept):
             raise ValueError(f"series[{i}] is far from z-scored: {REMEDY}")
-        subjects.append((i, values, pairs))
-    return fit_waves(lambda: subjects, len(subjects), subjects[0][1].shape[1], check_tr(tr))
+        subjects.append((i, values, kept, run))
+    tr, regions = check_tr(tr), subjects[0][1].shape[1]
+    if delays is None:
+        timed = [shiftable(values, tr, kept, run) for _, values, kept, run in subjects]
+        if not any(timed):
+            raise ValueError("the series are too brief to fit the regions' delays: give delays")
+        delays = whitener([subject for subject in timed if subject], regions).seconds
+    else:
+        delays = together({"series[0]": aligned[0], "delays": delays}, -1)[1]
+    if (seconds := finite(delays, "delays")).shape != (regions,):
+        raise ValueError(f"delays has shape {seconds.shape}, for {regions} regions")
+    return fit_waves(lambda: subjects, len(subjects), seconds, tr)
 
 
-def fit_waves(subjects: Source, count: int, regions: int, tr: float) -> Waves:
-    """:func:`waves` with one subject in memory at a time. Too few subjects have no wave."""
+def fit_waves(
+    subjects: Source, count: int, delays: Floats, tr: float, alpha: float = 0.05
+) -> Waves:
+    """:func:`waves` with one subject in memory at a time. Too few subjects have no wave.
+
+    The test is one-sided, at half of ``alpha``.
+    """
+    regions = len(delays)
     fold = np.random.default_rng(0).permutation(count) % FOLDS
     if count < FEWEST_SUBJECTS or regions < 2:
         none, maps, planes = np.empty(0), np.empty((0, regions)), np.empty((0, 2, regions))
         folds = np.empty((FOLDS, *planes.shape))
-        return Waves(none, none, none, maps, maps, np.empty((count, 0)), planes, fold, folds)
+        scores = np.empty((count, 0))
+        return Waves(none, none, none, maps, maps, scores, planes, fold, folds, delays)
     leads, energies = np.zeros((min(count, FOLDS), regions, regions)), np.zeros(count)
-    for i, series, pairs in subjects():
-        leads[fold[i]] += (lead := summable(mean_lead(series, pairs)))
+    unshifted = np.zeros((regions, regions))
+    for i, series, keep, runs in subjects():
+        pairs = frame_pairs(keep, 1, runs)
+        unshifted += (lead := summable(mean_lead(series, pairs)))
         energies[i] = np.vdot(lead, lead)
+        leads[fold[i]] += summable(mean_lead(advance(series, tr, keep, runs, delays), pairs))
     total = leads.sum(axis=0)
-    planes, without = _planes(total), np.array([_planes(total - own) for own in leads])
+    planes, without = _planes(total), np.array([_planes(total - part) for part in leads])
     scores, moments = np.zeros((count, len(planes))), np.zeros((count, 2, len(planes), 2, 2))
-    for i, series, pairs in subjects():
+    for i, series, keep, runs in subjects():
+        series, pairs = advance(series, tr, keep, runs, delays), frame_pairs(keep, 1, runs)
         scores[i] = wave_scores(without[fold[i]], series, pairs)
         courses = (planes.reshape(-1, regions) @ series.T).reshape(len(planes), 2, -1)
         earlier, later = courses[..., pairs], courses[..., pairs + 1]
         both = np.array([(earlier + later) / 2, later - earlier])
         moments[i] = both @ both.mT / len(pairs)
     level, change = moments.mean(axis=0)
-    shared = (np.sum(total**2) - energies.sum()) / (regions * (regions - 1))
-    share, p = _confirmation(scores, shared)
-    found = int(np.cumprod((p <= ALPHA) & (share >= LEAST_SHARE)).sum())
+    shared = (np.sum(unshifted**2) - energies.sum()) / (regions * (regions - 1))
+    share, p = _confirmation(scores, shared, alpha / 2)
+    found = int(np.cumprod((p <= alpha / 2) & (share >= LEAST_SHARE)).sum())
     maps = np.empty((found, regions), complex)
     period = np.empty(found)
     for k, plane in enumerate(planes[:found]):
@@ -184,7 +219,7 @@ def fit_waves(subjects: Source, count: int, regions: int, tr: float) -> Waves:
         period[k] = 2 * np.pi * tr / turn
     return Waves(
         *(share[:found], p[:found], period, np.abs(maps), np.angle(maps)),
-        *(scores[:, :found], planes[:found], fold, without[:, :found]),
+        *(scores[:, :found], planes[:found], fold, without[:, :found], delays),
     )
 
 
@@ -210,7 +245,7 @@ def _planes(lead: Floats) -> Floats:
     return np.stack([both.real, both.imag], axis=1)
 
 
-def _confirmation(scores: Floats, shared: float) -> tuple[Floats, Floats]:
+def _confirmation(scores: Floats, shared: float, level: float) -> tuple[Floats, Floats]:
     """Each plane's share and p. ``shared`` sums the products of all two different subjects.
 
     Any two subjects of different folds enter each other's scores, which can double the variance of
@@ -220,7 +255,7 @@ def _confirmation(scores: Floats, shared: float) -> tuple[Floats, Floats]:
     energy = np.maximum(scores.sum(axis=0) ** 2 - (scores**2).sum(axis=0), 0) * (mean > 0)
     error = np.sqrt(2 * scores.var(axis=0, ddof=1) / count)
     p = special.stdtr(count - 1, -mean / np.maximum(error, 1e-100))
-    confirmed = energy[np.cumprod(p <= ALPHA, dtype=bool)].sum()
+    confirmed = energy[np.cumprod(p <= level, dtype=bool)].sum()
     # Both energies are estimates, and the parts must not exceed the whole.
     return energy / (max(shared, confirmed) or 1.0), p
 

@@ -155,8 +155,7 @@ def _circulation(findings: Findings) -> Iterator[str]:
         delays, shapes, waves = map(_left, told["shares"])
         yield (
             f"Of the flow that subjects share, delays leave {delays}, response shapes leave "
-            f"{shapes}, and shapes with {told['waves']} wave{'s' * (told['waves'] != 1)} leave "
-            f"{waves}."
+            f"{shapes}, and shapes together with any waves leave {waves}."
         )
 
 

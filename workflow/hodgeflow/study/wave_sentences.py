@@ -18,14 +18,14 @@ def _number(findings: list[Finding]) -> Iterator[str]:
     count, told = int(findings[0].estimate or 0), findings[0].details
     if not count:
         yield (
-            f"Held-out subjects confirm no wave in the lead matrix of {told['subjects']} subjects; "
-            "a weak one may have been missed."
+            "Held-out subjects confirm no wave beyond fixed regional delays, in "
+            f"{told['subjects']} subjects; a weak one may have been missed."
         )
         return
     yield (
-        f"Held-out subjects confirm {count} wave{'s' * (count != 1)} in the lead matrix of "
-        f"{told['subjects']} subjects{', the most that are looked for' * (count == told['most'])}. "
-        "A wave is a shared pattern of leads, which regional delays also make."
+        f"Held-out subjects confirm {count} wave{'s' * (count != 1)}"
+        f"{', the most that are looked for,' if count == told['most'] else ''} beyond fixed "
+        f"regional delays, in {told['subjects']} subjects."
     )
 
 
@@ -51,8 +51,8 @@ def _global(findings: list[Finding]) -> Iterator[str]:
         yield (
             f"The arrival of one global wave ({found.what}) fits {found.estimate:.0%} of the "
             f"latency map's variance (r {found.details['r']:.2f} over {found.details['regions']} "
-            "regions). That part is the timing of one widely shared signal, which may travel, as "
-            "blood does, or meet a fixed delay in each region."
+            "regions). That part of the latencies may be the wave's, since a fit of fixed delays "
+            "takes up some of any wave."
         )
 
 

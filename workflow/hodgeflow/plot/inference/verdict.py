@@ -42,9 +42,8 @@ def verdict_figure(
     figure = new_figure(2.5)
     figure.suptitle(_TITLES[verdict], x=0.01, ha="left", fontweight="bold", fontsize=9)
     axes = figure.subplots(1, 2 if xyz is None else 3)
-    waves, rows = int(steps["waves"].iloc[-1]), np.arange(len(steps))
-    names = ["mean flow", "after delays", "after response\nshapes"]
-    names.append(f"after shapes\nand {waves} wave{'s' * (waves != 1)}")
+    rows = np.arange(len(steps))
+    names = ["mean flow", "after delays", "after response\nshapes", "after shapes\nand any waves"]
     if steps["energy"].isna().all():
         blank(axes[0], "Needs two subjects")
     else:

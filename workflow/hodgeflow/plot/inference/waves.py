@@ -70,7 +70,7 @@ def waves_figure(
         compared, subjects = right.subplots(1, 2, width_ratios=[3, 1])
         _against_latency(compared, arrival, latency, wave["latency_r"])
         _scores(subjects, scores[wave["wave"]].to_numpy(float))
-    footer(figure, ["Regional delays in a shared signal also make a wave.", *caveats, *notes])
+    footer(figure, [*caveats, *notes])
     return figure
 
 

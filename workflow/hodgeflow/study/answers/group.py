@@ -14,8 +14,11 @@ Findings = Sequence[Finding]
 _VASCULAR = Caveat(
     "vascular", "A lag in the BOLD signal may be vascular, and is no evidence of cause."
 )
-# This stands in the sentence, where no other caveat can displace it.
-_WAVE = "A wave is a shared pattern of leads, which fixed regional delays also make."
+_NO_WAVE = Caveat(
+    "meaning",
+    "A weak wave may have been missed, and one that is nearly all that the regions share cannot be "
+    "told from fixed delays.",
+)
 _SMALL_LOOP = Caveat("meaning", "A weaker loop, or one outside the graph, may have been missed.")
 
 
@@ -122,23 +125,25 @@ def _ends(asked: _Ends, findings: Findings) -> Answer:
 
 def _waves(findings: Findings) -> Answer:
     whole, *waves = _of(findings, "few_for_waves", "waves", "wave")
-    waves = [wave for wave in waves if wave.significant]
-    told, supported = whole.details, bool(waves)
-    subjects = count(told["subjects"], "subject")
-    if whole.kind == "few_for_waves":
-        text = f"Confirming a wave takes {told['fewest']} subjects, and the study has {subjects}."
+    subjects = count(whole.details["subjects"], "subject")
+    supported, testable = bool(waves), whole.kind == "waves"
+    start = f"After fixed regional delays were removed, cross-validation in {subjects} confirmed"
+    if not testable:
+        text = (
+            f"Confirming a wave takes {whole.details['fewest']} subjects with runs long enough to "
+            f"be timed, and the study has {subjects}."
+        )
     elif not supported:
-        text = f"Cross-validation in {subjects} confirmed no significant wave."
+        text = f"{start} no wave."
     else:
         first = waves[0]
         text = (
-            f"Cross-validation in {subjects} confirmed {count(len(waves), 'wave')}. "
+            f"{start} {count(len(waves), 'wave')}. "
             f"{'It' if len(waves) == 1 else 'The strongest'} held {first.estimate:.0%} of the flow "
             f"that subjects share and extended over {first.details['extent']:.0%} of the regions "
-            f"(one-sided, {verdict(first)}). {_WAVE}"
+            f"(one-sided, {verdict(first)})."
         )
-    testable = whole.kind == "waves"
-    caveat = strongest([whole], _VASCULAR if supported else NO_ABSENCE) * testable
+    caveat = strongest([whole], _VASCULAR if supported else _NO_WAVE) if testable else ""
     question = "Do the subjects share a wave of activity?"
     text = paragraph(text, supported and rival_sentence(whole.caveats))
     state = status(supported, testable, whole.caveats)

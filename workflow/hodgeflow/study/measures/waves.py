@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hodgeflow.arrays import Floats, Ints
+from hodgeflow.arrays import Bools, Floats, Ints
 from hodgeflow.signals.lead_lag import frame_pairs
+from hodgeflow.signals.shifting import advance
 from hodgeflow.signals.waves import Waves, fit_waves, wave_scores
 from hodgeflow.study.measures.measure import Domain, Measure
 from hodgeflow.study.subject import Subject
@@ -19,16 +20,19 @@ def _pairs(subject: Subject) -> Ints:
     return frame_pairs(subject.keep, 1, subject.runs)
 
 
-def fit_group(subjects: Callable[[], Iterable[Subject]], regions: int, tr: float) -> dict[str, Any]:
-    """The waves' entries of ``Domain.timing``."""
-    names = sorted(subject.name for subject in subjects() if len(_pairs(subject)))
+def fit_group(
+    subjects: Callable[[], Iterable[Subject]], timing: Mapping[str, Any], alpha: float
+) -> dict[str, Any]:
+    """The waves' entries of ``Domain.timing``, from the subjects of its whitened latencies."""
+    names = timing["whitened_members"].tolist()
 
-    def source() -> Iterator[tuple[int, Floats, Ints]]:
+    def source() -> Iterator[tuple[int, Floats, Bools, Ints]]:
         for subject in subjects():
             if subject.name in names:
-                yield names.index(subject.name), subject.series, _pairs(subject)
+                yield names.index(subject.name), subject.series, subject.keep, subject.runs
 
-    found = vars(fit_waves(source, len(names), regions, tr)) | {"subjects": np.array(names, str)}
+    group = fit_waves(source, len(names), timing["whitened_seconds"], timing["tr"], alpha)
+    found = vars(group) | {"subjects": np.array(names, str)}
     return {f"waves_{name}": value for name, value in found.items()}
 
 
@@ -47,7 +51,9 @@ def _scores(subject: Subject, domain: Domain) -> Floats:
     group = fitted(domain.timing)
     own = group.fold[domain.timing["waves_subjects"] == subject.name]
     planes = group.fold_planes[own[0]] if len(own) else group.planes
-    return wave_scores(planes, subject.standard(), pairs)
+    tr = float(domain.timing["tr"])
+    series = advance(subject.standard(), tr, subject.keep, subject.runs, group.delays)
+    return wave_scores(planes, series, pairs)
 
 
 WAVES = Measure(

@@ -26,7 +26,8 @@ _STEPS = {
     "step": "flow: the mean flow within the band. delays: what one delay per region leaves of it. "
     "shapes: what any response of each region leaves. waves: what shapes and waves leave together",
     "subjects": "How many subjects count",
-    "waves": "How many waves were removed",
+    "waves": "How many terms of rank 2 were removed, to absorb any wave or regressed signal. It is "
+    "no count of waves, which group/waves.tsv has",
     "energy": "The mean inner product of two different subjects' flows. The fit takes some noise "
     "with it, so in a small cohort this is too low, and can be negative",
     "se": "Its standard error, by the jackknife",
@@ -121,7 +122,6 @@ def verdict(work: Work) -> Products:
         "doubt": result.doubt,
         "triangles": place_names(carrying),
         "detectable": result.detectable,
-        "waves": result.waves,
         "before_waves": bool(steps.frame["significant"].iloc[-2]),
         # Shares of a flow that is itself noise would mean nothing.
         "shares": list(steps.frame["share"][1:]) if result.energy[0] > 2 * result.se[0] else [],

@@ -197,7 +197,7 @@ def group_tests(work: Work) -> Products:
     lead = pd.DataFrame(total / len(subjects), columns=K.nodes)
     lead.insert(0, "region", K.nodes, allow_duplicates=True)
     yield "group/lead_matrix.tsv", Table(lead, _LEAD, tuple(caveats))
-    yield from wave_tables(sample, inference, loading.caveats(work, "global_signal"))
+    yield from wave_tables(sample, loading.caveats(work, "global_signal"))
 
 
 def wide_tables(work: Work) -> Products:

@@ -94,7 +94,7 @@ def template(work: Work) -> Products:
         return (subject for subject in loading.subjects(work) if subject.name in chosen)
 
     timing = latency.fit_group(K, subjects(), tr, work.config["latency"]["method"])
-    timing |= waves.fit_group(subjects, K.size(0), tr)
+    timing |= waves.fit_group(subjects, timing, work.config["inference"]["alpha"])
 
     yield TEMPLATE, timing
     yield LADDER, circulation.fit_group(work, subjects())

@@ -1,6 +1,7 @@
 """The group's waves as tables, and how much of the latency map one global wave accounts for."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -8,37 +9,40 @@ import pandas as pd
 from hodgeflow.arrays import Floats
 from hodgeflow.signals.waves import FEWEST_SUBJECTS, MOST_WAVES
 from hodgeflow.study.files import Products
-from hodgeflow.study.inference import Inference
 from hodgeflow.study.measures.measure import PLACES, Sample
 from hodgeflow.study.measures.waves import fitted, places
-from hodgeflow.study.table import Caveat, Finding, Table
+from hodgeflow.study.table import Caveat, Finding, Table, confounding
 
 GLOBAL = 2 / 3
 """A wave is global if it has an arrival in this share of the regions."""
 _FEWEST_REGIONS = 5
 _WAVES = PLACES | {
-    "share": "Its share of the energy that subjects' lead matrices have in common, over all pairs "
-    "of regions, measured in held-out subjects",
+    "share": "Its energy once fixed delays are shifted out, measured in held-out subjects, over "
+    "the energy that subjects' lead matrices have in common before that",
     "extent": "The share of the regions that it reaches: m/N if it is equally strong in m of N",
     "period": "The period of its typical frequency, in seconds",
     "arrival_sd": "The standard deviation of its arrival over the regions that have one, seconds",
     "global": "Whether it has an arrival in two thirds of the regions or more",
     "subjects": "How many subjects it was fitted to and confirmed in",
-    "p": "One-sided, from the held-out subjects' scores. It chose the waves, and is at most 0.025",
+    "p": "One-sided, from the held-out subjects' scores. It chose the waves, and is at most half of"
+    " inference.alpha",
     "latency_regions": "How many regions have both an arrival and a latency",
     "latency_r": "The correlation over them of its arrival with the group's mean latency",
     "latency_share": "The square of that: the share of the latency map's variance that it fits",
     "latency_slope": "Seconds of latency for each second of arrival",
 }
 _MAPS = PLACES | {
-    "arrival": "Seconds, positive is late; n/a where the wave is weak or the phase is beyond π/2",
+    "arrival": "Seconds beyond the region's fixed delay, positive is late; n/a where the wave is "
+    "weak or the phase is beyond π/2",
     "strength": "The wave's estimated standard deviation here, where the region's series has 1",
     "phase": "Radians from −π to π, positive is late; near ±π the region moves against the others",
 }
-_REGRESSED = Caveat(
+_REGRESSED = confounding(
     "global_signal",
-    "Global signal regression removes most of a global wave and can itself add a plane to the lead "
-    "matrix, so a wave found after it may be its trace.",
+    "global signal regression",
+    "Global signal regression removes most of a global wave, and turns fixed delays into a pattern "
+    "that passes for one.",
+    "Look for waves in series that keep the global signal.",
 )
 
 
@@ -50,15 +54,16 @@ def _against_latency(arrival: Floats, latency: Floats) -> list[float]:
     return [both.sum(), r, r**2, r * latency[both].std() / arrival[both].std()]
 
 
-def _findings(frame: pd.DataFrame, subjects: int, inference: Inference) -> Iterator[Finding]:
+def _findings(frame: pd.DataFrame, subjects: int) -> Iterator[Finding]:
     if subjects < FEWEST_SUBJECTS:
         details = {"subjects": subjects, "fewest": FEWEST_SUBJECTS}
         yield Finding("waves", "few_for_waves", details=details)
         return
     details = {"subjects": subjects, "most": MOST_WAVES}
     yield Finding("waves", "waves", "waves", len(frame), details=details)
-    for _, wave in inference.decide(frame, {}).frame.iterrows():
-        yield inference.finding("waves", "wave", wave["wave"], wave, "share", extent=wave["extent"])
+    for wave in frame.to_dict("records"):
+        details = {"extent": wave["extent"]}
+        yield Finding("waves", "wave", wave["wave"], wave["share"], wave["p"], None, True, details)
     for row in frame[frame["global"]].head(1).to_dict("records"):
         told = {name: row[f"latency_{name}"] for name in ("r", "regions")}
         yield Finding("waves", "global_wave", row["wave"], row["latency_share"], details=told)
@@ -66,10 +71,13 @@ def _findings(frame: pd.DataFrame, subjects: int, inference: Inference) -> Itera
         yield Finding("waves", "global_wave")
 
 
-def wave_tables(sample: Sample, inference: Inference, caveats: Sequence[Caveat]) -> Products:
+def wave_tables(sample: Sample, caveats: Sequence[Caveat]) -> Products:
     domain, group = sample.domain, fitted(sample.domain.timing)
-    if any(caveat.kind == _REGRESSED.kind for caveat in caveats):
-        caveats = [*(caveat for caveat in caveats if caveat.kind != _REGRESSED.kind), _REGRESSED]
+    regressed = any(caveat.kind == _REGRESSED.kind for caveat in caveats)
+    # Slice times are fixed delays, which a wave has outlived.
+    caveats = [caveat for caveat in caveats if caveat.kind not in ("slice_timing", _REGRESSED.kind)]
+    if regressed:
+        caveats.append(replace(_REGRESSED, warns=len(group.p) > 0))
     latency, arrival = pd.DataFrame(sample["latency"]).mean().to_numpy(), group.arrival
     frame = places(domain).assign(
         share=group.share,
@@ -83,7 +91,7 @@ def wave_tables(sample: Sample, inference: Inference, caveats: Sequence[Caveat])
     compared = [name for name in _WAVES if name.startswith("latency_")]
     rows = [_against_latency(own, latency) for own in arrival]
     frame = frame.join(pd.DataFrame(rows, columns=compared))
-    findings = tuple(_findings(frame, len(group.fold), inference))
+    findings = tuple(_findings(frame, len(group.fold)))
     yield "group/waves.tsv", Table(frame, _WAVES, tuple(caveats), findings)
     regions = pd.DataFrame({"region": domain.K.nodes, "network": domain.membership})
     maps = frame[["wave"]].merge(regions, how="cross")

@@ -33,7 +33,7 @@ def stages(plan: Plan) -> list[Stage]:
             "subjects.template",
             [w.TEMPLATE, w.LADDER],
             SUBJECTS,
-            "latency preprocess.band",
+            "latency preprocess.band inference.alpha",
             given=lambda *_: {"subjects": plan.template_subjects},
             batches=lambda _: plan.template_batches,
             varied=True,
