@@ -16,7 +16,9 @@ from manual import DOCS, anchors, blocks, commands, run_command
 from studies import ROOT, make_cohort, table
 
 SUBJECTS = ["01", "02", "03", "04"]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *sorted(ROOT.glob("[cr]*/README.md"))]
+PAGES = [
+    page for name in ("*.md", "docs/*.md", "[cr]*/README.md") for page in sorted(ROOT.glob(name))
+]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
