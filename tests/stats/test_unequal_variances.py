@@ -45,5 +45,7 @@ def test_errors_with_a_covariate_match_statsmodels():
 
 def test_a_config_that_chooses_the_variance_is_told_what_to_do():
     data = {"timeseries": "{subject}.npy", "connectome": "sc.npy", "participants": "people.tsv"}
-    with pytest.raises(hf.InputError, match="Remove it: every model now allows for unequal"):
+    with pytest.raises(
+        hf.InputError, match=r"m\.variance is no longer a setting\. Delete it: every"
+    ):
         resolve_config({"data": data, "models": {"m": {"test": "age", "variance": "unequal"}}})

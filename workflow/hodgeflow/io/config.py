@@ -35,6 +35,7 @@ PRESETS: dict[str, Config] = {
 """A preset also names the settings in which it agrees with the defaults, since those may change."""
 _REMOVED = {
     "surrogates": "Delete the section: the curl share's null is computed exactly",
+    "models.*.variance": "Delete it: every model allows for unequal variances",
 }
 """The upgrade step for each setting that a release had. A model's is named as ``models.*.KEY``."""
 _WORDS = {"true": True, "false": False, "null": None, "none": None, "~": None}
@@ -198,8 +199,6 @@ def _schema_faults(config: Config) -> Iterator[tuple[str, str]]:
 
 
 def _suggest(path: list[str], key: str, siblings: Mapping[str, Any]) -> str:
-    if path[:1] == ["models"] and key == "variance":
-        return "Remove it: every model now allows for unequal variances"
     everywhere = {
         name: f"{section}.{name}"
         for section, rule in schema()["properties"].items()
