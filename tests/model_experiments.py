@@ -4,6 +4,7 @@ import numpy as np
 from scipy.linalg import helmert
 
 import hodgeflow as hf
+from hodgeflow.stats.family import family_test
 
 DRAWS = 999
 NOISES = {
@@ -18,13 +19,15 @@ PLANTED = np.flatnonzero((EDGES < 6).all(axis=1))
 
 def between(
     rng, sizes=(20, 20), sds=1.0, effect=0.0, confounded=False, gaps=0.0, families=False,
-    within=1, noise="skewed", tests=20, clusters=False, noisy=None, covariates=0,
+    within=1, noise="skewed", tests=20, clusters=False, noisy=None, covariates=0, sites=0,
+    pattern=False,
 ):  # fmt: skip
     """Groups of these sizes and SDs, with ``effect`` in the last, in its last condition.
 
     ``gaps`` is each group's share of missing values. With ``within`` conditions the test is of
     group × condition. The SDs hold in the first ``noisy`` tests, or in all. ``covariates`` is a
-    number of idle ones.
+    number of idle ones, and ``sites`` of blocks that cut across the groups. ``pattern`` tests the
+    values as one map.
     """
     group = np.repeat(np.arange(len(sizes)), sizes)
     tests = len(EDGES) if clusters else tests
@@ -42,6 +45,11 @@ def between(
         age = rng.normal(size=(len(group), covariates))
     values = _gaps(rng, _contrasts(values), np.broadcast_to(gaps, len(sizes))[group, None])
     terms = group[:, None] == np.arange(1, len(sizes))
+    if sites:
+        family = rng.integers(sites, size=len(group))
+    if pattern:
+        design = terms, age, family, DRAWS, int(rng.integers(2**31))
+        return {"p pattern": family_test({"map": values}, *design, patterns=["map"]).p}
     return _test(rng, values, terms, age, family, clusters)
 
 
@@ -75,15 +83,13 @@ def repeated(
 
 
 def family_of(rng, maps, terms, covariates=None):
-    """The family of subjects × contrasts × regions: each region, the means of seven sets of them,
+    """The family of subjects × visits × regions: each region, the means of seven sets of them,
     each subject's map projected on the others' mean, and the pattern."""
-    from hodgeflow.stats.family import family_test
-
+    usual = np.nan_to_num(maps).mean(axis=1, keepdims=True)
+    maps = _contrasts(maps)
     filled = np.nan_to_num(maps)
     sets = np.arange(maps.shape[2])[:, None] % 7 == np.arange(7)
-    amplitude = (
-        np.vecdot(filled, filled.sum(axis=0) - filled) if terms is not None else filled[..., 0]
-    )
+    amplitude = np.vecdot(filled, usual.sum(axis=0) - usual)
     values = {"regions": maps, "networks": filled @ sets, "amplitude": amplitude[..., None]}
     values["pattern"] = maps
     design = terms, covariates, None, DRAWS, int(rng.integers(2**31))
@@ -91,9 +97,7 @@ def family_of(rng, maps, terms, covariates=None):
     return {
         "p family": family.p,
         "p regions": np.nanmin(family.results["regions"].p_maxt),
-        "p amplitude": family.results["amplitude"].p[0],
         "p pattern": family.results["pattern"].p,
-        "mean square": family.results["pattern"].mean_square,
     }
 
 

@@ -17,7 +17,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.linalg import helmert
 
 import hodgeflow as hf
 from hodgeflow.arrays import Floats
@@ -163,7 +162,7 @@ def real(
         covariates = pd.get_dummies(columns, drop_first=True).to_numpy(float)
     if visits:
         maps = np.stack([cohort.maps[kind][rows] for kind in visits], axis=1)
-        return family_of(rng, helmert(len(visits)) @ maps, None, covariates)
+        return family_of(rng, maps, None, covariates)
     group = np.repeat(np.arange(len(sizes)), sizes)
     changed = group == len(sizes) - 1
     maps = np.where(changed[:, None], cohort.maps[last][rows], cohort.maps["full"][rows])

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy import stats
 
 import hodgeflow as hf
 from hodgeflow.stats.family import family_test
@@ -53,3 +54,35 @@ def test_the_clearest_effect_has_the_smallest_p_of_a_tiny_design():
     found = family(maps, GROUP[:8], None)
     assert found.exact and found.p == found.smallest_p == pytest.approx(1 / 35)
     assert np.isinf(family(maps[:6], GROUP[:6], None).detectable["places"]).all()
+
+
+def test_independent_sets_share_the_error_rate():
+    rng = np.random.default_rng(1)
+    studies = ({name: rng.normal(size=30) for name in "abcde"} for _ in range(100))
+    alarms = sum(family_test(sets, GROUP, permutations=199).p <= 0.05 for sets in studies)
+    assert alarms <= stats.binom.isf(0.005, 100, 0.05)
+
+
+def test_the_detectable_effect_is_found_in_four_studies_of_five():
+    rng = np.random.default_rng(2)
+    noise = rng.normal(size=(150, 30, 10))
+    size = np.mean([family(maps).detectable["places"] for maps in noise[:20]])
+    noise[:, :, 5] += size * GROUP
+    found = sum(family(maps, draws=199).p_family["places"][5] <= 0.05 for maps in noise)
+    low, high = stats.binom.interval(0.99, 150, 0.8)
+    assert low <= found <= high
+
+
+def test_a_patterns_size_is_that_of_the_planted_delays():
+    rng = np.random.default_rng(3)
+    maps = rng.normal(size=(30, 5000)) * (1 + GROUP[:, None])
+    maps += np.outer(GROUP, rng.choice([-0.5, 0.5], 5000))
+    assert family(maps, draws=9).results["whole"].size == pytest.approx(0.5, rel=0.05)
+
+
+def test_noisy_subjects_do_not_hide_a_pattern():
+    """A third of each group has three times the SD. Without them, Σ t² finds this nearly always."""
+    rng, sd = np.random.default_rng(4), np.where(np.arange(30) < 10, 3, 1)[:, None]
+    studies = rng.normal(size=(30, 30, 100)) * sd
+    studies += GROUP[:, None] * rng.choice([-0.4, 0.4], (30, 1, 100))
+    assert sum(family(maps, draws=199).results["whole"].p <= 0.05 for maps in studies) >= 24

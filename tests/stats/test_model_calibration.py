@@ -11,6 +11,7 @@ from model_experiments import between, repeated, slope
 
 NOISIER = {"sizes": (30, 10), "sds": (1, 2)}
 HARD = {"confounded": True, "tests": 5}
+MAP = {"pattern": True, "tests": 100}
 
 
 @pytest.fixture(autouse=True)
@@ -31,6 +32,8 @@ def _few_draws(monkeypatch):
         (between, 80, NOISIER | {"clusters": True}),
         (between, 60, HARD | {"within": 3, "gaps": 0.15}),
         (between, 30, {"clusters": True, "confounded": True, "gaps": 0.15}),
+        (between, 100, NOISIER | MAP),
+        (between, 100, NOISIER | MAP | {"gaps": (0.02, 0.4)}),
         (slope, 60, {"confounded": True, "gaps": 0.15}),
         (slope, 150, {"growth": 0.5}),
         (slope, 40, {"growth": 0.5, "confounded": True, "gaps": 0.15}),

@@ -4,6 +4,7 @@ Arrays here and in the modules that build on this one start with the tests and e
 subjects. What depends on the design alone has a single row if all tests have the same subjects.
 """
 
+from copy import copy
 from dataclasses import dataclass
 
 import numpy as np
@@ -52,6 +53,13 @@ class Design:
             raise ValueError(f"{what} is constant, or a combination of the {others}")
         self.basis: Floats = np.ascontiguousarray(q.T)
         self._coefficients = np.linalg.inv(r[-tested:, -tested:])
+        self._sd = np.ones(self.subjects)
+
+    def divided(self, sd: Floats) -> "Design":
+        """The design of weighted least squares, for values that are divided by ``sd``."""
+        design = copy(self)
+        design._sd = sd
+        return design
 
     def among(self, present: Bools) -> Bases:
         """The model of each row of ``present``. A paired one centres its covariates anew."""
@@ -60,8 +68,9 @@ class Design:
         if self.paired:
             mean = nuisance.sum(axis=2, keepdims=True) / np.maximum(count, 1)[:, None, None]
             nuisance -= mean * mask
-        nuisance, _, covariates = orthonormal(nuisance)
-        tested, root, rank = orthonormal(without(self.basis[-self.tested :] * mask, nuisance))
+        nuisance, _, covariates = orthonormal(nuisance / self._sd)
+        tested = self.basis[-self.tested :] / self._sd * mask
+        tested, root, rank = orthonormal(without(tested, nuisance))
         freedom = count - covariates - self.tested
         fitted = (rank == self.tested) & (freedom > 0)
         if self.blocked:

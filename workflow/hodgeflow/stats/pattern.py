@@ -1,13 +1,14 @@
 """One test of a whole map: whether its pattern over the places changes with the tested terms.
 
-The residual maps, scaled by place, are whitened with their own covariance plus a ridge, its mean
-eigenvalue. The statistic is the squared length of the effect in that space, so many small
-differences add up, and those along which subjects vary little count most.
+The residual maps, scaled by place, are whitened with their own covariance plus a ridge. The
+statistic is the squared length of the effect in that space, so many small differences add up, and
+those along which subjects vary little count most.
 
 Each subject is first divided by an SD that gives all of them the same whitened length, as in
 Tyler's estimator of scatter. A subject's product with itself then adds nothing that a draw could
 change, and the test rests on the products between subjects. Without that, a noisier group is
-taken for a different one when there are many places.
+taken for a different one when there are many places. The design is divided too, so the effect is
+that of weighted least squares, in which a noisy subject counts less.
 """
 
 import numpy as np
@@ -16,9 +17,10 @@ from scipy import linalg
 from hodgeflow.arrays import Floats
 from hodgeflow.stats.effects import robust_variance
 from hodgeflow.stats.fit import Design, Fit, energy, leverage, orthonormal, ratio, without
-from hodgeflow.stats.weighting import Weighted
+from hodgeflow.stats.weighting import Weighted, fitted_sd
 
 _STEPS = 12
+_RIDGE = 0.25  # of the mean eigenvalue; chosen for its power on real latencies
 _WIDEST = 4.0  # the largest factor between a subject's SD and the usual one
 
 
@@ -37,17 +39,23 @@ def whitened(design: Design, fits: list[Fit]) -> tuple[Fit, Weighted]:
         nuisance = orthonormal(bases.nuisance / sd)[0]
         divided = without(maps / sd, nuisance[0])
         scatter = divided @ divided.T
-        factor = linalg.cholesky(scatter + np.trace(scatter) / rank * np.eye(len(maps)), lower=True)
+        ridge = _RIDGE * np.trace(scatter) / rank
+        factor = linalg.cholesky(scatter + ridge * np.eye(len(maps)), lower=True)
         components = linalg.solve_triangular(factor, divided, lower=True)
         if step < _STEPS:
             sd = _balanced(sd, np.square(components).sum(axis=0), present - leverage(nuisance)[0])
-    fit = Fit(design, np.where(present, components * sd, np.nan)[None])
-    return fit, Weighted(fit, sd)
+    fit = Fit(design.divided(sd), np.where(present, components, np.nan)[None])
+    return fit, Weighted(fit, np.ones(design.subjects))
 
 
 def _scaled(fit: Fit) -> Floats:
-    """What the nuisance leaves of each live place, with unit variance, and 0 where missing."""
-    left = (fit.residual + fit.along @ fit.bases.tested)[fit.live]
+    """What the nuisance leaves of each live place, with unit variance, and 0 where missing.
+
+    The nuisance is fitted with weights. Otherwise a noisy group's error would pass to the others,
+    and look like an effect where the groups lack different places.
+    """
+    sd, values = fitted_sd(fit), fit.residual + fit.along @ fit.bases.tested
+    left = sd * without(values / sd, orthonormal(fit.bases.nuisance / sd)[0])[fit.live]
     left *= np.sqrt(fit.n[fit.live] / energy(left))[:, None, None]
     return left.reshape(-1, fit.design.subjects)
 
