@@ -17,18 +17,13 @@ from hodgeflow.report.facts import Facts
 from hodgeflow.report.methods import _statistics
 from hodgeflow.report.pictures import lead_picture
 from hodgeflow.report.sensitivity import describe_comparison, describe_sensitivity
-from hodgeflow.study.answers import models
-from hodgeflow.study.design.effects import Effects
-from hodgeflow.study.design.overview import overview_table
-from hodgeflow.study.design.question import with_controls
-from hodgeflow.study.design.terms import Design, Term
 from hodgeflow.study.inference import Inference
 from hodgeflow.study.measures import MEASURES
 from hodgeflow.study.measures.measure import Domain, Sample
 from hodgeflow.study.sentences import sentences
 from hodgeflow.study.stages.group import group_tables
 from hodgeflow.study.stages.sensitivity import rewired_table
-from hodgeflow.study.table import Caveat, Finding, sidecar_notes
+from hodgeflow.study.table import Finding
 from studies import TR, make_cohort, write_cohort
 
 K = hf.SimplicialComplex([(0, 1, 2)])
@@ -36,7 +31,6 @@ DOMAIN = Domain(K, ["A", "B", "C"], ["A", "B", "C"])
 USUAL = Inference(999, "bonferroni", 0.05, 0)
 NOISE = np.tile(np.linspace(-1, 1, 12), 2)[:, None]
 SIDES = np.array([-1, 0, 1])
-GROUP = np.repeat([0, 1], 12)[:, None]
 
 
 @pytest.fixture(scope="module")
@@ -167,22 +161,14 @@ def test_a_sentence_does_not_report_a_null_result_where_nothing_could_pass():
 
 @pytest.mark.parametrize(
     ("kind", "null"),
-    [("leaders", "No region follows"), ("loop", "No triplet has"), ("control", "no effect is")],
+    [("leaders", "No region follows"), ("loop", "No triplet has")],
 )
-def test_a_place_or_control_that_could_not_pass_is_told_as_untested(kind, null):
-    details = {"z": 1, "triangles": 1, "model": "m", "measure": "curl_share", "places": 0}
-    details |= {"ci_low": 0, "ci_high": 1}
+def test_a_place_that_could_not_pass_is_told_as_untested(kind, null):
+    details = {"z": 1, "triangles": 1}
     found = Finding("regions", kind, "A", 0.1, 0.5, "bonferroni", False, details)
     assert null in str(found)
     told = str(replace(found, caveats=tuple(USUAL.limits(2))))
     assert "could not be tested" in told and null not in told
-
-
-@pytest.mark.parametrize(("draws", "phrase"), [(9, "none could have been"), (99, "no edge passes")])
-def test_clusters_that_could_not_pass_are_no_null_result(draws, phrase):
-    effects = two_groups({"edges": np.tile(NOISE, 3)}, replace(USUAL, permutations=draws))
-    effects.table(MEASURES["edges"])
-    assert phrase in str(effects.clusters(0.001, ())[0].findings[0])
 
 
 def test_a_figure_does_not_report_a_null_result_where_nothing_could_pass(results):
@@ -235,88 +221,3 @@ def test_a_triplets_sentence_has_its_rows_order_sign_and_triangles():
 
 def test_latencies_of_milliseconds_keep_their_digits():
     assert "from -0.0042 s in A" in told("network_latency", NOISE / 1e4 + 0.0042 * SIDES)[1]
-
-
-def two_groups(values, inference):
-    groups = {str(i): "ab"[i // 12] for i in range(24)}
-    design = Design(list(groups), [Term("group", groups, ["a", "b"])], {}, None)
-    return Effects("m", design, Sample(DOMAIN, MEASURES, values.__getitem__, values), inference)
-
-
-def answer(asked, inference=USUAL, caveats=(), **planted):
-    """Of two groups of 12, with each planted effect at the measure's first place."""
-    values = {}
-    for name in with_controls(asked):
-        first = np.arange(len(MEASURES[name].places(DOMAIN))) == 0
-        values[name] = NOISE + GROUP * planted.get(name, 0) * first
-    effects = two_groups(values, inference)
-    tables = {name: effects.table(MEASURES[name], caveats) for name in values}
-    overview = overview_table(asked, tables, effects)
-    details = {"subjects": 24, "contrast": "b minus a", "terms": ["group"]}
-    heading = Finding("models", "model", "m", details=details | {"correction": "bonferroni"})
-    findings = sidecar_notes("models/m/overview", overview.sidecar())[1]
-    return models.answer(heading, findings), pd.Series({k: t.frame for k, t in tables.items()})
-
-
-@pytest.mark.parametrize(
-    ("planted", "status", "phrase"),
-    [
-        ({}, "not supported", "no significant effect on curl share or network divergence"),
-        ({"networks": 3}, "supported", "latency showed no significant effect"),
-        ({"networks": 3, "network_coupling": 3}, "not supported", "zero-lag coupling alone"),
-        ({"networks": 3, "network_coupling": 3, "network_latency": 3}, "supported", "changed too"),
-        ({"networks": 3, "network_latency": -3}, "supported", "latency moved the opposite way"),
-        (
-            {"networks": 3, "network_coupling": 3, "network_latency": -3},
-            "not supported",
-            "while latency moved the opposite way",
-        ),
-        ({"networks": 3, "network_coupling": -3, "network_latency": 3}, "supported", "too and"),
-        ({"network_coupling": 3}, "not supported", "no significant effect"),
-        ({"curl_share": 3}, "not supported", "did not follow"),
-        ({"curl_share": 3, "curl_excess": -3}, "not supported", "the opposite way"),
-        ({"curl_share": 3, "curl_excess": 3}, "supported", "an effect on curl share (+3,"),
-    ],
-)
-def test_a_models_answer_allows_for_its_controls(planted, status, phrase):
-    found, _ = answer(["curl_share", "networks"], **planted)
-    assert found.status == status and phrase in found.sentence
-
-
-def test_a_models_numbers_are_its_tables_with_p_times_the_measures():
-    found, tables = answer(["network_latency", "triplets"], network_latency=1.5)
-    row = tables["network_latency"].iloc[0]
-    wanted = rounded(row["estimate"], row["ci_low"], row["ci_high"], 2 * row["p_bonferroni"])
-    assert numbers(found.sentence.replace("95%", "")) == [24, *wanted, 2]
-
-
-def test_an_effect_that_passes_alone_need_not_pass_among_several_measures():
-    alone, tables = answer(["triplets"], triplets=0.62)
-    assert alone.status == "supported" and tables["triplets"]["p"][0] > 0.05 / 3
-    among, _ = answer(["triplets", "latency", "coupling"], triplets=0.62)
-    assert among.status == "not supported" and "but not that for 3 measures" in among.sentence
-
-
-def test_a_model_that_cannot_pass_is_not_testable_and_gives_max_t():
-    found, _ = answer(["network_latency"], replace(USUAL, permutations=39), network_latency=5)
-    assert found.status == "not testable" and "max-T p 0.025" in found.sentence
-
-
-@pytest.mark.parametrize(
-    ("coupling", "latency", "doubted"), [(0, 0, False), (5, 0, True), (5, 5, False)]
-)
-def test_the_result_under_max_t_allows_for_the_controls_too(coupling, latency, doubted):
-    planted = {"networks": 5, "network_coupling": coupling, "network_latency": latency}
-    found, _ = answer(["networks"], replace(USUAL, permutations=39), **planted)
-    assert found.status == "not testable" and "Under max-T, there was an effect" in found.sentence
-    assert ("zero-lag coupling alone" in found.sentence) == doubted
-
-
-def test_a_latency_that_nobody_has_is_no_null_result():
-    found, _ = answer(["networks"], networks=3, network_coupling=3, network_latency=np.nan)
-    assert "while latency could not be tested" in found.sentence
-
-
-def test_a_confound_outranks_a_doubt():
-    caveats = [Caveat("slice_timing", "Unknown."), Caveat("confound", "Site.", warns=True)]
-    assert answer(["triplets"], caveats=caveats, triplets=3)[0].caveat == "Site."

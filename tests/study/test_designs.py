@@ -14,19 +14,14 @@ import hodgeflow as hf
 from hodgeflow.errors import InputError, collect_warnings
 from hodgeflow.io.config import merge
 from hodgeflow.plot.catalogue import draw
-from hodgeflow.report import additions
+from hodgeflow.report import models as methods
 from hodgeflow.study.design.build import build_design
-from hodgeflow.study.design.cautions import cautions
-from hodgeflow.study.design.controls import control_findings
-from hodgeflow.study.design.effects import Effects
 from hodgeflow.study.design.groups import groups_table
 from hodgeflow.study.design.question import Question
-from hodgeflow.study.design.terms import Design, Term
-from hodgeflow.study.inference import Inference
+from hodgeflow.study.design.rivals import cautions, find_rivals
 from hodgeflow.study.launch.check import check_study
 from hodgeflow.study.launch.plan import Plan
 from hodgeflow.study.measures import MEASURES
-from hodgeflow.study.measures.measure import Domain, Sample
 from studies import DENSITY, TR, make_cohort
 from synthetic import delayed_copies
 
@@ -46,7 +41,7 @@ PEOPLE = pd.DataFrame(
 ).set_index("subject")
 MODELS = {
     "arms": {"test": "arm", "levels": ARMS, "covariates": ["age"], "clusters": 0.01},
-    "two": {"test": "arm", "levels": ["a", "c"], "where": BASE, "across_measures": True},
+    "two": {"test": "arm", "levels": ["a", "c"], "where": BASE},
     "women": {"test": "age", "where": {"sex": "F"}},
     "crossed": {"test": ["arm", "sex"]},
     "slopes": {"test": ["sex", "age"], "covariates": ["score", "age"]},
@@ -143,8 +138,11 @@ def test_pairwise_contrasts_come_from_the_whole_model_and_find_the_planted_arm(r
     fit = smf.ols("y ~ arm + age", whole(results)).fit()
     wanted = fit.t_test([[0, 1, 0, 0], [0, 0, 1, 0], [0, -1, 1, 0]])
     assert_allclose(pairs[["estimate", "t"]].T, [wanted.effect, wanted.tvalue])
-    assert_allclose(pairs["p_bonferroni"], np.minimum(pairs["p"] * 8 * 3, 1))
-    assert list(pairs["significant"]) == [False, True, True] and pairs["p_maxt"].min() >= 3 / 500
+    whole_test = last(results, "arms")
+    floor = np.minimum(pairs["p"] * 8 * 3, 1)
+    assert_allclose(pairs["p_bonferroni"], np.maximum(floor, whole_test["p_bonferroni"]))
+    assert list(pairs["significant"]) == [False, True, True]
+    assert pairs["p_maxt"].min() >= whole_test["p_maxt"]
     crossed = results["models/crossed/contrasts"].query("measure == 'regions' and place == 'R7'")
     fit = smf.ols("y ~ C(arm, Treatment('b')) * sex", whole(results)).fit()
     assert crossed["t"].iloc[-1] == pytest.approx(fit.tvalues.iloc[-1])
@@ -152,14 +150,15 @@ def test_pairwise_contrasts_come_from_the_whole_model_and_find_the_planted_arm(r
 
 def test_the_answer_of_an_f_test_names_the_clearest_pair_with_its_sign(results):
     (answer,) = [own for own in results.summary["answers"] if own["topic"] == "model-arms"]
-    place = results["models/arms/overview"].set_index("measure")["place"]["regions"]
-    pairs = results["models/arms/contrasts"].query("measure == 'regions'")
+    place = results["models/arms/overview"].set_index("measure")["place"]["network_latency"]
+    pairs = results["models/arms/contrasts"].query("measure == 'network_latency'")
     pairs = pairs[pairs["place"] == place]
     row = pairs.loc[pairs["t"].abs().idxmax()]
-    assert place == "R7" and row["contrast"].startswith("arm c minus") and row["estimate"] > 0
-    told = answer["sentence"].partition(f"in R7 was {row['contrast']} (")[2].partition(")")[0]
-    assert told.startswith(f"{row['estimate']:+.2g},")
-    assert told.endswith(f"corrected p {3 * row['p_maxt']:.2g}")  # two measures and the clusters
+    when = "later" if row["estimate"] > 0 else "earlier"
+    assert row["contrast"].startswith("arm c minus") and place in answer["sentence"]
+    pair = answer["sentence"].partition(": it was ")[2].partition(")")[0]
+    assert pair.startswith(f"{abs(row['estimate']):.2g} s {when} with arm c than with arm")
+    assert pair.endswith(f"corrected p {row['p_maxt']:.2g}")
 
 
 def test_where_selects_frames(results):
@@ -206,24 +205,24 @@ def test_slopes_are_over_the_visits_that_each_subject_has(results):
     assert any("trend, age cannot affect the estimate" in w for w in results.summary["warnings"])
 
 
-def test_controls_stand_beside_their_measures(results):
-    beside = results["models/arms/controls"].set_index(["place", "control"])
-    for control in ("latency", "coupling"):
-        own = last(results, "arms", control)
-        assert beside.loc[("R7", control), "control_F"] == own["F"]
-    assert beside.loc[("R7", "latency"), "control_significant"]
-    assert "excess over surrogates" in told(results, "arms: ")[0]
-    assert "is also found in latency at" in told(results, "arms: ")[1]
+def test_a_further_measure_brings_its_companions(results):
+    overview = results["models/arms/overview"].set_index("measure")
+    assert list(overview.query("family == 'further'").index) == [
+        *("curl_share", "curl_excess", "regions", "coupling")
+    ]
     energy = whole(results, "subjects/energy").eval("y = curl_share - curl_share_null")
     wanted = anova_lm(smf.ols("y ~ arm + age", energy).fit(), typ=2)["F"]["arm"]
     assert last(results, "arms", "curl_excess")["F"] == pytest.approx(wanted)
 
 
-def test_the_correction_across_measures_decides(results):
-    table = results["models/two/regions"]
-    assert list(table)[-3:] == ["significant", "n", "p_across_measures"]
-    assert_allclose(table["p_across_measures"], np.minimum(2 * table["p_maxt"], 1))
-    assert table["significant"].equals(table["p_across_measures"] <= 0.05)
+def test_an_effect_has_one_p_in_its_table_the_overview_its_sentence_and_the_figure(results):
+    tests = results["models/two/latency"].set_index("region")
+    row = results["models/two/overview"].set_index("measure").loc["latency"]
+    p = tests["p_maxt"][row["place"]]
+    assert row["place"] == "R7" and row["p_maxt"] == p and row["significant"]
+    assert f"corrected p {p:.2g})" in told(results, "two, latency:")[0]
+    titles = [ax.get_title() for ax in draw("model-two", results).axes]
+    assert any(title.startswith(f"R7\np = {p:.2g},") for title in titles)
 
 
 def test_the_largest_cluster_holds_the_planted_region(results):
@@ -309,24 +308,24 @@ def test_every_measure_has_its_values_and_one_panel_of_effects(config):
         results = hf.analyse(merge(config, {"models": {"all": model}}))
     axes = results.figure("model-all").axes
     titles = [ax.get_title("left").split(":")[0] for ax in axes if ax.has_data()]
-    assert titles.count("Latency") == 1 and titles.count("Clearest pair") == 7
+    assert titles.count("Latency") == 1 and titles.count("Clearest pair") == len(MEASURES) - 3
     assert len(set(titles) - {"", "Clearest pair"}) == len(MEASURES)
     assert sum(any(c.get_gid() == "subjects" for c in ax.collections) for ax in axes) == len(
         MEASURES
     )
     pairs = results["models/all/contrasts"].query("measure == 'regions'")
     first = next(n for n, ax in enumerate(axes) if ax.get_title("left").startswith("Regional"))
-    places, levels = ([t.get_text() for t in axes[n].get_yticklabels()] for n in (first, first + 3))
+    places, levels = ([t.get_text() for t in axes[n].get_yticklabels()] for n in (first, first + 2))
     best = pairs.loc[pairs["t"].abs().groupby(pairs["place"]).idxmax()[places]]
     assert levels == list(best["levels"])
-    assert_allclose(axes[first + 3].collections[1].get_offsets()[:, 0], best["estimate"])
+    assert_allclose(axes[first + 2].collections[1].get_offsets()[:, 0], best["estimate"])
 
 
-def test_the_figure_sets_the_controls_in_the_same_rows(results):
-    *_, measure, latency, _ = draw("model-two", results).axes
-    names = [label.get_text() for label in measure.get_yticklabels()]
-    wanted = results["models/two/latency"].set_index("region")["estimate"][names]
-    assert_allclose(latency.collections[1].get_offsets()[:, 0], wanted)
+def test_the_figure_sets_the_coupling_in_the_rows_of_the_divergence(results):
+    *_, divergence, coupling = draw("model-two", results).axes
+    names = [label.get_text() for label in divergence.get_yticklabels()]
+    wanted = results["models/two/coupling"].set_index("region")["estimate"][names]
+    assert_allclose(coupling.collections[1].get_offsets()[:, 0], wanted)
 
 
 @pytest.mark.parametrize(
@@ -365,69 +364,6 @@ def test_a_column_called_task_or_condition_is_never_mistaken(config, tmp_path):
     assert len(check.errors) == 1 and "could mean either" in str(check.errors[0])
 
 
-def two_groups(inference, levels="ab", **values):
-    """The effects of 24 subjects' given values on the complete graph of three regions."""
-    K = hf.SimplicialComplex([(0, 1), (0, 2), (1, 2)])
-    groups = {str(i): levels[i * len(levels) // 24] for i in range(24)}
-    design = Design(list(groups), [Term("group", groups, list(levels))], {}, None)
-    sample = Sample(Domain(K, ["n"] * 3, ["n"]), MEASURES, values.__getitem__, values)
-    return Effects("m", design, sample, inference)
-
-
-def test_each_place_is_tested_on_those_who_have_it():
-    values = np.random.default_rng(0).normal(size=(24, 3))
-    values[[0, 20], 1] = values[:, 2] = np.nan
-    effects = two_groups(Inference(99, "maxt", 0.05, 0), latency=values)
-    table = effects.table(MEASURES["latency"]).frame
-    wanted = stats.ttest_ind(values[12:, :2], values[:12, :2], nan_policy="omit").statistic
-    assert_allclose(table["t"], [*wanted, np.nan])
-    assert list(table["n"]) == [24, 22, 0]
-
-
-@pytest.mark.parametrize("levels", ["ab", "abc"])
-@pytest.mark.parametrize(("measure", "lacking"), [("regions", 0.0), ("latency", np.nan)])
-def test_a_sentence_counts_only_the_places_that_were_tested(levels, measure, lacking):
-    def sentence():
-        effects = two_groups(Inference(99, "maxt", 0.05, 0), levels, **{measure: values.copy()})
-        (found,) = effects.table(MEASURES[measure]).findings
-        return str(found)
-
-    values = np.random.default_rng(0).normal(size=(24, 3))
-    assert "in any of 3; the" in sentence()
-    values[:, 2] = lacking
-    assert "in any of 2 (1 more could not be tested)" in sentence()
-    values[:] = lacking
-    assert ": it could not be tested, because too few" in sentence()
-
-
-@pytest.mark.parametrize(
-    ("share", "excess", "sentence"),
-    [
-        (5, 0, "found in the curl share but not in its excess"),
-        (5, 5, "found in both"),
-        (5, -5, "moves the opposite way"),
-        (0, 5, "but not in the share itself"),
-        (0, 0, "no effect is found"),
-    ],
-)
-def test_the_sentence_says_whether_share_or_excess_differs(share, excess, sentence):
-    noise, group = np.tile(np.linspace(-1, 1, 12), 2)[:, None], np.repeat([0, 1], 12)[:, None]
-    values = {"curl_share": noise + share * group, "curl_excess": noise + excess * group}
-    effects = two_groups(inference := Inference(99, "maxt", 0.05, 0), **values)
-    tables = {name: effects.table(MEASURES[name]) for name in values}
-    told = str(control_findings("m", "curl_share", tables, inference)[0])
-    assert sentence in told and "95% CI" in told
-
-
-def test_contrasts_that_can_never_be_significant_are_said_to_be():
-    values = np.random.default_rng(0).normal(size=(24, 3))
-    effects = two_groups(Inference(99, "bonferroni", 0.05, 0), "abc", coupling=values)
-    effects.table(MEASURES["coupling"])
-    assert not effects.unreachable()  # 3 places × 0.01
-    effects.pairwise(MEASURES["coupling"], ())
-    assert "impossible" in effects.unreachable()["contrasts"].text  # times 3 pairs
-
-
 @pytest.mark.parametrize("test", ["sex", "session"])
 @pytest.mark.parametrize(("column", "name"), [("tr", "TR"), ("mean_fd", "head motion")])
 @pytest.mark.parametrize("follows", ["sex", "session", "neither"])
@@ -442,7 +378,8 @@ def test_the_tr_and_motion_are_pointed_out_only_if_they_follow_the_term(
     question = Question("m", {"test": test, "levels": list(runs[test].unique())})
     data = config["data"] | {"subject_column": None, "missing": []}
     held = {subject: {("pre", "", ""), ("post", "", "")} for subject in PEOPLE.index}
-    found = [c.text for c in cautions(question, build_design(question, data, held), runs)]
+    design = build_design(question, data, held)
+    found = [c.text for c in cautions(question, design, find_rivals(question, design, runs))]
     assert [name in text for text in found] == [True] * (follows == test)
 
 
@@ -454,8 +391,10 @@ def scanned(tmp_path, model, people, tr=2):
     question = Question("m", model)
     with collect_warnings():
         design = build_design(question, data, {name: {("", "", "")} for name in people.index})
-    found = [str(caveat) for caveat in cautions(question, design, runs)]
-    return found, groups_table(question, design, runs, None).frame
+    found = [
+        str(caveat) for caveat in cautions(question, design, find_rivals(question, design, runs))
+    ]
+    return found, groups_table(question, design, runs, None, ()).frame
 
 
 def test_motion_may_come_from_the_participants_table(tmp_path):
@@ -490,7 +429,7 @@ def test_a_tr_that_the_site_determines_counts_as_adjusted_for(tmp_path):
 )
 def test_the_methods_name_what_was_tested(results, name, start):
     facts = SimpleNamespace(config={"models": MODELS}, results=results)
-    assert additions._model(facts, name).startswith(f"Model {name} tested {start}")
+    assert methods._model(facts, name).startswith(f"Model {name} tested {start}")
 
 
 def test_the_baseline_is_a_condition_like_any_other():

@@ -112,15 +112,14 @@ def _delays_are_found(results):
     assert errors.abs().max() < stats.t.isf(0.025 / len(both), 19)
     real = both[both["delay"] != 0]
     np.testing.assert_allclose(real["estimate"], real["latency"], rtol=0.3)
-    for model, delay in truth.DELAYS.items():
-        divergence = results[f"models/{model}/networks"].set_index("network")
-        assert (divergence["t"] * np.sign(delay.seconds)).idxmax() == delay.network
-        # No coupling is planted in these models, whose tests together get a level of 0.05.
-        assert results[f"models/{model}/network_coupling"]["p_maxt"].min() > 0.05 / len(
-            truth.DELAYS
-        )
-    for measure in ("networks", "network_coupling"):
-        assert not results[f"models/sex/{measure}"]["significant"].any()
+    divergence = results["models/group/networks"].set_index("network")
+    assert divergence["t"].idxmax() == truth.DELAYS["group"].network
+    answers = {answer["topic"]: answer for answer in results.summary["answers"]}
+    for model in truth.MODELS:
+        answer, delay = answers[f"model-{model}"], truth.DELAYS.get(model)
+        assert answer["status"] == ("supported" if delay else "not supported")
+        assert (delay.network if delay else "80% power") in answer["sentence"]
+        assert ("coupling" in answer["sentence"]) == (model == "site")
 
 
 def _coupling_is_no_timing(results, folder):

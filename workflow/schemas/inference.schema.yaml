@@ -58,9 +58,10 @@ properties:
           type: [boolean, number]
           exclusiveMinimum: 0
           exclusiveMaximum: 1
-        across_measures:
-          description: true or false
-          type: boolean
+        ignore:
+          description: a list of columns of data.participants that are neither rivals nor families
+          type: array
+          items: {type: string}
         covariates:
           description: a list of different columns of data.participants, such as [age, sex]
           type: array

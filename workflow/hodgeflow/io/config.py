@@ -36,6 +36,7 @@ PRESETS: dict[str, Config] = {
 _REMOVED = {
     "surrogates": "Delete the section: the curl share's null is computed exactly",
     "models.*.variance": "Delete it: every model allows for unequal variances",
+    "models.*.across_measures": "Delete it: a model's p-values always allow for all its measures",
 }
 """The upgrade step for each setting that a release had. A model's is named as ``models.*.KEY``."""
 _WORDS = {"true": True, "false": False, "null": None, "none": None, "~": None}

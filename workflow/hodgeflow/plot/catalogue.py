@@ -133,7 +133,7 @@ def _sensitivity(results: Reader) -> Figure:
 
 def _model(results: Reader, name: str) -> Figure:
     tables = [table for key in MEASURES if (table := f"models/{name}/{key}") in results]
-    return model_figure(results, name, results.significance, _notes(results, *tables))
+    return model_figure(results, name, _notes(results, *tables))
 
 
 _FIGURES: dict[str, tuple[str, Callable[[Reader], Figure]]] = {

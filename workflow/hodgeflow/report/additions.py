@@ -3,7 +3,8 @@
 import pandas as pd
 
 from hodgeflow.report.facts import Facts
-from hodgeflow.report.prose import cite, count, paragraph, series
+from hodgeflow.report.models import describe_models
+from hodgeflow.report.prose import cite, count, paragraph
 from hodgeflow.report.sensitivity import describe_comparison, describe_sensitivity
 from hodgeflow.report.waves import describe_waves
 from hodgeflow.signals.exact_null import drawn
@@ -13,9 +14,6 @@ from hodgeflow.signals.latency import LONGEST_DELAY
 from hodgeflow.signals.projection import LONGEST_LAG
 from hodgeflow.signals.whitened import LEAST_RIDGE, REACH, RIDGE_PER_NOISE
 from hodgeflow.stats.loops import SMALLEST
-from hodgeflow.study.design.describe import selection
-from hodgeflow.study.design.question import Question, measures_of, with_controls
-from hodgeflow.study.measures import MEASURES
 from hodgeflow.study.measures.latency import TEMPLATE_SUBJECTS
 
 
@@ -26,8 +24,8 @@ def additions(facts: Facts) -> dict[str, list[str]]:
         "Waves": [describe_waves(facts)],
         "Reliability and head motion": [_reliability(facts)],
     }
-    if models := facts.config["models"]:
-        text["Group questions"] = [_models(facts), *(_model(facts, name) for name in models)]
+    if facts.config["models"]:
+        text["Group questions"] = describe_models(facts)
     if sensitivity := describe_sensitivity(facts):
         text["Sensitivity"] = sensitivity
     if comparison := describe_comparison(facts):
@@ -154,69 +152,4 @@ def _reliability(facts: Facts) -> str:
         "corrected within the measure."
         if len(motion)
         else "Too few subjects had known and differing head motion to test for its effect.",
-    )
-
-
-def _models(facts: Facts) -> str:
-    return (
-        "Linear models had one value or contrast per subject. Each subject was divided by an SD "
-        "that was fitted log-linearly to the design, and the two-sided p was the larger of those "
-        "from permuting and from flipping the signs of the tested terms, by Smith's method "
-        f"{cite('winkler2014')}. A mean within subjects was tested by sign flips, allowing for "
-        "skew. All rearrangements were enumerated if "
-        f"there were at most {facts.config['inference']['permutations']:,}, and otherwise that "
-        "many were drawn. Each place was tested in the subjects who had a value there. Each "
-        "measure was corrected as above; the 95% intervals are uncorrected. A model's "
-        "conclusion also allowed for its number of measures, by Bonferroni's method. It did not "
-        "count an effect on divergence where zero-lag coupling had a significant effect and "
-        "latency had none, nor one on the curl share without a significant effect of the same "
-        "sign on its excess over the surrogates. Nothing was corrected across models."
-    )
-
-
-def _tested(question: Question, effect: str, omnibus: bool) -> str:
-    if len(question.terms) > 1:
-        return f"the interaction {effect}"
-    if omnibus:
-        return effect
-    if question.times:
-        return f"the {effect}"
-    return f"the {'difference' if question.model.get('levels') else 'slope'} {effect}"
-
-
-def _model(facts: Facts, name: str) -> str:
-    question = Question(name, model := facts.config["models"][name])
-    told = facts.results.notes(f"models/{name}/design.tsv")[1][0].details
-    asked, paired, blocks = measures_of(model), not told["between"], model.get("blocks")
-    measures = [MEASURES[key].meaning for key in asked]
-    controls = [MEASURES[key].meaning for key in with_controls(asked) if key not in asked]
-    what = _tested(question, told["effect"], bool(told["pairs"]))
-    within = "slope over their own visits" if question.times else "contrast"
-    return paragraph(
-        f"Model {name} tested {what} {'within each of' if paired else 'in'} "
-        f"{count(told['subjects'], 'subject')}, for {series(measures)}.",
-        controls and f"The same model was fitted to {series(controls)}, as controls.",
-        question.where and f"It took only the data where {selection(question)}.",
-        question.times
-        and "The times were "
-        f"{series([f'{time:g} for {visit}' for visit, time in question.times.items()])}.",
-        told["within"]
-        and f"Each measure was computed separately for each {series(told['within'])}, and each "
-        f"subject's {within} entered the model.",
-        len(told["between"]) > 1 and "Both main effects were included.",
-        question.covariates and f"It adjusted for {series(question.covariates)}.",
-        told["pairs"]
-        and f"The statistic was F, and the {told['pairs']} pairwise contrasts were also corrected "
-        "for their number.",
-        paired and "The signs of the differences were flipped.",
-        blocks and paired and f"Subjects of the same {blocks} were flipped together.",
-        blocks
-        and not paired
-        and f"Subjects were permuted within {blocks}, and whole blocks of equal size exchanged.",
-        model.get("across_measures")
-        and f"The corrected p-values were multiplied by the number of measures, {len(asked)}.",
-        question.forming_p
-        and f"Edges whose flow had a parametric p below {question.forming_p:g} were joined where "
-        "they shared a region, and each cluster's number of edges was compared with the largest "
-        f"in each rearrangement (the network-based statistic) {cite('zalesky2010')}.",
     )

@@ -29,29 +29,27 @@ DELAYS = {
 COUPLING = {"north": 0.9, "south": 0.72}
 """By site, the factor on the correlation between any two regions. No delay depends on the site."""
 
-_TIMING = {"measures": ["networks", "network_latency"]}
 MODELS: dict[str, dict[str, Any]] = {
     "group": {
         "test": "group",
         "levels": ["control", "patient"],
         "covariates": ["age", "site"],
         "where": {"session": "pre"},
-    }
-    | _TIMING,
+        "measures": ["networks"],
+    },
     "group_by_session": {
         "test": ["group", "session"],
         "levels": {"group": ["control", "patient"], "session": ["pre", "post"]},
-    }
-    | _TIMING,
-    "condition": {"test": "condition", "levels": ["easy", "hard"]} | _TIMING,
-    "age": {"test": "age", "covariates": ["group", "site"]} | _TIMING,
+    },
+    "condition": {"test": "condition", "levels": ["easy", "hard"]},
+    "age": {"test": "age", "covariates": ["group", "site"]},
     "site": {
         "test": "site",
         "levels": list(COUPLING),
         "covariates": ["group", "age"],
-        "measures": ["curl_share", "networks", "network_latency"],
+        "measures": ["curl_share", "networks"],
     },
-    "sex": {"test": "sex", "levels": ["F", "M"], "covariates": ["group", "age", "site"]} | _TIMING,
+    "sex": {"test": "sex", "levels": ["F", "M"], "covariates": ["group", "age", "site"]},
 }
 
 

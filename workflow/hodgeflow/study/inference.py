@@ -20,7 +20,6 @@ P_VALUES = {
     "p_maxt": "Corrected over this table's rows by the largest statistic",
     "p_fdr": "Benjamini-Hochberg-corrected over this table's rows",
 }
-ACROSS = "p_across_measures"
 STATISTICS = {
     "subjects": "How many subjects count",
     "se": "The standard error over subjects",
@@ -60,7 +59,7 @@ class Inference:
 
     def deciding(self, columns: pd.Index) -> str:
         """The p-value that ``significant`` goes by."""
-        return next((p for p in (ACROSS, f"p_{self.correction}") if p in columns), "p")
+        return f"p_{self.correction}" if f"p_{self.correction}" in columns else "p"
 
     def can_pass(self, smallest_p: float, tests: int) -> bool:
         """Whether any data could make one of so many tests significant."""

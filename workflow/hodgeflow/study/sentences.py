@@ -4,9 +4,10 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import groupby
 
 from hodgeflow.report.prose import count, series
+from hodgeflow.study.model_sentences import MODEL_KINDS
 from hodgeflow.study.table import Finding, can_be_significant
 from hodgeflow.study.wave_sentences import WAVE_KINDS
-from hodgeflow.study.wording import number, size, verdict
+from hodgeflow.study.wording import number, verdict
 
 Findings = list[Finding]
 
@@ -198,97 +199,6 @@ def _motion(counts: Findings) -> Iterator[str]:
             )
 
 
-def _model(found: Finding) -> str:
-    return (
-        "Model {0} ({contrast}; {subjects} subjects) is tested against no effect by permutation "
-        "({test}).".format(found.what, **found.details)
-    )
-
-
-def _size(found: Finding) -> str:
-    if found.estimate is None:
-        return "not estimated"
-    return f"{size(found.estimate, found.details)}, {verdict(found)}"
-
-
-def _effect(found: Finding) -> str:
-    told = found.details
-    start = f"{told['model']}, {told['meaning']}{', pairwise' * (found.kind == 'pairwise')}"
-    single, reachable = found.what == told["meaning"], told.get("reachable", True)
-    if found.significant and single:
-        return f"{start}: there is an effect ({_size(found)})."
-    if found.significant:
-        counted = f"{told['significant']} of {told['places']} significant"
-    elif reachable:
-        counted = "no significant effect" + f" in any of {told['places']}" * (not single)
-    else:
-        counted = "no effect could have been significant, whatever the data"
-    if untested := told.get("untested"):
-        counted += f" ({untested} more could not be tested)"
-    which = "the clearest is" if found.significant else "the largest statistic is that of"
-    return f"{start}: {counted}{f'; {which} {found.what}' * (not single)} ({_size(found)})."
-
-
-def _untested(found: Finding) -> str:
-    why = "too few subjects have a value, or the values do not vary"
-    if not found.details["untested"]:
-        why = "the complex has no place for it"
-    return f"{found.details['model']}, {found.what}: it could not be tested, because {why}."
-
-
-def _excess_control(found: Finding) -> str:
-    numbers, share = f"({_size(found)})", found.details["places"]
-    if found.significant is None or not can_be_significant(found.caveats):
-        return "the curl share's excess over surrogates with no lead-lag could not be tested"
-    if share and found.significant and found.details["opposed"]:
-        return f"the curl share's excess over surrogates moves the opposite way {numbers}"
-    if share and found.significant:
-        return f"an effect is found in both the curl share and its excess over surrogates {numbers}"
-    if share:
-        return (
-            f"the effect is found in the curl share but not in its excess over surrogates "
-            f"{numbers}, so it may come from zero-lag coupling and spectra alone"
-        )
-    if found.significant:
-        return f"the effect is found in the curl excess {numbers}, but not in the share itself"
-    return f"no effect is found in the curl share or in its excess over surrogates {numbers}"
-
-
-def _controls(controls: Findings) -> Iterator[str]:
-    """Not significant is not no effect, so each control comes with its interval."""
-    told = controls[0].details
-    if told["measure"] == "curl_share":
-        yield f"{told['model']}: {_excess_control(controls[0])}."
-        return
-    counts = " and ".join(
-        f"in {own['control']} at {own['also']}"
-        + f" ({own['untested']} could not be tested)" * bool(own["untested"])
-        for own in (found.details for found in controls)
-    )
-    sizes = ", and ".join(f"{found.details['control']} ({_size(found)})" for found in controls)
-    unknown = " The run cannot tell which of them lies behind it."
-    yield (
-        f"{told['model']}: of the {told['places']} place{'s' * (told['places'] != 1)} with an "
-        f"effect on {told['meaning']}, an effect is also found {counts}. At {controls[0].what}: "
-        f"{sizes}." + unknown * (not any(found.details["also"] for found in controls))
-    )
-
-
-def _clusters(found: Finding) -> str:
-    told = found.details
-    start = f"{told['model']}, clusters of edges with p below {told['threshold']:g}"
-    if not told.get("reachable", True):
-        return f"{start}: none could have been significant, whatever the data."
-    if not told["clusters"]:
-        return f"{start}: no edge passes."
-    return (
-        f"{start}: {told['significant']} of {told['clusters']} significant; the largest has "
-        f"{found.estimate:.0f} edge{'s' * (found.estimate != 1)} among {told['regions']} regions "
-        f"({verdict(found).replace('uncorrected', 'family-wise')}). That says nothing of any one "
-        "edge."
-    )
-
-
 def _holding(found: Finding) -> str:
     frail = "; ".join(f"{name} in {k} of {n}" for name, k, n in found.details["frail"][:6])
     return (
@@ -324,13 +234,7 @@ _KINDS: dict[str, Callable[[Findings], Iterable[str]]] = {
     **WAVE_KINDS,
     "halves": _each(_halves),
     "motion": _motion,
-    "model": _each(_model),
-    "effect": _each(_effect),
-    "pairwise": _each(_effect),
-    "untested": _each(_untested),
-    "control": _controls,
-    "clusters": _each(_clusters),
-    "overview": lambda _: (),  # told by the model's answer
+    **MODEL_KINDS,
     "holding": _each(_holding),
     "agreement": _each(
         lambda f: (

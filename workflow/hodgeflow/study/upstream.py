@@ -201,6 +201,24 @@ class Treatment:
                 text = f"{start}, and they are pooled all the same: {told}."
                 yield Caveat("mixed", text, "See cohort/upstream.tsv.", warns=True)
 
+    def by_run(self) -> dict[str, pd.Series]:
+        """Each run's state of the steps that move latencies, by the steps' names in prose."""
+        runs = self.runs
+        states = {
+            "slice timing": runs["slice_timing"].mask(runs["slice_timing_here"], "corrected"),
+            "global signal regression": runs["global_signal"].mask(
+                runs["global_signal_here"], True
+            ),
+            "temporal filter": pd.Series(
+                [_filter(*row) for row in self._edges.to_numpy()], runs.index
+            ),
+            "nuisance model": runs["nuisance"].dropna().astype(str).str.split(", ").str[0],
+        }
+        return {
+            step: state.reindex(runs.index).astype(object).fillna(NOT_KNOWN).astype(str)
+            for step, state in states.items()
+        }
+
     def summary(self) -> str:
         told = "; ".join(map(self._step, _NOUNS))
         open_ = self.global_unknown or self.slices_unknown

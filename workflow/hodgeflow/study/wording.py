@@ -33,5 +33,9 @@ def size(estimate: float, told: Mapping[str, Any], unit: str = "") -> str:
         ratio = "infinite" if told["F"] is None else number(told["F"], 3)
         return f"F({told['df1']:.0f}, {told['df2']:.0f}) = {ratio}"
     ends = (told["ci_low"], told["ci_high"])
-    interval = "" if None in ends else f", 95% CI {' to '.join(map(number, ends))}"
-    return f"{number(estimate, sign=True)}{unit}{interval}"
+    estimated = f"{number(estimate, sign=True)}{unit}"
+    return estimated if None in ends else f"{estimated}, {interval(*ends)}"
+
+
+def interval(low: float, high: float) -> str:
+    return f"95% CI {number(low)} to {number(high)}"

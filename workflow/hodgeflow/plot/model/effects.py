@@ -1,7 +1,7 @@
 """A measure's clearest effects, with its controls at the same places."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,6 +10,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import SubFigure
 
+from hodgeflow.arrays import Bools
 from hodgeflow.plot.case_study import short_names, significant
 from hodgeflow.plot.inference.parts import name_rows
 from hodgeflow.plot.style import INK, MUTED, blank
@@ -23,10 +24,22 @@ def statistic(table: pd.DataFrame) -> pd.Series:
     return table["F" if "F" in table else "t"].astype(float).abs()
 
 
+def confounded(table: pd.DataFrame) -> Bools:
+    return table.reindex(columns=["confounded_by"])["confounded_by"].notna().to_numpy()
+
+
 def ranked(table: pd.DataFrame) -> pd.Index:
-    """The rows that were tested: the significant ones first, each by their statistic."""
+    """The tested rows by their statistic: the significant first, and of those the unconfounded."""
     table = table[statistic(table) > 0]
-    return table.index[np.lexsort((-statistic(table), ~significant(table)))]
+    return table.index[np.lexsort((-statistic(table), confounded(table), ~significant(table)))]
+
+
+def outcome(table: pd.DataFrame, noun: str = "") -> str:
+    found, explained = int(significant(table).sum()), int(confounded(table).sum())
+    if len(table) == 1:
+        return "significant" if found else "not significant"
+    text = f"{found:,} of {len(ranked(table)):,} {noun}significant"
+    return f"{text}, {explained:,} confounded" if explained else text
 
 
 def short_places(table: pd.DataFrame, rows: pd.Index) -> list[str]:
@@ -56,16 +69,14 @@ class Forest:
 
     tables: Mapping[str, pd.DataFrame]
     """The tests of a measure and then of its controls, by name, all with the same places."""
-    asked: Collection[str]
-    """The model's own measures. A control that is one of them brings its clearest places too."""
     contrasts: pd.DataFrame | None = None
     """Of an F test: the first measure's rows of contrasts.tsv."""
-    untestable: Collection[str] = ()
-    """The tables in which nothing could be significant."""
+    testable: bool = True
+    """Whether anything could have been significant."""
 
     @cached_property
     def rows(self) -> pd.Index:
-        orders = [ranked(table) for name, table in self.tables.items() if name in self.asked]
+        orders = [ranked(table) for table in self.tables.values()]
         turns = pd.concat([pd.Series(order) for order in orders]).sort_index(kind="stable")
         first = next(iter(self.tables.values()))
         shown = first.loc[turns.drop_duplicates().head(MOST_ROWS).astype(int)]
@@ -84,14 +95,12 @@ class Forest:
             axes[1].sharex(axes[0])
         for ax, (name, table) in zip(axes, self.tables.items(), strict=False):
             title = MEASURES[name].meaning.capitalize()
-            title = title.replace("Network zero-lag", "Network") if len(axes) > 3 else title
-            _title(ax, title, self._count(name, table), name in self.asked, len(axes) > 2)
+            _title(ax, title, self._count(table), len(axes) > 2)
             names = short_places(first, self.rows) if ax is axes[0] else []
             label = "Partial η²" if "F" in table else effect_label(name, slope)
             _forest(ax, table.loc[self.rows], names, label)
         if self.contrasts is not None:
-            count = self._count("contrasts", self.contrasts)
-            _title(axes[-1], "Clearest pair", count, True, len(axes) > 2)
+            _title(axes[-1], "Clearest pair", self._count(self.contrasts), len(axes) > 2)
             best = self.contrasts.loc[ranked(self.contrasts)]
             # contrasts.tsv has all places in the measure's order, once for each pair.
             best = best.groupby(best.index % max(len(first), 1)).head(1)
@@ -100,20 +109,15 @@ class Forest:
             _forest(axes[-1], best, pairs, effect_label(measure, slope))
             axes[-1].tick_params(axis="y", labelleft=False, labelright=True)
 
-    def _count(self, name: str, table: pd.DataFrame) -> str:
-        found, tested = int(significant(table).sum()), len(ranked(table))
-        if not tested:
+    def _count(self, table: pd.DataFrame) -> str:
+        if not len(ranked(table)):
             return ""
-        if name in self.untestable and not found:
-            return "not testable"
-        return (
-            f"{found:,} of {tested:,} " if len(table) > 1 else "not " * (not found)
-        ) + "significant"
+        return outcome(table) if self.testable else "not testable"
 
 
-def _title(ax: Axes, title: str, count: str, own: bool, narrow: bool) -> None:
+def _title(ax: Axes, title: str, count: str, narrow: bool) -> None:
     title += (":\n" if narrow else ": ") + count if count else ""
-    ax.set_title(title, loc="left", fontsize=6.5, color=INK if own else MUTED, pad=3)
+    ax.set_title(title, loc="left", fontsize=6.5, color=INK, pad=3)
 
 
 def _forest(ax: Axes, shown: pd.DataFrame, names: list[str], label: str) -> None:
@@ -122,7 +126,8 @@ def _forest(ax: Axes, shown: pd.DataFrame, names: list[str], label: str) -> None
         if any(names):
             name_rows(ax, names)
         return
-    rows, faces = np.arange(len(shown)), np.where(significant(shown), INK, "white")
+    rows = np.arange(len(shown))
+    faces = np.select([confounded(shown), significant(shown)], ["silver", INK], "white")
     size = shown["partial_eta2" if "F" in shown else "estimate"]
     if "F" in shown:
         ax.hlines(rows, 0, size, color=MUTED, linewidth=0.5, linestyles=":")

@@ -11,13 +11,22 @@ import pandas as pd
 from matplotlib.figure import Figure, SubFigure
 
 from hodgeflow.plot.case_study import significant
-from hodgeflow.plot.model.effects import MOST_ROWS, Forest, effect_label, ranked, short_places
+from hodgeflow.plot.model.effects import (
+    MOST_ROWS,
+    Forest,
+    confounded,
+    effect_label,
+    outcome,
+    ranked,
+    short_places,
+)
 from hodgeflow.plot.model.groups import draw_groups, groups_height
 from hodgeflow.plot.model.values import draw_subjects, keys, panels_across, series_of
 from hodgeflow.plot.on_brain import HEIGHT, brain_of, on_brain
 from hodgeflow.plot.style import WIDTH, footer, heading, new_figure, shorten, style, wrap
-from hodgeflow.study.design.question import measures_of
-from hodgeflow.study.inference import ACROSS, Inference
+from hodgeflow.study.design.question import BY_PLACE, measures_of
+from hodgeflow.study.design.timing import WHOLE_MAP
+from hodgeflow.study.inference import Inference
 from hodgeflow.study.measures import MEASURES
 from hodgeflow.study.reader import Reader
 from hodgeflow.study.sentences import sentences
@@ -55,9 +64,9 @@ class _Model:
 
     @cached_property
     def asked(self) -> list[str]:
-        settings = self.results.config.get("models", {}).get(self.name)
-        names = measures_of(settings) if settings else self.tests
-        return [name for name in names if name in self.tests]
+        """Its measures in which anything was tested, or else its latencies."""
+        names = measures_of(self.results.config["models"][self.name])
+        return [name for name in names if len(ranked(self.tests[name]))] or ["latency"]
 
     @cached_property
     def findings(self) -> list[Finding]:
@@ -65,55 +74,40 @@ class _Model:
         return [found for name in tables for found in self.results.notes(name)[1]]
 
     @cached_property
-    def told(self) -> Mapping[str, Any]:
-        """The design in words, which the first results of format 1 lack."""
-        return next((own.details for own in self.findings if own.kind == "model"), {})
+    def design(self) -> Mapping[str, Any]:
+        """The design in words."""
+        return next(found.details for found in self.findings if found.kind == "model")
 
     @property
-    def contrast(self) -> str:
-        if "contrast" in self.told:
-            return self.told["contrast"]
-        settings = self.results.config.get("models", {}).get(self.name, {})
-        if levels := settings.get("levels"):
-            return f"{settings['test']} {levels[1]} minus {levels[0]}"
-        return "a slope" if self.slope else "the second level minus the first"
-
-    @cached_property
     def slope(self) -> bool:
-        if "effect" in self.told:
-            return "per unit" in self.told["effect"]
-        return (
-            not self.results[f"models/{self.name}/design"]["predictor"].dropna().isin([0, 1]).all()
-        )
+        return "per unit" in self.design["effect"]
 
 
 @style()
-def model_figure(results: Reader, name: str, test: str, caveats: Sequence[str] = ()) -> Figure:
-    """``test`` names the correction, for results whose model does not."""
+def model_figure(results: Reader, name: str, caveats: Sequence[str] = ()) -> Figure:
     model = _Model(results, name)
     parts = [*_subjects(model), *_brain(model), *_groups(model), *_effects(model)]
     figure = new_figure(sum(part.height for part in parts))
     # Each part has its own margins, so that long names in one do not squeeze the others.
     places = figure.subfigures(len(parts), squeeze=False, height_ratios=[p.height for p in parts])
-    notes = [f"Model {name} tests {model.contrast}. Significance: {model.told.get('test', test)}."]
-    if len(model.asked) > 1 and ACROSS not in model.tests[model.asked[0]]:
-        notes[0] += f" Each of the {len(model.asked)} measures is corrected on its own"
-        notes[0] += "; overview.tsv corrects for all" * (model.table("overview") is not None) + "."
+    notes = [
+        f"Model {name} tests {model.design['contrast']}. Significance: {model.design['test']}, "
+        "over networks, regions and the whole map together."
+    ]
+    if set(model.asked) - set(BY_PLACE):
+        notes.append("The further measures are a second family, and need not reflect timing.")
     letters = iter(ascii_lowercase)
     for place, part in zip(places[:, 0], parts, strict=True):
         said = part.draw(place)
         if part.title:
             heading(place, letter := next(letters), part.title)
             notes.append(f"{letter}: {said}")
-    if model.table("values") is None:
-        notes.append("These results lack the subjects' values. Run the study again to show them.")
     if not (brain := brain_of(results)).drawable:
         notes += brain.notes()
     found = [
-        own
-        for own in model.findings
-        if own.kind == "clusters"
-        or (own.kind, own.details.get("measure")) == ("control", "curl_share")
+        finding
+        for finding in model.findings
+        if finding.kind == "clusters" or finding.details.get("measure") in WHOLE_MAP
     ]
     footer(figure, [*notes, *sentences(found), *caveats])
     return figure
@@ -142,6 +136,8 @@ def _subjects(model: _Model) -> Iterator[_Part]:
             p = row[inference.deciding(row.columns)].iloc[0]
             where = short_places(test, row.index)[0] if "measure" not in test else ""
             verdict = f"p = {p:.2g}, {'not ' * (not significant(row)[0])}significant"
+            if confounded(row)[0]:
+                verdict = f"p = {p:.2g}, confounded"
             if name in model.untestable:
                 verdict = "not testable"
             ax.set_title("\n".join([*wrap(where, inches + 0.1, 6.5), verdict]), size=6.5, pad=3)
@@ -165,22 +161,21 @@ def _reading(values: pd.DataFrame) -> str:
         + ("Thick lines are least-squares fits" if number else "Large marks are means")
         + ", with 95% intervals that only describe them. Where a measure has several places, "
         "the one with the largest statistic is shown, so its effect is overstated; p is "
-        "corrected over the places."
+        "corrected."
     )
 
 
 def _brain(model: _Model) -> Iterator[_Part]:
-    """One measure of regions, or else of networks: the first with a significant place, if any."""
+    """The regions' latencies, unless only the networks' have a significant effect."""
     regions = model.results.regions
     kinds = {
         name: kind
-        for name in model.asked
-        for kind in ("network", "region")
-        if kind in model.tests[name] and len(ranked(model.tests[name]))
+        for name, kind in (("latency", "region"), ("network_latency", "network"))
+        if len(ranked(model.tests[name]))
     }
     if not kinds or not brain_of(model.results).drawable:
         return
-    name = max(kinds, key=lambda n: (kinds[n] == "region", significant(model.tests[n]).any()))
+    name = max(kinds, key=lambda measure: significant(model.tests[measure]).any())
     kind, tests, meaning = kinds[name], model.tests[name], MEASURES[name].meaning
     table = tests.set_index(kind).reindex(regions["name" if kind == "region" else kind])
     size = table["partial_eta2" if "F" in table else "estimate"].to_numpy(float)
@@ -194,8 +189,7 @@ def _brain(model: _Model) -> Iterator[_Part]:
         shared = " A region shows its network's test, and none of its own." * (kind == "network")
         return f"the effect on {meaning} in each {kind}, significant or not.{shared} {note}"
 
-    count = f"{significant(tests).sum():,} of {len(ranked(tests)):,} {kind}s significant"
-    count = "not testable" if name in model.untestable else count
+    count = "not testable" if name in model.untestable else outcome(tests, f"{kind}s ")
     yield _Part(f"Effect on {meaning}: {count}", HEIGHT, draw)
 
 
@@ -205,36 +199,35 @@ def _groups(model: _Model) -> Iterator[_Part]:
 
 
 def _effects(model: _Model) -> Iterator[_Part]:
-    """A row for each measure that is no control of another."""
+    """A row for each measure. The zero-lag coupling or the excess stands beside its measure."""
     contrasts = model.table("contrasts")
-    controls = {control for name in model.asked for control in MEASURES[name].controls}
-    told = (
+    beside = {
+        name: [other for other in MEASURES[name].controls if other not in BY_PLACE]
+        for name in model.asked
+    }
+    reading = (
         f"up to {MOST_ROWS} places of each measure, those with the largest statistics, so their "
         "effects are overstated. Lines are uncorrected 95% intervals. Filled dots are significant "
         "and are counted in the titles; an open dot does not show that there is no effect."
     )
-    if controls & set(model.tests):
-        told += " Beside a measure stand its controls, at the same places."
+    if any(confounded(table).any() for table in model.tests.values()):
+        reading += " A grey dot is confounded: rivals.tsv lists what explains it as well."
     if contrasts is not None:
-        told += " Partial η² is the size of the F test's effect. The last panel has each place's"
-        told += " clearest pair of levels, and counts all pairs."
-    title = "Effects" + f": {shorten(model.told.get('effect'), 110)}" * ("effect" in model.told)
-    for name in (name for name in model.asked if name not in controls):
-        tables = {n: model.tests[n] for n in (name, *MEASURES[name].controls) if n in model.tests}
+        reading += " Partial η² is the size of the F test's effect. The last panel has each place's"
+        reading += " clearest pair of levels, and counts all pairs."
+    title = f"Effects: {shorten(model.design['effect'], 110)}"
+    for name in model.asked:
+        if any(name in others for others in beside.values()):
+            continue
+        tables = {measure: model.tests[measure] for measure in (name, *beside[name])}
         pairs = None
         if contrasts is not None:
             pairs = contrasts[contrasts["measure"] == name].reset_index(drop=True)
-        unpaired = any(
-            not own.details.get("reachable", True)
-            for own in model.findings
-            if own.kind == "pairwise" and own.details["meaning"] == MEASURES[name].meaning
-        )
-        blocked = [*model.untestable, *["contrasts"] * unpaired]
-        forest = Forest(tables, model.asked, pairs, blocked)
+        forest = Forest(tables, pairs, name not in model.untestable)
 
         def draw(place: SubFigure, forest: Forest = forest) -> str:
             forest.draw(place, model.slope)
-            return told
+            return reading
 
-        yield _Part(title, forest.height + 0.2 * bool(title), draw)
+        yield _Part(title, forest.height + (0.2 if title else 0), draw)
         title = ""

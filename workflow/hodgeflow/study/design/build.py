@@ -15,10 +15,9 @@ from hodgeflow.io.patterns import natural
 from hodgeflow.io.variables import Variable
 from hodgeflow.study.cells import FACTORS
 from hodgeflow.study.design.faults import require_fit, require_known, require_levels
+from hodgeflow.study.design.labels import labels_of, relatives
 from hodgeflow.study.design.question import MOTION, Cell, Question, as_list, participants
 from hodgeflow.study.design.terms import Design, Key, Term, levels_used
-
-_SITES = ("site", "centre", "center", "scanner", "cohort", "dataset")
 
 
 class _Draft:
@@ -40,8 +39,12 @@ class _Draft:
         chosen = [name for name in question.where if name not in question.factors]
         wanted = [term for term in question.terms if term not in question.factors]
         wanted += [*question.covariates, *([block] if block else []), *chosen]
+        wanted += question.model.get("ignore", [])
         needed = [column for column in wanted if column != MOTION]
         self.table = participants(self.source, data, self.subjects, wanted, needed)
+        if not wanted:
+            with suppress(InputError), collect_warnings():  # only to look for relatives
+                self.table = participants(self.source, data, self.subjects, ["family"])
         labels = (block, *self.categorical, *chosen)
         if MOTION not in self.table and (MOTION in labels or question.levels(MOTION)):
             cause = f"{MOTION} is a number, so it has no levels and gives no blocks"
@@ -139,10 +142,6 @@ class _Draft:
         self.drop({s: f"{name} is {v}, {none}" for s, v in values.items() if v not in levels})
         return Term(name, values.dropna().to_dict(), levels)
 
-    def sites(self) -> dict[str, list[str]]:
-        named = [str(name) for name in self.table.cells if str(name).strip().lower() in _SITES]
-        return {name: list(self.table.cells.loc[self.subjects, name].str.strip()) for name in named}
-
     def listed_motion(self) -> list[float] | None:
         """A column that cannot be read must not stop a model that does not use it."""
         if MOTION in self.table:
@@ -198,6 +197,10 @@ def build_design(
         if term.values is not None and term.levels:
             sizes = Counter(term.of(subjects))
             levels[term.name] = [(level, sizes[level]) for level in term.levels]
+    blocks = list(needed[block][subjects]) if block else None
+    used = [*question.terms, *question.model.get("ignore", [])]
+    if not block and (found := relatives(draft.table, subjects, [*used, *question.covariates])):
+        block, blocks = found
     frame = pd.DataFrame({column: v.values[subjects] for column, v in nuisance.items()})
     design = Design(
         subjects,
@@ -205,12 +208,13 @@ def build_design(
         pd.get_dummies(frame, prefix_sep="=", drop_first=True, dtype=float).to_dict("list")
         if nuisance
         else {},
-        list(needed[block][subjects]) if block else None,
+        blocks,
+        block,
         keys,
         units | {column: v.unit for column, v in nuisance.items() if v.numeric},
         levels,
         draft.left_out,
-        draft.sites(),
+        labels_of(draft.table, subjects, [*used, block or ""]),
         draft.listed_motion(),
     )
     require_fit(question, design)

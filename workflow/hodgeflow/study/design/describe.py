@@ -8,6 +8,9 @@ from hodgeflow.report.prose import series
 from hodgeflow.study.design.question import Question
 from hodgeflow.study.design.terms import Design, Term
 
+_PLACES = ("group", "session", "task", "condition", "site")
+"""Names that read well after a level: in the patient group."""
+
 
 def effect(terms: Sequence[Term]) -> str:
     """
@@ -25,6 +28,36 @@ def effect(terms: Sequence[Term]) -> str:
         return f"per unit {term.name}"
 
     return one(terms[0]) if len(terms) == 1 else " × ".join(f"({one(term)})" for term in terms)
+
+
+def direction(design: Design) -> str:
+    """What follows "later" or "larger" where the estimate is positive; nothing for an F test."""
+    if design.omnibus:
+        return ""
+    first, *others = sorted(design.terms, key=lambda term: term.values is not None)
+    if first.compared:
+        reference, other = (_level(first, level) for level in first.compared)
+        word = "in" if first.name in _PLACES else "with"
+        text = f"{word} {other} than {word} {reference}"
+    else:
+        text = _per_unit(first, design)
+    for term in others:
+        if term.compared:
+            reference, other = (_level(term, level) for level in term.compared)
+            text += f", for {other} relative to {reference}"
+        else:
+            text += f", {_per_unit(term, design)}"
+    return text
+
+
+def _level(term: Term, level: str) -> str:
+    return f"the {level} {term.name}" if term.name in _PLACES else f"{term.name} {level}"
+
+
+def _per_unit(term: Term, design: Design) -> str:
+    if term.times:
+        return "for each unit of time over the sessions"
+    return f"for each {design.units.get(term.name) or 'unit'} of {term.name}"
 
 
 def selection(question: Question) -> str:
@@ -85,7 +118,5 @@ def describe_design(question: Question, design: Design) -> list[str]:
     if design.blocks:
         sizes = Counter(design.blocks).values()
         span = " to ".join(map(str, sorted({min(sizes), max(sizes)})))
-        lines.append(
-            f"{start} has {len(sizes)} blocks by {question.model['blocks']}, of size {span}."
-        )
+        lines.append(f"{start} has {len(sizes)} blocks by {design.block_column}, of size {span}.")
     return lines + [f"{start} leaves out {who}." for who in reasons(design)]

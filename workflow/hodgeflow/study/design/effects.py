@@ -1,58 +1,45 @@
-"""A design's tests of the measures, as tables."""
+"""A design's test of several sets of values as one family, with a table for each set."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from hodgeflow.arrays import Floats
-from hodgeflow.stats.clusters import cluster_test
-from hodgeflow.stats.corrections import CORRECTIONS
+from hodgeflow.stats.family import Family, Pattern, family_test
 from hodgeflow.stats.inputs import Values
-from hodgeflow.stats.results import FTest, LinearModel
 from hodgeflow.study.cells import Cells
-from hodgeflow.study.design.describe import effect
 from hodgeflow.study.design.terms import Design
-from hodgeflow.study.inference import ACROSS, P_VALUES, Inference
-from hodgeflow.study.measures import MEASURES
-from hodgeflow.study.measures.measure import PLACES, Measure, Sample, place_names
-from hodgeflow.study.table import Caveat, Finding, Table
+from hodgeflow.study.inference import Inference
+from hodgeflow.study.measures.measure import Measure, Sample
 
-_P = P_VALUES | {"p": "Two-sided and uncorrected, by permutation, allowing for unequal variances"}
-_N = {"n": "How many subjects have a value here"}
-_T = {
+T_COLUMNS = {
     "estimate": "The other level minus the reference, or the slope per unit, given the covariates; "
     "in an interaction, that of one term in the other's",
-    "se": "Its standard error; robust to blocks and unequal variances",
+    "se": "Its standard error, which allows for blocks and unequal variances",
     "ci_low": "The lower end of its 95% interval, uncorrected",
     "ci_high": "The upper end",
     "t": "Student's t of the ordinary model",
     "d": "The estimate over the residual standard deviation: Cohen's d for two levels",
     "r": "The partial correlation",
 }
-_F = {
+F_COLUMNS = {
     "F": "The F of the ordinary model, or the univariate F of repeated measures",
     "df1": "Its numerator's degrees of freedom",
     "df2": "Its denominator's",
     "partial_eta2": "The tested term's share of what the rest of the model leaves",
 }
-_PAIRS = {
-    "measure": "The measure",
-    "contrast": "The levels that are compared, in the whole model",
-    "levels": "The pair in short, for each term with three or more levels",
-    "place": "The region, network, edge, triangle or triplet",
-    "p_bonferroni": "Bonferroni-corrected over the measure's places and the contrasts",
-    "p_maxt": "Corrected over the measure's places by the largest statistic, times the contrasts",
-    "p_fdr": "Benjamini-Hochberg-corrected over the measure's places, times the contrasts",
+P_COLUMNS = {
+    "p": "Two-sided and uncorrected, by permutation",
+    "p_bonferroni": "Corrected over the whole family of tests by Bonferroni's method",
+    "p_maxt": "Corrected over the whole family of tests by the largest statistic",
+    "p_fdr": "Benjamini-Hochberg-corrected within the measure, times the family's measures",
+    "n": "How many subjects have a value here",
 }
-_CLUSTERS = {
-    "cluster": "A set of edges that are joined by their regions; 1 is the largest",
-    "edges": "How many edges it has",
-    "regions": "How many regions they join",
-    "p": "Family-wise: the share of rearrangements whose largest cluster has as many edges",
-}
+POWER = 0.8
 
 
 def contrasts_of(design: Design, data: Cells | Sample) -> list[Sample]:
@@ -73,169 +60,125 @@ def contrasts_of(design: Design, data: Cells | Sample) -> list[Sample]:
     return samples if len(samples) == 1 else list(map(complete, samples))
 
 
-def _values(measure: Measure, samples: Sequence[Sample]) -> Values:
-    def together(own: Sequence[Floats]) -> Floats:
-        return own[0] if len(own) == 1 else np.stack(own, axis=1)
+def stacked(contrasts: Sequence[Floats]) -> Floats:
+    """Subjects × contrasts × places, from subjects × places for each within contrast."""
+    return np.stack(contrasts, axis=1)
 
+
+def values_of(measure: Measure, samples: Sequence[Sample]) -> Values:
     if measure.blocks:
-        return map(together, zip(*map(measure.blocks, samples), strict=True))
-    return together([sample[measure.name] for sample in samples])
-
-
-def clearest(frame: pd.DataFrame) -> Any:
-    """The label of the row with the largest statistic, among the significant ones if any are."""
-    among = frame[frame["significant"]] if frame["significant"].any() else frame
-    return among["t" if "t" in frame else "F"].abs().idxmax()
-
-
-def numbers(row: pd.Series) -> dict[str, Any]:
-    return {name: row[name] for name in ("ci_low", "ci_high", "F", "df1", "df2") if name in row}
+        return map(stacked, zip(*map(measure.blocks, samples), strict=True))
+    return stacked([sample[measure.name] for sample in samples])
 
 
 @dataclass(frozen=True)
-class Effects:
-    model: str
-    design: Design
-    data: Cells | Sample
-    """The cells that the design contrasts, or a row for each of its subjects."""
+class Tests:
+    """One family of tests."""
+
+    frames: dict[str, pd.DataFrame]
+    """For each set a row a place, with every p corrected over the whole family."""
+    family: Family
     inference: Inference
-    across: int = 0
-    """Over how many measures p is also corrected, if that is asked for."""
-    _samples: dict[str, list[Sample]] = field(default_factory=dict, init=False)
-    _limits: dict[str, dict[str, LinearModel | FTest]] = field(default_factory=dict, init=False)
-    _floors: dict[str, tuple[float, int]] = field(default_factory=dict, init=False)
 
-    def reachable(self, table: str, measures: int) -> bool:
-        """Whether a table made so far could be significant, if corrected for so many measures."""
-        smallest, tests = self._floors.get(table, (0, 1))
-        return self.inference.can_pass(smallest * measures, tests)
+    def corrected(self, name: str) -> Floats:
+        return self.frames[name][f"p_{self.inference.correction}"].to_numpy(float)
 
-    def samples(self, design: Design) -> list[Sample]:
-        if (key := repr([term.compared for term in design.within])) not in self._samples:
-            self._samples[key] = contrasts_of(design, self.data)
-        return self._samples[key]
+    def significant(self, name: str) -> np.ndarray:
+        return self.corrected(name) <= self.inference.alpha
 
-    def _fit(self, measure: Measure, design: Design, draws: int, pairs: int = 0) -> pd.DataFrame:
-        """It notes a test that can never be significant, as the whole or as one of ``pairs``."""
-        samples, columns = self.samples(design), [*(_F if design.omnibus else _T), *_P, *_N]
-        places = measure.places(samples[0].domain)
-        if places.empty:
-            return places.reindex(columns=[*places, *columns])
-        test = design.test(_values(measure, samples), draws, self.inference.seed)
-        if draws == self.inference.permutations and test.tests:
-            table = "contrasts" if pairs else measure.name
-            self._floors[table] = test.smallest_p, test.tests
-            self._floors["clusters"] = self._floors.get("clusters", (test.smallest_p, 1))
-            floor = test.smallest_p * max(pairs, 1) * max(self.across, 1)
-            if not self.inference.can_pass(floor, test.tests):
-                self._limits.setdefault(table, {})[measure.name] = test
-        return places.assign(**{column: getattr(test, column) for column in columns})
+    @property
+    def reachable(self) -> bool:
+        """Whether any data could have made a test significant."""
+        if self.inference.correction == "maxt":
+            return self.family.smallest_p <= self.inference.alpha
+        fewest = min(map(self._places, self.family.tested), default=1)
+        return self.inference.can_pass(self.family.smallest_p * len(self.family.tested), fewest)
 
-    def _decide(
-        self, frame: pd.DataFrame, more: dict[str, str], caveats: Sequence[Caveat]
-    ) -> Table:
-        if self.across:
-            corrected = f"p_{self.inference.correction}"
-            frame = frame.assign(**{ACROSS: (frame[corrected] * self.across).clip(upper=1)})
-            more = more | {ACROSS: f"{corrected} times the {self.across} measures asked for"}
-        return self.inference.decide(frame, PLACES | _T | _F | _P | _N | more, caveats)
+    def detectable(self, name: str, se: Floats) -> Floats:
+        """The effect with these standard errors that would pass in 80% of such studies.
 
-    def _finding(
-        self, measure: Measure, frame: pd.DataFrame, names: Any, table: str = ""
-    ) -> Iterator[Finding]:
-        # The statistic is NaN where too few subjects have a value, and 0 where nothing varies.
-        tested = int((frame["t" if "t" in frame else "F"].abs() > 0).sum())
-        details: dict[str, Any] = {
-            "model": self.model,
-            "meaning": measure.meaning,
-            "places": tested,
-            "reachable": measure.name not in self._limits.get(table or measure.name, {}),
-        }
-        details["untested"] = len(frame) - tested
-        if not tested:
-            yield Finding("models", "untested", measure.meaning, details=details)
-            return
-        row = frame.loc[label := clearest(frame)]
-        details |= numbers(row) | {"significant": frame["significant"].sum()}
-        size = "estimate" if "t" in frame else "partial_eta2"
-        yield self.inference.finding("models", "effect", names[label], row, size, **details)
+        Where the draws give no threshold on t, it is Bonferroni's, which asks a little more.
+        """
+        frame, places = self.frames[name], self._places(name)
+        if not (places and self.reachable):
+            return np.full(len(frame), np.nan)
+        if self.inference.correction == "maxt" and name in self.family.detectable:
+            seconds = self.family.detectable[name]
+            return np.where(np.isfinite(seconds), seconds, np.nan)
+        level = self.inference.alpha / (places * len(self.family.tested))
+        first, second = (frame["df1"], frame["df2"]) if "F" in frame else (1, _freedom(frame))
+        critical = special.fdtri(first, second, 1 - level)
+        return np.asarray(se * np.sqrt(special.ncfdtrinc(first, second, 1 - POWER, critical)))
 
-    def table(self, measure: Measure, caveats: Sequence[Caveat] = ()) -> Table:
-        """Each place is tested on the subjects that have it."""
-        frame = self._fit(measure, self.design, self.inference.permutations)
-        table = self._decide(frame, {}, caveats)
-        return table.found(*self._finding(measure, table.frame, place_names(frame)))
+    def _places(self, name: str) -> int:
+        result = self.family.results.get(name)
+        if result is None or name not in self.family.tested:
+            return 0
+        return 1 if isinstance(result, Pattern) else result.tests
 
-    def pairwise(self, measure: Measure, caveats: Sequence[Caveat]) -> Table:
-        pairs, frames = self.design.pairs(), []
-        several = [term.compared for term in self.design.terms if term.compared]
-        for design in pairs:
-            own = self._fit(measure, design, self.inference.permutations, len(pairs))
-            short = [" − ".join(term.compared[::-1]) for term in design.terms if term.pair]
-            short = [
-                pair for pair, term in zip(short, several, strict=True) if len(term) > 2
-            ] or short
-            names = {"measure": measure.name, "contrast": effect(design.terms)}
-            frames.append(
-                pd.DataFrame(names | {"place": place_names(own)})
-                .join(own[[*_T, *_P, *_N]])
-                .assign(levels=" by ".join(short))
-            )
-        frame = pd.concat(frames, ignore_index=True)
-        for column in ("p_bonferroni", "p_maxt", "p_fdr"):
-            frame[column] = (frame[column] * len(pairs)).clip(upper=1)
-        table = self._decide(frame, _PAIRS, caveats)
-        names = frame["contrast"]
-        if len(frame) > len(pairs):
-            names = names + " in " + frame["place"]
-        found = self._finding(measure, table.frame, names, "contrasts")
-        return table.found(
-            *(replace(own, kind="pairwise") for own in found if own.kind == "effect")
-        )
 
-    def clusters(self, threshold: float, caveats: Sequence[Caveat]) -> tuple[Table, Table]:
-        """The clusters of the edges' flow, and their edges."""
-        design, samples, edges = self.design, self.samples(self.design), MEASURES["edges"]
-        ends = samples[0].domain.K.simplices(1)
-        tested = design.matrix(design.tested.values()) if design.between else None
-        given = design.arguments(self.inference.permutations, self.inference.seed)
-        found = cluster_test(_values(edges, samples), ends, tested, threshold=threshold, **given)
-        labels = np.arange(1, len(found.sizes) + 1)
-        regions = [len(np.unique(ends[found.labels == label])) for label in labels]
-        frame = pd.DataFrame(
-            dict(zip(_CLUSTERS, (labels, found.sizes, regions, found.p), strict=True))
-        )
-        table = self.inference.decide(frame, _CLUSTERS, caveats)
-        details = {"model": self.model, "threshold": threshold, "clusters": len(frame)}
-        details |= {"significant": table.frame["significant"].sum()}
-        details |= {"reachable": self.reachable("clusters", 1)}
-        finding = Finding("models", "clusters", details=details)
-        if len(frame):
-            details["regions"], row = regions[0], table.frame.iloc[0]
-            finding = self.inference.finding("models", "clusters", "", row, "edges", **details)
-        members = self._fit(edges, design, 1).drop(columns=[*_P, *_N])
-        members.insert(0, "cluster", found.labels)
-        members = members[found.labels > 0].sort_values("cluster", kind="stable")
-        return table.found(finding), Table(members, _CLUSTERS | PLACES | _T | _F, (*caveats,))
+def _freedom(frame: pd.DataFrame) -> pd.Series:
+    """That of a t test's residuals, since r² = t² / (t² + freedom)."""
+    return (frame["t"] ** 2 * (frame["r"] ** -2 - 1)).round()
 
-    def unreachable(self) -> dict[str, Caveat]:
-        """One caveat for all the tables made so far in which nothing can be significant."""
-        if not self._limits:
-            return {}
-        tests = [test for own in self._limits.values() for test in own.values()]
-        test, inference = max(tests, key=lambda own: own.smallest_p), self.inference
-        pairwise = ", ".join(self._limits.get("contrasts", ()))
-        names = [f"the contrasts of {pairwise}" if n == "contrasts" else n for n in self._limits]
-        drawn = not test.exact and test.smallest_p * inference.permutations < 3
-        remedy = "more permutations" if drawn else "more subjects or other blocks"
-        least = (
-            test.smallest_p * max(self.across, 1) * (len(self.design.pairs()) if pairwise else 1)
-        )
-        other = ", or max-T or FDR" * (least <= inference.alpha)
-        text = (
-            f"Model {self.model}: significance is impossible under "
-            f"{CORRECTIONS[inference.correction]}{' across measures' * bool(self.across)} for "
-            f"{', '.join(names)}, since the smallest p is {test.smallest_p:.2g}."
-        )
-        caveat = Caveat("unreachable", text, f"It would take {remedy}{other}.", warns=True)
-        return dict.fromkeys(self._limits, caveat)
+
+def run_family(
+    design: Design,
+    sets: Mapping[str, Values],
+    inference: Inference,
+    patterns: Collection[str] = (),
+    rival: Floats | None = None,
+) -> Tests:
+    """Test ``sets``, those in ``patterns`` as wholes. ``rival`` has further covariates."""
+    terms, covariates = design.tested_columns, design.nuisance
+    if rival is not None and terms is None:
+        # A mean within subjects is tested at the covariates' mean, but a rival must be taken at
+        # zero. With every second block's signs reversed, that mean is the slope on those signs.
+        signs = 1 - 2.0 * (pd.factorize(np.array(design.blocks or design.subjects))[0] % 2)
+        sets = {name: np.asarray(values) * signs[:, None, None] for name, values in sets.items()}
+        terms = signs[:, None]
+        covariates = np.hstack([covariates - covariates.mean(axis=0), rival]) * terms
+    elif rival is not None:
+        covariates = np.hstack([covariates, rival])
+    family = family_test(
+        sets,
+        terms,
+        covariates,
+        design.blocks,
+        inference.permutations,
+        inference.seed,
+        patterns=patterns,
+        alpha=inference.alpha,
+    )
+    return Tests({name: _frame(family, name, design.omnibus) for name in sets}, family, inference)
+
+
+def _frame(family: Family, name: str, omnibus: bool) -> pd.DataFrame:
+    result = family.results[name]
+    columns: dict[str, Any]
+    if isinstance(result, Pattern):
+        columns = {"estimate": result.size, "n": result.n}
+        columns |= dict.fromkeys(("p", "p_bonferroni", "p_fdr"), result.p)
+    else:
+        names = [*(F_COLUMNS if omnibus else T_COLUMNS), *P_COLUMNS]
+        columns = {column: getattr(result, column) for column in names}
+    frame = pd.DataFrame(columns | {"p_maxt": family.p_family[name]})
+    for column in ("p_bonferroni", "p_fdr"):
+        frame[column] = (frame[column] * max(len(family.tested), 1)).clip(upper=1)
+    return frame
+
+
+def statistic(frame: pd.DataFrame) -> pd.Series:
+    """The size of t or F: NaN where too few subjects have a value, and 0 where nothing varies."""
+    return frame["t" if "t" in frame else "F"].astype(float).abs()
+
+
+def clearest(frame: pd.DataFrame) -> Any:
+    """The label of the row with the largest statistic.
+
+    It is among the significant rows if there are any, and of those among the unconfounded.
+    """
+    significant = frame["significant"]
+    standing = significant & frame.get("confounded_by", pd.Series(index=frame.index)).isna()
+    among = next((frame[rows] for rows in (standing, significant) if rows.any()), frame)
+    return statistic(among).fillna(-1).idxmax()

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from hodgeflow.errors import InputError, listing
+from hodgeflow.stats.f_model import f_model
 from hodgeflow.study.design.describe import reasons
 from hodgeflow.study.design.question import Question
 from hodgeflow.study.design.terms import Design
@@ -122,8 +123,8 @@ def _determined(question: Question, design: Design) -> tuple[str, str] | None:
 
 def _refused(question: Question, design: Design) -> tuple[str, str] | None:
     try:
-        for own in [design, *design.pairs() * design.omnibus]:
-            own.test(np.zeros((len(design.subjects), 1)), 1, 0)
+        nothing = np.zeros((len(design.subjects), 1))
+        f_model(nothing, design.tested_columns, design.nuisance, design.blocks, permutations=1)
     except ValueError as error:
         if question.where and "too few" in str(error):
             return str(error), "Widen where, or fit fewer terms"

@@ -1,12 +1,12 @@
 """Who is in a model's groups and cells, and how they were scanned."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from itertools import product
 
 import numpy as np
 import pandas as pd
 
-from hodgeflow.study.design.question import MOTION, Question
+from hodgeflow.study.design.question import MOTION, SCANNER, Question
 from hodgeflow.study.design.terms import Design
 from hodgeflow.study.quality import totals
 from hodgeflow.study.table import Table
@@ -32,22 +32,42 @@ def runs_of(question: Question, quality: pd.DataFrame) -> pd.DataFrame:
     return runs
 
 
-def scans(design: Design, runs: pd.DataFrame) -> pd.DataFrame:
-    """A row for each cell that counts, with the motion, TR, frames and pairs of its runs."""
+def per_cell(design: Design, runs: pd.DataFrame, values: pd.DataFrame) -> pd.DataFrame:
+    """The mean over frames of ``values``, which has a row a run, in each cell that counts."""
+    summed = _summed(design, runs, values.mul(runs["frames"], axis=0))
+    return summed / _summed(design, runs, runs[["frames"]]).to_numpy()
+
+
+def _summed(design: Design, runs: pd.DataFrame, values: pd.DataFrame) -> pd.DataFrame:
+    """Indexed by subject and within levels. A condition gets the sums of its whole runs."""
     names = ["subject", *(term.name for term in design.within)]
     rows = [(subject, *key) for subject in design.subjects for key in design.keys(subject)]
     by = [name for name in names if name != "condition"]
-    timed = runs[[MOTION, "tr"]].astype(float).mul(runs["frames"], axis=0)
-    summed = totals(runs[["frames", "frames_kept", "pairs"]].join(timed), [runs[n] for n in by])
-    found = {"motion": summed[MOTION] / summed["frames"], "tr": summed["tr"] / summed["frames"]}
-    found |= {"frames": summed["frames_kept"], "pairs": summed["pairs"]}
-    return pd.DataFrame(rows, columns=names).join(pd.DataFrame(found), on=by)
+    sums = totals(values, [runs[name] for name in by]).add_prefix("sum of ")
+    cells = pd.DataFrame(rows, columns=names).join(sums, on=by).set_index(names)
+    return cells.set_axis(values.columns, axis=1)
+
+
+def scans(design: Design, runs: pd.DataFrame) -> pd.DataFrame:
+    """A row for each cell that counts, with the motion, TR, frames and pairs of its runs."""
+    means = per_cell(design, runs, runs[[MOTION, "tr"]].astype(float))
+    sums = _summed(design, runs, runs[["frames_kept", "pairs"]])
+    return (
+        means.join(sums).rename(columns={MOTION: "motion", "frames_kept": "frames"}).reset_index()
+    )
 
 
 def groups_table(
-    question: Question, design: Design, runs: pd.DataFrame, index: pd.DataFrame | None
+    question: Question,
+    design: Design,
+    runs: pd.DataFrame,
+    index: pd.DataFrame | None,
+    uneven: Collection[str],
 ) -> Table:
-    """``index`` is that of the model's cells, if it has any."""
+    """``index`` is that of the model's cells, if it has any.
+
+    Of the labels that the model does not use, it shows those of scanners and the ``uneven`` ones.
+    """
     cells, factors = scans(design, runs), [term.name for term in design.within]
     if index is not None:
         by = ["subject", *factors]
@@ -57,8 +77,8 @@ def groups_table(
     numbers = {t.name: t.of(design.subjects) for t in design.between if not t.levels}
     listed = {MOTION: design.motion} if design.motion else {}
     own = pd.DataFrame(numbers | design.covariates | listed, index=design.subjects)
-    for name, sites in design.sites.items():
-        if name not in (*question.covariates, *question.terms):
+    for name, sites in design.labels.items():
+        if name not in question.covariates and (name in uneven or SCANNER.search(name)):
             own = own.join(pd.get_dummies(pd.Series(sites, own.index), name, "=", dtype=float))
     own, groups = (
         frame.loc[cells["subject"]].reset_index(drop=True) for frame in (own, design.groups)

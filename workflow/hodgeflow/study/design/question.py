@@ -1,5 +1,6 @@
 """What a model of the config asks, and which of its names are factors of the runs."""
 
+import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -14,21 +15,31 @@ Cell = tuple[str, ...]
 """A level of each of ``FACTORS``, which is empty where there is none."""
 MOTION = "mean_fd"
 """A covariate that comes from the quality table, unless the participants table has it."""
+BY_PLACE = ("network_latency", "latency")
+"""The measures of timing, which every model tests."""
+SCANNER = re.compile(
+    r"site|cent(re|er)|scanner|magnet|manufactur|serial|coil|field.?strength|tesla|sequence|"
+    r"protocol|software|cohort|dataset|batch",
+    re.IGNORECASE,
+)
+"""In the names of columns that say where or how subjects were scanned."""
 _FORMING_P = 0.001
 
 
-def measures_of(model: Model) -> list[str]:
-    """Those that the model asks for."""
-    return model.get("measures", ["curl_share", "networks", "triplets", "regions"])
+def further_measures(model: Model) -> list[str]:
+    """Those that the model asks for beside timing, with their companions.
 
-
-def with_controls(measures: Sequence[str]) -> list[str]:
-    """
-    >>> with_controls(["curl_share", "edges"])
+    >>> further_measures({"measures": ["curl_share", "latency", "edges"]})
     ['curl_share', 'curl_excess', 'edges']
     """
-    known = [name for name in measures if name in MEASURES]
-    return list(dict.fromkeys(own for name in known for own in (name, *MEASURES[name].controls)))
+    asked = [name for name in model.get("measures", []) if name in MEASURES]
+    names = [name for measure in asked for name in (measure, *MEASURES[measure].controls)]
+    return [name for name in dict.fromkeys(names) if name not in BY_PLACE]
+
+
+def measures_of(model: Model) -> list[str]:
+    """All that the model has a table of."""
+    return [*BY_PLACE, *further_measures(model)]
 
 
 def as_list(value: Any) -> list[str]:
@@ -139,7 +150,7 @@ def participants(
 def _require_sense(question: Question) -> None:
     """The faults that show in the config alone."""
     model, source, terms = question.model, question.source, question.terms
-    if unknown := [measure for measure in measures_of(model) if measure not in MEASURES]:
+    if unknown := [measure for measure in model.get("measures", []) if measure not in MEASURES]:
         cause = f"there is no measure {listing(unknown)}"
         raise InputError(source, cause, f"Give measures from {listing(MEASURES, 30)}")
     labelled = [*model.get("covariates", []), *(terms if len(terms) > 1 else [])]

@@ -12,10 +12,6 @@ import pandas as pd
 from scipy import sparse
 
 from hodgeflow.arrays import Floats
-from hodgeflow.stats.f_model import f_model
-from hodgeflow.stats.inputs import Values
-from hodgeflow.stats.linear_model import linear_model, paired_model
-from hodgeflow.stats.results import FTest, LinearModel
 
 Key = tuple[str, ...]
 """A level of each term that varies within subjects."""
@@ -92,6 +88,8 @@ class Design:
     """One, or two for their interaction."""
     covariates: dict[str, list[float]]
     blocks: list[str] | None
+    block_column: str | None
+    """The column of the participants table that gave the blocks."""
     cells: Mapping[str, Collection[Key]] = field(default_factory=dict)
     """Those that each subject has."""
     units: dict[str, str] = field(default_factory=dict)
@@ -100,8 +98,8 @@ class Design:
     """The levels of each other column with their numbers of subjects, the reference first."""
     left_out: dict[str, list[str]] = field(default_factory=dict)
     """Subjects by the first reason for which they are left out."""
-    sites: dict[str, list[str]] = field(default_factory=dict)
-    """The columns that say where subjects were scanned, in the model or not."""
+    labels: dict[str, list[str | None]] = field(default_factory=dict)
+    """The participants' other columns with few levels, in the model or not."""
     motion: list[float] | None = None
     """The participants table's mean_fd, in the model or not, if it has one."""
 
@@ -150,21 +148,15 @@ class Design:
     def matrix(self, columns: Collection[Any]) -> Floats:
         return np.reshape([*columns], (-1, len(self.subjects))).T
 
-    def arguments(self, permutations: int, seed: int) -> dict[str, Any]:
-        """What every test of this design is given, after the values and the tested columns."""
-        nuisance = self.matrix([*self.covariates.values(), *self.main_effects.values()])
-        given: dict[str, Any] = {"covariates": nuisance, "blocks": self.blocks}
-        return given | {"permutations": permutations, "seed": seed}
+    @property
+    def tested_columns(self) -> Floats | None:
+        """Subjects × columns; None where a mean within subjects is tested."""
+        return self.matrix(self.tested.values()) if self.between else None
 
-    def test(self, values: Values, permutations: int, seed: int) -> LinearModel | FTest:
-        """``values`` are subjects × places, with an axis between for several within contrasts."""
-        given: dict[str, Any] = self.arguments(permutations, seed) | {"missing": "omit"}
-        if self.omnibus:
-            terms = self.matrix(self.tested.values()) if self.between else None
-            return f_model(values, terms, **given)
-        if self.predictor is None:
-            return paired_model(values, len(self.subjects), **given)
-        return linear_model(values, self.predictor, **given)
+    @property
+    def nuisance(self) -> Floats:
+        """Subjects × the columns that are adjusted for."""
+        return self.matrix([*self.covariates.values(), *self.main_effects.values()])
 
     def pairs(self) -> list[Self]:
         """The designs of the pairwise contrasts, on the same subjects."""

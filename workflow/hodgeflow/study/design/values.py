@@ -11,14 +11,14 @@ from scipy import linalg, special
 from hodgeflow.arrays import Floats
 from hodgeflow.signals.potential import mean_interval
 from hodgeflow.study.cells import Cells
-from hodgeflow.study.design.effects import clearest
+from hodgeflow.study.design.effects import clearest, statistic
 from hodgeflow.study.design.terms import Design, Term
 from hodgeflow.study.measures import MEASURES
 from hodgeflow.study.measures.measure import Sample, place_names
 from hodgeflow.study.table import Table
 
 _WHERE = {
-    "measure": "A measure that the model asks for",
+    "measure": "A measure that the model tests",
     "place": "Its clearest place. It was selected for its effect, which is therefore overstated",
     "term": "The tested term that runs along the figure's axis",
     "level": "That term with its level; n/a for a number",
@@ -135,11 +135,7 @@ def values_tables(
     design: Design, data: Cells | Sample, effects: Mapping[str, pd.DataFrame]
 ) -> tuple[Table, Table]:
     """``effects`` has the tests of each measure that the model asks for."""
-    tested = {
-        name: frame
-        for name, frame in effects.items()
-        if (frame["t" if "t" in frame else "F"].abs() > 0).any()
-    }
+    tested = {name: frame for name, frame in effects.items() if (statistic(frame) > 0).any()}
     found: dict[str, list[pd.DataFrame]] = {name: [] for name in tested}
     for cell, sample in _cells(design, data):
         positions = _positions(design, cell)

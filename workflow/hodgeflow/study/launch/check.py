@@ -29,11 +29,11 @@ from hodgeflow.study import conditions, probe, quality
 from hodgeflow.study.cells import FACTORS
 from hodgeflow.study.cleaning import Batch, Cleaner
 from hodgeflow.study.design.build import build_design
-from hodgeflow.study.design.cautions import cautions
 from hodgeflow.study.design.describe import describe_design
 from hodgeflow.study.design.groups import runs_of
 from hodgeflow.study.design.planned import planned_cells
 from hodgeflow.study.design.question import Cell, ask
+from hodgeflow.study.design.rivals import cautions, find_rivals
 from hodgeflow.study.graphs import correlation
 from hodgeflow.study.launch.check_graph import check_graph, readable_regions
 from hodgeflow.study.launch.console import show
@@ -115,7 +115,9 @@ def _check_models(plan: Plan, records: list[quality.Record], check: Check) -> No
                 motion = quality.subject_motion(runs, list(cells))
             design = build_design(question, data, cells, motion)
             check.models += describe_design(question, design)
-            check.warnings += map(str, cautions(question, design, runs))
+            check.warnings += map(
+                str, cautions(question, design, find_rivals(question, design, runs))
+            )
 
 
 def _check_files(plan: Plan, check: Check) -> list[quality.Record]:

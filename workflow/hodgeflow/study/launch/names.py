@@ -23,7 +23,7 @@ _TABLES = (
     "group/wave_maps",
     "(group|repeated|models/[^/]+)/(MEASURE)",
     "group/(verdict|loops)",
-    "models/[^/]+/(design|groups|clusters|cluster_edges|controls|contrasts|overview|values|means)",
+    "models/[^/]+/(design|groups|clusters|cluster_edges|controls|whole_map|rivals|contrasts|overview|values|means)",
     "sensitivity/(summary|rewired|rewirings|weights|weighted_regions|models)",
     "paper/comparison|provenance/inputs",
     "group/circulation(_edges)?",  # only format 1

@@ -6,6 +6,7 @@ it in this order.
 
 from importlib import import_module
 
+from hodgeflow.study.measures.controls import CONTROLS
 from hodgeflow.study.measures.measure import Measure
 
 _REGISTRY = (
@@ -30,8 +31,10 @@ def _load(entry: str) -> Measure:
 
 
 MEASURES = {measure.name: measure for measure in map(_load, _REGISTRY)}
+STORED = {name: measure for name, measure in (MEASURES | CONTROLS).items() if measure.of_subject}
+"""What is computed from each subject's series."""
 
 
 def bears_on(setting: str, table: str) -> bool:
     """Whether a variant of `sensitivity` is compared in a table. Latency's method changes few."""
-    return setting != "latency" or table in ("latency", "network_latency")
+    return setting != "latency" or table in ("latency", "network_latency", "whole_map")

@@ -38,7 +38,7 @@ def fit_group(
     table: Any = 0.0
     timed, members = 0, {}
     for subject in subjects:
-        if series := _shiftable(subject, tr):
+        if series := shiftable_of(subject, tr):
             members[subject.name] = series
         if method != "edges":
             continue
@@ -55,8 +55,19 @@ def fit_group(
     return timing | {"tr": tr, "method": method}
 
 
-def _shiftable(subject: Subject, tr: float) -> Shiftable | None:
-    return shiftable(subject.standard(), tr, subject.keep, subject.runs)
+def shiftable_of(subject: Subject, tr: float) -> Shiftable | None:
+    return subject.once(
+        "shiftable", lambda: shiftable(subject.standard(), tr, subject.keep, subject.runs)
+    )
+
+
+def whitener_of(timing: Mapping[str, Any]) -> Whitener:
+    return Whitener(**{key.name: timing[_WHITENED + key.name] for key in fields(Whitener)})
+
+
+def is_member(subject: Subject, timing: Mapping[str, Any]) -> bool:
+    """Whether the subject is among those that the group's timing was fitted to."""
+    return subject.name in list(timing[f"{_WHITENED}members"])
 
 
 def whitened_fit(subject: Subject, domain: Domain) -> tuple[Shiftable | None, Floats, Floats]:
@@ -64,10 +75,8 @@ def whitened_fit(subject: Subject, domain: Domain) -> tuple[Shiftable | None, Fl
     timing: Mapping[str, Any] = domain.timing
 
     def compute() -> tuple[Shiftable | None, Floats, Floats]:
-        group = Whitener(**{key.name: timing[_WHITENED + key.name] for key in fields(Whitener)})
-        member = subject.name in list(timing[f"{_WHITENED}members"])
-        series = _shiftable(subject, float(timing["tr"]))
-        return series, *whitened(series, group, member)
+        series = shiftable_of(subject, float(timing["tr"]))
+        return series, *whitened(series, whitener_of(timing), is_member(subject, timing))
 
     return subject.once("whitened", compute)
 

@@ -9,7 +9,7 @@ import pandas as pd
 from hodgeflow.study.cells import COLUMNS, FACTORS, Cells, Split
 from hodgeflow.study.conditions import require_pairs
 from hodgeflow.study.files import Products
-from hodgeflow.study.measures import MEASURES
+from hodgeflow.study.measures import MEASURES, STORED
 from hodgeflow.study.measures.measure import WIDEST, Measure, place_names
 from hodgeflow.study.stages import loading
 from hodgeflow.study.stages.work import Work
@@ -35,7 +35,7 @@ def measure_cells(work: Work) -> Products:
                     "levels": [[_only_level(cell, name) for name in FACTORS] for cell in cells],
                     "pairs": [len(cell.pairs()) for cell in cells],
                 }
-                for name, measure in MEASURES.items():
+                for name, measure in STORED.items():
                     if measure.of_subject:
                         arrays[name] = [measure.of_subject(cell, domain) for cell in cells]
                 yield subject.name, arrays

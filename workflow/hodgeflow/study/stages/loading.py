@@ -9,7 +9,7 @@ import pandas as pd
 from hodgeflow.arrays import Floats
 from hodgeflow.io.store import complex_from_arrays, gather
 from hodgeflow.study.cells import COLUMNS, Cells
-from hodgeflow.study.measures import MEASURES
+from hodgeflow.study.measures import MEASURES, STORED
 from hodgeflow.study.measures.measure import Domain, Sample
 from hodgeflow.study.reader import Reader
 from hodgeflow.study.stages.work import CLEANED, COHORT, COMPLEX, FLOWS, TEMPLATE, TIMING, Work
@@ -44,7 +44,7 @@ def stacked(work: Work, source: str, array: str, who: list[str] | None = None) -
 
 
 def source_of(measure: str) -> str:
-    return TIMING if MEASURES[measure].timed else FLOWS
+    return TIMING if (MEASURES | STORED)[measure].timed else FLOWS
 
 
 def sample(work: Work) -> Sample:

@@ -11,7 +11,7 @@ from hodgeflow.signals.reproducible import reproducible_energy
 from hodgeflow.stats.mantel import mantel, ranked
 from hodgeflow.study.files import Products
 from hodgeflow.study.graphs import correlation
-from hodgeflow.study.measures import MEASURES, curl_share, flow, latency, waves
+from hodgeflow.study.measures import STORED, controls, curl_share, flow, latency, waves
 from hodgeflow.study.measures.measure import Domain
 from hodgeflow.study.stages import circulation, dynamics, loading
 from hodgeflow.study.stages.work import (
@@ -35,7 +35,7 @@ def measured(subject: Subject, domain: Domain) -> dict[str, Any]:
     """
     timed, halves = domain.timing is not None, subject.halves()
     arrays: dict[str, Any] = {"half": np.arange(len(halves))}
-    for name, measure in MEASURES.items():
+    for name, measure in STORED.items():
         if measure.of_subject and measure.timed == timed:
             arrays[name] = measure.of_subject(subject, domain)
             rows = [measure.of_subject(half, domain) for half in halves if measure.halved]
@@ -95,6 +95,7 @@ def template(work: Work) -> Products:
 
     timing = latency.fit_group(K, subjects(), tr, work.config["latency"]["method"])
     timing |= waves.fit_group(subjects, timing, work.config["inference"]["alpha"])
+    timing |= controls.fit_group(subjects(), timing)
 
     yield TEMPLATE, timing
     yield LADDER, circulation.fit_group(work, subjects())

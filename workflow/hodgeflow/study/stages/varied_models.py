@@ -15,15 +15,15 @@ _COLUMNS = {
     "setting": "main, or the one setting that differs from it",
     "value": "That setting's value",
     "model": "The model",
-    "measure": "The measure",
+    "measure": "The measure, or whole_map",
     "name": "A place that is significant in the main analysis; if none is, the clearest",
     "estimate": "The effect there in this variant; n/a for an F test",
-    "statistic": "Its t, or F; n/a if the variant lacks the place",
+    "statistic": "Its t, or F; n/a for the pattern, or if the variant lacks the place",
     "p": "The corrected p that significance goes by in the variant's own table",
     "significant": "As in the variant's own table",
     "same_sign": "Whether the estimate has the sign of the main analysis'; n/a for an F test",
-    "holds": "Whether it is significant with no change of sign; n/a unless it is significant in "
-    "the main analysis and the variant has the place",
+    "holds": "Whether it is significant, with no change of sign and no new rival; n/a unless it is "
+    "significant in the main analysis and the variant has the place",
     "significant_places": "How many of all the measure's places are significant in this variant",
     "map_r": "The correlation over places of the statistic with the main analysis'; n/a unless "
     "both have the same places, at least five. It is uncentred where signs depend on orientation",
@@ -55,7 +55,7 @@ def models_table(
             own = _by_place(read(f"{folder}{path}"), inference)
             rows = _beside(own.reindex(chosen), main.loc[chosen]).reset_index()
             rows["significant_places"] = own["significant"].sum() if len(own) else np.nan
-            rows["map_r"] = _agreement(own, main, MEASURES[path.stem].oriented)
+            rows["map_r"] = _agreement(own, main, path.stem)
             rows["testable"] = testable(f"{folder}{path}")
             parts.append(
                 rows.assign(setting=setting, value=value, model=path.parent.name, measure=path.stem)
@@ -71,26 +71,35 @@ def _by_place(table: pd.DataFrame, inference: Inference) -> pd.DataFrame:
     names[inference.deciding(table.columns)] = "p"
     found = table.reindex(columns=list(names)).astype(float).rename(columns=names)
     found["significant"] = table["significant"].eq(True).fillna(False).astype(bool)
+    found["confounded"] = table.reindex(columns=["confounded_by"])["confounded_by"].notna()
+    if "test" in table:  # the whole map, whose pattern has a p and no statistic
+        return found.set_axis(pd.Index(table["test"], name="name")).dropna(subset="p")
     return found.set_axis(pd.Index(place_names(table), name="name")).dropna(subset="statistic")
 
 
 def _beside(own: pd.DataFrame, main: pd.DataFrame) -> pd.DataFrame:
     product = np.sign(own["estimate"]) * np.sign(main["estimate"])
     significant = own["significant"].astype("boolean")
+    lost = (product <= 0) | (own["confounded"].eq(True) & ~main["confounded"])
     return own.assign(
         significant=significant,
         same_sign=(product > 0).astype("boolean").where(product.notna()),
-        holds=(significant & ~(product <= 0)).where(main["significant"] & significant.notna()),
+        holds=(significant & ~lost).where(main["significant"] & significant.notna()),
     )
 
 
-def _agreement(own: pd.DataFrame, main: pd.DataFrame, oriented: bool) -> float:
+def _agreement(own: pd.DataFrame, main: pd.DataFrame, measure: str) -> float:
     if len(main) < _FEWEST_PLACES or not own.index.equals(main.index):
         return np.nan
+    oriented = MEASURES[measure].oriented
     maps = np.array([own["statistic"], main["statistic"]])
     with np.errstate(invalid="ignore", divide="ignore"):
         a, b = maps if oriented else maps - maps.mean(axis=1, keepdims=True)
         return float(a @ b / np.sqrt((a @ a) * (b @ b)))
+
+
+def _meaning(measure: str) -> str:
+    return "the whole map" if measure == "whole_map" else MEASURES[measure].meaning
 
 
 def _findings(frame: pd.DataFrame) -> Iterator[Finding]:
@@ -104,7 +113,7 @@ def _findings(frame: pd.DataFrame) -> Iterator[Finding]:
         judged = varied.dropna(subset="holds")
         always = judged.groupby(["measure", "name"], sort=False)["holds"].all()
         told = [
-            _held(MEASURES[str(measure)].meaning, own.droplevel(0))
+            _held(_meaning(str(measure)), own.droplevel(0))
             for measure, own in always.groupby("measure", sort=False)
         ]
         if told:
@@ -118,7 +127,7 @@ def _findings(frame: pd.DataFrame) -> Iterator[Finding]:
 def _no_effect(model: str, main: pd.DataFrame, varied: pd.DataFrame) -> str:
     """A table in which nothing could be significant is no null result."""
     tested = varied[varied["testable"]].groupby(["setting", "value"])["significant_places"].sum()
-    blocked = [MEASURES[name].meaning for name in main["measure"][~main["testable"]]]
+    blocked = [_meaning(name) for name in main["measure"][~main["testable"]]]
     start = "has no significant effect" if main["testable"].any() else "could not be tested"
     if blocked and main["testable"].any():
         start += f" (nothing could pass for {', '.join(blocked)})"

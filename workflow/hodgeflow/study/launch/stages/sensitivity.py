@@ -19,7 +19,7 @@ def stages(plan: Plan) -> list[Stage]:
         path
         for stage in models.stages(plan)
         for path in stage.results
-        if stage.varied and PurePosixPath(path).stem in MEASURES
+        if stage.varied and PurePosixPath(path).stem in (*MEASURES, "whole_map")
     ]
     given = {"varied": varied, "left_out": left_out, "compared": compared, "modelled": modelled}
     by_variant = [

@@ -1,0 +1,144 @@
+"""Tries a model's significant effects on timing against their rivals.
+
+There are two kinds. One is a change in the signals that moves latencies although no delay differs:
+an effect must then show in the local latencies too. The other is anything that goes with the
+tested term: an effect must outlive an adjustment for it.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from hodgeflow.arrays import Bools, Floats
+from hodgeflow.study.design.effects import Tests, run_family, stacked
+from hodgeflow.study.design.rivals import Rival, adjustment
+from hodgeflow.study.design.terms import Design
+from hodgeflow.study.inference import Inference
+from hodgeflow.study.measures.measure import Sample
+from hodgeflow.study.table import Table
+
+KEPT = 0.5
+"""The share of an effect that the local latencies must keep."""
+SUSPECT = 0.2
+"""At a p up to this the signals may differ, and the local effect must be significant too."""
+COUPLING = "zero-lag coupling"
+SIGNALS = {
+    COUPLING: "a stronger wave or global signal",
+    "the spectrum": "a slower or faster spectrum",
+    "spikes": "spikes such as head motion makes",
+}
+"""What can differ in the signals, and the rival that each points to."""
+ANY_SIGNAL = "a widely shared signal, such as a wave or the global signal"
+_COLUMNS = {
+    "rival": "Something other than timing that could differ with the tested term",
+    "share": "How much of the tested term's variance it accounts for; n/a for the signals",
+    "p": "Of its relation to the tested term. The signals' are corrected over the three of them",
+    "differs": "Whether it is related to the tested term",
+    "adjusted": "Whether the model's covariates hold it",
+    "explains": "How many of the significant effects on timing it explains as well",
+}
+
+Effects = dict[str, Bools]
+"""For each set of the timing family, a truth value a place."""
+
+
+@dataclass(frozen=True)
+class Trial:
+    signals: dict[str, float]
+    """The p of each of ``SIGNALS``."""
+    rivals: Sequence[Rival]
+    explained: dict[str, Effects]
+    """For each rival that was tried, the significant effects that it explains as well."""
+    alpha: float
+
+    def confounded_by(self, name: str, places: int) -> list[str | None]:
+        """For each place of a set, the rivals that explain its effect as well."""
+        rivals = [
+            [rival for rival, effects in self.explained.items() if effects[name][place]]
+            for place in range(places)
+        ]
+        return ["; ".join(names) or None for names in rivals]
+
+    def table(self) -> Table:
+        def explains(rival: str) -> int:
+            return int(sum(places.sum() for places in self.explained.get(rival, {}).values()))
+
+        rows = [
+            [name, np.nan, p, p <= self.alpha, False, explains(SIGNALS[name])]
+            for name, p in self.signals.items()
+        ]
+        if ANY_SIGNAL in self.explained:
+            rows.append([ANY_SIGNAL, np.nan, np.nan, False, False, explains(ANY_SIGNAL)])
+        rows += [
+            [rival.name, rival.share, rival.p, rival.differs, rival.adjusted, explains(rival.name)]
+            for rival in self.rivals
+        ]
+        return Table(pd.DataFrame(rows, columns=list(_COLUMNS)), _COLUMNS)
+
+
+def try_rivals(
+    design: Design,
+    timing: Tests,
+    sets: Mapping[str, Floats],
+    local_sets: Mapping[str, Floats],
+    samples: Sequence[Sample],
+    rivals: Sequence[Rival],
+) -> Trial:
+    """``timing`` is the test of ``sets``, and ``local_sets`` are the same of local latencies."""
+    inference = timing.inference
+    signals = _signals(design, samples, inference)
+    found = {name: timing.significant(name) for name in sets}
+    explained: dict[str, Effects] = {}
+    if any(places.any() for places in found.values()):
+        local = run_family(design, local_sets, inference, ["pattern"])
+        suspect = any(p <= SUSPECT for p in signals.values())
+        lost = {}
+        for name in sets:
+            before = _size(timing.frames[name], sets[name])
+            holds = _size(local.frames[name], local_sets[name]) * before >= KEPT * before**2
+            lost[name] = found[name] & ~(holds & local.significant(name) if suspect else holds)
+        named = [SIGNALS[name] for name, p in signals.items() if p <= inference.alpha]
+        explained = dict.fromkeys(named or [ANY_SIGNAL], lost)
+        for rival in rivals:
+            if rival.competes:
+                explained[rival.name] = _lost_to(rival, design, timing, sets)
+    return Trial(signals, rivals, explained, inference.alpha)
+
+
+def _signals(design: Design, samples: Sequence[Sample], inference: Inference) -> dict[str, float]:
+    coupling, roughness = (
+        stacked([sample.stored(name) for sample in samples])
+        for name in ("shared_coupling", "roughness")
+    )
+    variances = coupling[..., : samples[0].domain.timing["components"].shape[1]]
+    sets = {"variances": variances, "pattern": coupling}
+    sets |= {"the spectrum": roughness[..., :1], "spikes": roughness[..., 1:]}
+    family = run_family(design, sets, inference, ["pattern"]).family
+    p = {name: pd.Series(values).min() for name, values in family.p_family.items()}
+    return {COUPLING: np.fmin(p.pop("variances"), p.pop("pattern"))} | p
+
+
+def _size(frame: pd.DataFrame, values: Floats) -> Floats:
+    """An effect in seconds. That of an F test is the SD of what it explains, and has no sign."""
+    if "estimate" in frame:
+        return frame["estimate"].to_numpy(float)
+    spread = pd.DataFrame(values.reshape(-1, values.shape[-1])).std().to_numpy()
+    return np.sqrt(frame["partial_eta2"].to_numpy(float)) * spread
+
+
+def _lost_to(rival: Rival, design: Design, timing: Tests, sets: Mapping[str, Floats]) -> Effects:
+    """The significant effects that are no longer so, in their direction, beside the rival."""
+    found = {name: timing.significant(name) for name in sets}
+    try:
+        adjusted = run_family(
+            design, sets, timing.inference, ["pattern"], adjustment(design, rival)
+        )
+    except ValueError:  # the tested term cannot be told from the rival
+        return found
+    lost = {}
+    for name, values in sets.items():
+        alike = _size(adjusted.frames[name], values) * _size(timing.frames[name], values) >= 0
+        lost[name] = found[name] & ~(adjusted.significant(name) & alike)
+    return lost
