@@ -93,13 +93,10 @@ def test_every_number_of_the_answers_is_that_of_its_table(by_default):
     timing, leaders, _, loops = results.summary["answers"]
     for answer, names in ((leaders, "networks regions"), (timing, "network_latency latency")):
         wanted = []
-        for name in names.split():
-            table = results[f"group/{name}"].dropna(subset="mean")
-            passed = table[table["p_maxt"] <= 0.05]
+        tables = [results[f"group/{name}"].dropna(subset="mean") for name in names.split()]
+        for table in sorted(tables, key=lambda table: not table["significant"].any()):
+            passed, named = table[table["p_maxt"] <= 0.05], not wanted
             wanted.append(len(table))
-            named = (
-                len(wanted) == 1 or not results[f"group/{names.split()[0]}"]["significant"].any()
-            )
             for side in (passed[passed["mean"] < 0], passed[passed["mean"] > 0]):
                 if len(side) > 1:
                     wanted.append(len(side))

@@ -19,7 +19,7 @@ def _number(findings: list[Finding]) -> Iterator[str]:
     if not count:
         yield (
             "Held-out subjects confirm no wave beyond fixed regional delays, in "
-            f"{told['subjects']} subjects; a weak one may have been missed."
+            f"{told['subjects']} subjects; a weak or a dominant one may have been missed."
         )
         return
     yield (

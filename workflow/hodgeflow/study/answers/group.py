@@ -81,10 +81,11 @@ def _side(asked: _Ends, side: Mapping[str, Any], named: bool) -> str:
 
 
 def _places(asked: _Ends, counts: Findings) -> str:
-    """How many networks and regions are significant. The first set with any names them."""
+    """How many networks and regions are significant. A set with any comes first, and names them."""
+    counts = sorted(counts, key=lambda found: not found.estimate)
     sizes = [count(found.details["places"], found.what.removesuffix("s")) for found in counts]
-    first = next((found for found in counts if found.estimate), None)
-    if first is None:
+    first = counts[0]
+    if not first.estimate:
         return f"Of {series(sizes)}, none {asked.nothing}."
     clauses = []
     for size, found in zip(sizes, counts, strict=True):
