@@ -5,7 +5,7 @@
 The archive has an array of frames × regions for each subject. ABIDE I (Di Martino and colleagues
 2014) gave ours. Each study draws subjects, splits them at random into two equal groups, plants the
 change in one, and goes through the functions by which a run cleans, measures, tests and answers.
-docs/calibration.md has the results.
+docs/rivals.md has the results.
 """
 
 import argparse

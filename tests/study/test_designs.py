@@ -308,11 +308,11 @@ def test_every_measure_has_its_values_and_one_panel_of_effects(config):
         results = hf.analyse(merge(config, {"models": {"all": model}}))
     axes = results.figure("model-all").axes
     titles = [ax.get_title("left").split(":")[0] for ax in axes if ax.has_data()]
-    assert titles.count("Latency") == 1 and titles.count("Clearest pair") == len(MEASURES) - 3
-    assert len(set(titles) - {"", "Clearest pair"}) == len(MEASURES)
-    assert sum(any(c.get_gid() == "subjects" for c in ax.collections) for ax in axes) == len(
-        MEASURES
-    )
+    tested = [name for name in MEASURES if len(results[f"models/all/{name}"])]
+    assert set(tested) == set(MEASURES) - {"waves"}  # fixed delays make no wave
+    assert titles.count("Latency") == 1 and titles.count("Clearest pair") == len(tested) - 3
+    assert len(set(titles) - {"", "Clearest pair"}) == len(tested)
+    assert sum(any(c.get_gid() == "subjects" for c in ax.collections) for ax in axes) == len(tested)
     pairs = results["models/all/contrasts"].query("measure == 'regions'")
     first = next(n for n, ax in enumerate(axes) if ax.get_title("left").startswith("Regional"))
     places, levels = ([t.get_text() for t in axes[n].get_yticklabels()] for n in (first, first + 2))

@@ -155,7 +155,7 @@ def test_a_column_that_explains_the_effect_is_named_whatever_it_is_called(sample
 
 def test_a_true_delay_outlives_a_scanner_that_goes_with_the_group(sample):
     answer, _ = ask(sample, {"group": LATE, "scanner": MOSTLY_LATE})
-    assert answer.status == "supported" and answer.sentence.endswith("and the scanner.")
+    assert answer.status == "supported" and answer.sentence.endswith("waves and the scanner.")
 
 
 @pytest.mark.parametrize(("column", "status"), [("site", "confounded"), ("subtype", "supported")])

@@ -20,7 +20,8 @@ def _effect(found: Finding) -> str:
     if row["measure"] == "pattern":
         numbers = f"root mean square {number(found.estimate or 0)} s, {verdict(found)}"
     else:
-        numbers = f"{size(found.estimate or 0, row)}, {verdict(found)}"
+        unit = " s" if row["family"] == "timing" else ""
+        numbers = f"{size(found.estimate or 0, row, unit)}, {verdict(found)}"
     single = row["places"] == 1 and found.what in (row["measure"], row["meaning"])
     if found.significant and single:
         outcome = "there is an effect"

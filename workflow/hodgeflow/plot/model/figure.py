@@ -31,6 +31,7 @@ from hodgeflow.study.measures import MEASURES
 from hodgeflow.study.reader import Reader
 from hodgeflow.study.sentences import sentences
 from hodgeflow.study.table import Finding, can_be_significant
+from hodgeflow.study.wording import number
 
 
 class _Part(NamedTuple):
@@ -128,16 +129,16 @@ def _subjects(model: _Model) -> Iterator[_Part]:
     def draw(place: SubFigure) -> str:
         ratios = [1, 2, 1] if alone else [1] * across
         grid = place.add_gridspec(down, len(ratios), width_ratios=ratios, wspace=0.05)
-        for number, name in enumerate(names):
-            ax, test = place.add_subplot(grid[number + alone]), model.tests[name]
+        for panel, name in enumerate(names):
+            ax, test = place.add_subplot(grid[panel + alone]), model.tests[name]
             own = (table[table["measure"] == name] for table in (values, means))
             draw_subjects(ax, next(own), next(own), series, inches)
             row, measure = test.loc[ranked(test)[:1]], MEASURES[name]
             p = row[inference.deciding(row.columns)].iloc[0]
             where = short_places(test, row.index)[0] if "measure" not in test else ""
-            verdict = f"p = {p:.2g}, {'not ' * (not significant(row)[0])}significant"
+            verdict = f"p = {number(p)}, {'not ' * (not significant(row)[0])}significant"
             if confounded(row)[0]:
-                verdict = f"p = {p:.2g}, confounded"
+                verdict = f"p = {number(p)}, confounded"
             if name in model.untestable:
                 verdict = "not testable"
             ax.set_title("\n".join([*wrap(where, inches + 0.1, 6.5), verdict]), size=6.5, pad=3)
@@ -152,13 +153,13 @@ def _subjects(model: _Model) -> Iterator[_Part]:
 
 
 def _reading(values: pd.DataFrame) -> str:
-    number = values["level"].isna().all()
+    continuous = values["level"].isna().all()
     joined = bool(values.duplicated(["measure", "subject", "series"]).any())
     adjusted = not np.array_equal(values["adjusted"], values["observed"])
     return (
         f"a dot is a subject's value{', adjusted to the mean of the covariates' * adjusted}"
         f"{', and thin lines join those of one subject' * joined}. "
-        + ("Thick lines are least-squares fits" if number else "Large marks are means")
+        + ("Thick lines are least-squares fits" if continuous else "Large marks are means")
         + ", with 95% intervals that only describe them. Where a measure has several places, "
         "the one with the largest statistic is shown, so its effect is overstated; p is "
         "corrected."

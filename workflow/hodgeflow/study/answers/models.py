@@ -24,7 +24,7 @@ def answer(heading: Finding, findings: Sequence[Finding]) -> Answer:
     status: Status
     if standing:
         status, caveats = "supported", [_VASCULAR]
-        text = paragraph(_effects(standing, model), _ruled_out(model))
+        text = paragraph(_effects(standing, model), _ruled_out(effects, model))
     elif effects:
         status, caveats = "confounded", []
         rivals = series(_lead(effects).details["confounded_by"].split("; "), "or")
@@ -53,19 +53,21 @@ def _lead(effects: Sequence[Finding]) -> Finding:
 
 
 def _effects(effects: Sequence[Finding], model: Mapping[str, Any]) -> str:
-    lead = _lead(effects)
-    others = []
+    lead, others = _lead(effects), []
     for row in effects:
-        measure, places = row.details["measure"], row.details["significant_places"]
-        if "confounded_by" not in row.details:
-            places -= row.details["confounded_places"]
-        if measure not in _NOUNS and row is not lead:
-            others.append(f"the whole map's {measure}")
+        if noun := _NOUNS.get(row.details["measure"]):
+            places = row.details["significant_places"]
+            if "confounded_by" not in row.details:
+                places -= row.details["confounded_places"]
+            if row is not lead:
+                others.append(count(places, noun))
+            elif places > 1:
+                others.append(count(places - 1, f"other {noun}"))
+        elif lead.details["measure"] in _NOUNS:
+            others.append("the map as a whole")
         elif row is not lead:
-            others.append(count(places, _NOUNS[measure]))
-        elif places > 1:
-            others.append(count(places - 1, f"other {_NOUNS[measure]}"))
-    more = f", and {series(others)} differed too" if others else ""
+            others.append("their spread")
+    more = f", and {series(list(dict.fromkeys(others)))} differed too" if others else ""
     return f"In {count(model['subjects'], 'subject')}, {_effect(lead, model)}{more}."
 
 
@@ -74,6 +76,8 @@ def _effect(row: Finding, model: Mapping[str, Any]) -> str:
     if measure == "pattern":
         return f"the pattern of latencies over the regions {varied} ({verdict(row)})"
     what, words = row.what, ("later", "earlier")
+    if measure == "latency":
+        what = f"region {what}"
     if measure == "amplitude":
         what, words = "the spread of the latencies", ("larger", "smaller")
     if "F" not in row.details:
@@ -96,10 +100,15 @@ def _shift(row: Finding, direction: str, positive: str, negative: str) -> str:
     return f"{number(abs(seconds))} s {word} {direction} ({interval(*ends)} s, {verdict(row)})"
 
 
-def _ruled_out(model: Mapping[str, Any]) -> str:
-    rivals = ["a wave or the global signal", *model["adjusted_for"]]
-    coupling = "Zero-lag coupling differed as well, but the" if model["coupling_differs"] else "The"
-    return f"{coupling} effect held after allowing for {series(rivals)}."
+def _ruled_out(effects: Sequence[Finding], model: Mapping[str, Any]) -> str:
+    rivals = ["shared signals such as waves", *model["adjusted_for"]]
+    start = "Zero-lag coupling differed as well, but this" if model["coupling_differs"] else "This"
+    how = "allowing in turn" if rivals[1:] else "allowing"
+    text = f"{start} held after {how} for {series(rivals)}"
+    explained = sum(row.details["confounded_places"] for row in effects)
+    if 2 * explained > sum(row.details["significant_places"] for row in effects):
+        return f"{text}; {count(explained, 'other significant effect')} did not."
+    return f"{text}."
 
 
 def _null(timing: Sequence[Finding], model: Mapping[str, Any]) -> str:

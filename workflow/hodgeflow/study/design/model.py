@@ -109,8 +109,7 @@ def model_tables(
         limits = _unreachable(question.name, further_tests) if further_tests else []
         tables[name] = inference.decide(frames[name], _COLUMNS, [*caveats, *limits])
     if pairs:
-        frame = pd.concat(pairs.values(), ignore_index=True)
-        tables["contrasts"] = inference.decide(frame, PAIR_COLUMNS, timing_caveats)
+        tables["contrasts"] = _contrasts(pairs, tables, inference, timing_caveats)
     tables["overview"] = overview_table(question.name, tables, inference)
     if threshold := question.forming_p:
         found = clusters(question.name, design, samples, threshold, inference, timing_caveats)
@@ -158,6 +157,22 @@ def _with_rivals(table: Table, rivals: Sequence[str | None]) -> Table:
     )
     confounded_by = named.where(table.frame["significant"] & (named != ""), None)
     return replace(table, frame=table.frame.assign(confounded_by=confounded_by))
+
+
+def _contrasts(
+    pairs: Mapping[str, pd.DataFrame],
+    tables: Mapping[str, Table],
+    inference: Inference,
+    caveats: Sequence[Caveat],
+) -> Table:
+    """A significant pair has the rivals of the F test at its place."""
+    frames = []
+    for name, frame in pairs.items():
+        rivals = tables[name].frame.reindex(columns=["confounded_by"])["confounded_by"].to_numpy()
+        frames.append(frame.assign(confounded_by=np.resize(rivals, len(frame))))
+    table = inference.decide(pd.concat(frames, ignore_index=True), _COLUMNS | PAIR_COLUMNS, caveats)
+    rivals = table.frame["confounded_by"].where(table.frame["significant"])
+    return replace(table, frame=table.frame.assign(confounded_by=rivals))
 
 
 def _unreachable(model: str, tests: Tests) -> list[Caveat]:

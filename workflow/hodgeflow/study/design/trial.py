@@ -69,7 +69,7 @@ class Trial:
             [name, np.nan, p, p <= self.alpha, False, explains(SIGNALS[name])]
             for name, p in self.signals.items()
         ]
-        if ANY_SIGNAL in self.explained:
+        if explains(ANY_SIGNAL):
             rows.append([ANY_SIGNAL, np.nan, np.nan, False, False, explains(ANY_SIGNAL)])
         rows += [
             [rival.name, rival.share, rival.p, rival.differs, rival.adjusted, explains(rival.name)]
