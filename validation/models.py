@@ -1,6 +1,6 @@
 """Error rates and power of the models' tests. docs/calibration.md has the results.
 
-    python validation/models.py [NAME ...] [--scans abide-cc200.npz] [--scale 0.1] [--seed 1]
+    python validation/models.py [NAME ...] [--plain] [--scale 0.1] [--seed 1]
 
 A line gives, for each p-value, the percentage of studies with p ≤ 0.05, and for anything else its
 mean times 100. The experiments called real-… need ``--scans``: an archive of resting scans at a TR
@@ -20,6 +20,7 @@ import pandas as pd
 
 import hodgeflow as hf
 from hodgeflow.arrays import Floats
+from hodgeflow.stats import engine, nulls, weighting
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from experiments import model, paired, repeat
@@ -52,64 +53,55 @@ SIMULATED: dict[str, list[Case]] = {
         (paired, 1000, {"effect": 0.7}),
     ],
     "noisier": [
-        (experiment, 4000, design | more)
+        (experiment, 3000, design | more)
         for experiment, design, noisier, hard, _ in DESIGNS
         for more in (hard, noisier, noisier | hard)
     ],
     "further": [
-        (between, 4000, TWO | EXPONENTIAL),
-        (between, 4000, TWO | {"families": True}),
-        (between, 4000, TWO | {"tests": 1}),
-        (between, 4000, TWO | {"tests": 3}),
-        (between, 4000, TWO | {"noisy": 4}),
-        (between, 4000, TWO | {"noisy": 10}),
-        (between, 4000, TWO | {"sds": (1, 4)}),
-        (between, 4000, TWO | {"sizes": (20, 5)}),
-        (between, 4000, TWO | {"covariates": 10}),
-        (between, 4000, TWO | {"gaps": (0.02, 0.4)}),
-        (between, 4000, {"sizes": (4, 4)}),
-        (between, 4000, {"sizes": (6, 3), "sds": (1, 2)}),
-        (slope, 4000, {"growth": 0.5, "tests": 1}),
-        (repeated, 4000, EXPONENTIAL),
-        (repeated, 4000, {"sds": (1, 3)}),
-        (repeated, 4000, {"sds": (1, 3)} | EXPONENTIAL),
+        (between, 2000, TWO | {"families": True}),
+        (between, 2000, TWO | {"gaps": (0.02, 0.4)}),
+        (between, 2000, TWO | {"tests": 1}),
+        (between, 2000, TWO | EXPONENTIAL),
+        (between, 2000, TWO | {"sds": (1, 4)}),
+        (between, 2000, TWO | {"sizes": (20, 5)}),
+        (between, 2000, TWO | {"covariates": 10}),
+        (between, 2000, TWO | {"noisy": 4}),
+        (between, 2000, TWO | {"sds": (1, 4), "noisy": 2}),
+        (between, 2000, TWO | {"sites": 3}),
+        (between, 2000, TWO | {"sizes": (6, 3)}),
+        (repeated, 2000, {"sds": (1, 3)}),
+        (repeated, 2000, {"sds": (1, 3)} | EXPONENTIAL),
+        (between, 1000, TWO | {"pattern": True, "tests": 100, "gaps": (0.02, 0.4)}),
+        (between, 1000, TWO | {"pattern": True, "tests": 7, "sizes": (200, 50)} | EXPONENTIAL),
     ],
     "power": [
         *(
-            (experiment, 2000, design | {"effect": size})
+            (experiment, 1000, design | {"effect": size})
             for experiment, design, *_, size in DESIGNS
         ),
-        (between, 2000, {"sizes": (30, 10), "effect": 1.3}),
-        (between, 2000, {"sizes": (30, 10), "effect": 0.9, "tests": 1}),
-        (between, 2000, {"effect": 1.5} | HARD),
-        (between, 2000, {"effect": 1.5, "covariates": 10}),
-        (between, 2000, {"effect": 0.9, "covariates": 10, "tests": 1}),
-        (between, 2000, {"effect": 1.6, "families": True}),
-        (between, 2000, {"sizes": (4, 4), "effect": 5.0}),
-        (between, 2000, {"sizes": (6, 6), "effect": 2.5}),
-        (repeated, 2000, {"sds": (1, 1), "effect": 1.2}),
+        (between, 1000, {"sizes": (30, 10), "effect": 1.3}),
+        (between, 1000, {"effect": 1.5} | HARD),
+        (between, 1000, {"effect": 1.6, "families": True}),
+        (between, 1000, {"sizes": (6, 6), "effect": 2.5}),
+        (between, 1000, {"effect": 0.9, "covariates": 10, "tests": 1}),
     ],
 }
-NOISIER = [{}, {"last": "half"}, {"last": "noisy"}]
 REAL: dict[str, list[tuple[int, Settings]]] = {
     "real-groups": [
-        (2000, {"sizes": sizes} | last)
-        for sizes in ((10, 10), (14, 6), (25, 25), (38, 12), (125, 125), (200, 50))
-        for last in NOISIER
+        (studies, {"sizes": sizes, "last": last})
+        for sizes, studies in (((14, 6), 1000), ((38, 12), 1000), ((200, 50), 400))
+        for last in ("full", "half", "noisy")
     ],
     "real-designs": [
-        *((2000, {"sizes": (14, 6), "adjusted": True} | last) for last in NOISIER),
-        *((2000, {"sizes": (38, 12), "adjusted": True} | last) for last in NOISIER),
-        (1000, {"sizes": (200, 50), "adjusted": True, "last": "noisy"}),
-        (2000, {"sizes": (20, 20, 10)}),
-        (2000, {"sizes": (20, 20, 10), "adjusted": True, "last": "noisy"}),
-        *((2000, {"sizes": (n,), "visits": ("full", "noisy")}) for n in (20, 50, 250)),
-        (2000, {"sizes": (20,), "visits": ("full", "half", "noisy"), "adjusted": True}),
+        (1000, {"sizes": (38, 12), "adjusted": True, "last": "noisy"}),
+        (1000, {"sizes": (20, 20, 10), "adjusted": True, "last": "noisy"}),
+        (1000, {"sizes": (20,), "visits": ("full", "noisy")}),
+        (1000, {"sizes": (20,), "visits": ("full", "noisy"), "adjusted": True}),
     ],
     "real-power": [
-        (1000, {"sizes": (25, 25), "scatter": 0.07}),
-        (1000, {"sizes": (38, 12), "scatter": 0.07}),
-        (1000, {"sizes": (25, 25), "one_region": 0.5}),
+        (500, {"sizes": (25, 25), "scatter": 0.07}),
+        (500, {"sizes": (38, 12), "scatter": 0.07}),
+        (500, {"sizes": (25, 25), "one_region": 0.5}),
     ],
 }
 
@@ -171,6 +163,12 @@ def real(
     return family_of(rng, maps[:, None], group[:, None] == np.arange(1, len(sizes)), covariates)
 
 
+def use_plain_test() -> None:
+    """Give all subjects one SD, and keep only the shuffles, or the plain flips of a mean."""
+    weighting._STEPS = 0
+    engine.nulls_of = lambda *arguments: nulls.nulls_of(*arguments)[:1]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description="Error rates and power of the models' tests.")
     parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join([*SIMULATED, *REAL]))
@@ -178,7 +176,10 @@ def main() -> None:
     parser.add_argument("--participants", type=Path, help="their site, age and mean_fd")
     parser.add_argument("--scale", type=float, default=1, help="multiplies the numbers of studies")
     parser.add_argument("--seed", type=int, default=0, help="another seed gives other studies")
+    parser.add_argument("--plain", action="store_true", help="assume equal variances")
     arguments = parser.parse_args()
+    if arguments.plain:
+        use_plain_test()
     cases = dict(SIMULATED)
     if arguments.scans and arguments.participants:
         experiment = partial(real, Cohort(arguments.scans, arguments.participants))

@@ -23,6 +23,7 @@ def _few_draws(monkeypatch):
     ("experiment", "studies", "settings"),
     [
         (between, 200, NOISIER),
+        (between, 100, NOISIER | {"sds": (1, 4), "noisy": 2}),
         (between, 80, NOISIER | HARD | {"gaps": (0.05, 0.2)}),
         (between, 100, HARD | {"sizes": (15, 15, 15), "gaps": (0.05, 0.1, 0.4)}),
         (between, 100, HARD | {"sizes": (20, 20, 10), "sds": (1, 1, 2)}),
