@@ -35,7 +35,7 @@ def _rivals() -> str:
         "eigenvalues had been saturated, so that no widely shared signal dominated them. It "
         f"counted as confounded if those kept less than {KEPT:.0%} of it, or if it was not "
         "significant in them while zero-lag coupling, the spectrum or spikes may have differed "
-        f"(p ≤ {SUSPECT:g}). It also counted as confounded if it was lost on adjusting in turn for head "
+        f"(p ≤ {SUSPECT:g}); the pattern was tried only in that case. It also counted as confounded if it was lost on adjusting in turn for head "
         "motion, the TR, an upstream step or any categorical column of the participants table "
         "that was related to the tested term, or if slice timing was on record as uncorrected."
     )

@@ -98,7 +98,11 @@ def try_rivals(
         for name in sets:
             before = _size(timing.frames[name], sets[name])
             holds = _size(local.frames[name], local_sets[name]) * before >= KEPT * before**2
-            lost[name] = found[name] & ~(holds & local.significant(name) if suspect else holds)
+            if suspect:
+                holds &= local.significant(name)
+            elif name == "pattern":  # its size is too noisy to speak alone against an effect
+                holds[:] = True
+            lost[name] = found[name] & ~holds
         named = [SIGNALS[name] for name, p in signals.items() if p <= inference.alpha]
         explained = dict.fromkeys(named or [ANY_SIGNAL], lost)
         for rival in rivals:
