@@ -128,6 +128,8 @@ def test_a_known_rival_confounds_an_answer_and_is_named(upstream, evoked, rival)
     for found in results.summary["answers"][:2]:
         assert found["status"] == ("confounded" if rival else "supported")
         assert found["sentence"].endswith(f"could come from {rival} alone.") == bool(rival)
+        way = "Correct the images" if upstream == "uncorrected" else "set conditions.evoked"
+        assert (way in found["caveat"]) == bool(rival)
     assert (
         ("CONFOUNDED" in repr(results)) == ("Confounded." in results._repr_html_()) == bool(rival)
     )

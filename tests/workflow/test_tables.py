@@ -129,9 +129,12 @@ def test_a_second_run_does_nothing(study):
 
 def test_a_setting_reruns_only_what_depends_on_it(study):
     before = state(study[0] / "results")
+    for_correction = would_run(study, inference={"correction": "fdr"})
+    assert "group_tests" in for_correction
+    assert not for_correction & {"clean", "flow", "timing", "complex", "quality"}
     for_alpha = would_run(study, inference={"alpha": 0.01})
-    assert "group_tests" in for_alpha
-    assert not for_alpha & {"clean", "flow", "timing", "complex", "quality"}
+    assert {"group_tests", "timing"} <= for_alpha  # it chooses the waves, on which subjects score
+    assert not for_alpha & {"clean", "flow", "complex", "quality"}
     for_density = would_run(study, complex={"density": 0.3})
     assert {"complex", "flow"} <= for_density
     assert "clean" not in for_density

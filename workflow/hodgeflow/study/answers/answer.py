@@ -51,7 +51,8 @@ def _rivals(caveats: Iterable[Caveat]) -> list[str]:
 def strongest(findings: Iterable[Finding], *more: Caveat) -> str:
     """A caveat that decides the status comes first, then a known fault of the data, then a doubt.
 
-    That the correction cannot pass is no caveat here, since the answer itself says so.
+    A rival comes with the way forward. That the correction cannot pass is no caveat here, since
+    the answer itself says so.
     """
 
     def rank(caveat: Caveat) -> tuple[bool, bool, int]:
@@ -60,4 +61,7 @@ def strongest(findings: Iterable[Finding], *more: Caveat) -> str:
 
     caveats = [*(caveat for found in findings for caveat in found.caveats), *more]
     caveats = [caveat for caveat in caveats if caveat.kind != "unreachable"]
-    return min(caveats, key=rank).text if caveats else ""
+    if not caveats:
+        return ""
+    gravest = min(caveats, key=rank)
+    return str(gravest) if gravest.effect == "confounds" else gravest.text
