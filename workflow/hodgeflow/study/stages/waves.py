@@ -74,8 +74,9 @@ def _findings(frame: pd.DataFrame, subjects: int) -> Iterator[Finding]:
 def wave_tables(sample: Sample, caveats: Sequence[Caveat]) -> Products:
     domain, group = sample.domain, fitted(sample.domain.timing)
     regressed = any(caveat.kind == _REGRESSED.kind for caveat in caveats)
-    # Slice times are fixed delays, which a wave has outlived.
-    caveats = [caveat for caveat in caveats if caveat.kind not in ("slice_timing", _REGRESSED.kind)]
+    # Slice times are fixed delays, which a wave has outlived, and the graph plays no part.
+    replaced = ("slice_timing", "graph", _REGRESSED.kind)
+    caveats = [caveat for caveat in caveats if caveat.kind not in replaced]
     if regressed:
         caveats.append(replace(_REGRESSED, warns=len(group.p) > 0))
     latency, arrival = pd.DataFrame(sample["latency"]).mean().to_numpy(), group.arrival
