@@ -153,7 +153,7 @@ def test_the_answer_of_an_f_test_names_the_clearest_pair_with_its_sign(results):
     place = results["models/arms/overview"].set_index("measure")["place"]["network_latency"]
     pairs = results["models/arms/contrasts"].query("measure == 'network_latency'")
     pairs = pairs[pairs["place"] == place]
-    row = pairs.loc[pairs["t"].abs().idxmax()]
+    row = pairs.loc[pairs.query("significant")["estimate"].abs().idxmax()]
     when = "later" if row["estimate"] > 0 else "earlier"
     assert row["contrast"].startswith("arm c minus") and place in answer["sentence"]
     pair = answer["sentence"].partition(": it was ")[2].partition(")")[0]
@@ -251,7 +251,10 @@ def at_its_place(results, name):
     )
     tests = results[f"models/{name}/regions"].set_index("region")
     (place,) = set(values["place"]) | set(means["place"])
-    assert place == tests["F" if "F" in tests else "t"].abs().idxmax()
+    size = tests["F" if "F" in tests else "t"]
+    if tests["significant"].any():
+        size = tests.get("estimate", size)[tests["significant"]]
+    assert place == size.abs().idxmax()
     return values, means, tests.loc[place]
 
 

@@ -102,6 +102,14 @@ def test_a_delay_is_supported_with_its_size_and_the_numbers_of_its_table(sample,
     assert numbers(reverse.sentence)[:5] == [N, 1, *wanted[:3]] and "s earlier" in reverse.sentence
 
 
+def test_the_echo_of_a_delay_in_the_other_networks_is_not_reported(sample, brain):
+    later = np.outer(LATE, brain.networks == 1) * 3.0
+    delays = {name: sample.stored(name) + later for name in ("latency", "local_latency")}
+    answer, tables = ask(holding(sample, **delays), {"group": LATE})
+    assert tables["network_latency"]["significant"].all()
+    assert "network 1 was 3" in answer.sentence and "other network" not in answer.sentence
+
+
 def test_the_answer_of_a_whole_run_is_the_one_that_is_validated(delayed, sample, brain):
     regions = pd.DataFrame({"name": map(str, range(50)), "network": sample.domain.membership})
     people = pd.DataFrame({"subject": NAMES, "group": LATE.astype(str)})
@@ -158,12 +166,33 @@ def test_a_true_delay_outlives_a_scanner_that_goes_with_the_group(sample):
     assert answer.status == "supported" and answer.sentence.endswith("waves and the scanner.")
 
 
-@pytest.mark.parametrize(("column", "status"), [("site", "confounded"), ("subtype", "supported")])
-def test_a_column_that_follows_from_the_group_confounds_only_if_it_is_a_scanner(
+@pytest.mark.parametrize(
+    ("column", "status"),
+    [
+        *((name, "confounded") for name in ("site", "hospital", "MRI_model", "scanner_group")),
+        *((name, "supported") for name in ("subtype", "symptom_composite", "group_code")),
+    ],
+)
+def test_a_column_that_follows_from_the_group_confounds_unless_it_names_a_diagnosis(
     sample, column, status
 ):
     answer, _ = ask(sample, {"group": LATE, column: LATE * (1 + UNRELATED)})
     assert answer.status == status and column in answer.caveat
+
+
+def test_a_scanner_that_is_known_for_one_group_alone_confounds(sample):
+    known = np.where(LATE, 1 + UNRELATED, "n/a")
+    assert ask(sample, {"group": LATE, "scanner": known})[0].status == "confounded"
+    assert ask(sample, {"group": LATE, "score": known})[0].status == "supported"
+
+
+def test_a_wide_table_does_not_supply_rivals_by_chance(sample):
+    items = np.random.default_rng(0).integers(5, size=(100, N))
+    rivals = ask(sample, {"group": LATE} | {f"item{n}": item for n, item in enumerate(items)})[1][
+        "rivals"
+    ]
+    by_chance = [stats.chi2_contingency(pd.crosstab(LATE, item)).pvalue < 0.05 for item in items]
+    assert any(by_chance) and not rivals["differs"][rivals["share"].notna()].any()
 
 
 @pytest.mark.parametrize(
@@ -183,7 +212,15 @@ def test_what_the_runs_record_can_confound_an_effect(sample, runs, rival):
 
 def test_relatives_are_blocks_without_being_asked_for(sample):
     families = np.arange(N) // 2
-    found = ask(sample, {"group": UNRELATED, "Family_ID": families})[1]
+    found = ask(
+        sample,
+        {
+            "group": UNRELATED,
+            "age_mother": 20 + np.arange(N) % 15,
+            "Mother_ID": np.arange(N) % 19,
+            "Family_ID": families,
+        },
+    )[1]
     stated = ask(sample, {"group": UNRELATED, "kin": families}, GROUP | {"blocks": "kin"})[1]
     plain = ask(sample, {"group": UNRELATED, "family_history": LATE})[1]
     assert found["design"]["block"].nunique() == N // 2 and plain["design"]["block"].isna().all()

@@ -88,6 +88,14 @@ def test_an_effect_holds_by_its_name_sign_and_significance():
     assert "edge flow 2 of 4 (a → z, d → z)" in str(table.findings[0])
 
 
+def test_a_confounded_effect_never_holds():
+    plain = effects([4, 5, 1, 1, 1])
+    first, both = (plain.assign(confounded_by=["site"] * n + [None] * (5 - n)) for n in (1, 2))
+    assert compared("latency", plain, lag=first).frame["holds"].tolist()[2:] == [False, True]
+    assert compared("latency", first, lag=first).frame["holds"].tolist()[2:] == [pd.NA, True]
+    assert "only confounded effects" in str(compared("latency", both, lag=both).findings[0])
+
+
 def test_f_has_no_sign_and_no_effect_cannot_hold():
     main, lag = (effects(F, column="F") for F in ([4, 5, 1, 1, 1], [9, 1, 1, 1, 1]))
     rows = compared("regions", main, lag=lag).frame.query("setting == 'lag'")

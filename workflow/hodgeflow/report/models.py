@@ -24,8 +24,9 @@ def _test(facts: Facts) -> str:
         "value there, and two properties of the whole map: its pattern, by the length of the "
         "effect after whitening with the maps' regularised covariance, and its amplitude, each "
         "subject's projection on the mean map of the others. These were corrected as one family "
-        f"({facts.results.significance}), in which each kind of test had an equal share. The 95% "
-        "intervals are uncorrected, and nothing was corrected across models."
+        f"({facts.results.significance}), in which each kind of test had an equal share. The t "
+        "and F that we report are those of the ordinary model, so p does not follow from them. The "
+        "95% intervals are uncorrected, and nothing was corrected across models."
     )
 
 
@@ -35,9 +36,10 @@ def _rivals() -> str:
         "eigenvalues had been saturated, so that no widely shared signal dominated them. It "
         f"counted as confounded if those kept less than {KEPT:.0%} of it, or if it was not "
         "significant in them while zero-lag coupling, the spectrum or spikes may have differed "
-        f"(p ≤ {SUSPECT:g}); the pattern was tried only in that case. It also counted as confounded if it was lost on adjusting in turn for head "
-        "motion, the TR, an upstream step or any categorical column of the participants table "
-        "that was related to the tested term, or if slice timing was on record as uncorrected."
+        f"(p ≤ {SUSPECT:g}); the pattern was tried only in that case. It also counted as "
+        "confounded if it was lost on adjusting in turn for head motion, the TR, an upstream step "
+        "or a categorical column of the participants table that was related to the tested term, "
+        "other than a mere subdivision of it, or if slice timing was on record as uncorrected."
     )
 
 

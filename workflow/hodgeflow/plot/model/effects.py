@@ -10,28 +10,15 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import SubFigure
 
-from hodgeflow.arrays import Bools
 from hodgeflow.plot.case_study import short_names, significant
 from hodgeflow.plot.inference.parts import name_rows
 from hodgeflow.plot.style import INK, MUTED, blank
+from hodgeflow.study.design.effects import confounded, ranked, statistic
 from hodgeflow.study.measures import MEASURES
 from hodgeflow.study.measures.measure import PLACES
 
 MOST_ROWS = 8
-
-
-def statistic(table: pd.DataFrame) -> pd.Series:
-    return table["F" if "F" in table else "t"].astype(float).abs()
-
-
-def confounded(table: pd.DataFrame) -> Bools:
-    return table.reindex(columns=["confounded_by"])["confounded_by"].notna().to_numpy()
-
-
-def ranked(table: pd.DataFrame) -> pd.Index:
-    """The tested rows by their statistic: the significant first, and of those the unconfounded."""
-    table = table[statistic(table) > 0]
-    return table.index[np.lexsort((-statistic(table), confounded(table), ~significant(table)))]
+_CONFOUNDED = "#E69F00"
 
 
 def outcome(table: pd.DataFrame, noun: str = "") -> str:
@@ -127,7 +114,7 @@ def _forest(ax: Axes, shown: pd.DataFrame, names: list[str], label: str) -> None
             name_rows(ax, names)
         return
     rows = np.arange(len(shown))
-    faces = np.select([confounded(shown), significant(shown)], ["silver", INK], "white")
+    faces = np.select([confounded(shown), significant(shown)], [_CONFOUNDED, INK], "white")
     size = shown["partial_eta2" if "F" in shown else "estimate"]
     if "F" in shown:
         ax.hlines(rows, 0, size, color=MUTED, linewidth=0.5, linestyles=":")

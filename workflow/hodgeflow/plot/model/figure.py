@@ -11,19 +11,12 @@ import pandas as pd
 from matplotlib.figure import Figure, SubFigure
 
 from hodgeflow.plot.case_study import significant
-from hodgeflow.plot.model.effects import (
-    MOST_ROWS,
-    Forest,
-    confounded,
-    effect_label,
-    outcome,
-    ranked,
-    short_places,
-)
+from hodgeflow.plot.model.effects import MOST_ROWS, Forest, effect_label, outcome, short_places
 from hodgeflow.plot.model.groups import draw_groups, groups_height
 from hodgeflow.plot.model.values import draw_subjects, keys, panels_across, series_of
 from hodgeflow.plot.on_brain import HEIGHT, brain_of, on_brain
 from hodgeflow.plot.style import WIDTH, footer, heading, new_figure, shorten, style, wrap
+from hodgeflow.study.design.effects import confounded, ranked
 from hodgeflow.study.design.question import BY_PLACE, measures_of
 from hodgeflow.study.design.timing import WHOLE_MAP
 from hodgeflow.study.inference import Inference
@@ -81,7 +74,7 @@ class _Model:
 
     @property
     def slope(self) -> bool:
-        return "per unit" in self.design["effect"]
+        return bool(self.design["per_unit"])
 
 
 @style()
@@ -161,7 +154,7 @@ def _reading(values: pd.DataFrame) -> str:
         f"{', and thin lines join those of one subject' * joined}. "
         + ("Thick lines are least-squares fits" if continuous else "Large marks are means")
         + ", with 95% intervals that only describe them. Where a measure has several places, "
-        "the one with the largest statistic is shown, so its effect is overstated; p is "
+        "the clearest is shown, so its effect is overstated; p is "
         "corrected."
     )
 
@@ -207,12 +200,12 @@ def _effects(model: _Model) -> Iterator[_Part]:
         for name in model.asked
     }
     reading = (
-        f"up to {MOST_ROWS} places of each measure, those with the largest statistics, so their "
+        f"up to {MOST_ROWS} places of each measure, the clearest, so their "
         "effects are overstated. Lines are uncorrected 95% intervals. Filled dots are significant "
         "and are counted in the titles; an open dot does not show that there is no effect."
     )
     if any(confounded(table).any() for table in model.tests.values()):
-        reading += " A grey dot is confounded: rivals.tsv lists what explains it as well."
+        reading += " An orange dot is confounded: rivals.tsv lists what explains it as well."
     if contrasts is not None:
         reading += " Partial η² is the size of the F test's effect. The last panel has each place's"
         reading += " clearest pair of levels, and counts all pairs."

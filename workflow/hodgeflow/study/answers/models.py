@@ -10,6 +10,7 @@ from hodgeflow.study.wording import interval, number, size, verdict
 
 _VASCULAR = Caveat("vascular", "An effect on the BOLD signal may be vascular and not neural.")
 _NOUNS = {"network_latency": "network", "latency": "region"}
+_WHOLE_MAP = {"pattern": "the whole map's pattern", "amplitude": "the spread of the latencies"}
 
 
 def answer(heading: Finding, findings: Sequence[Finding]) -> Answer:
@@ -55,20 +56,18 @@ def _lead(effects: Sequence[Finding]) -> Finding:
 def _effects(effects: Sequence[Finding], model: Mapping[str, Any]) -> str:
     lead, others = _lead(effects), []
     for row in effects:
-        if noun := _NOUNS.get(row.details["measure"]):
-            places = row.details["significant_places"]
-            if "confounded_by" not in row.details:
-                places -= row.details["confounded_places"]
-            if row is not lead:
-                others.append(count(places, noun))
-            elif places > 1:
-                others.append(count(places - 1, f"other {noun}"))
-        elif lead.details["measure"] in _NOUNS:
-            others.append("the map as a whole")
+        measure = row.details["measure"]
+        if row is not lead and measure in _NOUNS:
+            others.append(count(row.details["alike"], _NOUNS[measure]))
         elif row is not lead:
-            others.append("their spread")
-    more = f", and {series(list(dict.fromkeys(others)))} differed too" if others else ""
-    return f"In {count(model['subjects'], 'subject')}, {_effect(lead, model)}{more}."
+            others.append(_WHOLE_MAP[measure])
+        elif row.details.get("alike", 1) > 1:
+            others.append(count(row.details["alike"] - 1, f"other {_NOUNS[measure]}"))
+    start = f"In {count(model['subjects'], 'subject')}"
+    if lead.details["measure"] in _NOUNS:
+        start += " and against the mean of the regions"
+    more = f", and {series(others)} differed too" if others else ""
+    return f"{start}, {_effect(lead, model)}{more}."
 
 
 def _effect(row: Finding, model: Mapping[str, Any]) -> str:
@@ -79,7 +78,7 @@ def _effect(row: Finding, model: Mapping[str, Any]) -> str:
     if measure == "latency":
         what = f"region {what}"
     if measure == "amplitude":
-        what, words = "the spread of the latencies", ("larger", "smaller")
+        what, words = _WHOLE_MAP[measure], ("larger", "smaller")
     if "F" not in row.details:
         return f"{what} was {_shift(row, model['direction'], *words)}"
     if measure != "amplitude":
@@ -121,7 +120,7 @@ def _null(timing: Sequence[Finding], model: Mapping[str, Any]) -> str:
         )
     else:
         start += f"timing was not shown to vary with {_term(model)}"
-    unit = " per unit" if "per unit" in model["effect"] else ""
+    unit = f" {model['per_unit']}".rstrip()
     sizes = [
         f"{number(row.details['detectable'])} s{unit} in a typical {_NOUNS[row.details['measure']]}"
         for row in timing

@@ -50,6 +50,11 @@ def direction(design: Design) -> str:
     return text
 
 
+def per_unit(design: Design) -> str:
+    """Such as: for each year of age. It is empty unless the estimate is a slope."""
+    return " and ".join(_per_unit(term, design) for term in design.terms if not term.compared)
+
+
 def _level(term: Term, level: str) -> str:
     return f"the {level} {term.name}" if term.name in _PLACES else f"{term.name} {level}"
 
@@ -65,10 +70,12 @@ def selection(question: Question) -> str:
 
 
 def contrast(question: Question, terms: Sequence[Term]) -> str:
-    given, where = question.covariates and series(question.covariates), selection(question)
-    return (
-        effect(terms) + f", adjusted for {given}" * bool(given) + f", where {where}" * bool(where)
-    )
+    parts = [effect(terms)]
+    if question.covariates:
+        parts.append(f"adjusted for {series(question.covariates)}")
+    if question.where:
+        parts.append(f"where {selection(question)}")
+    return ", ".join(parts)
 
 
 def reasons(design: Design) -> list[str]:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from hodgeflow.arrays import Floats
+from hodgeflow.arrays import Bools, Floats
 from hodgeflow.stats.family import Family, Pattern, family_test
 from hodgeflow.stats.inputs import Values
 from hodgeflow.study.cells import Cells
@@ -83,7 +83,7 @@ class Tests:
     def corrected(self, name: str) -> Floats:
         return self.frames[name][f"p_{self.inference.correction}"].to_numpy(float)
 
-    def significant(self, name: str) -> np.ndarray:
+    def significant(self, name: str) -> Bools:
         return self.corrected(name) <= self.inference.alpha
 
     @property
@@ -173,12 +173,18 @@ def statistic(frame: pd.DataFrame) -> pd.Series:
     return frame["t" if "t" in frame else "F"].astype(float).abs()
 
 
-def clearest(frame: pd.DataFrame) -> Any:
-    """The label of the row with the largest statistic.
+def confounded(frame: pd.DataFrame) -> Bools:
+    return frame.reindex(columns=["confounded_by"])["confounded_by"].notna().to_numpy()
 
-    It is among the significant rows if there are any, and of those among the unconfounded.
+
+def ranked(frame: pd.DataFrame) -> pd.Index:
+    """The tested rows, the clearest first.
+
+    Significant rows come first, and of those the unconfounded. They go by the size of the effect,
+    since one network's delay shifts all others a little, and may give them the larger t.
     """
-    significant = frame["significant"]
-    standing = significant & frame.get("confounded_by", pd.Series(index=frame.index)).isna()
-    among = next((frame[rows] for rows in (standing, significant) if rows.any()), frame)
-    return statistic(among).fillna(-1).idxmax()
+    frame = frame[statistic(frame) > 0]
+    significant = frame["significant"].eq(True).to_numpy(bool)
+    size = frame.get("estimate", statistic(frame)).astype(float).abs().fillna(statistic(frame))
+    order = np.where(significant, size, statistic(frame))
+    return frame.index[np.lexsort((-order, confounded(frame), ~significant))]

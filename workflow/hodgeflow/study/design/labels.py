@@ -10,11 +10,8 @@ from hodgeflow.errors import InputError, collect_warnings
 from hodgeflow.io.participants import Participants
 from hodgeflow.study.design.question import SCANNER
 
-_FAMILY = re.compile(
-    r"(^|[\W_])(family|fam|household|mother|father|twin[\W_]?pair|pair|sibship|pedigree|kindred)"
-    r"[\W_]?(id|number|no|nr|code)?$",
-    re.IGNORECASE,
-)
+_KIN = r"(family|fam|household|mother|father|twin[\W_]?pair|pair|sibship|pedigree|kindred)"
+_FAMILY = re.compile(rf"{_KIN}|(.*[\W_])?{_KIN}[\W_]?(id|number|no|nr|code)", re.IGNORECASE)
 _MOST_LEVELS = 20
 _LARGEST_FAMILY = 4  # on average; a column with larger groups, such as a family history, is a label
 
@@ -44,7 +41,8 @@ def relatives(
     table: Participants, subjects: Sequence[str], used: Collection[str]
 ) -> tuple[str, list[str]] | None:
     """The column that names the subjects' families, if any are related, and each one's family."""
-    for name in filter(_FAMILY.search, map(str, table.cells)):
+    names = filter(_FAMILY.fullmatch, map(str, table.cells))
+    for name in sorted(names, key=lambda name: "fam" not in name.lower()):
         levels = _levels(table, name, subjects)
         families = levels.nunique()
         if name not in used and families < levels.count() <= _LARGEST_FAMILY * families:

@@ -9,7 +9,7 @@ import pandas as pd
 from hodgeflow.stats.corrections import CORRECTIONS
 from hodgeflow.study.cells import Cells
 from hodgeflow.study.design.contrasts import PAIR_COLUMNS, clusters, pairwise
-from hodgeflow.study.design.describe import contrast, direction, effect
+from hodgeflow.study.design.describe import contrast, direction, effect, per_unit
 from hodgeflow.study.design.effects import (
     F_COLUMNS,
     P_COLUMNS,
@@ -84,6 +84,8 @@ def model_tables(
         *cautions(question, design, rivals),
     ]
     timing_caveats = [*caveats, *_unreachable(question.name, timing)]
+    if domain.timing["method"] != "edges":  # no other method uses the graph
+        timing_caveats = [caveat for caveat in timing_caveats if caveat.kind != "graph"]
 
     frames = {name: _at_places(name, domain, design, timing) for name in BY_PLACE}
     further = further_measures(question.model)
@@ -101,7 +103,7 @@ def model_tables(
         frame = frames[name].assign(detectable=_detectable(name, frames[name], timing, pairs))
         table = inference.decide(frame, _COLUMNS, timing_caveats)
         tables[name] = _with_rivals(table, trial.confounded_by(name, len(frame)))
-    whole = pd.concat([timing.frames[name].assign(test=name) for name in WHOLE_MAP[::-1]])[::-1]
+    whole = pd.concat([timing.frames[name].assign(test=name) for name in WHOLE_MAP])
     whole = whole.reindex(columns=dict.fromkeys(["test", "estimate", *timing.frames["amplitude"]]))
     table = inference.decide(whole.reset_index(drop=True), _WHOLE_MAP, timing_caveats)
     tables["whole_map"] = _with_rivals(table, [trial.confounded_by(n, 1)[0] for n in WHOLE_MAP])
@@ -198,6 +200,7 @@ def _heading(question: Question, design: Design, timing: Tests, trial: Trial) ->
         "test": str(timing.inference),
         "effect": effect(design.terms),
         "direction": direction(design),
+        "per_unit": per_unit(design),
         "within": question.within,
         "between": [term.name for term in design.between],
         "pairs": len(design.pairs()) if design.omnibus else 0,

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from hodgeflow.study.design.effects import P_COLUMNS, clearest, statistic
+from hodgeflow.study.design.effects import P_COLUMNS, confounded, ranked, statistic
 from hodgeflow.study.design.question import BY_PLACE
 from hodgeflow.study.design.timing import WHOLE_MAP
 from hodgeflow.study.inference import Inference
@@ -21,7 +21,8 @@ _COLUMNS = {
     "significant_places": "How many are significant",
     "confounded_places": "How many of those a rival explains as well",
     "detectable": "The median over places of the seconds that the study would find with 80% power",
-    "place": "The place with the largest statistic, among the significant and unconfounded if any",
+    "place": "Of the significant places the largest effect, unconfounded if any is; else the place "
+    "with the largest statistic",
     "estimate": "The effect there",
     "ci_low": "The lower end of its 95% interval, uncorrected",
     "ci_high": "The upper end",
@@ -55,17 +56,25 @@ def _row(name: str, frame: pd.DataFrame) -> dict[str, Any]:
         "family": "timing" if name in (*BY_PLACE, *WHOLE_MAP) else "further",
         "places": int(tested.sum()),
         "significant_places": int(frame["significant"].sum()),
-        "confounded_places": frame["confounded_by"].count() if "confounded_by" in frame else 0,
+        "confounded_places": int(confounded(frame).sum()),
         "significant": False,
     }
     if not tested.any():
         return row
     if name in BY_PLACE:
         row["detectable"] = frame["detectable"].dropna().median()
-    best = frame.loc[[clearest(frame)]]
+    best = frame if name == "pattern" else frame.loc[ranked(frame)[:1]]
     shown = [column for column in best if column in _COLUMNS and column not in (*row, "measure")]
     row |= best[[*shown, "significant"]].iloc[0].dropna().to_dict()
     return row | {"place": name if name in WHOLE_MAP else place_names(best)[0]}
+
+
+def _alike(frame: pd.DataFrame, row: Mapping[str, Any]) -> int:
+    """How many places have an effect like the row's. The opposite sign may be its mere echo."""
+    alike = frame["significant"] & (confounded(frame) == ("confounded_by" in row))
+    if "estimate" in row:
+        alike &= frame["estimate"] * row["estimate"] > 0
+    return int(alike.sum())
 
 
 def _finding(
@@ -76,11 +85,13 @@ def _finding(
     meaning = MEASURES[name].meaning if name in MEASURES else f"the whole map's {name}"
     reachable = can_be_significant(tables.get(name, tables["whole_map"]).caveats)
     details |= {"model": model, "meaning": meaning, "reachable": reachable}
+    if name in BY_PLACE:
+        details["alike"] = _alike(tables[name].frame, row)
     if "contrasts" in tables:
         pairs = tables["contrasts"].frame
         pairs = pairs[(pairs["measure"] == name) & (pairs["place"] == row["place"])]
-        if (statistic(pairs) > 0).any():
-            pair = pairs.loc[clearest(pairs)]
+        if len(order := ranked(pairs)):
+            pair = pairs.loc[order[0]]
             found = inference.finding("models", "pair", pair["direction"], pair, "estimate")
             details["pair"] = replace(found, details=pair[["ci_low", "ci_high"]].to_dict())
     size = "estimate" if "estimate" in row else "partial_eta2"

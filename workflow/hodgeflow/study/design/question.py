@@ -18,7 +18,7 @@ MOTION = "mean_fd"
 BY_PLACE = ("network_latency", "latency")
 """The measures of timing, which every model tests."""
 SCANNER = re.compile(
-    r"site|cent(re|er)|scanner|magnet|manufactur|serial|coil|field.?strength|tesla|sequence|"
+    r"(?<!po)site|cent(re|er)|scanner|magnet|manufactur|serial|coil|field.?strength|tesla|sequence|"
     r"protocol|software|cohort|dataset|batch",
     re.IGNORECASE,
 )

@@ -1,5 +1,6 @@
 """What else differs with a tested term: a scanner or any other label, the scans, or head motion."""
 
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
@@ -18,6 +19,11 @@ NEARLY, PARTLY = 0.5, 0.25
 """The share of the tested term that draws a warning, with and without an adjustment for it."""
 CHANCE = 0.05
 """A rival goes with the tested term if its p is below this."""
+_DIAGNOSIS = re.compile(
+    r"diagnos|dx|dsm|icd|group|subtype|patient|disorder|disease|symptom|severity|medic|treatment",
+    re.IGNORECASE,
+)
+"""In the names of columns that describe the groups, and not how they were scanned."""
 
 
 @dataclass(frozen=True)
@@ -59,7 +65,7 @@ def find_rivals(
 
     ``treatment`` has each of those runs' states, for each step that was done to them upstream.
     """
-    rivals = list(_labels(design)) if design.between else []
+    rivals = _labels(design) if design.between else []
     moves = f"Add {MOTION} to covariates"
     motion = None if runs is None else scans(design, runs)["motion"]
     unmeasured = motion is None or motion.isna().all()
@@ -90,18 +96,29 @@ def find_rivals(
     return [rival for rival in rivals if np.isfinite(rival.share)]
 
 
-def _labels(design: Design) -> Iterator[Rival]:
-    """The columns of the participants table that have few levels, whatever their names."""
+def _labels(design: Design) -> list[Rival]:
+    """The columns of the participants table that have few levels, whatever their names.
+
+    Among many columns some go with the tested term by chance, so their p-values are corrected.
+    """
+    scanners, others = list[Rival](), list[Rival]()
     for name, labels in design.labels.items():
-        levels = pd.Series(labels, dtype=object)
+        levels, scanner = pd.Series(labels, dtype=object), SCANNER.search(name)
+        if scanner:
+            levels = levels.fillna("not known")
         columns = pd.get_dummies(levels, dtype=float).mask(levels.isna(), axis=0).to_numpy()
         remedy = f"List {name} in covariates and in categorical, or test within one by where"
-        restates = not SCANNER.search(name) and _restates(design, levels)
+        restates = False
+        if not scanner:
+            remedy += ". If it only follows from the tested term, list it in the model's ignore"
+            alike = any(term.name.lower() in name.lower() for term in design.between)
+            restates = bool(alike or _DIAGNOSIS.search(name)) and _restates(design, levels)
         if restates:
             remedy = "If it is only another name for the tested term, list it in the model's ignore"
         rival = _rival(f"the {name}", design, columns, remedy, restates)
         if np.isfinite(rival.share):
-            yield replace(rival, label=name)
+            (scanners if scanner else others).append(replace(rival, label=name))
+    return [*scanners, *(replace(rival, p=min(rival.p * len(others), 1)) for rival in others)]
 
 
 def _rival(
@@ -188,11 +205,11 @@ def cautions(question: Question, design: Design, rivals: list[Rival]) -> Iterato
         )
         remedy = f"To ask whether the change depends on one, test [{question.terms[0]}, that one]."
         yield Caveat("design", text, remedy, warns=True)
-    for rival in rivals:
+    for rival in sorted(rivals, key=lambda rival: (not rival.competes, -round(rival.share, 2))):
         if not rival.differs or rival.share < (NEARLY if rival.adjusted else PARTLY):
             continue
         terms = question.terms if rival.within else [term.name for term in design.between]
-        relation = "is nearly" if rival.share >= NEARLY else "goes with"
+        relation = "is nearly" if rival.share >= 0.9 else "goes with"
         outcome, remedy = "an effect may be due to either", rival.remedy
         if rival.adjusted:
             outcome, remedy = "little is left to test", f"See models/{question.name}/groups.tsv"

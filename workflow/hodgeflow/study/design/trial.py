@@ -13,7 +13,7 @@ import pandas as pd
 
 from hodgeflow.arrays import Bools, Floats
 from hodgeflow.study.design.effects import Tests, run_family, stacked
-from hodgeflow.study.design.rivals import Rival, adjustment
+from hodgeflow.study.design.rivals import PARTLY, Rival, adjustment
 from hodgeflow.study.design.terms import Design
 from hodgeflow.study.inference import Inference
 from hodgeflow.study.measures.measure import Sample
@@ -23,6 +23,8 @@ KEPT = 0.5
 """The share of an effect that the local latencies must keep."""
 SUSPECT = 0.2
 """At a p up to this the signals may differ, and the local effect must be significant too."""
+UNMOVED = 0.8
+"""An effect that keeps this share of its size beside a weakly related rival stands."""
 COUPLING = "zero-lag coupling"
 SIGNALS = {
     COUPLING: "a stronger wave or global signal",
@@ -34,7 +36,8 @@ ANY_SIGNAL = "a widely shared signal, such as a wave or the global signal"
 _COLUMNS = {
     "rival": "Something other than timing that could differ with the tested term",
     "share": "How much of the tested term's variance it accounts for; n/a for the signals",
-    "p": "Of its relation to the tested term. The signals' are corrected over the three of them",
+    "p": "Of its relation to the tested term. The signals' are corrected together, and so are "
+    "those of the participants' columns that name no scanner",
     "differs": "Whether it is related to the tested term",
     "adjusted": "Whether the model's covariates hold it",
     "explains": "How many of the significant effects on timing it explains as well",
@@ -143,6 +146,9 @@ def _lost_to(rival: Rival, design: Design, timing: Tests, sets: Mapping[str, Flo
         return found
     lost = {}
     for name, values in sets.items():
-        alike = _size(adjusted.frames[name], values) * _size(timing.frames[name], values) >= 0
-        lost[name] = found[name] & ~(adjusted.significant(name) & alike)
+        before, after = (_size(tests.frames[name], values) for tests in (timing, adjusted))
+        stands = adjusted.significant(name) & (after * before >= 0)
+        if rival.share < PARTLY:  # then a p that merely crosses alpha explains nothing
+            stands |= (after * before >= UNMOVED * before**2) & (before != 0)
+        lost[name] = found[name] & ~stands
     return lost

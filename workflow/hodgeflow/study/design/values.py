@@ -11,7 +11,7 @@ from scipy import linalg, special
 from hodgeflow.arrays import Floats
 from hodgeflow.signals.potential import mean_interval
 from hodgeflow.study.cells import Cells
-from hodgeflow.study.design.effects import clearest, statistic
+from hodgeflow.study.design.effects import ranked
 from hodgeflow.study.design.terms import Design, Term
 from hodgeflow.study.measures import MEASURES
 from hodgeflow.study.measures.measure import Sample, place_names
@@ -135,12 +135,12 @@ def values_tables(
     design: Design, data: Cells | Sample, effects: Mapping[str, pd.DataFrame]
 ) -> tuple[Table, Table]:
     """``effects`` has the tests of each measure that the model asks for."""
-    tested = {name: frame for name, frame in effects.items() if (statistic(frame) > 0).any()}
+    tested = {name: frame for name, frame in effects.items() if len(ranked(frame))}
     found: dict[str, list[pd.DataFrame]] = {name: [] for name in tested}
     for cell, sample in _cells(design, data):
         positions = _positions(design, cell)
         for name, frame in tested.items():
-            observed = _at(sample, name, frame.index.get_loc(label := clearest(frame)))
+            observed = _at(sample, name, frame.index.get_loc(label := ranked(frame)[0]))
             own = positions.assign(measure=name, place=place_names(frame.loc[[label]])[0])
             adjusted = _adjusted(design, cell["subject"], observed)
             found[name].append(own.assign(observed=observed, adjusted=adjusted))

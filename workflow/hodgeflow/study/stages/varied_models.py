@@ -6,6 +6,7 @@ from pathlib import PurePosixPath
 import numpy as np
 import pandas as pd
 
+from hodgeflow.study.design.effects import confounded
 from hodgeflow.study.inference import Inference
 from hodgeflow.study.measures import MEASURES, bears_on
 from hodgeflow.study.measures.measure import place_names
@@ -22,8 +23,9 @@ _COLUMNS = {
     "p": "The corrected p that significance goes by in the variant's own table",
     "significant": "As in the variant's own table",
     "same_sign": "Whether the estimate has the sign of the main analysis'; n/a for an F test",
-    "holds": "Whether it is significant, with no change of sign and no new rival; n/a unless it is "
-    "significant in the main analysis and the variant has the place",
+    "confounded": "Whether a rival explains it as well in this variant",
+    "holds": "Whether it is significant and unconfounded, with no change of sign; n/a unless it is "
+    "so in the main analysis and the variant has the place",
     "significant_places": "How many of all the measure's places are significant in this variant",
     "map_r": "The correlation over places of the statistic with the main analysis'; n/a unless "
     "both have the same places, at least five. It is uncentred where signs depend on orientation",
@@ -52,10 +54,10 @@ def models_table(
         for folder, (setting, value) in varied.items() if len(chosen) else ():
             if not bears_on(setting, path.stem):
                 continue
-            own = _by_place(read(f"{folder}{path}"), inference)
-            rows = _beside(own.reindex(chosen), main.loc[chosen]).reset_index()
-            rows["significant_places"] = own["significant"].sum() if len(own) else np.nan
-            rows["map_r"] = _agreement(own, main, path.stem)
+            variant = _by_place(read(f"{folder}{path}"), inference)
+            rows = _beside(variant.reindex(chosen), main.loc[chosen]).reset_index()
+            rows["significant_places"] = variant["significant"].sum() if len(variant) else np.nan
+            rows["map_r"] = _agreement(variant, main, path.stem)
             rows["testable"] = testable(f"{folder}{path}")
             parts.append(
                 rows.assign(setting=setting, value=value, model=path.parent.name, measure=path.stem)
@@ -71,28 +73,28 @@ def _by_place(table: pd.DataFrame, inference: Inference) -> pd.DataFrame:
     names[inference.deciding(table.columns)] = "p"
     found = table.reindex(columns=list(names)).astype(float).rename(columns=names)
     found["significant"] = table["significant"].eq(True).fillna(False).astype(bool)
-    found["confounded"] = table.reindex(columns=["confounded_by"])["confounded_by"].notna()
+    found["confounded"] = confounded(table)
     if "test" in table:  # the whole map, whose pattern has a p and no statistic
         return found.set_axis(pd.Index(table["test"], name="name")).dropna(subset="p")
     return found.set_axis(pd.Index(place_names(table), name="name")).dropna(subset="statistic")
 
 
-def _beside(own: pd.DataFrame, main: pd.DataFrame) -> pd.DataFrame:
-    product = np.sign(own["estimate"]) * np.sign(main["estimate"])
-    significant = own["significant"].astype("boolean")
-    lost = (product <= 0) | (own["confounded"].eq(True) & ~main["confounded"])
-    return own.assign(
+def _beside(variant: pd.DataFrame, main: pd.DataFrame) -> pd.DataFrame:
+    product = np.sign(variant["estimate"]) * np.sign(main["estimate"])
+    significant = variant["significant"].astype("boolean")
+    stands = significant & ~(product <= 0) & ~variant["confounded"].eq(True)
+    return variant.assign(
         significant=significant,
         same_sign=(product > 0).astype("boolean").where(product.notna()),
-        holds=(significant & ~lost).where(main["significant"] & significant.notna()),
+        holds=stands.where(main["significant"] & ~main["confounded"] & significant.notna()),
     )
 
 
-def _agreement(own: pd.DataFrame, main: pd.DataFrame, measure: str) -> float:
-    if len(main) < _FEWEST_PLACES or not own.index.equals(main.index):
+def _agreement(variant: pd.DataFrame, main: pd.DataFrame, measure: str) -> float:
+    if len(main) < _FEWEST_PLACES or not variant.index.equals(main.index):
         return np.nan
     oriented = MEASURES[measure].oriented
-    maps = np.array([own["statistic"], main["statistic"]])
+    maps = np.array([variant["statistic"], main["statistic"]])
     with np.errstate(invalid="ignore", divide="ignore"):
         a, b = maps if oriented else maps - maps.mean(axis=1, keepdims=True)
         return float(a @ b / np.sqrt((a @ a) * (b @ b)))
@@ -110,16 +112,20 @@ def _findings(frame: pd.DataFrame) -> Iterator[Finding]:
         if not main["significant"].any():
             yield Finding("sensitivity", "text", _no_effect(str(model), main, varied))
             continue
+        if main["confounded"][main["significant"].astype(bool)].all():
+            text = f"Model {model} has only confounded effects, which no variant can confirm."
+            yield Finding("sensitivity", "text", text)
+            continue
         judged = varied.dropna(subset="holds")
         always = judged.groupby(["measure", "name"], sort=False)["holds"].all()
-        told = [
-            _held(_meaning(str(measure)), own.droplevel(0))
-            for measure, own in always.groupby("measure", sort=False)
+        counts = [
+            _held(_meaning(str(measure)), places.droplevel(0))
+            for measure, places in always.groupby("measure", sort=False)
         ]
-        if told:
+        if counts:
             text = (
-                f"Model {model}, significant effects that hold in every variant that has their "
-                f"place: {'; '.join(told)}."
+                f"Model {model}, unconfounded effects that hold in every variant that has their "
+                f"place: {'; '.join(counts)}."
             )
             yield Finding("sensitivity", "text", text, int(always.sum()))
 
