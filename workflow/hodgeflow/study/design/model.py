@@ -22,7 +22,7 @@ from hodgeflow.study.design.effects import (
 from hodgeflow.study.design.groups import groups_table
 from hodgeflow.study.design.overview import overview_table
 from hodgeflow.study.design.question import BY_PLACE, Question, further_measures, measures_of
-from hodgeflow.study.design.rivals import cautions, find_rivals
+from hodgeflow.study.design.rivals import CHANCE, cautions, find_rivals
 from hodgeflow.study.design.terms import COLUMNS, Design
 from hodgeflow.study.design.timing import (
     WHOLE_MAP,
@@ -208,7 +208,7 @@ def _heading(question: Question, design: Design, timing: Tests, trial: Trial) ->
         "blocks": design.block_column,
         "testable": timing.reachable and bool(timing.family.tested),
         "coupling_p": trial.signals[COUPLING],
-        "coupling_differs": trial.signals[COUPLING] <= timing.inference.alpha,
+        "coupling_differs": trial.signals[COUPLING] <= CHANCE,
         "adjusted_for": [rival.name for rival in trial.rivals if rival.competes],
     }
     return Finding("models", "model", question.name, details=details)

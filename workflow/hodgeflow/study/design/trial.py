@@ -13,7 +13,7 @@ import pandas as pd
 
 from hodgeflow.arrays import Bools, Floats
 from hodgeflow.study.design.effects import Tests, run_family, stacked
-from hodgeflow.study.design.rivals import PARTLY, Rival, adjustment
+from hodgeflow.study.design.rivals import CHANCE, PARTLY, Rival, adjustment
 from hodgeflow.study.design.terms import Design
 from hodgeflow.study.inference import Inference
 from hodgeflow.study.measures.measure import Sample
@@ -21,8 +21,10 @@ from hodgeflow.study.table import Table
 
 KEPT = 0.5
 """The share of an effect that the local latencies must keep."""
-SUSPECT = 0.2
-"""At a p up to this the signals may differ, and the local effect must be significant too."""
+LOCAL_SLOPE = 0.8
+"""The share of a true delay that they show."""
+HINT = 0.2
+"""A p up to this hints that the two kinds of latency disagree, or at a pattern in the local."""
 UNMOVED = 0.8
 """An effect that keeps this share of its size beside a weakly related rival stands."""
 COUPLING = "zero-lag coupling"
@@ -54,7 +56,6 @@ class Trial:
     rivals: Sequence[Rival]
     explained: dict[str, Effects]
     """For each rival that was tried, the significant effects that it explains as well."""
-    alpha: float
 
     def confounded_by(self, name: str, places: int) -> list[str | None]:
         """For each place of a set, the rivals that explain its effect as well."""
@@ -69,7 +70,7 @@ class Trial:
             return int(sum(places.sum() for places in self.explained.get(rival, {}).values()))
 
         rows = [
-            [name, np.nan, p, p <= self.alpha, False, explains(SIGNALS[name])]
+            [name, np.nan, p, p <= CHANCE, False, explains(SIGNALS[name])]
             for name, p in self.signals.items()
         ]
         if explains(ANY_SIGNAL):
@@ -90,28 +91,16 @@ def try_rivals(
     rivals: Sequence[Rival],
 ) -> Trial:
     """``timing`` is the test of ``sets``, and ``local_sets`` are the same of local latencies."""
-    inference = timing.inference
-    signals = _signals(design, samples, inference)
-    found = {name: timing.significant(name) for name in sets}
+    signals = _signals(design, samples, timing.inference)
     explained: dict[str, Effects] = {}
-    if any(places.any() for places in found.values()):
-        local = run_family(design, local_sets, inference, ["pattern"])
-        suspect = any(p <= SUSPECT for p in signals.values())
-        lost = {}
-        for name in sets:
-            before = _size(timing.frames[name], sets[name])
-            holds = _size(local.frames[name], local_sets[name]) * before >= KEPT * before**2
-            if suspect:
-                holds &= local.significant(name)
-            elif name == "pattern":  # its size is too noisy to speak alone against an effect
-                holds[:] = True
-            lost[name] = found[name] & ~holds
-        named = [SIGNALS[name] for name, p in signals.items() if p <= inference.alpha]
+    if any(timing.significant(name).any() for name in sets):
+        lost = _lost_locally(design, timing, sets, local_sets, signals)
+        named = [SIGNALS[name] for name, p in signals.items() if p <= CHANCE]
         explained = dict.fromkeys(named or [ANY_SIGNAL], lost)
         for rival in rivals:
             if rival.competes:
                 explained[rival.name] = _lost_to(rival, design, timing, sets)
-    return Trial(signals, rivals, explained, inference.alpha)
+    return Trial(signals, rivals, explained)
 
 
 def _signals(design: Design, samples: Sequence[Sample], inference: Inference) -> dict[str, float]:
@@ -125,6 +114,35 @@ def _signals(design: Design, samples: Sequence[Sample], inference: Inference) ->
     family = run_family(design, sets, inference, ["pattern"]).family
     p = {name: pd.Series(values).min() for name, values in family.p_family.items()}
     return {COUPLING: np.fmin(p.pop("variances"), p.pop("pattern"))} | p
+
+
+def _lost_locally(
+    design: Design,
+    timing: Tests,
+    sets: Mapping[str, Floats],
+    local_sets: Mapping[str, Floats],
+    signals: Mapping[str, float],
+) -> Effects:
+    """The significant effects that the local latencies do not bear out.
+
+    They ask more where the signals differ, or where the tested term moves the two kinds of latency
+    apart, which a delay does not and a wave does.
+    """
+    local = run_family(design, local_sets, timing.inference, ["pattern"])
+    apart = {"pattern": LOCAL_SLOPE * sets["pattern"] - local_sets["pattern"]}
+    disagree = run_family(design, apart, timing.inference, ["pattern"]).family.p <= HINT
+    suspect = disagree or any(p <= CHANCE for p in signals.values())
+    lost = {}
+    for name in sets:
+        if name == "pattern":  # its size is too noisy to be compared
+            holds = local.frames[name]["p"].to_numpy(float) <= HINT
+        else:
+            before = _size(timing.frames[name], sets[name])
+            holds = _size(local.frames[name], local_sets[name]) * before >= KEPT * before**2
+        if suspect:
+            holds &= local.significant(name)
+        lost[name] = timing.significant(name) & ~holds
+    return lost
 
 
 def _size(frame: pd.DataFrame, values: Floats) -> Floats:
