@@ -81,7 +81,7 @@ def test_in_each_timing_section_of_the_report(studies):
 
 
 def test_a_models_figure_says_which_measures_could_not_be_tested(tmp_path, monkeypatch):
-    """With 99 permutations one test can pass, and Bonferroni over 12 regions cannot."""
+    """With 99 permutations, Bonferroni over four measures can pass at one place, but not at 12."""
     monkeypatch.chdir(tmp_path)
     config = write_cohort(tmp_path, make_cohort(list("abcdef"), runs=1, frames=100))
     people = pd.DataFrame({"subject": list("abcdef"), "age": [20, 45, 31, 62, 28, 50]})
@@ -97,8 +97,9 @@ def test_a_models_figure_says_which_measures_could_not_be_tested(tmp_path, monke
 
 def test_a_models_figure_has_a_full_panel_for_each_of_more_than_six_measures(studies):
     axes = [ax for ax in studies[0].figure("model-age").axes if ax.get_title("left")]
-    assert len(axes) == len(MEASURES) > 6
-    for measure in MEASURES.values():
+    measures = [MEASURES[name] for name in MEASURES if len(studies[0][f"models/age/{name}"])]
+    assert len(axes) == len(measures) > 6
+    for measure in measures:
         title = f"{measure.meaning.capitalize()}:"
         (ax,) = (ax for ax in axes if ax.get_title("left").startswith(title))
         estimates = studies[0][f"models/age/{measure.name}"]["estimate"].dropna()

@@ -39,8 +39,8 @@ def test_methods_say_what_was_done(study):
         "(max-T)",
         "time-reversible surrogates, without a test",
         "seed was 7",
-        r"Model arms tested the difference arm \<b\>x\</b\> minus a in 8 subjects, "
-        "for regional divergence.",
+        r"Model arms tested the difference arm \<b\>x\</b\> minus a in 8 subjects. "
+        "As a second family, it was also fitted to regional divergence and zero-lag coupling.",
         "It kept 10% of the pairs of regions, not 40%",
     ):
         assert phrase in text

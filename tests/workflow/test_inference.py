@@ -105,7 +105,11 @@ def test_paired_sessions_and_reliability_agree_with_the_literal_flows(study):
     )
     change, found = (flows[:, 1] - flows[:, 0]) @ down.T, table(folder, "models/again/regions")
     assert_allclose(found["estimate"], change.mean(axis=0), atol=1e-9)
-    assert_allclose(found[["p", "p_maxt"]].T, literal.sign_flip(change)[1:])
+    _, p, within_the_measure = literal.sign_flip(change)
+    assert_allclose(found["p"], p)
+    # The coupling is in the same family, which at most doubles a corrected p.
+    assert (within_the_measure <= found["p_maxt"]).all()
+    assert (found["p_maxt"] <= 2 * within_the_measure).all()
     assert found["estimate"][5] > 0 and found["significant"][5]
     own = np.mean([np.corrcoef(runs @ down.T)[0, 1] for runs in flows])
     reliability = table(folder, "group/reliability").set_index("measure")
@@ -150,6 +154,8 @@ def test_the_figures_show_the_tables(study):
 def test_the_summary_tells_the_findings(study):
     summary = json.loads((study[0] / "results/summary.json").read_text(encoding="utf-8"))
     assert " s in R0 (corrected p " in summary["findings"]["latency"][0]
-    clearest = table(study[0], "models/ill/regions").sort_values("t", key=abs).iloc[-1]
-    assert f"is {clearest.region} ({clearest.estimate:+.2g}" in summary["findings"]["models"][1]
+    regions = table(study[0], "models/ill/latency").query("significant")
+    clearest = regions.sort_values("estimate", key=abs).iloc[-1]
+    assert clearest.region == "R0"
+    assert f"is R0 ({clearest.estimate:+.2g} s" in summary["findings"]["models"][2]
     assert any("for a latency" in warning and "R11" in warning for warning in summary["warnings"])

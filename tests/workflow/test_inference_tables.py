@@ -12,7 +12,7 @@ import simulate
 from hodgeflow.errors import InputError, collect_warnings
 from hodgeflow.io.config import resolve_config
 from hodgeflow.study.design.build import build_design
-from hodgeflow.study.design.effects import Effects
+from hodgeflow.study.design.effects import run_family, values_of
 from hodgeflow.study.design.question import ask
 from hodgeflow.study.inference import Inference
 from hodgeflow.study.launch.variants import varied_settings
@@ -112,8 +112,8 @@ def test_triangles_in_blocks_are_the_curl_and_a_planted_loop_is_found(tmp_path):
     flows += 10 * np.outer(found.predictor, K.boundary(2).toarray()[:, 4])
     triangles, values = MEASURES["triangles"], sample(edges=flows)
     assert_array_equal(np.hstack(list(triangles.blocks(values))), hf.curl(K, flows))
-    result = Effects("m", found, values, INFERENCE).table(triangles).frame
-    assert result["estimate"].idxmax() == 4 and result["significant"][4]
+    tests = run_family(found, {"triangles": values_of(triangles, [values])}, INFERENCE)
+    assert tests.frames["triangles"]["estimate"].idxmax() == 4 and tests.significant("triangles")[4]
 
 
 def test_the_groups_timing_does_not_depend_on_the_order_of_the_subjects():
@@ -146,7 +146,7 @@ def test_a_model_runs_with_the_sums_of_pandas_2(tmp_path, monkeypatch):
     (tmp_path / "people.tsv").write_text("subject\tage\na\t1\nb\t2\nc\t4\nd\t7\ne\t8\n")
     config["data"]["participants"] = "people.tsv"
     results = analyse(config | {"models": {"age": {"test": "age"}}}).results
-    assert results["models/age/regions"]["n"].eq(5).all()
+    assert results["models/age/groups"][["n", "frames"]].to_numpy().tolist() == [[5, 80]]
 
 
 def test_motion_is_weighted_by_frames_and_a_planted_dependence_is_found():

@@ -4,6 +4,7 @@ from hodgeflow.report.facts import Facts
 from hodgeflow.report.prose import cite, count, paragraph, series
 from hodgeflow.study.design.describe import selection
 from hodgeflow.study.design.question import Question, further_measures
+from hodgeflow.study.design.rivals import CHANCE
 from hodgeflow.study.design.trial import HINT, KEPT
 from hodgeflow.study.measures import MEASURES
 
@@ -34,10 +35,10 @@ def _rivals() -> str:
     return (
         "A significant effect on timing was tested again on latencies from cross-spectra whose "
         "eigenvalues had been saturated, so that no widely shared signal dominated them. It "
-        f"counted as confounded if those kept less than {KEPT:.0%} of it (for the pattern, if its "
-        f"uncorrected p was above {HINT:g}). Where the tested term had an effect on zero-lag "
-        "coupling, the spectrum or spikes, or may have moved the two kinds of latency apart "
-        f"(p ≤ {HINT:g}), it had to be significant in them. It also counted as "
+        f"counted as confounded unless those kept {KEPT:.0%} of it with an uncorrected "
+        f"p ≤ {CHANCE:g} (for the pattern, p ≤ {HINT:g} at any size). Where the tested term had an "
+        "effect on zero-lag coupling, the spectrum or spikes, or may have moved the two kinds of "
+        f"latency apart (p ≤ {HINT:g}), it had to pass the correction in them. It also counted as "
         "confounded if it was lost on adjusting in turn for head motion, the TR, an upstream step "
         "or a categorical column of the participants table that was related to the tested term, "
         "other than a mere subdivision of it, or if slice timing was on record as uncorrected."

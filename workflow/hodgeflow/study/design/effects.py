@@ -86,13 +86,10 @@ class Tests:
     def significant(self, name: str) -> Bools:
         return self.corrected(name) <= self.inference.alpha
 
-    @property
-    def reachable(self) -> bool:
-        """Whether any data could have made a test significant."""
-        if self.inference.correction == "maxt":
-            return self.family.smallest_p <= self.inference.alpha
-        fewest = min(map(self._places, self.family.tested), default=1)
-        return self.inference.can_pass(self.family.smallest_p * len(self.family.tested), fewest)
+    def reachable(self, name: str) -> bool:
+        """Whether any data could have made a test of the set significant."""
+        sets = 1 if self.inference.correction == "maxt" else len(self.family.tested)
+        return self.inference.can_pass(self.family.smallest_p * sets, self._places(name))
 
     def detectable(self, name: str, se: Floats) -> Floats:
         """The effect with these standard errors that would pass in 80% of such studies.
@@ -100,7 +97,7 @@ class Tests:
         Where the draws give no threshold on t, it is Bonferroni's, which asks a little more.
         """
         frame, places = self.frames[name], self._places(name)
-        if not (places and self.reachable):
+        if not (places and self.reachable(name)):
             return np.full(len(frame), np.nan)
         if self.inference.correction == "maxt" and name in self.family.detectable:
             seconds = self.family.detectable[name]

@@ -1,11 +1,12 @@
 """All tables of one model, from its design and the subjects' values."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
+from hodgeflow.report.prose import series
 from hodgeflow.stats.corrections import CORRECTIONS
 from hodgeflow.study.cells import Cells
 from hodgeflow.study.design.contrasts import PAIR_COLUMNS, clusters, pairwise
@@ -83,9 +84,12 @@ def model_tables(
         *(caveat for caveat in treatment.caveats() if caveat.kind in _OF_THE_RUNS),
         *cautions(question, design, rivals),
     ]
-    timing_caveats = [*caveats, *_unreachable(question.name, timing)]
+    timing_caveats = caveats
     if domain.timing["method"] != "edges":  # no other method uses the graph
-        timing_caveats = [caveat for caveat in timing_caveats if caveat.kind != "graph"]
+        timing_caveats = [caveat for caveat in caveats if caveat.kind != "graph"]
+
+    def limits(*names: str) -> list[Caveat]:
+        return [*timing_caveats, *_unreachable(question.name, timing, names)]
 
     frames = {name: _at_places(name, domain, design, timing) for name in BY_PLACE}
     further = further_measures(question.model)
@@ -101,20 +105,22 @@ def model_tables(
     tables = {}
     for name in BY_PLACE:
         frame = frames[name].assign(detectable=_detectable(name, frames[name], timing, pairs))
-        table = inference.decide(frame, _COLUMNS, timing_caveats)
+        table = inference.decide(frame, _COLUMNS, limits(name))
         tables[name] = _with_rivals(table, trial.confounded_by(name, len(frame)))
     whole = pd.concat([timing.frames[name].assign(test=name) for name in WHOLE_MAP])
     whole = whole.reindex(columns=dict.fromkeys(["test", "estimate", *timing.frames["amplitude"]]))
-    table = inference.decide(whole.reset_index(drop=True), _WHOLE_MAP, timing_caveats)
+    table = inference.decide(whole.reset_index(drop=True), _WHOLE_MAP, limits(*WHOLE_MAP))
     tables["whole_map"] = _with_rivals(table, [trial.confounded_by(n, 1)[0] for n in WHOLE_MAP])
     for name in further:
-        limits = _unreachable(question.name, further_tests) if further_tests else []
-        tables[name] = inference.decide(frames[name], _COLUMNS, [*caveats, *limits])
+        blocked = _unreachable(question.name, further_tests, [name]) if further_tests else []
+        tables[name] = inference.decide(frames[name], _COLUMNS, [*caveats, *blocked])
     if pairs:
-        tables["contrasts"] = _contrasts(pairs, tables, inference, timing_caveats)
+        tables["contrasts"] = _contrasts(pairs, tables, inference, limits(*sets))
     tables["overview"] = overview_table(question.name, tables, inference)
     if threshold := question.forming_p:
-        found = clusters(question.name, design, samples, threshold, inference, timing_caveats)
+        blocked = [] if timing.family.smallest_p <= inference.alpha else limits(*sets)
+        notes = list(dict.fromkeys([*caveats, *blocked]))
+        found = clusters(question.name, design, samples, threshold, inference, notes)
         tables["clusters"], tables["cluster_edges"] = found
 
     tested = {name: tables[name].frame for name in measures_of(question.model)}
@@ -124,7 +130,7 @@ def model_tables(
     shown = [rival.label for rival in rivals if rival.label and rival.differs]
     tables["groups"] = groups_table(question, design, runs, index, shown)
     heading = _heading(question, design, timing, trial)
-    return {"design": Table(design.table(), COLUMNS, tuple(timing_caveats), (heading,))} | tables
+    return {"design": Table(design.table(), COLUMNS, tuple(limits(*sets)), (heading,))} | tables
 
 
 def _has(name: str, domain: Domain) -> bool:
@@ -177,18 +183,21 @@ def _contrasts(
     return replace(table, frame=table.frame.assign(confounded_by=rivals))
 
 
-def _unreachable(model: str, tests: Tests) -> list[Caveat]:
+def _unreachable(model: str, tests: Tests, names: Collection[str]) -> list[Caveat]:
+    """The caveat, if no test of these sets could have been significant."""
     family, inference = tests.family, tests.inference
-    if tests.reachable or not family.tested:
+    tested = [name for name in names if name in family.tested]
+    if not tested or any(map(tests.reachable, tested)):
         return []
+    which = f" for {series(tested)}" if any(map(tests.reachable, family.tested)) else ""
     remedy = "more subjects or other blocks"
     if not family.exact and family.smallest_p * inference.permutations < 3:
         remedy = "more permutations"
     if family.smallest_p <= inference.alpha:
         remedy += ", or max-T"
     text = (
-        f"Model {model}: significance is impossible under {CORRECTIONS[inference.correction]}, "
-        f"since the smallest p is {family.smallest_p:.2g}."
+        f"Model {model}: significance is impossible{which} under "
+        f"{CORRECTIONS[inference.correction]}, since the smallest p is {family.smallest_p:.2g}."
     )
     return [Caveat("unreachable", text, f"It would take {remedy}.", warns=True)]
 
@@ -206,7 +215,7 @@ def _heading(question: Question, design: Design, timing: Tests, trial: Trial) ->
         "pairs": len(design.pairs()) if design.omnibus else 0,
         "terms": question.terms,
         "blocks": design.block_column,
-        "testable": timing.reachable and bool(timing.family.tested),
+        "testable": any(map(timing.reachable, timing.family.tested)),
         "coupling_p": trial.signals[COUPLING],
         "coupling_differs": trial.signals[COUPLING] <= CHANCE,
         "adjusted_for": [rival.name for rival in trial.rivals if rival.competes],

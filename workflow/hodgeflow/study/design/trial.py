@@ -134,11 +134,13 @@ def _lost_locally(
     suspect = disagree or any(p <= CHANCE for p in signals.values())
     lost = {}
     for name in sets:
+        p = local.frames[name]["p"].to_numpy(float)
         if name == "pattern":  # its size is too noisy to be compared
-            holds = local.frames[name]["p"].to_numpy(float) <= HINT
+            holds = p <= HINT
         else:
             before = _size(timing.frames[name], sets[name])
-            holds = _size(local.frames[name], local_sets[name]) * before >= KEPT * before**2
+            after = _size(local.frames[name], local_sets[name])
+            holds = (p <= CHANCE) & (after * before >= KEPT * before**2)
         if suspect:
             holds &= local.significant(name)
         lost[name] = timing.significant(name) & ~holds

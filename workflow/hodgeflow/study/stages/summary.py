@@ -26,7 +26,10 @@ def _once(results: Reader) -> list[str]:
     if not found:
         return []
     first, *others = sorted(found, key=lambda caveat: found[caveat].startswith("models/"))
-    models = [found[own].split("/")[1] for own in others if found[own].startswith("models/")]
+    tables = [found[caveat] for caveat in others]
+    models = list(
+        dict.fromkeys(name.split("/")[1] for name in tables if name.startswith("models/"))
+    )
     if not models:
         return [str(first)]
     named = f"model{'s' * (len(models) > 1)} {series(models)}"
