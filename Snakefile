@@ -1,3 +1,6 @@
+configfile: f"{workflow.current_basedir}/config.yaml"
+
+
 include: "workflow/Snakefile"
 
 

@@ -26,7 +26,6 @@ PAGE = (ROOT / "docs/architecture.md").read_text(encoding="utf-8")
 def test_one_file_and_one_line_add_a_measure_everywhere(tmp_path):
     clone, cohort = tmp_path / "clone", make_cohort(tuple("abcdef"))
     shutil.copytree(ROOT / "workflow", clone / "workflow")
-    shutil.copy(ROOT / "config.yaml", clone)
     measures = clone / "workflow/hodgeflow/study/measures"
     (measures / "asymmetry.py").write_text(re.search(r"```python\n(.*?)```", PAGE, re.DOTALL)[1])
     line = re.search(r"add the line `(.+?)`", PAGE)[1]

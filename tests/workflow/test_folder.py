@@ -2,14 +2,16 @@
 
 import shutil
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 import hodgeflow as hf
 from hodgeflow.io.config import merge
-from hodgeflow.study.launch import variants
+from hodgeflow.study.launch import code, jobs, variants
 from hodgeflow.study.launch.names import WHOLE_FOLDERS, is_log, is_our_folder, is_ours
 from hodgeflow.study.launch.plan import Plan
+from hodgeflow.study.launch.workflow import Launch
 from runs import (
     Interrupted,
     complete,
@@ -164,3 +166,48 @@ def test_the_study_folder_itself_can_be_the_output(tmp_path, monkeypatch):
     assert inputs.items() <= contents(tmp_path).items()
     assert complete(tmp_path)
     assert outdated(tmp_path, "group/regions.tsv")
+
+
+@pytest.mark.parametrize("name", ["maps", "figures", "models/age"])
+def test_a_link_to_a_folder_elsewhere_stops_the_run_and_is_left_alone(config, tmp_path, name):
+    for file in ("atlas.nii", "energy.png", "design.tsv"):
+        (tmp_path / file).write_text("mine")
+    shutil.rmtree(RESULTS / name, ignore_errors=True)
+    (RESULTS / name).symlink_to(tmp_path)
+    with pytest.raises(hf.InputError, match=f"results/{name}: it is a link"):
+        run_here(merge(config, LAG_3), "tables")
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"] * 3
+
+
+def test_files_that_differ_only_in_which_they_are_have_other_fingerprints(config, monkeypatch):
+    """As after `tar x`, which can give two files of one size the same times."""
+    plan, stat = Plan(config), Path.stat
+
+    def same_times(path):
+        return SimpleNamespace(st_ino=stat(path).st_ino, st_size=1, st_mtime_ns=1, st_ctime_ns=1)
+
+    first, second = (run.timeseries for run in plan.runs[:2])
+    with monkeypatch.context() as patch:
+        patch.setattr(Path, "stat", same_times)
+        prints = [plan.fingerprint(files) for files in ([first, second], [second, first])]
+    assert prints[0] != prints[1]
+
+
+def test_another_version_of_a_library_leaves_no_result_valid(config, monkeypatch):
+    assert "summary" in Launch(Plan(config)).valid()
+    monkeypatch.setattr(code, "_libraries", lambda: {"scipy": "0.1"})
+    monkeypatch.setattr(jobs, "code_hash", code.code_hash.__wrapped__)
+    assert set(Launch(Plan(config)).valid()) <= {"prepare"}
+
+
+def test_a_run_whose_input_changes_meanwhile_is_not_complete(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    config = small_study(tmp_path)
+    run_here(config, "tables")
+    launch = Launch(Plan(config))
+    launch.start()
+    edited = Path(launch.plan.runs[0].timeseries)
+    edited.write_bytes(edited.read_bytes())
+    with pytest.raises(SystemExit, match=f"{edited.name}: this changed during the run"):
+        launch.succeed()
+    assert not complete(RESULTS)

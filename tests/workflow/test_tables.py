@@ -8,6 +8,7 @@ import sys
 
 import numpy as np
 import pytest
+import yaml
 from numpy.testing import assert_allclose
 from scipy import sparse
 
@@ -162,6 +163,18 @@ def test_neither_cores_nor_batches_change_a_table(cohort, study, tmp_path):
     np.save(path, np.load(path)[::-1])
     os.utime(path, ns=(status.st_atime_ns, status.st_mtime_ns))
     assert "clean" in would_run((tmp_path, config, ""))
+
+
+def test_the_config_at_the_root_of_a_clone_is_a_studys_config(study, tmp_path):
+    (tmp_path / "workflow").symlink_to(ROOT / "workflow")
+    (tmp_path / "envs").symlink_to(ROOT / "envs")
+    shutil.copy(ROOT / "Snakefile", tmp_path)
+    stated = {"data": study[1]["data"], "preset": "paper", "output": str(tmp_path / "out")}
+    (tmp_path / "config.yaml").write_text(json.dumps(stated))
+    words = ["-s", tmp_path / "Snakefile", "-d", study[0], "-c1", "--until", "prepare"]
+    subprocess.run([sys.executable, "-m", "snakemake", "tables", *words], check=True)
+    used = yaml.safe_load((tmp_path / "out/provenance/config.yaml").read_text())
+    assert used["inference"]["correction"] == "bonferroni" and used["signal"]["across_runs"]
 
 
 def test_a_change_in_the_library_reruns_the_rules_that_use_it(study, tmp_path):

@@ -4,7 +4,7 @@ from pathlib import Path
 
 LIBRARY = Path(__file__).resolve().parent
 ROOT = LIBRARY / "_bundle" if (LIBRARY / "_bundle").is_dir() else LIBRARY.parents[1]
-"""Holds config.yaml, envs/, resources/ and workflow/."""
+"""Holds envs/, resources/ and workflow/."""
 SNAKEFILE = ROOT / "workflow" / "Snakefile"
 SLURM_PROFILE = ROOT / "workflow" / "profiles" / "slurm"
 

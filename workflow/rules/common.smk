@@ -20,9 +20,10 @@ from hodgeflow.study.launch.workflow import PREPARED, launch_study
 from hodgeflow.study.stages.work import CLEANED
 
 try:
-    for _file in workflow.overwrite_configfiles:
+    _files = workflow.overwrite_configfiles or workflow.configfiles
+    for _file in _files:
         read_config(_file)  # Snakemake lets a repeated key pass
-    _source = ", ".join(map(str, workflow.overwrite_configfiles)) or "the config"
+    _source = ", ".join(map(str, _files)) or "the config"
     launch = launch_study(config, _source, deciding=workflow.is_main_process)
 except InputError as error:
     sys.exit(f"{FAILED}\n{error}")

@@ -13,7 +13,7 @@ from unicodedata import normalize
 import yaml
 from jsonschema import Draft202012Validator
 
-from hodgeflow.bundle import ROOT
+from hodgeflow.bundle import LIBRARY, ROOT
 from hodgeflow.errors import InputError, raise_all
 from hodgeflow.io.graph_source import WITHOUT_CONNECTOME, needs_connectome
 from hodgeflow.io.sites import SOURCES, site_faults
@@ -108,18 +108,19 @@ def _at_home(value: Any) -> Any:
     return str(Path(value).expanduser()) if value and value.startswith("~/") else value
 
 
-def _bundled(name: str) -> Config:
-    return yaml.load((ROOT / name).read_bytes(), getattr(yaml, "CSafeLoader", yaml.SafeLoader))
+def _bundled(path: Path) -> Config:
+    return yaml.load(path.read_bytes(), getattr(yaml, "CSafeLoader", yaml.SafeLoader))
 
 
 @cache
 def defaults() -> Config:
-    return _bundled("config.yaml")
+    return _bundled(LIBRARY / "defaults.yaml")
 
 
 @cache
 def schema() -> Config:
-    main, more = (_bundled(f"workflow/schemas/{n}.schema.yaml") for n in ("config", "inference"))
+    folder = ROOT / "workflow" / "schemas"
+    main, more = (_bundled(folder / f"{name}.schema.yaml") for name in ("config", "inference"))
     return merge(main, more)
 
 

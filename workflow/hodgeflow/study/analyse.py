@@ -92,7 +92,7 @@ def analyse(
         plan.discard()
     store.files[CONFIG] = dump_config(plan.stated).encode()
     results = Results(store, {name: name for name in sorted(store.files)}, plan.stated)
-    results.inputs = [path for paths in plan.input_groups().values() for path in paths]
+    results.inputs = plan.inputs
     for message in dict.fromkeys(results.summary["warnings"] + condense(notes)):
         warn(message)
     return results

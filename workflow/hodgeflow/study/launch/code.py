@@ -1,4 +1,4 @@
-"""Hashes of the code, so that a change in the library leaves nothing stale."""
+"""Hashes of the code, so that a change in it or in the numerical libraries leaves nothing stale."""
 
 import hashlib
 import re
@@ -7,6 +7,7 @@ from functools import cache
 from pathlib import Path
 
 from hodgeflow.bundle import LIBRARY, ROOT
+from hodgeflow.report.provenance import NUMERICS, versions
 
 _MEASURES = LIBRARY / "study" / "measures" / "__init__.py"
 _IMPORT = re.compile(r"^ *from hodgeflow([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
@@ -14,7 +15,12 @@ _IMPORT = re.compile(r"^ *from hodgeflow([\w.]*) import (\([^)]*\)|.*)", re.MULT
 
 @cache
 def code_hash(module: str) -> str:
-    return _hash(sources(module))
+    return f"{_hash(sources(module))} {_libraries()}"
+
+
+@cache
+def _libraries() -> dict[str, str]:
+    return versions(NUMERICS)
 
 
 @cache

@@ -244,6 +244,19 @@ class Folder:
         except InputError:
             return True
 
+    def require_no_link(self) -> None:
+        """A run would move what it finds behind a link. Only work/ and logs/ may lie elsewhere."""
+        for parent, folders, _ in os.walk(self.root):
+            names = {name: os.path.relpath(Path(parent, name), self.root) for name in folders}
+            folders[:] = [
+                name
+                for name, path in names.items()
+                if is_our_folder(path) and path not in ("work", "logs")
+            ]
+            for link in (Path(parent, name) for name in folders if Path(parent, name).is_symlink()):
+                cause = "it is a link to another folder, whose files a run could move or replace"
+                raise InputError(link, cause, "Remove the link, or set output to another folder")
+
     def require_no_input(self, inputs: list[str]) -> None:
         """A run would move or replace an input that is named like one of its outputs."""
         root = self.root.resolve()

@@ -85,8 +85,9 @@ class Plan:
         self.batch_of = {s: name for name, subjects in self.batches.items() for s in subjects}
         if writes:
             require_own_folder(self.config["output"])
-            inputs = [path for paths in self.input_groups().values() for path in paths]
-            Folder(self.config["output"]).require_no_input(inputs)
+            results = Folder(self.config["output"])
+            results.require_no_link()
+            results.require_no_input(self.inputs)
         if self.runs:
             variants.require_graphs(self)
         if errors is None:  # `check` judges the models on the runs that it has read
@@ -175,6 +176,10 @@ class Plan:
         """Every input file once: by batch those of one subject, and the others under ``shared``."""
         return self._input_groups
 
+    @property
+    def inputs(self) -> list[str]:
+        return [path for paths in self.input_groups().values() for path in paths]
+
     @cached_property
     def _input_groups(self) -> dict[str, list[str]]:
         own = {
@@ -198,9 +203,9 @@ class Plan:
                 digest.update(path.read_bytes())
             elif not (self.example and path.is_relative_to(self.example.folder)):
                 status = path.stat()
-                digest.update(
-                    f"{status.st_size} {status.st_mtime_ns} {status.st_ctime_ns};".encode()
-                )
+                # Files from one archive can agree in all but the inode.
+                stamp = status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
+                digest.update(repr(stamp).encode())
         return digest.hexdigest()[:16]
 
     @cached_property

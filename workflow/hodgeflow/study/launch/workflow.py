@@ -11,7 +11,7 @@ from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
-from hodgeflow.errors import InputError
+from hodgeflow.errors import InputError, listing
 from hodgeflow.io.examples import within_reach
 from hodgeflow.io.parts import file_of
 from hodgeflow.io.results import read_json
@@ -56,6 +56,7 @@ class Launch:
         self._held = ExitStack()
         self.is_settled = cache(self._is_settled)
         self._left: Path | None = None
+        self._inputs_at_start: dict[str, str] = {}
         self._shows_sensitivity = False
         if deciding and all(map(self._holds, self.jobs.of_target("sensitivity"))):
             self._show_sensitivity()
@@ -199,6 +200,7 @@ class Launch:
             self._held.enter_context(self.folder.locked())
         except InputError as error:
             sys.exit(f"{console.FAILED}\n{error}")
+        self._inputs_at_start = self._inputs_now()
         if "summary" in self.kept:
             self.folder.set_complete(False)
         if SCREEN.is_watching:
@@ -208,8 +210,23 @@ class Launch:
         if warm:
             self._held.enter_context(warm_process())
 
+    def _inputs_now(self) -> dict[str, str]:
+        found = {}
+        for path in self.plan.inputs:
+            with suppress(OSError):
+                found[path] = self.plan.fingerprint([path])
+        return found
+
     def succeed(self) -> None:
         SCREEN.stop()
+        now = self._inputs_now()
+        if changed := [
+            path for path, then in self._inputs_at_start.items() if now.get(path) != then
+        ]:
+            self.folder.set_complete(False)
+            self._held.close()
+            cause = "this changed during the run, so the results may mix its old and new content"
+            sys.exit(f"{console.FAILED}\n{InputError(listing(changed), cause, 'Run again')}")
         done = self.valid()
         self.folder.set_complete(all(job.name in done for job in self.jobs.of_target("tables")))
         console.show_results(self.folder.root, self.started)
