@@ -110,6 +110,20 @@ def test_a_long_delay_within_the_reach_comes_back_whole(subjects):
     assert_allclose(seconds - seconds[0], delays, atol=0.3)
 
 
+@pytest.mark.parametrize("subjects", [1, 2])
+def test_one_pairs_distant_peak_does_not_move_a_region_that_is_in_step_with_the_rest(subjects):
+    """As happens by chance in short scans. The first region also echoes the second, 7 s later."""
+    found = []
+    for seed in range(10):
+        cohort = []
+        for scan in range(20 * seed, 20 * seed + 2 * subjects, 2):
+            x = delayed_copies(np.zeros(12), 180, 2.0, noise=0.8, seed=scan)
+            x[:, :2] += [1.2, 1.0] * delayed_copies([7, 0], 180, 2.0, noise=0, seed=scan + 1)
+            cohort.append(x)
+        found.extend(hf.whitened_latency(cohort, 2.0).seconds[:, :2].ravel())
+    assert np.nanmax(np.abs(found)) < 2 and np.isfinite(found).mean() > 0.75
+
+
 @pytest.mark.parametrize("method", METHODS[1:])
 @pytest.mark.parametrize("tr", [0.72, 3.0])
 def test_censored_frames_are_never_read_and_shorten_no_delay(method, tr):

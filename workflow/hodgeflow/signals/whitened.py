@@ -31,6 +31,8 @@ LEAST_RIDGE, RIDGE_PER_NOISE = 0.4, 3.0
 """λ is the first plus the second times the regions per independent frame of the whole group."""
 _SEARCHED, _GUARDED = 30.0, 60.0  # seconds of lags, for the group's start and for a rival peak
 _STARTERS = 8
+_ENOUGH = 7  # subjects, among whom the chance peaks of each one average out
+_DISPUTED, _PARTNERS = 2.0, 5  # seconds between two fits of a region; regions that decide it
 _CLEARLY = 2.0  # standard errors
 _MOST_STEPS, _LINEAR = 8, 1.25  # seconds, up to which the flow grows in proportion to a delay
 
@@ -61,7 +63,44 @@ def whitener(subjects: Sequence[Shiftable], count: int, ridge: float | None = No
     group = _settle(subjects[:_STARTERS], seconds, ridge, 12)
     if len(subjects) > _STARTERS:
         group = _settle(subjects, np.where(group.timed, group.seconds, seconds), ridge, 3)
+    elif len(subjects) < _ENOUGH:
+        group = _without_chance_delays(subjects, group, ridge)
     return group
+
+
+def _without_chance_delays(
+    subjects: Sequence[Shiftable], peaked: Whitener, ridge: float | None
+) -> Whitener:
+    """Check the fit that started from the peaks against one that starts from no delay.
+
+    In a short scan, some pairs peak at a distant lag by chance, and a region that starts there
+    settles on a side lobe. Where the fits differ, the long delay must match the undisputed regions
+    clearly better. A region for which neither fit wins is not timed.
+    """
+    if not peaked.timed.any():
+        return peaked
+    near = _settle(subjects, np.zeros(len(peaked.timed)), ridge, 12).seconds
+    apart = peaked.seconds - near
+    far = peaked.seconds - np.quantile(apart[peaked.timed], 0.5, method="lower")
+    disputed = np.abs(far - near) > _DISPUTED
+    if not disputed.any():
+        return peaked
+    far_match, near_match = (_match(subjects, seconds, ~disputed) for seconds in (far, near))
+    far_wins = ~disputed | (far_match - near_match > _CLEARLY * _error(subjects))
+    near_wins = (near_match >= far_match) & (near_match > np.arctanh(_bar(subjects, len(near))))
+    return _settle(subjects, np.where(far_wins, far, near), ridge, 12, far_wins | near_wins)
+
+
+def _match(subjects: Sequence[Shiftable], seconds: Floats, partners: Bools) -> Floats:
+    """Fisher's z of each shifted region's mean absolute correlation with its closest partners."""
+    total = np.zeros((partners.sum(), len(seconds)))
+    for subject in subjects:
+        series = subject.series(subject.advanced(seconds))[subject.pairs]
+        size = np.linalg.norm(series, axis=0)
+        series /= np.where(size > 0, size, 1)
+        total += series[:, partners].T @ series
+    closest = np.sort(np.abs(total), axis=0)[-_PARTNERS:] / len(subjects)
+    return np.arctanh(closest.mean(axis=0).clip(max=0.999))
 
 
 def _error(subjects: Sequence[Shiftable]) -> float:
@@ -100,7 +139,11 @@ def _start(subjects: Sequence[Shiftable]) -> Floats:
 
 
 def _settle(
-    subjects: Sequence[Shiftable], seconds: Floats, ridge: float | None, rounds: int
+    subjects: Sequence[Shiftable],
+    seconds: Floats,
+    ridge: float | None,
+    rounds: int,
+    usable: Bools | None = None,
 ) -> Whitener:
     count, noise = len(seconds), _error(subjects) ** 2
     ridge = LEAST_RIDGE + RIDGE_PER_NOISE * count * noise if ridge is None else ridge
@@ -113,7 +156,8 @@ def _settle(
             flow += mean_lead(series, subject.pairs)
         coupling, flow = coupling / len(subjects), flow / len(subjects)
         size = np.outer(*[np.sqrt(coupling.diagonal())] * 2)
-        timed = largest_set(np.abs(coupling) > _bar(subjects, count) * size)
+        coupled = np.abs(coupling) > _bar(subjects, count) * size
+        timed = largest_set(coupled if usable is None else coupled & np.outer(usable, usable))
         if not timed.any():
             return _untimed(count)
         among, (weights, solver) = np.ix_(timed, timed), np.zeros((2, count, count))
