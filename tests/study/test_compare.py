@@ -1,5 +1,7 @@
 """`hodgeflow compare`, and the test of two maps behind it."""
 
+import shutil
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -80,6 +82,16 @@ def test_shared_subjects_are_known_by_their_data_and_not_by_their_names(folder):
     apart = hf.compare(folder / "one", folder / "two", permutations=99).table
     assert not apart.frame["shared_subjects"].any() and apart.frame["ceiling"].notna().all()
     assert "overlap" not in [caveat.kind for caveat in apart.caveats]
+
+
+def test_without_checksums_the_overlap_is_not_known(folder, tmp_path):
+    copy = shutil.copytree(folder / "one", tmp_path / "copy")
+    quality = pd.read_csv(copy / "cohort/quality.tsv", sep="\t").drop(columns="checksum")
+    quality.to_csv(copy / "cohort/quality.tsv", sep="\t", index=False, na_rep="n/a")
+    table = hf.compare(folder / "one", copy, permutations=99).table
+    assert table.frame["shared_subjects"].isna().all()
+    assert any("share scans could not be checked" in caveat.text for caveat in table.caveats)
+    assert all("overlap of subjects not checked" in str(found) for found in table.findings)
 
 
 @pytest.mark.parametrize(

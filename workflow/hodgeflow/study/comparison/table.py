@@ -30,7 +30,8 @@ _COLUMNS = {
     "ceiling": "The r to expect of independent cohorts with one true map: the root of the "
     "reliabilities' product, in which your own map counts as 1. n/a if they share subjects",
     "distance": "What smoothness is judged by: coordinates, or else steps in the first's graph",
-    "shared_subjects": "How many of the first's subjects have a scan in the second, by checksum",
+    "shared_subjects": "How many of the first's subjects have a scan in the second, by checksum; "
+    "n/a if that could not be checked",
     **P_VALUES,
     "p": "Two-sided, against unrelated maps that are as smooth, uncorrected",
 }
@@ -57,9 +58,9 @@ def _bases(first: Source, second: Source, keys: pd.Index) -> tuple[list[Floats],
 
 
 def _rows(
-    first: Source, second: Source, subjects: int, inference: Inference
+    first: Source, second: Source, subjects: int | None, inference: Inference
 ) -> Iterator[list[object]]:
-    """``subjects`` is how many the two sources share."""
+    """``subjects`` is how many the two sources share, if that is known."""
     shared, bases = shared_regions(first, second), {}
     for name, one in first.maps.items():
         for title, other in second.maps.items():
@@ -86,7 +87,13 @@ def _rows(
             yield [*names, len(keys), r, rho, ours, theirs, ceiling, distance, subjects, p]
 
 
-def _overlap(first: Source, second: Source, subjects: int) -> Caveat:
+def _overlap(first: Source, second: Source, subjects: int | None) -> Caveat:
+    if subjects is None:
+        text = (
+            f"Whether {first.name} and {second.name} share scans could not be checked, for lack of "
+            "checksums. If they do, their agreement is no replication, and the ceiling is wrong."
+        )
+        return Caveat("overlap", text, "Run both studies again, which records the checksums.")
     text = (
         f"{first.name} and {second.name} share the scans of {count(subjects, 'subject')}, so their "
         "agreement is no replication, and has no ceiling."
@@ -112,7 +119,9 @@ def _other_effects(first: Source, second: Source) -> Iterator[Caveat]:
 def _told(row: pd.Series) -> str:
     other = row["second"] if row["first_map"] == row["second_map"] else None
     ceiling = "no known ceiling" if pd.isna(row["ceiling"]) else f"ceiling {row['ceiling']:.2f}"
-    if row["shared_subjects"]:
+    if pd.isna(row["shared_subjects"]):
+        ceiling += ", overlap of subjects not checked"
+    elif row["shared_subjects"]:
         ceiling = f"no replication with {count(row['shared_subjects'], 'shared subject')}"
     return (
         f"The {row['first_map']} in {row['first']} correlates at {row['r']:.2f} with "
@@ -131,11 +140,12 @@ def comparison_table(sources: Sequence[Source], inference: Inference) -> Table:
         cause = "it has no map that can be compared with the others"
         raise InputError(sources[0].name, cause, "Give maps with values in the same regions")
     frame = pd.DataFrame(rows, columns=list(_COLUMNS)[: len(rows[0])])
+    frame["shared_subjects"] = frame["shared_subjects"].astype("Int64")
     frame["p_bonferroni"], frame["p_fdr"] = (
         fix(frame["p"].to_numpy()) for fix in (bonferroni, fdr)
     )
     caveats = [_NO_COORDINATES] * ("graph" in set(frame["distance"]))
-    caveats += [_overlap(first, second, shared) for first, second, shared in sharing if shared]
+    caveats += [_overlap(first, second, shared) for first, second, shared in sharing if shared != 0]
     caveats += [caveat for pair in pairs for caveat in _other_effects(*pair)]
     limited: dict[Caveat, dict[str, None]] = {}
     for source in sources:
