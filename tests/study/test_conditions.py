@@ -244,6 +244,17 @@ def test_a_block_that_never_repeats_cannot_be_regressed():
         cleaned(HEAD + "100 30 a", conditions={"evoked": "regress"})
 
 
+def test_a_run_that_is_dropped_for_its_events_is_warned_of_and_a_long_block_passes():
+    settings = {"conditions": {"evoked": "regress"}, "exclude": {"short_runs": "drop"}}
+    plan = Plan(config(HEAD + "100 30 a", **settings))
+    cleaner = Cleaner(find_regions(plan.config["data"], "weights.npy"), plan.cleaning())
+    with pytest.warns(hf.HodgeflowWarning, match="evoked response cannot be.*evoked to keep"):
+        assert not [s for batch in plan.batches for s in cleaner.cleaned(plan.batch(batch))]
+    np.save("s1.npy", np.random.default_rng(0).normal(size=(200, REGIONS)))
+    arrays, notes = cleaned(HEAD + "100 120 a", **settings)
+    assert "a" in arrays["conditions"] and "left out" not in notes
+
+
 def test_regression_leaves_a_rare_condition_as_much_variance_as_a_frequent_one():
     events = blocks("babbbbabbb", 40, 20)
     np.save("s1.npy", np.random.default_rng(0).normal(size=(300, REGIONS)))

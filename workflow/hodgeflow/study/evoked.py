@@ -7,13 +7,18 @@ from typing import Any
 import numpy as np
 
 from hodgeflow.arrays import Floats
-from hodgeflow.errors import InputError
+from hodgeflow.errors import InputError, warn
 from hodgeflow.io.events import Events
 from hodgeflow.io.runs import Run
 from hodgeflow.study.conditions import frame_labels
 from hodgeflow.study.screening import band_to_apply, upstream_band
 
 _LEAST_LEFT = 0.25  # of the variance; two blocks of a condition leave a half, and one nothing
+_REMEDY = (
+    "A response can be told from the rest only if its events repeat within the run. Use fewer "
+    "trial types or confounds, or set conditions.evoked to keep; an effect is then reported as "
+    "confounded by the evoked response"
+)
 
 
 def prepared(run: Run, settings: Mapping[str, Any]) -> tuple[Run, str | None]:
@@ -26,15 +31,12 @@ def prepared(run: Run, settings: Mapping[str, Any]) -> tuple[Run, str | None]:
     if settings["band_varied"]:  # the sensitivity analysis leaves such a band out
         return run, None
     if settings["short_runs"] == "drop":
+        warn(
+            "Runs whose evoked response cannot be regressed out are left out, since the fit would "
+            f"leave too little of them. {_REMEDY}."
+        )
         return regressed, cause
-    raise InputError(
-        run.files.timeseries,
-        cause,
-        "A response can be told from the rest only if its events repeat within the run. Use fewer "
-        "trial types or confounds, or set conditions.evoked to keep; an effect is then reported "
-        "as confounded by the evoked response",
-        "overfitted",
-    )
+    raise InputError(run.files.timeseries, cause, _REMEDY, "overfitted")
 
 
 def _with_regressors(run: Run, events: Events) -> Run:
