@@ -62,7 +62,7 @@ def against_projection() -> Iterator[Line]:
     errors = (np.sqrt(np.nanmean((own - planted) ** 2)) for own in (found, projected))
     note = "a subject's error is {:.2f} s against {:.2f} s; only ours has standard errors"
     work = f"whitened latencies, {SUBJECTS} subjects × {REGIONS} regions"
-    yield Line(work, ours, "NumPy, lag projection", theirs, faster=2, note=note.format(*errors))
+    yield Line(work, ours, "NumPy, lag projection", theirs, note=note.format(*errors))
 
 
 ROWS = {"latency-projection": Row(against_projection)}

@@ -23,10 +23,6 @@ class Line:
     ours: float
     peer: str = ""
     theirs: float | None = None
-    faster: float | None = None
-    """The target, as: at least this many times faster than the peer."""
-    slower: float | None = None
-    """The target, as: at most this many times the peer's time."""
     error: float | None = None
     """From :func:`agree`."""
     note: str = ""

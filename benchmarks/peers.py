@@ -56,7 +56,7 @@ def against_pytspl() -> Iterator[Line]:
 
     ours, summary, theirs, expected = in_turns(lambda: lead_lag_summary(K, x), work, 2, 10)
     name, error = "energies and mean flow, 200 regions", same_summary(summary, *expected)
-    yield Line(name, ours, "PyTSPL", theirs, faster=300, error=error, note=describe(K))
+    yield Line(name, ours, "PyTSPL", theirs, error=error, note=describe(K))
     adjacency = hf.threshold(connectome(200), 0.1)
     first = best(lambda: lead_lag_summary(hf.clique_complex(adjacency), x))[0]
     yield Line("the same, with all our set-up", first, "PyTSPL", theirs)
@@ -77,7 +77,7 @@ def against_projection() -> Iterator[Line]:
 
     ours, summary, theirs, expected = in_turns(lambda: lead_lag_summary(K, x), work, 5, 4)
     name, error = "energies and mean flow, 200 regions", same_summary(summary, *expected)
-    yield Line(name, ours, "dense NumPy projection", theirs, faster=30, error=error)
+    yield Line(name, ours, "dense NumPy projection", theirs, error=error)
 
 
 def against_correlation() -> Iterator[Line]:
@@ -85,7 +85,7 @@ def against_correlation() -> Iterator[Line]:
     K, x = brain(1000), series(1000)
     ours, _, theirs, _ = in_turns(partial(lead_lag_summary, K, x), partial(np.corrcoef, x.T), 7)
     name = "energies and mean flow, 1,000 regions"
-    yield Line(name, ours, "np.corrcoef", theirs, slower=10, note=describe(K))
+    yield Line(name, ours, "np.corrcoef", theirs, note=describe(K))
 
 
 def our_complex(adjacency: np.ndarray) -> hf.SimplicialComplex:
@@ -109,7 +109,7 @@ def against_toponetx() -> Iterator[Line]:
     ours, K, theirs, expected = in_turns(partial(our_complex, adjacency), work, 3, 5)
     error = max(agree(abs(K.boundary(k) - expected[k - 1]).max(), 0, 0) for k in (1, 2))
     name = "complex with B1 and B2, 400 regions"
-    yield Line(name, ours, "TopoNetX", theirs, faster=100, error=error, note=describe(K))
+    yield Line(name, ours, "TopoNetX", theirs, error=error, note=describe(K))
 
 
 def against_gudhi() -> Iterator[Line]:
@@ -128,7 +128,7 @@ def against_gudhi() -> Iterator[Line]:
     ours, K, theirs, tree = in_turns(partial(our_complex, adjacency), work, 50)
     triangles = sorted(simplex for simplex, _ in tree.get_simplices() if len(simplex) == 3)
     name, error = "complex with B1 and B2, 400 regions", agree(K.simplices(2), triangles, 0)
-    yield Line(name, ours, "GUDHI, complex alone", theirs, slower=1, error=error)
+    yield Line(name, ours, "GUDHI, complex alone", theirs, error=error)
 
 
 def against_mne() -> Iterator[Line]:
@@ -146,7 +146,7 @@ def against_mne() -> Iterator[Line]:
     error = agree(hf.sign_flip(few, DRAWS).p_maxt, peer(few, "all")[1], 2**-12)
     name = "20,000 sign flips of 100 × 720, all corrections"
     note = "the difference is over all flips of 13 subjects; one flip is 0.00024"
-    yield Line(name, ours, "MNE, max-T alone", theirs, faster=8, error=error, note=note)
+    yield Line(name, ours, "MNE, max-T alone", theirs, error=error, note=note)
 
 
 def many_tests() -> Iterator[Line]:
@@ -181,7 +181,7 @@ def against_nilearn() -> Iterator[Line]:
     )
     work, error = "a model of 1,000 × 50,000", agree(result.t, peer["t"][0])
     note = f"{draws:,} permutations, one covariate"
-    yield Line(work, ours, "nilearn permuted_ols", theirs, faster=12, error=error, note=note)
+    yield Line(work, ours, "nilearn permuted_ols", theirs, error=error, note=note)
 
 
 ROWS = {

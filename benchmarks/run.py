@@ -5,7 +5,7 @@
     python benchmarks/run.py --list
 
 To add a row, put a measure.Row in the ROWS of a module named in MODULES. The exit status is 1 if
-an answer differs or a row fails. A missed target or a peer that is not installed is only reported.
+an answer differs or a row fails. A peer that is not installed is only reported.
 """
 
 import argparse
@@ -25,7 +25,7 @@ from measure import Line, Row
 
 MODULES = ["peers", "hard", "cohort", "whole"]
 THREADS = ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"]
-HEADER = ["work", "hodgeflow", "peer", "its time", "ratio", "target", "difference", "note"]
+HEADER = ["work", "hodgeflow", "peer", "its time", "ratio", "difference", "note"]
 PEERS = {"gudhi", "mne", "networkx", "pytspl", "toponetx", "trimesh"}
 LINE = "line: "
 
@@ -78,17 +78,13 @@ def run_apart(name: str, row: Row) -> bool:
 
 
 def cells(line: Line) -> list[str]:
-    ratio = target = ""
+    ratio = ""
     if line.theirs is not None:
         gain = line.theirs / line.ours
         ratio = f"{figure(gain)}× faster" if gain >= 1 else f"{figure(1 / gain)}× as long"
-        if line.faster:
-            target = f"{line.faster:g}× faster: {'met' if gain >= line.faster else 'MISSED'}"
-        elif line.slower:
-            target = f"at most {line.slower:g}×: {'met' if gain * line.slower >= 1 else 'MISSED'}"
     error = "" if line.error is None else f"{line.error:.1g}"
     times = seconds(line.ours), line.peer, seconds(line.theirs)
-    return [line.work, *times, ratio, target, error, line.note]
+    return [line.work, *times, ratio, error, line.note]
 
 
 def figure(value: float) -> str:

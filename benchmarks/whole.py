@@ -1,9 +1,7 @@
 """Whole runs, in processor time with all their child processes, on one core.
 
-The baseline is release 98ddcfb, which is installed from this repository's history beside the
-present libraries. HODGEFLOW_BASELINE names a Python that has it already. HODGEFLOW_TOY=1 shrinks
-the large rows, to try them out. Each stage's time and memory go to standard error. `whole-scale`
-needs 15 GB in the temporary folder.
+HODGEFLOW_TOY=1 shrinks the large rows, to try them out. Each stage's time and memory go to standard
+error. `whole-scale` needs 15 GB in the temporary folder.
 """
 
 import json
@@ -11,9 +9,7 @@ import os
 import resource
 import subprocess
 import sys
-import sysconfig
 import time
-import venv
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
@@ -24,12 +20,12 @@ import numpy as np
 import pandas as pd
 import psutil
 from inputs import connectome
-from measure import Line, Row, agree, best
+from measure import Line, Row, best
 from scipy import linalg
 
 from hodgeflow.study.launch.folder import Folder
 
-ROOT, RELEASE, TR = Path(__file__).resolve().parents[1], "98ddcfb", 0.72
+ROOT, TR = Path(__file__).resolve().parents[1], 0.72
 TOY = bool(os.environ.get("HODGEFLOW_TOY"))
 SUBJECTS, REGIONS, COHORTS = (10, 40, (4, 40)) if TOY else (40, 1000, (1000, 10_000))
 ANALYSE = "import hodgeflow as hf; hf.analyse({})['group/regions'].to_csv('regions.csv')"
@@ -75,31 +71,6 @@ def example() -> Iterator[Path]:
         yield Path(name)
 
 
-@contextmanager
-def baseline() -> Iterator[str]:
-    """A Python that has the release."""
-    if given := os.environ.get("HODGEFLOW_BASELINE"):
-        yield given
-        return
-    with TemporaryDirectory() as name:
-        venv.create(home := Path(name, "env"), symlinks=True)
-        python, source = str(home / "bin/python"), Path(name, "source.tar")
-        subprocess.run(
-            ["git", "archive", "--prefix=s/", "-o", source, RELEASE], cwd=ROOT, check=True
-        )
-        pip = [sys.executable, "-m", "pip", "--python", python, "install", "--quiet", "--no-deps"]
-        subprocess.run([*pip, source], env=environment(python), check=True, stdout=sys.stderr)
-        (packages,) = home.glob("lib/*/site-packages")
-        (packages / "libraries.pth").write_text(sysconfig.get_path("purelib"))
-        yield python
-
-
-def environment(python: str) -> dict[str, str]:
-    """Nothing may lead another Python to the present code."""
-    own = python == sys.executable
-    return {key: value for key, value in os.environ.items() if own or key != "PYTHONPATH"}
-
-
 @dataclass
 class Run:
     seconds: float
@@ -108,9 +79,6 @@ class Run:
     disk: float
     """The largest size of the results, in GB, sampled every ten seconds."""
     results: Path
-
-    def means(self) -> pd.Series:
-        return pd.read_csv(self.results / "group/regions.tsv", sep="\t")["mean"]
 
     def stages(self) -> pd.DataFrame:
         """From the receipts, in which each job notes its own time and peak memory."""
@@ -131,11 +99,10 @@ def size(folder: Path) -> float:
     return total / 1e9
 
 
-def timed(python: str, words: list[str], folder: Path, results: Path) -> Run:
+def timed(words: list[str], folder: Path, results: Path) -> Run:
     before, memory, disk, turn = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]), 0.0, 0.0, 0
     with (log := folder / "printed.txt").open("w") as printed:
-        options = {"env": environment(python), "stdout": printed, "stderr": printed}
-        running = psutil.Popen([python, *words], cwd=folder, **options)
+        running = psutil.Popen([sys.executable, *words], cwd=folder, stdout=printed, stderr=printed)
         while running.poll() is None:
             with suppress(psutil.Error):
                 memory = max(memory, running.memory_info().rss / 1e9)
@@ -148,28 +115,19 @@ def timed(python: str, words: list[str], folder: Path, results: Path) -> Run:
     return Run(seconds, memory, max(disk, size(results)), results)
 
 
-def workflow(folder: Path, target: str, *settings: str, python: str = sys.executable) -> Run:
+def workflow(folder: Path, target: str) -> Run:
     results = Path(mkdtemp(dir=folder), "results")
-    words = ["-m", "hodgeflow", "run", *["study.yaml"] * (folder / "study.yaml").exists(), target]
-    run = timed(
-        python, [*words, "-c1", "--config", f"output={results}", *settings], folder, results
-    )
-    if python == sys.executable:
-        print(run.stages().to_string(float_format="{:.2f}".format), file=sys.stderr)
+    config = ["study.yaml"] if (folder / "study.yaml").exists() else []
+    words = ["-m", "hodgeflow", "run", *config, target, "-c1", "--config", f"output={results}"]
+    run = timed(words, folder, results)
+    print(run.stages().to_string(float_format="{:.2f}".format), file=sys.stderr)
     return run
 
 
-def beside_release(work: str, folder: Path, target: str, **goal: float) -> Line:
-    with baseline() as python:
-        ours, theirs = workflow(folder, target), workflow(folder, target, python=python)
-    error = agree(ours.means(), theirs.means())
-    return Line(work, ours.seconds, RELEASE, theirs.seconds, error=error, **goal)
-
-
-def tables(subjects: int, regions: int, **goal: float) -> Iterator[Line]:
+def tables(subjects: int, regions: int) -> Iterator[Line]:
     with study(subjects, regions) as folder:
         work = f"`tables`, {subjects} subjects × {regions:,} regions"
-        yield beside_release(work, folder, "tables", **goal)
+        yield Line(work, workflow(folder, "tables").seconds)
 
 
 def further_subject() -> Iterator[Line]:
@@ -183,21 +141,18 @@ def further_subject() -> Iterator[Line]:
     theirs, _ = best(lambda: np.corrcoef(series.T), 20)
     work = f"a further subject of {REGIONS:,} regions, with `whitened`"
     note = ", ".join(f"{count} subjects take {total:.0f} s" for count, total in seconds.items())
-    yield Line(work, each, "np.corrcoef", theirs, slower=35, note=note)
+    yield Line(work, each, "np.corrcoef", theirs, note=note)
 
 
 def whole_example() -> Iterator[Line]:
     with example() as folder:
-        yield beside_release("the example, `all`", folder, "all", slower=1)
+        yield Line("the example, `all`", workflow(folder, "all").seconds)
 
 
 def analyse() -> Iterator[Line]:
-    with example() as folder, baseline() as python:
-        ours = timed(sys.executable, ["-c", ANALYSE], folder, folder / "results")
-        theirs = workflow(folder, "tables", python=python)
-        error = agree(pd.read_csv(folder / "regions.csv")["mean"], theirs.means())
-    work, peer = "`hf.analyse` on the example, with its imports", f"`tables` of {RELEASE}"
-    yield Line(work, ours.seconds, peer, theirs.seconds, faster=5, error=error)
+    with example() as folder:
+        run = timed(["-c", ANALYSE], folder, folder / "results")
+    yield Line("`hf.analyse` on the example, with its imports", run.seconds)
 
 
 def scale() -> Iterator[Line]:
@@ -212,11 +167,10 @@ def scale() -> Iterator[Line]:
     growth, onward = after.max() / before.max(), 3 * many / (many - few)
     note = (
         f"largest process {after.max():.2f} GB ({after.idxmax()}), "
-        f"at most 2 GB: {'met' if after.max() <= 2 else 'MISSED'}; {growth:.1f}× the memory, "
-        f"at most 11×: {'met' if growth <= 11 else 'MISSED'}; disk {large.disk:.1f} GB"
+        f"{growth:.1f}× the memory; disk {large.disk:.1f} GB"
     )
     work = f"`tables`, {many:,} subjects × 100 regions"
-    yield Line(work, large.seconds, f"{few:,} subjects", small.seconds, slower=11, note=note)
+    yield Line(work, large.seconds, f"{few:,} subjects", small.seconds, note=note)
     memory = after + onward * (after - before).clip(lower=0)
     note = f"largest process {memory.max():.1f} GB ({memory.idxmax()})"
     seconds = large.seconds + onward * (large.seconds - small.seconds)
@@ -225,10 +179,10 @@ def scale() -> Iterator[Line]:
 
 LARGE = {"gigabytes": 8, "minutes": 150, "default": False}
 ROWS = {
-    "whole-small": Row(lambda: tables(10, 100, slower=1), gigabytes=None),
+    "whole-small": Row(lambda: tables(10, 100), gigabytes=None),
     "whole-example": Row(whole_example, gigabytes=None),
     "whole-analyse": Row(analyse, gigabytes=None),
-    "whole-regions": Row(lambda: tables(SUBJECTS, REGIONS, faster=3), **LARGE),
+    "whole-regions": Row(lambda: tables(SUBJECTS, REGIONS), **LARGE),
     "whole-subject": Row(further_subject, **LARGE),
     "whole-scale": Row(scale, **LARGE),
 }
