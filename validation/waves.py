@@ -1,6 +1,7 @@
 """False waves and the power for true ones, in real scans. docs/waves.md has the results.
 
     python validation/waves.py abide-cc200.npz [NAME ...] [--subjects 20] [--studies 50] [--seed 0]
+        [--regions 100]
 
 The archive holds resting scans at a TR of 2 s, with an array of frames × regions for each subject.
 ABIDE I (Di Martino and colleagues 2014) gave ours. Real scans have waves of their own, so each one
@@ -9,19 +10,17 @@ leaves no lead-lag that subjects share. Each study then goes through ``hf.analys
 """
 
 import argparse
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from scipy import fft
+from scipy import fft, stats
 
 import hodgeflow as hf
 from hodgeflow.arrays import Floats
 from hodgeflow.errors import collect_warnings
 
 TR, BAND = 2.0, (0.01, 0.1)
-REGIONS = 100
-"""Drawn anew for each study."""
 MARGIN = 4
 """Frames dropped at each end, where a shift has no data to draw on."""
 
@@ -37,6 +36,10 @@ class Planted:
     wave: float = 0.0
     """The share of the variance of a signal whose arrival has an SD of 1 s."""
     global_signal: str = "keep"
+    unrecorded: float | None = None
+    """If given, the regions' mean plus noise of this many of its SDs is regressed out upstream."""
+    regions: int = 100
+    """Drawn anew for each study."""
 
 
 CASES = {
@@ -45,6 +48,9 @@ CASES = {
     "delays-1.5": Planted(delays=1.5),
     "slices": Planted(slices=True),
     "delays-regressed": Planted(delays=0.5, global_signal="regress"),
+    "unrecorded": Planted(delays=1.0, unrecorded=0.0),
+    "unrecorded-inexact": Planted(delays=1.0, unrecorded=0.3),
+    "unrecorded-partial": Planted(delays=1.0, unrecorded=0.6),
     "widths": Planted(widths=0.3),
     "wave-5": Planted(wave=0.05),
     "wave-10": Planted(wave=0.1),
@@ -64,11 +70,14 @@ def cohort(
     scans: list[Floats], planted: Planted, subjects: int, rng: np.random.Generator
 ) -> tuple[dict[str, Floats], Floats]:
     """The subjects' series, and the wave's arrival."""
-    regions = rng.choice(scans[0].shape[1], REGIONS, replace=False)
-    arrival, delays = rng.normal(size=REGIONS), rng.normal(0, planted.delays, REGIONS)
-    widths = rng.lognormal(0, planted.widths, REGIONS)
+    regions = rng.choice(scans[0].shape[1], planted.regions, replace=False)
+    arrival, delays = (
+        rng.normal(size=planted.regions),
+        rng.normal(0, planted.delays, planted.regions),
+    )
+    widths = rng.lognormal(0, planted.widths, planted.regions)
     if planted.slices:
-        delays -= rng.uniform(0, TR, REGIONS)
+        delays -= rng.uniform(0, TR, planted.regions)
     series = {}
     for number in rng.choice(len(scans), subjects, replace=False):
         scan = scans[number][:: rng.choice([1, -1]), regions]
@@ -80,14 +89,21 @@ def cohort(
         spectra += source * np.exp(-2j * np.pi * hertz * arrival)
         shape = response(hertz, widths) / response(hertz, 1.0)
         spectra *= shape / np.maximum(np.abs(shape) / 3, 1)
-        late = delays + rng.normal(0, planted.delays / 3, REGIONS)
+        late = delays + rng.normal(0, planted.delays / 3, planted.regions)
         moved = fft.irfft(spectra * np.exp(-2j * np.pi * hertz * late), axis=0)
-        series[str(number)] = moved[MARGIN : len(scan) - MARGIN]
+        moved = moved[MARGIN : len(scan) - MARGIN]
+        if planted.unrecorded is not None:
+            mean = stats.zscore(moved.mean(axis=1, keepdims=True))
+            mean += rng.normal(0, planted.unrecorded, mean.shape)
+            moved = moved - mean @ np.linalg.lstsq(mean, moved)[0]
+        series[str(number)] = moved
     return series, arrival
 
 
-def study(scans: list[Floats], planted: Planted, subjects: int, seed: Any) -> tuple[str, float]:
-    """The status of the answer on waves, and how the first wave correlates with the planted one."""
+def study(
+    scans: list[Floats], planted: Planted, subjects: int, seed: Any
+) -> tuple[str, list[float]]:
+    """The status of the answer; the first wave's r and slope on the planted arrival, and share."""
     series, arrival = cohort(scans, planted, subjects, np.random.default_rng(seed))
     with collect_warnings():
         results = hf.analyse(
@@ -100,8 +116,10 @@ def study(scans: list[Floats], planted: Planted, subjects: int, seed: Any) -> tu
     (answer,) = (answer for answer in results.summary["answers"] if answer["topic"] == "waves")
     maps = results["group/wave_maps"].query("wave == 'wave 1'")
     if maps.empty or not planted.wave:
-        return answer["status"], np.nan
-    return answer["status"], maps.assign(planted=arrival)["planted"].corr(maps["arrival"])
+        return answer["status"], []
+    both = maps.assign(planted=arrival)[["planted", "arrival"]].dropna()
+    fit = stats.linregress(*both.to_numpy(float).T)
+    return answer["status"], [fit.rvalue, fit.slope, results["group/waves"]["share"][0]]
 
 
 def main() -> None:
@@ -110,18 +128,22 @@ def main() -> None:
     parser.add_argument("names", nargs="*", default=list(CASES), metavar="NAME")
     parser.add_argument("--subjects", type=int, default=20)
     parser.add_argument("--studies", type=int, default=50)
+    parser.add_argument("--regions", type=int, default=Planted.regions)
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()
     with np.load(arguments.scans) as archive:
         scans = [archive[name].astype(float) for name in archive]
     for name in arguments.names:
         seeds = ([arguments.seed, *name.encode(), number] for number in range(arguments.studies))
-        found = [study(scans, CASES[name], arguments.subjects, seed) for seed in seeds]
+        planted = replace(CASES[name], regions=arguments.regions)
+        found = [study(scans, planted, arguments.subjects, seed) for seed in seeds]
         statuses, fits = zip(*found, strict=True)
         line = f"{name}: supported in {statuses.count('supported')} of {len(found)}"
         line += f", confounded in {statuses.count('confounded')}"
-        if np.isfinite(fits).any():
-            line += f", median r with the planted arrival {np.nanmedian(fits):.2f}"
+        if any(fits):
+            r, slope, share = np.median([fit for fit in fits if fit], axis=0)
+            line += f", median r with the planted arrival {r:.2f}, slope {slope:.2f}"
+            line += f", share {share:.0%}"
         print(line, flush=True)
 
 

@@ -58,8 +58,13 @@ def waved():
 def test_the_tables_hold_the_planted_wave_and_the_librarys_scores(waved):
     study, cleaned, results = waved
     maps, row = results["group/wave_maps"].query("wave == 'wave 1'"), results["group/waves"].iloc[0]
-    recorded = maps["arrival"] + library(cleaned).delays
-    assert recorded.corr(pd.Series(study.arrival[0])) > 0.98
+    arrival = maps.assign(planted=study.arrival[0])[["planted", "arrival"]].dropna()
+    truth = stats.linregress(*arrival.to_numpy(float).T)
+    assert len(arrival) >= 0.9 * len(maps) and truth.rvalue > 0.9
+    assert 0 < truth.slope < 1  # a lower bound, since the fixed delays take up part of the wave
+    assert_allclose(maps["arrival"].to_numpy(float), library(cleaned).arrival[0], atol=1e-6)
+    (told,) = (found for found in results.summary["answers"] if found["topic"] == "waves")
+    assert f"{row['share']:.0%} of the flow that subjects share, a lower bound" in told["sentence"]
     assert_allclose(results.values("waves"), library(cleaned).scores, atol=1e-9)
     both = pd.concat([maps["arrival"], results["group/latency"]["mean"]], axis=1).dropna()
     fit = stats.linregress(*both.to_numpy(float).T)
@@ -72,10 +77,17 @@ def test_the_tables_hold_the_planted_wave_and_the_librarys_scores(waved):
 
 
 def test_cells_and_models_use_the_held_out_scores(waved):
-    results = waved[2]
+    _, cleaned, results = waved
     scores = results.values("waves")["wave 1"].to_numpy()
     visits = results["repeated/waves"]["wave 1"].to_numpy().reshape(-1, 2)
-    assert_allclose(visits.mean(axis=1), scores, rtol=0.01)  # each is shifted with its own ends
+    group = library(cleaned)
+    for runs, found, (u, v) in zip(cleaned, visits, group.fold_planes[group.fold, 0], strict=True):
+        shifted = (advance(run, 2.0, np.ones(200, bool), None, group.delays) for run in runs)
+        leads = np.array([hf.lead_matrix(x, 1, scale="mean") for x in shifted])
+        assert_allclose(found, u @ leads @ v / (60 * 59 / 2) ** 0.5)
+    # Not exact: a shift draws on frames beyond a run's ends, and these are predicted from the
+    # spectrum of one visit for a cell, but from that of both for the subject.
+    assert_allclose(visits.mean(axis=1), scores, rtol=1e-3)
     t = [results[f"models/{name}/waves"]["t"][0] for name in ("arms", "again")]
     expected = stats.ttest_ind(scores[1::2], scores[::2])[0], stats.ttest_rel(*visits.T[::-1])[0]
     assert_allclose(t, expected)
@@ -143,6 +155,32 @@ def test_the_studys_alpha_chooses_the_waves():
 def test_a_wave_after_global_signal_regression_is_confounded():
     found = answer(Causes(wave=0.3), 0, preprocess={"global_signal": "regress"})[0]
     assert found["status"] == "confounded" and "global signal regression alone" in found["sentence"]
+
+
+@pytest.mark.parametrize("regions", [60, 40])
+def test_a_regression_that_nothing_records_is_seen_in_the_series(regions):
+    """With 40 regions, the mean that was regressed out is not that of the regions analysed."""
+    study = Study(SOURCE, Causes(wave=0.3), np.random.default_rng(0))
+    scans = [study.scan().raw for _ in range(12)]
+    regressed = [hf.clean(x, 2.0, global_signal=True)[:, :regions] for x in scans]
+    with pytest.warns(hf.HodgeflowWarning, match="mean over regions nearly vanishes"):
+        found = hf.waves(regressed, 2.0).mean_correlation
+    pairs = np.triu_indices(regions, 1)
+    assert_allclose(found, [np.corrcoef(x.T)[pairs].mean() for x in regressed])
+
+    def wave_answer(**upstream):
+        return hf.analyse(
+            series={f"s{i}": x for i, x in enumerate(regressed)},
+            tr=2.0,
+            data={"upstream": upstream},
+            complex={"graph": "correlation", "density": 0.05},
+            inference={"permutations": 9},
+        ).summary["answers"][2]
+
+    unknown = wave_answer()
+    assert unknown["status"] == "confounded" and "nearly vanishes" in unknown["caveat"]
+    assert "an unrecorded global signal regression alone" in unknown["sentence"]
+    assert wave_answer(global_signal=False)["status"] == "supported"
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from hodgeflow.plot.case_study import rows_of, significant
 from hodgeflow.plot.inference.timing import time_axis
-from hodgeflow.plot.inference.waves import wave_timing
+from hodgeflow.plot.inference.waves import LOWER_BOUNDS, wave_timing
 from hodgeflow.plot.on_brain import HEIGHT, Brain
 from hodgeflow.plot.style import blank, footer, new_figure, panel, style
 
@@ -70,8 +70,9 @@ def surface_figure(
     for (wave, maps), (place, letter) in zip(waves, places, strict=False):
         values, cmap, norm, label = wave_timing(bool(wave["global"]), ordered(maps))
         notes += brain.draw(place, values, None, label, ScalarMappable(norm, cmap))
-        title = f"{wave['wave'].capitalize()}: {wave['share']:.0%} of the shared flow"
+        title = f"{wave['wave'].capitalize()}: at least {wave['share']:.0%} of the shared flow"
         panel(place.axes[0], letter, title)
         verdicts.append("A wave is tested as a whole, so none of its regions is marked.")
+        verdicts.append(LOWER_BOUNDS)
     footer(figure, [*verdicts, *notes, *caveats])
     return figure

@@ -28,7 +28,9 @@ def describe_waves(facts: Facts) -> str:
         found
         and "Within a plane, the direction of most zero-lag variance was taken as phase zero, and "
         "the lead matrix gave the part a quarter of a cycle later. Phases became arrival times at "
-        "the typical frequency of that direction's time course.",
+        "the typical frequency of that direction's time course. A wave's share and arrival are "
+        "what remained beyond the fixed delays, whose fit takes up part of any wave, so they are "
+        "lower bounds on its size and on its delays.",
         waves["latency_r"].notna().any()
         and "Arrival was correlated with the mean latency over regions, without a test.",
         found and "A wave may be neural or vascular.",

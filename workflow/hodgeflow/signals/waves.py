@@ -20,6 +20,7 @@ from numpy.typing import ArrayLike
 from scipy import linalg, special
 
 from hodgeflow.arrays import Bools, Floats, Ints, finite, mask_of, summable, truths, unmasked
+from hodgeflow.errors import warn
 from hodgeflow.labels import together
 from hodgeflow.signals.cross_correlation import mean_lead
 from hodgeflow.signals.frames import check_tr
@@ -35,6 +36,8 @@ LEAST_SHARE = 0.01
 """A plane with less of the shared flow is no wave, however many subjects confirm it."""
 WEAK = 0.25
 """A region has no arrival below this part of the wave's typical strength."""
+VANISHED = 0.05
+"""Below this mean correlation between its regions, a subject has no global signal."""
 
 Source = Callable[[], Iterable[tuple[int, Floats, Bools, Any]]]
 """Gives each subject's number, series, kept frames and runs, anew at each call, in any order."""
@@ -45,7 +48,7 @@ class Waves:
     """The first axis of each array is the wave, strongest first, unless it says otherwise."""
 
     share: Floats
-    """Measured in held-out subjects, of the energy that lead matrices share before the shift."""
+    """What remains after the shift, in held-out subjects, of the energy that was shared before."""
     p: Floats
     """One-sided, that the held-out subjects' mean score is no more than 0."""
     period: Floats
@@ -64,6 +67,14 @@ class Waves:
     """Folds × waves × 2 × regions: the planes without each fold."""
     delays: Floats
     """For each region, the seconds that were shifted out before all of the above."""
+    mean_correlation: Floats
+    """For each subject, the mean over pairs of regions, before the shift."""
+
+    @property
+    def lacks_global_signal(self) -> bool:
+        """Whether a quarter of the subjects or more have none, as after its regression."""
+        lacking = int((self.mean_correlation < VANISHED).sum())
+        return lacking > 0 and 4 * lacking >= len(self.mean_correlation)
 
     @property
     def extent(self) -> Floats:
@@ -75,6 +86,7 @@ class Waves:
     def arrival(self) -> Floats:
         """Waves × regions, in seconds; positive is late, and the strong regions lie around 0.
 
+        It is what remains beyond the fixed delays, so its spread is a lower bound on the wave's.
         NaN where the wave is weak, and beyond a quarter of a period, where a late copy of a signal
         cannot be told from an early one that is upside down.
         """
@@ -95,6 +107,8 @@ def waves(
     """Find the waves that outlive fixed regional delays, and that held-out subjects confirm.
 
     They are planes of the group's lead matrix at a lag of one frame, once the delays are removed.
+    After global signal regression fixed delays can pass for a wave, so it warns of a wave in series
+    whose mean over regions nearly vanishes.
 
     Parameters
     ----------
@@ -117,7 +131,8 @@ def waves(
     Waves
         From none to five waves. ``share`` of the flow, ``extent``, ``p`` and ``period`` (seconds)
         have the shape (waves,). The maps ``arrival`` (seconds; positive is late) and ``strength``
-        are (waves, regions), and the subjects' ``scores`` (subjects, waves).
+        are (waves, regions), and the subjects' ``scores`` (subjects, waves). Share and arrival are
+        what remains beyond the fixed delays, and so are lower bounds on the wave's own.
 
     See Also
     --------
@@ -174,7 +189,14 @@ def waves(
         delays = together({"series[0]": aligned[0], "delays": delays}, -1)[1]
     if (seconds := finite(delays, "delays")).shape != (regions,):
         raise ValueError(f"delays has shape {seconds.shape}, for {regions} regions")
-    return fit_waves(lambda: subjects, len(subjects), seconds, tr)
+    found = fit_waves(lambda: subjects, len(subjects), seconds, tr)
+    if len(found.share) and seconds.any() and found.lacks_global_signal:
+        warn(
+            "The series' mean over regions nearly vanishes, as after global signal regression, "
+            "which lets fixed delays pass for a wave. Look for waves in series that keep the "
+            "global signal."
+        )
+    return found
 
 
 def fit_waves(
@@ -186,17 +208,18 @@ def fit_waves(
     """
     regions = len(delays)
     fold = np.random.default_rng(0).permutation(count) % FOLDS
+    correlation: Floats = np.full(count, np.nan)
     if count < FEWEST_SUBJECTS or regions < 2:
         none, maps, planes = np.empty(0), np.empty((0, regions)), np.empty((0, 2, regions))
         folds = np.empty((FOLDS, *planes.shape))
         scores = np.empty((count, 0))
-        return Waves(none, none, none, maps, maps, scores, planes, fold, folds, delays)
+        return Waves(none, none, none, maps, maps, scores, planes, fold, folds, delays, correlation)
     leads, energies = np.zeros((min(count, FOLDS), regions, regions)), np.zeros(count)
     unshifted = np.zeros((regions, regions))
     for i, series, keep, runs in subjects():
         pairs = frame_pairs(keep, 1, runs)
         unshifted += (lead := summable(mean_lead(series, pairs)))
-        energies[i] = np.vdot(lead, lead)
+        energies[i], correlation[i] = np.vdot(lead, lead), _mean_correlation(series[keep])
         leads[fold[i]] += summable(mean_lead(advance(series, tr, keep, runs, delays), pairs))
     total = leads.sum(axis=0)
     planes, without = _planes(total), np.array([_planes(total - part) for part in leads])
@@ -220,6 +243,7 @@ def fit_waves(
     return Waves(
         *(share[:found], p[:found], period, np.abs(maps), np.angle(maps)),
         *(scores[:, :found], planes[:found], fold, without[:, :found], delays),
+        mean_correlation=correlation,
     )
 
 
@@ -232,6 +256,15 @@ def wave_scores(planes: Floats, series: Floats, pairs: Ints) -> Floats:
     flow = u[:, pairs] * v[:, pairs + 1] - v[:, pairs] * u[:, pairs + 1]
     regions = series.shape[1]
     return flow.mean(axis=1) * np.sqrt(2 / (regions * (regions - 1)))
+
+
+def _mean_correlation(series: Floats) -> float:
+    """From the variance of the sum of the z-scored regions, without any that is flat."""
+    spread = series.std(axis=0)
+    if (count := np.count_nonzero(spread)) < 2:
+        return np.nan
+    total = series @ (1 / np.where(spread > 0, spread, np.inf))
+    return float((total.var() - count) / (count * (count - 1)))
 
 
 def _planes(lead: Floats) -> Floats:

@@ -36,8 +36,9 @@ def _sizes(findings: list[Finding]) -> Iterator[str]:
         for f in rest
     )
     yield (
-        f"{first.what.capitalize()} holds {first.estimate:.0%} of the flow that subjects share and "
-        f"extends over {first.details['extent']:.0%} of the regions{more}."
+        f"Beyond fixed delays, {first.what} holds {first.estimate:.0%} of the flow that subjects "
+        f"share and extends over {first.details['extent']:.0%} of the regions{more}. The delays "
+        "take up part of any wave, so its share and the spread of its arrival are lower bounds."
     )
 
 

@@ -65,13 +65,16 @@ def waves_figure(
                     ax.set_anchor("N")
                 bar = {"shrink": 0.9 / len(group), "aspect": 15, "panchor": False}
                 left.colorbar(dots, ax=group, label=label, location="bottom", **bar)
-        title = f"{wave['share']:.0%} of the shared flow, extent {wave['extent']:.0%}"
+        title = f"at least {wave['share']:.0%} of the shared flow, extent {wave['extent']:.0%}"
         panel(axes[0], ascii_lowercase[k], f"{wave['wave'].capitalize()}: {title}")
         compared, subjects = right.subplots(1, 2, width_ratios=[3, 1])
         _against_latency(compared, arrival, latency, wave["latency_r"])
         _scores(subjects, scores[wave["wave"]].to_numpy(float))
-    footer(figure, [*caveats, *notes])
+    footer(figure, [*caveats, LOWER_BOUNDS, *notes])
     return figure
+
+
+LOWER_BOUNDS = "A wave's share and arrival are what remains beyond fixed delays: lower bounds."
 
 
 def wave_timing(

@@ -140,9 +140,10 @@ def _waves(findings: Findings) -> Answer:
         first = waves[0]
         text = (
             f"{start} {count(len(waves), 'wave')}. "
-            f"{'It' if len(waves) == 1 else 'The strongest'} held {first.estimate:.0%} of the flow "
-            f"that subjects share and extended over {first.details['extent']:.0%} of the regions "
-            f"(one-sided, {verdict(first)})."
+            f"{'It' if len(waves) == 1 else 'The strongest'} extended over "
+            f"{first.details['extent']:.0%} of the regions (one-sided, {verdict(first)}). What "
+            f"remained of it was {first.estimate:.0%} of the flow that subjects share, a lower "
+            "bound on its size."
         )
     caveat = strongest([whole], _VASCULAR if supported else _NO_WAVE) if testable else ""
     question = "Do the subjects share a wave of activity?"

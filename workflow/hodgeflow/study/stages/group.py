@@ -197,7 +197,8 @@ def group_tests(work: Work) -> Products:
     lead = pd.DataFrame(total / len(subjects), columns=K.nodes)
     lead.insert(0, "region", K.nodes, allow_duplicates=True)
     yield "group/lead_matrix.tsv", Table(lead, _LEAD, tuple(caveats))
-    yield from wave_tables(sample, loading.caveats(work, "global_signal"))
+    known_kept = bool(work.read(loading.UPSTREAM)["global_signal"].eq(False).all())
+    yield from wave_tables(sample, loading.caveats(work, "global_signal"), known_kept)
 
 
 def wide_tables(work: Work) -> Products:

@@ -18,10 +18,12 @@ GLOBAL = 2 / 3
 _FEWEST_REGIONS = 5
 _WAVES = PLACES | {
     "share": "Its energy once fixed delays are shifted out, measured in held-out subjects, over "
-    "the energy that subjects' lead matrices have in common before that",
+    "the energy that subjects' lead matrices have in common before that. A lower bound, since the "
+    "delays take up part of any wave",
     "extent": "The share of the regions that it reaches: m/N if it is equally strong in m of N",
     "period": "The period of its typical frequency, in seconds",
-    "arrival_sd": "The standard deviation of its arrival over the regions that have one, seconds",
+    "arrival_sd": "The standard deviation over regions of its arrival beyond fixed delays, in "
+    "seconds; a lower bound on that of the wave's own delays",
     "global": "Whether it has an arrival in two thirds of the regions or more",
     "subjects": "How many subjects it was fitted to and confirmed in",
     "p": "One-sided, from the held-out subjects' scores. It chose the waves, and is at most half of"
@@ -29,10 +31,11 @@ _WAVES = PLACES | {
     "latency_regions": "How many regions have both an arrival and a latency",
     "latency_r": "The correlation over them of its arrival with the group's mean latency",
     "latency_share": "The square of that: the share of the latency map's variance that it fits",
-    "latency_slope": "Seconds of latency for each second of arrival",
+    "latency_slope": "Seconds of latency for each second of arrival beyond fixed delays",
 }
 _MAPS = PLACES | {
-    "arrival": "Seconds beyond the region's fixed delay, positive is late; n/a where the wave is "
+    "arrival": "Seconds that remain beyond the region's fixed delay, positive is late; their "
+    "spread is a lower bound on the wave's. n/a where the wave is "
     "weak or the phase is beyond π/2",
     "strength": "The wave's estimated standard deviation here, where the region's series has 1",
     "phase": "Radians from −π to π, positive is late; near ±π the region moves against the others",
@@ -43,6 +46,14 @@ _REGRESSED = confounding(
     "Global signal regression removes most of a global wave, and turns fixed delays into a pattern "
     "that passes for one.",
     "Look for waves in series that keep the global signal.",
+)
+_VANISHED = confounding(
+    _REGRESSED.kind,
+    "an unrecorded global signal regression",
+    "The series' mean over regions nearly vanishes, as it does after global signal regression, "
+    "which turns fixed delays into a pattern that passes for a wave.",
+    "Look for waves in series that keep the global signal. If these did keep it, set "
+    "data.upstream.global_signal to false.",
 )
 
 
@@ -71,7 +82,8 @@ def _findings(frame: pd.DataFrame, subjects: int) -> Iterator[Finding]:
         yield Finding("waves", "global_wave")
 
 
-def wave_tables(sample: Sample, caveats: Sequence[Caveat]) -> Products:
+def wave_tables(sample: Sample, caveats: Sequence[Caveat], known_kept: bool) -> Products:
+    """``known_kept`` says whether every run is recorded as having kept its global signal."""
     domain, group = sample.domain, fitted(sample.domain.timing)
     regressed = any(caveat.kind == _REGRESSED.kind for caveat in caveats)
     # Slice times are fixed delays, which a wave has outlived, and the graph plays no part.
@@ -79,6 +91,8 @@ def wave_tables(sample: Sample, caveats: Sequence[Caveat]) -> Products:
     caveats = [caveat for caveat in caveats if caveat.kind not in replaced]
     if regressed:
         caveats.append(replace(_REGRESSED, warns=len(group.p) > 0))
+    elif len(group.p) and group.lacks_global_signal and not known_kept:
+        caveats.append(_VANISHED)
     latency, arrival = pd.DataFrame(sample["latency"]).mean().to_numpy(), group.arrival
     frame = places(domain).assign(
         share=group.share,
