@@ -42,6 +42,17 @@ DESIGNS: list[tuple[Any, Settings, Settings, Settings, float]] = [
     (repeated, {}, {"sds": (1, 1, 3)}, {"covariate": True, "gaps": 0.15}, 1.2),
     (between, {"clusters": True}, TWO, HARD, 0.8),
 ]
+
+
+def noisier_elsewhere(rng: np.random.Generator, sd: float) -> dict[str, float]:
+    """Ten of 40 subjects have an effect in the first of 50 measures, and this SD in the others."""
+    values, small = rng.normal(size=(40, 50)), np.arange(40) < 10
+    values[small, 0] += 1.5
+    values[small, 1:] *= sd
+    found = hf.linear_model(values, small, permutations=999, seed=int(rng.integers(2**31)))
+    return {"p of the effect (max-T)": found.p_maxt[0]}
+
+
 SIMULATED: dict[str, list[Case]] = {
     "intervals": [
         (model, 4000, {}),
@@ -84,6 +95,12 @@ SIMULATED: dict[str, list[Case]] = {
         (between, 1000, {"effect": 1.6, "families": True}),
         (between, 1000, {"sizes": (6, 6), "effect": 2.5}),
         (between, 1000, {"effect": 0.9, "covariates": 10, "tests": 1}),
+    ],
+    "small-group": [
+        (between, 1000, {"sizes": (36, 4), "effect": 2.3, "tests": 50, "noise": "normal"}),
+        (between, 1000, {"sizes": (45, 5), "effect": 2.0, "tests": 50, "noise": "normal"}),
+        (noisier_elsewhere, 1000, {"sd": 1}),
+        (noisier_elsewhere, 1000, {"sd": 2}),
     ],
 }
 REAL: dict[str, list[tuple[int, Settings]]] = {
