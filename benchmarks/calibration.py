@@ -2,8 +2,8 @@
 
     python benchmarks/calibration.py [NAME ...] [--scale 0.1] [--seed 1]
 
-NAME is an experiment of tests/experiments.py. A line gives, for each p-value, the share of the
-simulated studies with p ≤ 0.05, and for anything else its mean. docs/calibration.md has the
+NAME is an experiment of tests/support/experiments.py. A line gives, for each p-value, the share of
+the simulated studies with p ≤ 0.05, and for anything else its mean. docs/calibration.md has the
 results, and validation/models.py does the same for models.
 """
 
@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-import experiments
+from support import experiments
 
 UNEVEN = {"weak": 4, "anticorrelated": 3}
 Settings = dict[str, Any]

@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-import causes
+from support import causes
 
 SOURCES = {
     "made-up": lambda study: causes.MadeUp(seed=study),

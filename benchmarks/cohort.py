@@ -9,7 +9,7 @@ from scipy import linalg
 
 import hodgeflow as hf
 from hodgeflow.arrays import Floats
-from hodgeflow.signals.projection import LONGEST_LAG, projection
+from hodgeflow.signals.timing.projection import LONGEST_LAG, projection
 
 SUBJECTS, REGIONS, FRAMES, TR = 40, 400, 1200, 0.72
 

@@ -16,7 +16,7 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 
-from fuzzing import OUTCOMES, fuzz, originals
+from support.fuzzing import OUTCOMES, fuzz, originals
 
 
 def main() -> int:

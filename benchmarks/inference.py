@@ -28,7 +28,7 @@ from hodgeflow.study.stages import nulls, reliability, subjects
 from hodgeflow.study.subject import Subject
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-from synthetic import delayed_copies, spatial_connectome
+from support.synthetic import delayed_copies, spatial_connectome
 
 STEPS = (
     "surrogates",

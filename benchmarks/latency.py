@@ -17,11 +17,11 @@ import scipy.io
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 
 import hodgeflow as hf
-from causes import BAND, Causes, Copies, MadeUp
 from hodgeflow.io.examples import EXAMPLES
-from hodgeflow.signals.frames import halves
-from hodgeflow.signals.projection import projection
-from latencies import METHODS, GaussianCopies, draw, fit, group_errors, score
+from hodgeflow.signals.series.frames import halves
+from hodgeflow.signals.timing.projection import projection
+from support.causes import BAND, Causes, Copies, MadeUp
+from support.latencies import METHODS, GaussianCopies, draw, fit, group_errors, score
 
 DELAYS = Causes(delays=0.7, scatter=0.4)
 

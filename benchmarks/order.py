@@ -22,8 +22,7 @@ from hodgeflow.io.examples import DOWNLOADS, EXAMPLES, Example
 from hodgeflow.study.order import order_evidence
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-import orders
-import studies
+from support import orders, studies
 
 Verdicts = Iterator[tuple[str, str, str]]
 """Row, column and verdict."""

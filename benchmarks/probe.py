@@ -10,8 +10,8 @@ from pathlib import Path
 import numpy as np
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-from causes import Causes, MadeUp
-from probes import Setting, outcomes
+from support.causes import Causes, MadeUp
+from support.probes import Setting, outcomes
 
 LAGS = {
     "none": [],

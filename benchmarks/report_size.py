@@ -16,7 +16,6 @@ import pandas as pd
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 
-import chromium
 import hodgeflow as hf
 from hodgeflow.errors import collect_warnings
 from hodgeflow.io.results import dump_json, read_json, read_result, write_tsv
@@ -24,6 +23,7 @@ from hodgeflow.report.facts import Facts
 from hodgeflow.report.methods import methods
 from hodgeflow.report.page import page
 from hodgeflow.study.files import sidecar
+from support import chromium
 
 SUBJECTS, REGIONS, EDGES = 10_000, 200, 2000
 ROWS = {

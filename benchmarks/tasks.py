@@ -11,7 +11,7 @@ import numpy as np
 from scipy import stats
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-from continuous import DELAYS, along_delays, blocks, bold, by_condition, scan, study
+from support.continuous import DELAYS, along_delays, blocks, bold, by_condition, scan, study
 
 
 def told(values: np.ndarray) -> str:

@@ -23,7 +23,7 @@ from inputs import connectome
 from measure import Line, Row, best
 from scipy import linalg
 
-from hodgeflow.study.launch.folder import Folder
+from hodgeflow.app.launch.folder import Folder
 
 ROOT, TR = Path(__file__).resolve().parents[1], 0.72
 TOY = bool(os.environ.get("HODGEFLOW_TOY"))

@@ -9,11 +9,11 @@ from pathlib import Path
 import pytest
 import yaml
 
-from derivatives import write_qsirecon, write_xcpd
 from hodgeflow.cli import _parser
 from hodgeflow.io.config import resolve_config
-from manual import DOCS, anchors, blocks, commands, run_command
-from studies import ROOT, make_cohort, table
+from support.derivatives import write_qsirecon, write_xcpd
+from support.manual import DOCS, anchors, blocks, commands, run_command
+from support.studies import ROOT, make_cohort, table
 
 SUBJECTS = ["01", "02", "03", "04"]
 PAGES = [

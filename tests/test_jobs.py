@@ -12,11 +12,11 @@ import pytest
 import yaml
 
 import hodgeflow as hf
-from derivatives import save, write_qsirecon, write_xcpd
 from hodgeflow.cli import main
-from manual import DOCS, blocks, commands, run_command
-from studies import TR, make_cohort, table, write_cohort
-from synthetic import delayed_copies
+from support.derivatives import save, write_qsirecon, write_xcpd
+from support.manual import DOCS, blocks, commands, run_command
+from support.studies import TR, make_cohort, table, write_cohort
+from support.synthetic import delayed_copies
 
 pytestmark = pytest.mark.workflow
 SUBJECTS = [f"{number:02}" for number in range(1, 13)]

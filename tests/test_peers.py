@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import hodgeflow as hf
-from synthetic import random_graph
+from support.synthetic import random_graph
 
 COMPLEXES = {
     "cliques": hf.clique_complex(random_graph(12, 0.55, 1), max_order=3),

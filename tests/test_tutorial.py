@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 import hodgeflow as hf
-from manual import DOCS, run_code
+from support.manual import DOCS, run_code
 
 TEXT = (DOCS / "tutorial.md").read_text(encoding="utf-8")
 OFFLINE, CURRENCIES = TEXT.split("\n## Currencies\n")

@@ -22,7 +22,7 @@ from scipy.cluster import hierarchy
 
 import hodgeflow as hf
 from hodgeflow.arrays import Floats
-from hodgeflow.signals.blocks import evoked_basis
+from hodgeflow.signals.series.blocks import evoked_basis
 from hodgeflow.study import upstream
 from hodgeflow.study.answers import models
 from hodgeflow.study.answers.answer import Answer

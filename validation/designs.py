@@ -20,7 +20,7 @@ from answers import ask, runs_of
 from hodgeflow.errors import collect_warnings
 from hodgeflow.io.config import defaults
 from hodgeflow.io.given import Given
-from hodgeflow.signals.simulate import ongoing, scan
+from hodgeflow.signals.series.simulate import ongoing, scan
 from hodgeflow.simulated.cohort import anatomy
 from hodgeflow.simulated.truth import REGIONS
 from hodgeflow.study.cells import FACTORS, Cells

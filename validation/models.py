@@ -20,11 +20,11 @@ import pandas as pd
 
 import hodgeflow as hf
 from hodgeflow.arrays import Floats
-from hodgeflow.stats import engine, nulls, weighting
+from hodgeflow.stats.models import engine, nulls, weighting
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-from experiments import model, paired, repeat
-from model_experiments import between, family_of, repeated, slope
+from support.experiments import model, paired, repeat
+from support.model_experiments import between, family_of, repeated, slope
 
 Settings = dict[str, Any]
 Case = tuple[Callable[..., dict[str, float]], int, Settings]

@@ -18,8 +18,8 @@ _ASK_FOR_OUTPUT = (
 
 def main() -> bool:
     runpy.run_path(str(Path(__file__).parent / "scripts" / "hodgeflow_job.py"))
-    from hodgeflow.study.launch.interrupts import heeding_ctrl_c
-    from hodgeflow.study.launch.screen import SCREEN
+    from hodgeflow.app.launch.interrupts import heeding_ctrl_c
+    from hodgeflow.app.launch.screen import SCREEN
 
     try:
         with redirect_stderr(said := io.StringIO()):

@@ -41,5 +41,5 @@ def members(kind: type) -> dict[str, type]:
 
 
 def path(item: Any) -> str:
-    """Where a function or class is defined, such as ``hodgeflow.signals.clean.clean``."""
+    """Where a function or class is defined, such as ``hodgeflow.signals.series.clean.clean``."""
     return f"{item.__module__}.{item.__qualname__}"

@@ -10,19 +10,16 @@ import griffe
 import public
 
 TOPICS = {
-    "Whole studies": "study",
-    "Reading and cleaning": "io signals.clean",
+    "Whole studies": "study app",
+    "Reading and cleaning": "io signals.series",
     "Complexes": "topology",
     "Operators and decomposition": "topology.operators signals.decomposition",
-    "Edge signals": "signals",
-    "Lead-lag flow": "signals.lead_lag signals.cyclicity signals.exact_null signals.surrogates",
-    "Latency, waves and circulation": (
-        "signals.latency signals.cohort_latency signals.waves stats.circulation"
+    "Edge signals": "signals signals.toolbox.fields signals.toolbox.trajectories",
+    "Lead-lag flow": (
+        "signals.lead_lag signals.toolbox.cyclicity signals.exact_null signals.surrogates"
     ),
-    "Spectra and filters": (
-        "signals.spectrum signals.fourier signals.filters signals.restore "
-        "signals.gaussian_process signals.pagerank"
-    ),
+    "Latency, waves and circulation": "signals.timing stats.circulation",
+    "Spectra and filters": "signals.spectrum signals.toolbox",
     "Statistics": "stats",
     "Figures": "plot",
     "Errors and warnings": "errors",

@@ -2,8 +2,8 @@ from pathlib import Path
 
 import pytest
 
+from hodgeflow.app.launch.plan import Plan, batches
 from hodgeflow.errors import InputError
-from hodgeflow.study.launch.plan import Plan, batches
 
 
 @pytest.fixture(autouse=True)

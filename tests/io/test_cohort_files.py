@@ -9,14 +9,14 @@ import pytest
 import yaml
 from scipy.io import savemat
 
-from formats import cells, conn_variables, save_v73
+from hodgeflow.app.launch.check import check_study
+from hodgeflow.app.launch.plan import Plan
 from hodgeflow.errors import HodgeflowWarning, InputError
-from hodgeflow.io.cohort_files import describe
-from hodgeflow.io.connectome import read_connectome
+from hodgeflow.io.anatomy.connectome import read_connectome
+from hodgeflow.io.cohort.shared_files import describe
 from hodgeflow.io.formats import variables
-from hodgeflow.io.timeseries import load_series, read_timeseries
-from hodgeflow.study.launch.check import check_study
-from hodgeflow.study.launch.plan import Plan
+from hodgeflow.io.runs.timeseries import load_series, read_timeseries
+from support.formats import cells, conn_variables, save_v73
 
 RNG = np.random.default_rng(0)
 RUNS = RNG.normal(size=(3, 2, 120, 6))  # subjects × runs × time × regions

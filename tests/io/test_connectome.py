@@ -3,14 +3,14 @@ import pandas as pd
 import pytest
 import scipy.io
 
-from formats import CONNECTOMES, save_v73
 from hodgeflow.errors import HodgeflowWarning, InputError
-from hodgeflow.io.connectome import load_connectome
-from hodgeflow.io.regions import regions_table
+from hodgeflow.io.anatomy.connectome import load_connectome
+from hodgeflow.io.anatomy.regions import regions_table
 from hodgeflow.io.store import Regions
 from hodgeflow.study.stages.structure import group_connectome
 from hodgeflow.topology.threshold import threshold
-from synthetic import spatial_connectome
+from support.formats import CONNECTOMES, save_v73
+from support.synthetic import spatial_connectome
 
 pytestmark = pytest.mark.filterwarnings("ignore::hodgeflow.HodgeflowWarning")
 

@@ -7,13 +7,13 @@ import numpy as np
 import pytest
 import scipy.io
 
-from formats import CONNECTOMES, R2R, save_tvb
 from hodgeflow.errors import HodgeflowWarning, InputError
-from hodgeflow.io.connectome import load_connectome, preferred_variable, read_connectome
+from hodgeflow.io.anatomy.connectome import load_connectome, preferred_variable, read_connectome
+from hodgeflow.io.anatomy.regions import regions_table
 from hodgeflow.io.formats.spellings import GLASSER, side_and_area
-from hodgeflow.io.regions import regions_table
 from hodgeflow.io.tools import dsi_studio, micapipe, mrtrix, qsirecon, tvb
-from synthetic import spatial_connectome
+from support.formats import CONNECTOMES, R2R, save_tvb
+from support.synthetic import spatial_connectome
 
 pytestmark = pytest.mark.filterwarnings("ignore::hodgeflow.HodgeflowWarning")
 

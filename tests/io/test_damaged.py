@@ -8,15 +8,15 @@ import pytest
 import scipy.io
 import scipy.sparse
 
-from formats import CONNECTOMES, SERIES, save_v73
 from hodgeflow.errors import InputError
 from hodgeflow.io import limits
-from hodgeflow.io.atlas import regions_from_atlas
-from hodgeflow.io.connectome import load_connectome
-from hodgeflow.io.regions import read_regions
+from hodgeflow.io.anatomy.atlas import regions_from_atlas
+from hodgeflow.io.anatomy.connectome import load_connectome
+from hodgeflow.io.anatomy.regions import read_regions
+from hodgeflow.io.runs.timeseries import load_series
 from hodgeflow.io.tables import read_numbers, read_table
-from hodgeflow.io.timeseries import load_series
-from synthetic import random_graph, spatial_connectome
+from support.formats import CONNECTOMES, SERIES, save_v73
+from support.synthetic import random_graph, spatial_connectome
 
 pytestmark = pytest.mark.filterwarnings("ignore::hodgeflow.HodgeflowWarning")
 

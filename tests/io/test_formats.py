@@ -8,11 +8,11 @@ import pandas as pd
 import pytest
 
 import hodgeflow as hf
-from formats import CONNECTOMES, NAMES_ONLY, REGIONS, SERIES
-from hodgeflow.io.connectome import load_connectome
-from hodgeflow.io.regions import read_regions
-from hodgeflow.io.timeseries import load_series
-from synthetic import spatial_connectome
+from hodgeflow.io.anatomy.connectome import load_connectome
+from hodgeflow.io.anatomy.regions import read_regions
+from hodgeflow.io.runs.timeseries import load_series
+from support.formats import CONNECTOMES, NAMES_ONLY, REGIONS, SERIES
+from support.synthetic import spatial_connectome
 
 pytestmark = pytest.mark.filterwarnings("ignore::hodgeflow.HodgeflowWarning")
 
@@ -71,7 +71,7 @@ def test_text_is_read_without_the_heavy_libraries_or_the_locale(folder, regions)
     path, _ = SERIES["xcpd"](folder.parent, "sub-01", VALUES, NAMES, 1)
     regions = regions.rename(folder.parent / "regions.tsv")
     code = (
-        "import sys, hodgeflow as hf, hodgeflow.io.atlas, hodgeflow.io.connectome;"
+        "import sys, hodgeflow as hf, hodgeflow.io.anatomy.atlas, hodgeflow.io.anatomy.connectome;"
         "print(ascii(hf.read_timeseries(*sys.argv[1:]).columns[3]),"
         "{'nibabel', 'nilearn', 'h5py', 'scipy.io'} & set(sys.modules))"
     )

@@ -12,10 +12,10 @@ import pytest
 import scipy.sparse
 from scipy.io import savemat
 
-from formats import cells, save_v73
-from fuzzing import attempt, compressed, fuzz, originals
-from hodgeflow.io.connectome import load_connectome
+from hodgeflow.io.anatomy.connectome import load_connectome
 from hodgeflow.io.isolation import isolated
+from support.formats import cells, save_v73
+from support.fuzzing import attempt, compressed, fuzz, originals
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux caps the memory")
 

@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 
 from hodgeflow.errors import InputError
-from hodgeflow.io import patterns
-from hodgeflow.io.confounds import select
-from hodgeflow.io.discover import discover
+from hodgeflow.io.cohort import patterns
+from hodgeflow.io.cohort.discover import discover
+from hodgeflow.io.runs.confounds import select
+from hodgeflow.io.runs.upstream import NO_NUISANCE, Upstream
 from hodgeflow.io.tools import hcp
-from hodgeflow.io.upstream import NO_NUISANCE, Upstream
 
 RESTING = ["rfMRI_REST1_LR", "rfMRI_REST1_RL", "rfMRI_REST2_LR", "rfMRI_REST2_RL"]
 VOLUME, SURFACE = ".nii.gz", "_Atlas_MSMAll.dtseries.nii"

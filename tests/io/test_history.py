@@ -9,19 +9,20 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-import formats
-from derivatives import BAND, MODELS, MOTION, save, xcpd_run
 from hodgeflow.errors import InputError, collect_warnings
-from hodgeflow.io import bids, spaces
-from hodgeflow.io.censoring import read_mask
-from hodgeflow.io.cohort import RunFiles
+from hodgeflow.io.anatomy.regions import read_regions
+from hodgeflow.io.cohort import bids
+from hodgeflow.io.cohort.find import RunFiles
+from hodgeflow.io.cohort.pairing import PAIRED, Pairing
 from hodgeflow.io.config import resolve_config
-from hodgeflow.io.confounds import displacement, read_confounds
-from hodgeflow.io.history import read_history, with_declared
-from hodgeflow.io.pairing import PAIRED, Pairing
-from hodgeflow.io.regions import read_regions
-from hodgeflow.io.runs import load_runs
-from hodgeflow.io.upstream import NO_NUISANCE, STEPS, Upstream
+from hodgeflow.io.runs import spaces
+from hodgeflow.io.runs.censoring import read_mask
+from hodgeflow.io.runs.confounds import displacement, read_confounds
+from hodgeflow.io.runs.history import read_history, with_declared
+from hodgeflow.io.runs.run import load_runs
+from hodgeflow.io.runs.upstream import NO_NUISANCE, STEPS, Upstream
+from support import formats
+from support.derivatives import BAND, MODELS, MOTION, save, xcpd_run
 
 VALUES = np.random.default_rng(0).normal(size=(20, 3))
 DROP = np.isin(np.arange(20), [4, 11])

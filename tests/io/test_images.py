@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 from nibabel import cifti2
 
-from formats import SERIES, save_bold, save_cifti, save_dlabel, surface
 from hodgeflow.errors import HodgeflowWarning, InputError
-from hodgeflow.io.atlas import regions_from_atlas
+from hodgeflow.io.anatomy.atlas import regions_from_atlas
+from hodgeflow.io.anatomy.regions import regions_table
 from hodgeflow.io.formats import images
-from hodgeflow.io.regions import regions_table
-from hodgeflow.io.timeseries import load_series
+from hodgeflow.io.runs.timeseries import load_series
+from support.formats import SERIES, save_bold, save_cifti, save_dlabel, surface
 
 pytestmark = pytest.mark.filterwarnings("ignore::hodgeflow.HodgeflowWarning")
 

@@ -6,20 +6,20 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from formats import CONNECTOMES
 from hodgeflow.bundle import ROOT
 from hodgeflow.errors import InputError
-from hodgeflow.io.connectome import load_connectome, read_connectome
+from hodgeflow.io.anatomy.connectome import load_connectome, read_connectome
+from hodgeflow.io.anatomy.regions import regions_table
 from hodgeflow.io.formats.join import join
-from hodgeflow.io.regions import regions_table
 from hodgeflow.io.results import dump_json
+from hodgeflow.io.runs.timeseries import load_series
 from hodgeflow.io.store import Regions
-from hodgeflow.io.timeseries import load_series
 from hodgeflow.study.files import Memory
 from hodgeflow.study.stages import regions as cohort
 from hodgeflow.study.stages.structure import group_connectome
 from hodgeflow.study.stages.work import REGIONS, Work
-from synthetic import spatial_connectome
+from support.formats import CONNECTOMES
+from support.synthetic import spatial_connectome
 
 pytestmark = pytest.mark.filterwarnings("ignore::hodgeflow.HodgeflowWarning")
 

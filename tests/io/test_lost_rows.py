@@ -7,9 +7,9 @@ import pytest
 
 import hodgeflow as hf
 from hodgeflow.errors import HodgeflowWarning, InputError, collect_warnings
-from hodgeflow.io.participants import Participants
-from hodgeflow.io.regions import read_regions
-from hodgeflow.io.samples import read_samples
+from hodgeflow.io.anatomy.regions import read_regions
+from hodgeflow.io.cohort.samples import read_samples
+from hodgeflow.io.participants.table import Participants
 from hodgeflow.io.tables import read_numbers, read_table
 
 pytestmark = pytest.mark.filterwarnings("error::hodgeflow.HodgeflowWarning")

@@ -12,7 +12,7 @@ from scipy.io import savemat
 
 import hodgeflow as hf
 from hodgeflow.errors import HodgeflowWarning, InputError
-from hodgeflow.io.regions import read_regions
+from hodgeflow.io.anatomy.regions import read_regions
 
 pytestmark = pytest.mark.filterwarnings("ignore::hodgeflow.HodgeflowWarning")
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from hodgeflow.errors import HodgeflowWarning, InputError, collect_warnings
-from hodgeflow.io.regions import COLUMNS, read_regions
+from hodgeflow.io.anatomy.regions import COLUMNS, read_regions
 from hodgeflow.plot.case_study import locate
 
 RESOURCES = Path(__file__).parents[2] / "resources"

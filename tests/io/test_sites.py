@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from hodgeflow.app.launch.plan import Plan
 from hodgeflow.errors import InputError, collect_warnings
-from hodgeflow.io.cohort_faults import describe_tasks
-from hodgeflow.io.given_runs import given_data
-from hodgeflow.io.participants import Participants, read_participants
-from hodgeflow.study.launch.plan import Plan
+from hodgeflow.io.cohort.faults import describe_tasks
+from hodgeflow.io.cohort.given_runs import given_data
+from hodgeflow.io.participants.table import Participants, read_participants
 
 BY_SITE = {site: f"{site}/sub-{{subject}}.tsv" for site in "ab"}
 

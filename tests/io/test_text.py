@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import hodgeflow as hf
 from hodgeflow.errors import HodgeflowWarning, InputError
-from hodgeflow.io.regions import read_regions
+from hodgeflow.io.anatomy.regions import read_regions
 from hodgeflow.io.tables import parse_number, read_numbers, read_table
 from hodgeflow.io.text import read_text
 

@@ -7,8 +7,8 @@ import pytest
 
 import hodgeflow as hf
 from hodgeflow.errors import InputError, collect_warnings
-from hodgeflow.io.regions import read_regions
-from hodgeflow.io.samples import read_samples
+from hodgeflow.io.anatomy.regions import read_regions
+from hodgeflow.io.cohort.samples import read_samples
 from hodgeflow.io.tables import read_numbers, read_table
 
 ROUNDS = 60

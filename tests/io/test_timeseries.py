@@ -4,10 +4,10 @@ import pytest
 import scipy.io
 
 import hodgeflow as hf
-from formats import SERIES, cells, conn_variables
 from hodgeflow.errors import HodgeflowWarning, InputError
-from hodgeflow.io.regions import regions_table
-from hodgeflow.io.timeseries import load_series
+from hodgeflow.io.anatomy.regions import regions_table
+from hodgeflow.io.runs.timeseries import load_series
+from support.formats import SERIES, cells, conn_variables
 
 pytestmark = pytest.mark.filterwarnings("ignore::hodgeflow.HodgeflowWarning")
 

@@ -8,8 +8,8 @@ import pytest
 
 from hodgeflow.errors import HodgeflowWarning, InputError
 from hodgeflow.io import limits
-from hodgeflow.io.regions import read_regions
-from hodgeflow.io.samples import read_samples
+from hodgeflow.io.anatomy.regions import read_regions
+from hodgeflow.io.cohort.samples import read_samples
 from hodgeflow.io.tables import read_table
 from hodgeflow.io.text import read_bytes, suffix
 

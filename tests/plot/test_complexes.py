@@ -3,14 +3,19 @@ import pandas as pd
 import pytest
 
 import hodgeflow as hf
-import literal
-from hodgeflow.io.cortex import left_cortex
+from hodgeflow.io.anatomy.cortex import left_cortex
 from hodgeflow.plot.paper.concepts import area_figure, mesh_figure, oriented_figure
 from hodgeflow.plot.paper.pipeline import pipeline_figure
 from hodgeflow.plot.paper.simplices import draw_brain_complex
 from hodgeflow.plot.style import new_figure
-from hodgeflow.signals.illustrations import excerpt, mesh_modes, oriented_example, signed_areas
-from synthetic import spatial_connectome
+from hodgeflow.signals.toolbox.illustrations import (
+    excerpt,
+    mesh_modes,
+    oriented_example,
+    signed_areas,
+)
+from support import literal
+from support.synthetic import spatial_connectome
 
 TRIANGLE = hf.SimplicialComplex([(0, 1, 2)])
 CORNERS = np.array([[0, 0], [1, 0], [0, 1]])

@@ -17,17 +17,18 @@ import pytest
 from nibabel import cifti2, gifti
 
 import hodgeflow as hf
-from hodgeflow.io import cortex, examples
-from hodgeflow.io.atlas import regions_from_atlas
-from hodgeflow.io.known_atlases import known_table
-from hodgeflow.io.parcel_match import parcels_of
+from hodgeflow.app.launch.plan import Plan
+from hodgeflow.app.launch.run import prepare, run_in_folder
+from hodgeflow.app.launch.workflow import Launch
+from hodgeflow.io import examples
+from hodgeflow.io.anatomy import cortex
+from hodgeflow.io.anatomy.atlas import regions_from_atlas
+from hodgeflow.io.anatomy.known_atlases import known_table
+from hodgeflow.io.anatomy.parcel_match import parcels_of
 from hodgeflow.plot.inference.timing import latency_figure
 from hodgeflow.plot.maps import surface_figure
 from hodgeflow.plot.on_brain import Brain, brain_of
 from hodgeflow.plot.style import new_figure
-from hodgeflow.study.launch.plan import Plan
-from hodgeflow.study.launch.run import prepare, run_in_folder
-from hodgeflow.study.launch.workflow import Launch
 from hodgeflow.study.reader import Reader
 
 AREAS = ["back_low", "back_high", "front_low", "front_high"]

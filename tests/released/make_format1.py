@@ -19,7 +19,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from hodgeflow.study.launch.folder import _digest
+from hodgeflow.app.launch.folder import _digest
 
 STUDY = """\
 data:

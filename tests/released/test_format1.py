@@ -15,12 +15,12 @@ from numpy.testing import assert_allclose
 from scipy import sparse
 
 import hodgeflow as hf
+from hodgeflow.app.compare import maps
+from hodgeflow.app.compare.overlap import shared_subjects
 from hodgeflow.errors import collect_warnings
-from hodgeflow.study import sentences
-from hodgeflow.study.comparison import maps
-from hodgeflow.study.comparison.overlap import shared_subjects
+from hodgeflow.study.findings import sentences
 from released.format1 import unpack
-from runs import complete, contents, empty_folders
+from support.runs import complete, contents, empty_folders
 
 MEASURES = ("curl_share", "regions", "networks", "edges", "triangles", "triplets", "latency")
 
@@ -146,7 +146,7 @@ def test_a_figure_that_is_no_longer_drawn_is_the_stored_one_or_shows_the_stored_
 
 def test_the_releases_are_compared(earliest, latest, monkeypatch):
     monkeypatch.setattr(maps, "FEWEST_REGIONS", 6)
-    monkeypatch.setattr("hodgeflow.study.comparison.table.FEWEST_REGIONS", 6)
+    monkeypatch.setattr("hodgeflow.app.compare.table.FEWEST_REGIONS", 6)
     with pytest.warns(hf.HodgeflowWarning, match="the 8 that they share"):
         rows = hf.compare(earliest, latest, permutations=99).table.frame.set_index("first_map")
     first, second = (load(folder)["group/latency"]["mean"] for folder in (earliest, latest))

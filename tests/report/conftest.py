@@ -11,11 +11,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-import chromium
 import hodgeflow as hf
 from hodgeflow.io.config import merge
 from hodgeflow.report.facts import Facts
-from studies import DENSITY, TR, make_cohort, run_workflow
+from support import chromium
+from support.studies import DENSITY, TR, make_cohort, run_workflow
 
 REGIONS = ["<b>x</b>", "</script><img src=x.png>", "$a$ &amp; %{x}", "007", "NA", "<!--"]
 SUBJECTS = ["<b>x</b>", "</script>", "007", "10", "2", "s5", "s6", "s7"]

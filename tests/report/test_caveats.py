@@ -6,14 +6,14 @@ from html import unescape
 import pandas as pd
 import pytest
 
+from hodgeflow.app.launch.console import show_results
 from hodgeflow.report.facts import Facts
 from hodgeflow.report.methods import methods
 from hodgeflow.report.page import page
 from hodgeflow.report.provenance import INPUTS, NUMERICS, record, versions
-from hodgeflow.study.launch.console import show_results
 from hodgeflow.study.measures import MEASURES
 from hodgeflow.study.table import Table
-from studies import analyse, make_cohort, write_cohort
+from support.studies import analyse, make_cohort, write_cohort
 
 CAVEAT = "Slice timing was not corrected, so leads and lags of up to 0.8 s"
 TOPICS = ("networks", "regions", "latency", "energy")

@@ -8,14 +8,14 @@ import pytest
 from matplotlib.figure import Figure
 
 import hodgeflow as hf
+from hodgeflow.app.compared import comparison
+from hodgeflow.app.launch.jobs import REPORT
+from hodgeflow.app.launch.plan import Plan
+from hodgeflow.app.launch.workflow import Launch
 from hodgeflow.errors import collect_warnings
 from hodgeflow.io.results import read_json
-from hodgeflow.report.compared import comparison
-from hodgeflow.study.launch.jobs import REPORT
-from hodgeflow.study.launch.plan import Plan
-from hodgeflow.study.launch.workflow import Launch
-from runs import QUICK, run_here, small_study
-from studies import make_cohort, run_workflow, write_cohort
+from support.runs import QUICK, run_here, small_study
+from support.studies import make_cohort, run_workflow, write_cohort
 
 
 def own_map(folder, results):
@@ -29,7 +29,7 @@ def test_sensitivity_and_a_comparison_after_the_report_renew_it(tmp_path, monkey
     monkeypatch.chdir(tmp_path)
     config = write_cohort(tmp_path, make_cohort("abcd", runs=1, frames=100)) | QUICK
     # What the figures show does not matter here, and drawing them is slow.
-    monkeypatch.setattr("hodgeflow.study.stages.figures.draw", lambda *_: Figure((0.2, 0.2)))
+    monkeypatch.setattr("hodgeflow.plot.stages.figures.draw", lambda *_: Figure((0.2, 0.2)))
     run_here(config, "all", draw=True)
     report, methods = (tmp_path / "results" / name for name in ("report.html", "methods.md"))
     assert 'id="sensitivity"' not in report.read_text() and "# Sens" not in methods.read_text()

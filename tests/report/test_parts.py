@@ -6,9 +6,9 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from formats import save_dlabel, surface
+from hodgeflow.app.launch.plan import Plan
+from hodgeflow.io.anatomy.maps import Painter
 from hodgeflow.io.config import resolve_config
-from hodgeflow.io.maps import Painter
 from hodgeflow.io.results import write_tsv
 from hodgeflow.report.brain import MOST_ARROWS, arrows, brain_view
 from hodgeflow.report.layout import arrange
@@ -17,10 +17,10 @@ from hodgeflow.report.quality import by_subject, verdict
 from hodgeflow.report.subjects import subjects_view
 from hodgeflow.report.tables import MOST_CELLS, embed, shown
 from hodgeflow.study import files
-from hodgeflow.study.launch.plan import Plan
 from hodgeflow.study.stages.regions import find_regions
 from hodgeflow.study.table import Finding, Table
-from studies import make_cohort, write_cohort
+from support.formats import save_dlabel, surface
+from support.studies import make_cohort, write_cohort
 
 NAN = np.nan
 

@@ -11,18 +11,18 @@ from numpy.testing import assert_allclose
 
 from hodgeflow.io.config import resolve_config
 from hodgeflow.io.results import read_json
-from hodgeflow.report import prose
+from hodgeflow.report import citations
 from hodgeflow.report.methods import methods
 from hodgeflow.report.page import page
 from hodgeflow.report.references import REFERENCES
-from studies import jobs
+from support.studies import jobs
 
 pytestmark = pytest.mark.workflow
 
 
 def written(facts):
     text = methods(facts, facts.results.read("provenance/provenance.json"), 1)
-    return " ".join(prose.plain(line) for lines in text.values() for line in lines)
+    return " ".join(citations.plain(line) for lines in text.values() for line in lines)
 
 
 def test_methods_say_what_was_done(study):

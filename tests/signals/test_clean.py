@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose
 from scipy import signal
 
 import hodgeflow as hf
-import literal
+from support import literal
 
 TR = 0.72
 

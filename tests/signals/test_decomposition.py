@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import hodgeflow as hf
-import literal
 from hodgeflow.signals import spectrum
 from hodgeflow.topology.subspaces import holes_dominate
-from synthetic import graphs, random_graph, spatial_connectome
+from support import literal
+from support.synthetic import graphs, random_graph, spatial_connectome
 
 
 def three(parts):

@@ -3,9 +3,9 @@ import pytest
 from numpy.testing import assert_allclose
 
 import hodgeflow as hf
-import literal
 from hodgeflow.signals.dynamics import energy_by_mode, energy_over_time
-from synthetic import random_graph
+from support import literal
+from support.synthetic import random_graph
 
 
 @pytest.mark.parametrize("graph", [random_graph(14, 0.35, 0), np.roll(np.eye(6), 1, 0)])

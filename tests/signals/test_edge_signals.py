@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import hodgeflow as hf
-import literal
-from synthetic import graphs
+from support import literal
+from support.synthetic import graphs
 
 K = hf.clique_complex(np.ones((5, 5)), max_order=3)
 SERIES = np.random.default_rng(0).normal(size=(30, 5))

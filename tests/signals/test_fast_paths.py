@@ -6,7 +6,6 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import sparse
 
 import hodgeflow as hf
-import literal
 from hodgeflow.io.store import complex_from_arrays, complex_to_arrays
 from hodgeflow.signals import lead_lag as module
 from hodgeflow.signals import spectrum
@@ -14,7 +13,8 @@ from hodgeflow.signals.dynamics import energy_over_time
 from hodgeflow.signals.lead_lag import lead_lag_summary
 from hodgeflow.topology.holes import Holes
 from hodgeflow.topology.span import Cholesky, Span
-from synthetic import delayed_copies, random_graph, spatial_connectome
+from support import literal
+from support.synthetic import delayed_copies, random_graph, spatial_connectome
 
 WEIGHTS = spatial_connectome(80)[0]
 GRAPHS = {

@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 from scipy import linalg
 
 import hodgeflow as hf
-import literal
-from synthetic import graphs, random_graph
+from support import literal
+from support.synthetic import graphs, random_graph
 
 K = hf.clique_complex(random_graph(20, 0.3, 2))
 BASIS = hf.eigenbasis(K)

@@ -4,14 +4,17 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-import experiments
 import hodgeflow as hf
-import literal
-import simulate
-from hodgeflow.signals.cross_correlation import cross_correlation, interpolate, mean_lead
-from hodgeflow.signals.latency import edge_correlations, template
-from hodgeflow.signals.potential import common_zero, laplacian_solve, potential, weighted_potential
-from synthetic import delayed_copies
+from hodgeflow.signals.timing.cross_correlation import cross_correlation, interpolate, mean_lead
+from hodgeflow.signals.timing.latency import edge_correlations, template
+from hodgeflow.signals.timing.potential import (
+    common_zero,
+    laplacian_solve,
+    potential,
+    weighted_potential,
+)
+from support import experiments, literal, simulate
+from support.synthetic import delayed_copies
 
 K = simulate.brain().K
 latency = partial(hf.latency, method="edges")

@@ -7,12 +7,12 @@ from numpy.testing import assert_allclose
 from scipy.optimize import minimize
 
 import hodgeflow as hf
-import simulate
-from causes import Causes, MadeUp
-from hodgeflow.signals.shifting import shiftable
-from hodgeflow.signals.whitened import whitener
-from latencies import METHODS, draw, fit, group_errors, score
-from synthetic import delayed_copies
+from hodgeflow.signals.timing.shifting import shiftable
+from hodgeflow.signals.timing.whitened import whitener
+from support import simulate
+from support.causes import Causes, MadeUp
+from support.latencies import METHODS, draw, fit, group_errors, score
+from support.synthetic import delayed_copies
 
 DELAYS = Causes(delays=0.7, scatter=0.4)
 PLANTED = np.linspace(-1, 1, 6)

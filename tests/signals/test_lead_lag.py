@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import hodgeflow as hf
-import literal
-from synthetic import delayed_copies, graphs, random_graph
+from support import literal
+from support.synthetic import delayed_copies, graphs, random_graph
 
 
 def noise(adjacency, frames=30):

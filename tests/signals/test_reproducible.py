@@ -2,12 +2,11 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-import experiments
 import hodgeflow as hf
-import literal
 from hodgeflow.signals.reproducible import part_flows, reproducible_energy
 from hodgeflow.stats.shared import shared_energy
-from synthetic import random_graph
+from support import experiments, literal
+from support.synthetic import random_graph
 
 GRAPH = random_graph(14, 0.35, 0)
 K = hf.clique_complex(GRAPH)

@@ -3,12 +3,11 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import signal
 
-import experiments
 import hodgeflow as hf
-import simulate
-from hodgeflow.signals.frames import halves
+from hodgeflow.signals.series.frames import halves
 from hodgeflow.signals.surrogates import curl_share_null, reversible_surrogate, stretches
-from synthetic import delayed_copies
+from support import experiments, simulate
+from support.synthetic import delayed_copies
 
 BRAIN = simulate.brain()
 

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import hodgeflow as hf
-from causes import Causes, MadeUp, Study
+from support.causes import Causes, MadeUp, Study
 
 SOURCE = MadeUp(regions=20, frames=200, tr=2.0)
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from hodgeflow.stats import nulls, weighting
+from hodgeflow.stats.models import nulls, weighting
 
 
 @pytest.fixture

@@ -6,12 +6,12 @@ import pytest
 from numpy.testing import assert_allclose
 
 import hodgeflow as hf
-from causes import BAND, LOOPS, RIVALS, TOGETHER, Causes, MadeUp, Study, verdicts
-from hodgeflow.signals import ladder
+from hodgeflow.signals.timing import ladder
 from hodgeflow.stats.loops import loops
-from hodgeflow.study.sentences import sentences
+from hodgeflow.study.findings.sentences import sentences
+from hodgeflow.study.findings.wording import number
 from hodgeflow.study.table import Finding
-from hodgeflow.study.wording import number
+from support.causes import BAND, LOOPS, RIVALS, TOGETHER, Causes, MadeUp, Study, verdicts
 
 pytestmark = pytest.mark.filterwarnings("ignore::hodgeflow.HodgeflowWarning")
 

@@ -8,7 +8,7 @@ from scipy import stats
 from scipy.linalg import helmert
 
 import hodgeflow as hf
-from dense_models import enumerated
+from support.dense_models import enumerated
 
 RNG = np.random.default_rng(0)
 VALUES, AGE = RNG.normal(size=(24, 3, 4)), RNG.normal(size=24)

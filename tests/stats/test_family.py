@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
 import hodgeflow as hf
-from hodgeflow.stats.family import family_test
+from hodgeflow.stats.models.family import family_test
 
 RNG = np.random.default_rng(0)
 GROUP, AGE = np.arange(30) % 2, RNG.normal(size=30)

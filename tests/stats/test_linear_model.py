@@ -5,10 +5,10 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
-import experiments
 import hodgeflow as hf
-from dense_models import enumerated
-from hodgeflow.stats.linear_model import linear_model, paired_model
+from hodgeflow.stats.models.linear_model import linear_model, paired_model
+from support import experiments
+from support.dense_models import enumerated
 
 RNG = np.random.default_rng(0)
 VALUES, AGE = RNG.normal(size=(40, 6)), RNG.normal(size=40)

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
-from hodgeflow.stats.exchange import Signs, shuffles
-from hodgeflow.stats.family import family_test
-from hodgeflow.stats.linear_model import linear_model, paired_model
+from hodgeflow.stats.models.exchange import Signs, shuffles
+from hodgeflow.stats.models.family import family_test
+from hodgeflow.stats.models.linear_model import linear_model, paired_model
 from hodgeflow.stats.reliability import map_agreement
 from hodgeflow.stats.shared import shared_energy
 from hodgeflow.stats.sign_flip import sign_flip

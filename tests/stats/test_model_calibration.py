@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from scipy import stats
 
-import model_experiments
-from experiments import repeat
-from hodgeflow.stats import nulls
-from model_experiments import between, repeated, slope
+from hodgeflow.stats.models import nulls
+from support import model_experiments
+from support.experiments import repeat
+from support.model_experiments import between, repeated, slope
 
 NOISIER = {"sizes": (30, 10), "sds": (1, 2)}
 HARD = {"confounded": True, "tests": 5}

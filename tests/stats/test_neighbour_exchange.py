@@ -3,7 +3,7 @@ import pytest
 from scipy.stats import skew
 
 from hodgeflow.stats import order
-from orders import planted, reordered
+from support.orders import planted, reordered
 
 
 def test_the_loss_is_that_of_really_exchanging_the_two():

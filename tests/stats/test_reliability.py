@@ -3,8 +3,8 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
 
-import experiments
 from hodgeflow.stats.reliability import against_motion, icc, map_agreement
+from support import experiments
 
 
 def test_icc_matches_shrout_and_fleiss_and_a_planted_ratio():

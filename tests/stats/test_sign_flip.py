@@ -6,8 +6,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
 import hodgeflow as hf
-import literal
 from hodgeflow.stats.sign_flip import why_unreachable
+from support import literal
 
 P_VALUES = ("p", "p_bonferroni", "p_maxt", "p_fdr")
 

@@ -1,6 +1,6 @@
 import pytest
 
-from studies import make_cohort, write_cohort
+from support.studies import make_cohort, write_cohort
 
 
 @pytest.fixture

@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-import formats
 from hodgeflow.errors import InputError
-from studies import TR, analyse, expected, make_cohort, write_cohort
+from support import formats
+from support.studies import TR, analyse, expected, make_cohort, write_cohort
 
 PARTS = ["gradient", "curl", "harmonic"]
 

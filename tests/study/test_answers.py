@@ -10,21 +10,21 @@ from matplotlib.text import Text
 from numpy.testing import assert_allclose
 
 import hodgeflow as hf
-import literal
 from hodgeflow.errors import collect_warnings
 from hodgeflow.report.departures import departures
 from hodgeflow.report.facts import Facts
 from hodgeflow.report.methods import _statistics
 from hodgeflow.report.pictures import lead_picture
 from hodgeflow.report.sensitivity import describe_comparison, describe_sensitivity
+from hodgeflow.study.findings.sentences import sentences
 from hodgeflow.study.inference import Inference
 from hodgeflow.study.measures import MEASURES
 from hodgeflow.study.measures.measure import Domain, Sample
-from hodgeflow.study.sentences import sentences
 from hodgeflow.study.stages.group import group_tables
 from hodgeflow.study.stages.sensitivity import rewired_table
 from hodgeflow.study.table import Finding
-from studies import TR, make_cohort, write_cohort
+from support import literal
+from support.studies import TR, make_cohort, write_cohort
 
 K = hf.SimplicialComplex([(0, 1, 2)])
 DOMAIN = Domain(K, ["A", "B", "C"], ["A", "B", "C"])

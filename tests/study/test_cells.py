@@ -6,12 +6,11 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import hodgeflow as hf
-import literal
-import simulate
 from hodgeflow.study.measures import MEASURES
 from hodgeflow.study.measures.measure import Domain, Sample
 from hodgeflow.study.subject import Subject
-from studies import DENSITY, TR, expected, make_cohort
+from support import literal, simulate
+from support.studies import DENSITY, TR, expected, make_cohort
 
 pytestmark = pytest.mark.filterwarnings("ignore::hodgeflow.HodgeflowWarning")
 

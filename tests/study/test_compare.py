@@ -10,11 +10,11 @@ from scipy import stats
 from scipy.spatial.distance import cdist
 
 import hodgeflow as hf
+from hodgeflow.app.compare.maps import Map, Source, of_table, shared_regions
 from hodgeflow.cli import main
 from hodgeflow.stats.spatial import brain_distances, map_correlation, spatial_bases
-from hodgeflow.study.comparison.maps import Map, Source, of_table, shared_regions
-from hodgeflow.study.sentences import sentences
-from studies import DENSITY, ROOT, TR, make_cohort
+from hodgeflow.study.findings.sentences import sentences
+from support.studies import DENSITY, ROOT, TR, make_cohort
 
 pytestmark = pytest.mark.filterwarnings("ignore::hodgeflow.HodgeflowWarning")
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from hodgeflow.io.config import resolve_config
-from hodgeflow.study.stages.paper import comparison, readable
+from hodgeflow.report.paper import comparison, readable
 
 
 @pytest.fixture

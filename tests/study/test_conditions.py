@@ -10,7 +10,19 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import hodgeflow as hf
-from continuous import (
+from hodgeflow.app.launch.check import check_study
+from hodgeflow.app.launch.names import is_log
+from hodgeflow.app.launch.plan import Plan
+from hodgeflow.app.launch.stages.subjects import repeated
+from hodgeflow.errors import InputError, collect_warnings, raise_all
+from hodgeflow.io.config import merge
+from hodgeflow.io.runs.events import read_events
+from hodgeflow.signals.series.blocks import covered, evoked_basis
+from hodgeflow.signals.series.clean import clean
+from hodgeflow.study.cleaning.cleaner import Cleaner
+from hodgeflow.study.stages.regions import find_regions
+from hodgeflow.study.subject import Subject
+from support.continuous import (
     CONNECTOME,
     DELAYS,
     REGIONS,
@@ -21,19 +33,7 @@ from continuous import (
     scan,
     study,
 )
-from derivatives import xcpd_run
-from hodgeflow.errors import InputError, collect_warnings, raise_all
-from hodgeflow.io.config import merge
-from hodgeflow.io.events import read_events
-from hodgeflow.signals.blocks import covered, evoked_basis
-from hodgeflow.signals.clean import clean
-from hodgeflow.study.cleaning import Cleaner
-from hodgeflow.study.launch.check import check_study
-from hodgeflow.study.launch.names import is_log
-from hodgeflow.study.launch.plan import Plan
-from hodgeflow.study.launch.stages.subjects import repeated
-from hodgeflow.study.stages.regions import find_regions
-from hodgeflow.study.subject import Subject
+from support.derivatives import xcpd_run
 
 HEAD = "onset duration trial_type;"
 NOISE = np.random.default_rng(0).normal(size=(100, REGIONS))

@@ -2,12 +2,12 @@
 
 import pytest
 
-from hodgeflow.study.launch import sizing
-from hodgeflow.study.launch.check import check_study
-from hodgeflow.study.launch.estimate import job_seconds
-from hodgeflow.study.launch.tally import Tally
-from hodgeflow.study.launch.workflow import launch_study
-from runs import every_stage, small_study
+from hodgeflow.app.launch import sizing
+from hodgeflow.app.launch.check import check_study
+from hodgeflow.app.launch.estimate import job_seconds
+from hodgeflow.app.launch.tally import Tally
+from hodgeflow.app.launch.workflow import launch_study
+from support.runs import every_stage, small_study
 
 
 @pytest.fixture

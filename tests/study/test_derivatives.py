@@ -9,14 +9,14 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-import formats
-from derivatives import xcpd_run
+from hodgeflow.app.launch.check import check_study
 from hodgeflow.cli import main, snakemake_command
-from hodgeflow.io import confounds
 from hodgeflow.io.config import read_config
-from hodgeflow.study.launch.check import check_study
-from studies import DENSITY, TR, analyse, expected
-from synthetic import delayed_copies
+from hodgeflow.io.runs import confounds
+from support import formats
+from support.derivatives import xcpd_run
+from support.studies import DENSITY, TR, analyse, expected
+from support.synthetic import delayed_copies
 
 
 def started(*folders):

@@ -11,6 +11,8 @@ from scipy import stats
 from statsmodels.stats.anova import AnovaRM, anova_lm
 
 import hodgeflow as hf
+from hodgeflow.app.launch.check import check_study
+from hodgeflow.app.launch.plan import Plan
 from hodgeflow.errors import InputError, collect_warnings
 from hodgeflow.io.config import merge
 from hodgeflow.plot.catalogue import draw
@@ -19,11 +21,9 @@ from hodgeflow.study.design.build import build_design
 from hodgeflow.study.design.groups import groups_table
 from hodgeflow.study.design.question import Question
 from hodgeflow.study.design.rivals import cautions, find_rivals
-from hodgeflow.study.launch.check import check_study
-from hodgeflow.study.launch.plan import Plan
 from hodgeflow.study.measures import MEASURES
-from studies import DENSITY, TR, make_cohort
-from synthetic import delayed_copies
+from support.studies import DENSITY, TR, make_cohort
+from support.synthetic import delayed_copies
 
 N, VISITS, ARMS = 18, ["base", "m6", "y1"], ["a", "b", "c"]
 TIMES = {"base": 0, "m6": 0.5, "y1": 2}

@@ -12,21 +12,21 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.spatial.distance import pdist, squareform
 
-import literal
+from hodgeflow.app.launch.check import check_study
+from hodgeflow.app.launch.graphs import allowed_graphs
+from hodgeflow.app.launch.jobs import Jobs
+from hodgeflow.app.launch.plan import Plan
 from hodgeflow.errors import InputError, collect_warnings
-from hodgeflow.io import template
+from hodgeflow.io.anatomy import template
+from hodgeflow.io.anatomy.known_atlases import known_table
 from hodgeflow.io.config import defaults, merge
-from hodgeflow.io.known_atlases import known_table
 from hodgeflow.io.store import Regions
 from hodgeflow.study.graphs import inverse_distances
-from hodgeflow.study.launch.check import check_study
-from hodgeflow.study.launch.graphs import allowed_graphs
-from hodgeflow.study.launch.jobs import Jobs
-from hodgeflow.study.launch.plan import Plan
 from hodgeflow.study.stages.regions import find_regions
 from hodgeflow.study.stages.structure import build_graph, group_connectome
 from hodgeflow.study.stages.work import CLEANED
-from studies import DENSITY, TR, analyse, expected, make_cohort, write_cohort
+from support import literal
+from support.studies import DENSITY, TR, analyse, expected, make_cohort, write_cohort
 
 NAME = "hcp-schaefer100"
 SCHAEFER = known_table("Schaefer-100")

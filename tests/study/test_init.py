@@ -12,17 +12,18 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.io import savemat
 
-from derivatives import write_qsirecon, write_xcpd
+from hodgeflow.app.launch.check import check_study
 from hodgeflow.cli import main
 from hodgeflow.errors import collect_warnings
-from hodgeflow.io import known_atlases, sniff
-from hodgeflow.io.cohort import find_runs
+from hodgeflow.io import sniff
+from hodgeflow.io.anatomy import known_atlases
+from hodgeflow.io.anatomy.connectome import read_connectome
+from hodgeflow.io.anatomy.regions import read_regions
+from hodgeflow.io.cohort.find import find_runs
 from hodgeflow.io.config import PRESETS, read_config, resolve_config
-from hodgeflow.io.connectome import read_connectome
 from hodgeflow.io.formats.spellings import GLASSER
-from hodgeflow.io.regions import read_regions
-from hodgeflow.study.launch.check import check_study
-from studies import DENSITY, analyse, expected
+from support.derivatives import write_qsirecon, write_xcpd
+from support.studies import DENSITY, analyse, expected
 
 SUBJECTS = ("01", "02")
 NAMES = [f"Area_{letter}" for letter in "hgfedcba"]

@@ -6,12 +6,12 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import hodgeflow as hf
-from causes import Causes, MadeUp
 from hodgeflow.study.measures.latency import estimate, fit_group
 from hodgeflow.study.measures.measure import Domain
 from hodgeflow.study.subject import Subject
-from latencies import METHODS, draw, fit
-from synthetic import delayed_copies
+from support.causes import Causes, MadeUp
+from support.latencies import METHODS, draw, fit
+from support.synthetic import delayed_copies
 
 pytestmark = pytest.mark.filterwarnings("ignore::hodgeflow.HodgeflowWarning")
 SOURCE = MadeUp(12, 300, 2.0, density=0.5)

@@ -14,10 +14,10 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import hodgeflow as hf
-import literal
-from hodgeflow.study.launch.jobs import Jobs
-from hodgeflow.study.launch.plan import Plan
-from studies import ROOT, TR, make_cohort, write_cohort
+from hodgeflow.app.launch.jobs import Jobs
+from hodgeflow.app.launch.plan import Plan
+from support import literal
+from support.studies import ROOT, TR, make_cohort, write_cohort
 
 PAGE = (ROOT / "docs/architecture.md").read_text(encoding="utf-8")
 

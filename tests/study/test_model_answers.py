@@ -16,13 +16,13 @@ from hodgeflow.errors import collect_warnings
 from hodgeflow.io.config import defaults
 from hodgeflow.io.examples import EXAMPLES
 from hodgeflow.io.given import Given
-from hodgeflow.signals.simulate import ongoing, scan
+from hodgeflow.signals.series.simulate import ongoing, scan
 from hodgeflow.simulated.cohort import anatomy
 from hodgeflow.simulated.truth import atlas
 from hodgeflow.study.design.build import build_design
 from hodgeflow.study.design.question import Question
-from orders import read_example
 from plantings import RIVALS, Scan
+from support.orders import read_example
 
 TR, N, DELAY = 2.0, 40, 0.6
 NAMES = [f"{number:03}" for number in range(N)]

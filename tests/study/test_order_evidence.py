@@ -6,8 +6,15 @@ import pytest
 
 from hodgeflow.io.examples import EXAMPLES
 from hodgeflow.study.order import OrderEvidence, order_evidence
-from orders import mean_correlation, planted, read_example, reordered, shuffle_within, wrong_orders
-from studies import make_cohort
+from support.orders import (
+    mean_correlation,
+    planted,
+    read_example,
+    reordered,
+    shuffle_within,
+    wrong_orders,
+)
+from support.studies import make_cohort
 
 
 @pytest.mark.parametrize("named", [True, False])

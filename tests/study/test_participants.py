@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 from hodgeflow.errors import InputError, collect_warnings
-from hodgeflow.io.participants import Participants
-from hodgeflow.io.subject_rows import lists_subjects
+from hodgeflow.io.participants.subject_rows import lists_subjects
+from hodgeflow.io.participants.table import Participants
 from hodgeflow.study.design.build import build_design
 from hodgeflow.study.design.describe import describe_design
 from hodgeflow.study.design.question import Question

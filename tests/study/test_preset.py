@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-import hcp_folder
-from hcp_folder import CLEANED, FRAMES, MINIMAL
 from hodgeflow.errors import InputError
-from studies import TR, analyse, cleaned, make_cohort, write_cohort
+from support import hcp_folder
+from support.hcp_folder import CLEANED, FRAMES, MINIMAL
+from support.studies import TR, analyse, cleaned, make_cohort, write_cohort
 
 
 def hcp_config(ending):

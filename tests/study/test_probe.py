@@ -10,19 +10,19 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import hodgeflow as hf
-from causes import Causes, MadeUp
-from continuous import CONNECTOME, REGIONS
+from hodgeflow.app.launch.check import check_study
+from hodgeflow.app.launch.check_graph import readable_regions
+from hodgeflow.app.launch.jobs import Jobs
+from hodgeflow.app.launch.plan import Plan
 from hodgeflow.errors import InputError, collect_warnings
 from hodgeflow.io.config import defaults, merge
 from hodgeflow.report.facts import Facts
 from hodgeflow.report.preprocessing import preprocessing
-from hodgeflow.signals.probe import lagged
-from hodgeflow.study.cleaning import Cleaner
-from hodgeflow.study.launch.check import check_study
-from hodgeflow.study.launch.check_graph import readable_regions
-from hodgeflow.study.launch.jobs import Jobs
-from hodgeflow.study.launch.plan import Plan
-from probes import Setting, outcomes
+from hodgeflow.signals.series.probe import lagged
+from hodgeflow.study.cleaning.cleaner import Cleaner
+from support.causes import Causes, MadeUp
+from support.continuous import CONNECTOME, REGIONS
+from support.probes import Setting, outcomes
 
 TR, FRAMES, RATE, START = 2.0, 240, 20.0, -12.3
 TIMES = np.arange(FRAMES) * TR

@@ -12,7 +12,7 @@ from numpy.testing import assert_allclose
 from pandas.testing import assert_frame_equal
 
 import hodgeflow as hf
-from studies import DENSITY, ROOT, TR, expected, make_cohort, run_workflow, write_cohort
+from support.studies import DENSITY, ROOT, TR, expected, make_cohort, run_workflow, write_cohort
 
 pytestmark = pytest.mark.filterwarnings("ignore::hodgeflow.HodgeflowWarning")
 

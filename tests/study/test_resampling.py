@@ -9,16 +9,16 @@ from numpy.testing import assert_array_equal
 from scipy import stats
 
 import hodgeflow as hf
-from continuous import CONNECTOME, DELAYS, REGIONS, along_delays, bold, scan, study
+from hodgeflow.app.launch.check import check_study
+from hodgeflow.app.launch.plan import Plan
+from hodgeflow.app.launch.variants import in_use
 from hodgeflow.errors import InputError
 from hodgeflow.report import methods
 from hodgeflow.report.departures import departures
 from hodgeflow.report.facts import Facts
-from hodgeflow.signals.clean import band_pass
-from hodgeflow.signals.resample import resample, resampled_keep
-from hodgeflow.study.launch.check import check_study
-from hodgeflow.study.launch.plan import Plan
-from hodgeflow.study.launch.variants import in_use
+from hodgeflow.signals.series.clean import band_pass
+from hodgeflow.signals.series.resample import resample, resampled_keep
+from support.continuous import CONNECTOME, DELAYS, REGIONS, along_delays, bold, scan, study
 
 RATES = [(2.0, 3.0), (3.0, 2.0), (0.72, 2.0), (2.5, 0.8)]
 

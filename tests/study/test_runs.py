@@ -9,14 +9,13 @@ import pytest
 import scipy.io
 from numpy.testing import assert_allclose
 
-import formats
-import literal
-from derivatives import DENOISED
+from hodgeflow.app.launch.check import check_study
 from hodgeflow.errors import InputError
-from hodgeflow.io import confounds
-from hodgeflow.io.sidecars import Sidecar, choose_tr, read_sidecars
-from hodgeflow.study.launch.check import check_study
-from studies import TR, analyse, cleaned, expected
+from hodgeflow.io.runs import confounds
+from hodgeflow.io.runs.sidecars import Sidecar, choose_tr, read_sidecars
+from support import formats, literal
+from support.derivatives import DENOISED
+from support.studies import TR, analyse, cleaned, expected
 
 KEEP = ~np.isin(np.arange(150), [0, 1, 40, 41, 42, 90, 149])
 

@@ -9,13 +9,13 @@ import pytest
 from numpy.testing import assert_allclose
 
 import hodgeflow as hf
+from hodgeflow.app.launch import variants
+from hodgeflow.app.launch.check import check_study
+from hodgeflow.app.launch.plan import Plan
 from hodgeflow.study.inference import Inference
-from hodgeflow.study.launch import variants
-from hodgeflow.study.launch.check import check_study
-from hodgeflow.study.launch.plan import Plan
 from hodgeflow.study.stages.varied_models import models_table
 from hodgeflow.study.stages.weighting import weighted_tables
-from runs import small_study
+from support.runs import small_study
 
 K = hf.SimplicialComplex([(0, 1, 2), (1, 2, 3), (3, 4), (4, 5), (0, 5), (0, 1, 6)])
 RNG = np.random.default_rng(0)

@@ -12,10 +12,10 @@ import yaml
 from scipy import stats
 
 import hodgeflow as hf
-from hodgeflow.signals.simulate import ongoing
+from hodgeflow.app.launch.plan import Plan
+from hodgeflow.signals.series.simulate import ongoing
 from hodgeflow.simulated import cohort, study, truth
-from hodgeflow.study.launch.plan import Plan
-from manual import DOCS, blocks, commands, run_code, run_command
+from support.manual import DOCS, blocks, commands, run_code, run_command
 
 PAGE = DOCS / "simulated.md"
 PAIR = np.array([[1, 0.8], [0.8, 1]])

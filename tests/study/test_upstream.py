@@ -9,10 +9,10 @@ import pytest
 from numpy.testing import assert_allclose
 
 import hodgeflow as hf
+from hodgeflow.app.launch.check import check_study
 from hodgeflow.errors import InputError, grouped
-from hodgeflow.study.launch.check import check_study
-from studies import TR, analyse, make_cohort, write_cohort
-from synthetic import delayed_copies
+from support.studies import TR, analyse, make_cohort, write_cohort
+from support.synthetic import delayed_copies
 
 TIMES = np.arange(12) % 4 / 4 * TR
 

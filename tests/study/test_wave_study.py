@@ -10,12 +10,12 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import hodgeflow as hf
-from causes import Causes, MadeUp, Study
+from hodgeflow.app.launch import plan
 from hodgeflow.plot.style import render
 from hodgeflow.report.facts import Facts
 from hodgeflow.report.waves import describe_waves
-from hodgeflow.signals.shifting import advance
-from hodgeflow.study.launch import plan
+from hodgeflow.signals.timing.shifting import advance
+from support.causes import Causes, MadeUp, Study
 
 pytestmark = pytest.mark.filterwarnings("ignore::hodgeflow.HodgeflowWarning")
 SOURCE = MadeUp(regions=60, frames=200, tr=2.0)

@@ -7,8 +7,8 @@ from numpy.testing import assert_array_equal
 from scipy import sparse
 
 import hodgeflow as hf
-import literal
-from synthetic import graphs, random_graph
+from support import literal
+from support.synthetic import graphs, random_graph
 
 
 @given(graphs)

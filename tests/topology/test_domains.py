@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import hodgeflow as hf
-import literal
+from support import literal
 
 SQUARE = np.array([[0, 0], [1, 0], [1, 1], [0, 1]])
 

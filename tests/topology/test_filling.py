@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import hodgeflow as hf
-import literal
-from synthetic import spatial_connectome
+from support import literal
+from support.synthetic import spatial_connectome
 
 WEIGHTS, _ = spatial_connectome(20)
 ADJACENCY = literal.strongest(WEIGHTS, 0.4)

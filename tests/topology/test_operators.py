@@ -6,8 +6,8 @@ from hypothesis import given
 from scipy import linalg
 
 import hodgeflow as hf
-import literal
-from synthetic import graphs, random_graph
+from support import literal
+from support.synthetic import graphs, random_graph
 
 K = hf.clique_complex(random_graph(11, 0.5, 4), max_order=3)
 

@@ -5,10 +5,10 @@ from hypothesis import given
 from numpy.testing import assert_array_equal
 from scipy import stats
 
-import experiments
 import hodgeflow as hf
 from hodgeflow.topology.rewire import rewire
-from synthetic import graphs
+from support import experiments
+from support.synthetic import graphs
 
 
 @given(graphs)

@@ -4,9 +4,9 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import hodgeflow as hf
-import literal
 from hodgeflow.errors import collect_warnings
-from synthetic import spatial_connectome
+from support import literal
+from support.synthetic import spatial_connectome
 
 
 def test_keeps_the_strongest_pairs_and_ignores_the_diagonal():

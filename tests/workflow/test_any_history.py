@@ -11,8 +11,8 @@ import pytest
 import hodgeflow as hf
 from hodgeflow.errors import collect_warnings
 from hodgeflow.io.config import merge
-from runs import Interrupted, complete, contents, empty_folders, run_here, small_study
-from studies import run_workflow
+from support.runs import Interrupted, complete, contents, empty_folders, run_here, small_study
+from support.studies import run_workflow
 
 SETTINGS = [
     ("signal", "lag", [1, 2, 3]),

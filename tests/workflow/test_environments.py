@@ -8,10 +8,10 @@ from functools import cache
 
 import yaml
 
+from hodgeflow.app.launch.code import _imported, sources
 from hodgeflow.bundle import LIBRARY
-from hodgeflow.study.launch.code import _imported, sources
-from runs import every_stage
-from studies import ROOT
+from support.runs import every_stage
+from support.studies import ROOT
 
 PACKAGES = {
     "lazy_loader": "lazy-loader",
@@ -80,7 +80,7 @@ def test_every_script_has_a_rule_and_imports_only_what_is_declared():
 
 
 def test_a_stage_imports_only_what_is_declared(tmp_path):
-    used = {(stage.function.partition(".")[0], stage.imaging) for stage in every_stage(tmp_path)}
+    used = {(stage.function.rpartition(".")[0], stage.imaging) for stage in every_stage(tmp_path)}
     found = {
         module: undeclared(sources(module), "imaging" if imaging else "numerics")
         for module, imaging in sorted(used, reverse=True)

@@ -9,8 +9,8 @@ import pytest
 import scipy.io
 from numpy.testing import assert_allclose
 
-import literal
-from studies import ROOT, table
+from support import literal
+from support.studies import ROOT, table
 
 pytestmark = [pytest.mark.workflow, pytest.mark.network]
 

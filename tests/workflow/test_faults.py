@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from runs import complete
-from studies import (
+from support.runs import complete
+from support.studies import (
     all_tables,
     command,
     expected,

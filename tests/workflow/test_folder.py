@@ -7,12 +7,12 @@ from types import SimpleNamespace
 import pytest
 
 import hodgeflow as hf
+from hodgeflow.app.launch import code, jobs, variants
+from hodgeflow.app.launch.names import WHOLE_FOLDERS, is_log, is_our_folder, is_ours
+from hodgeflow.app.launch.plan import Plan
+from hodgeflow.app.launch.workflow import Launch
 from hodgeflow.io.config import merge
-from hodgeflow.study.launch import code, jobs, variants
-from hodgeflow.study.launch.names import WHOLE_FOLDERS, is_log, is_our_folder, is_ours
-from hodgeflow.study.launch.plan import Plan
-from hodgeflow.study.launch.workflow import Launch
-from runs import (
+from support.runs import (
     Interrupted,
     complete,
     contents,

@@ -9,10 +9,10 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import hodgeflow as hf
-import literal
 from hodgeflow.plot.inference.sensitivity import sensitivity_figure
-from studies import TR, make_cohort, run_workflow, table, write_cohort
-from synthetic import delayed_copies
+from support import literal
+from support.studies import TR, make_cohort, run_workflow, table, write_cohort
+from support.synthetic import delayed_copies
 
 pytestmark = pytest.mark.workflow
 SUBJECTS = ["007", "NA", *(f"s{i}" for i in range(8))]

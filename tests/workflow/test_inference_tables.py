@@ -8,21 +8,21 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import hodgeflow as hf
-import simulate
+from hodgeflow.app.launch.variants import varied_settings
 from hodgeflow.errors import InputError, collect_warnings
 from hodgeflow.io.config import resolve_config
 from hodgeflow.study.design.build import build_design
 from hodgeflow.study.design.effects import run_family, values_of
 from hodgeflow.study.design.question import ask
 from hodgeflow.study.inference import Inference
-from hodgeflow.study.launch.variants import varied_settings
 from hodgeflow.study.measures import MEASURES, latency
 from hodgeflow.study.measures.measure import Domain, Sample
 from hodgeflow.study.quality import subject_motion
 from hodgeflow.study.stages.reliability import motion_table
 from hodgeflow.study.stages.sensitivity import summary_table
 from hodgeflow.study.subject import Subject
-from studies import analyse, make_cohort, write_cohort
+from support import simulate
+from support.studies import analyse, make_cohort, write_cohort
 
 PEOPLE = """participant_id;group;age;site;family;score
 sub-01;ill;31,5;1;a;1

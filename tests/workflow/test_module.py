@@ -7,8 +7,8 @@ import sys
 import pytest
 from numpy.testing import assert_allclose
 
-from runs import complete
-from studies import ROOT, expected, jobs, make_cohort, table, write_cohort
+from support.runs import complete
+from support.studies import ROOT, expected, jobs, make_cohort, table, write_cohort
 
 pytestmark = pytest.mark.workflow
 

@@ -9,7 +9,7 @@ import venv
 
 import pytest
 
-from studies import ROOT, table
+from support.studies import ROOT, table
 
 pytestmark = [pytest.mark.workflow, pytest.mark.network]
 

@@ -7,15 +7,14 @@ import numpy as np
 import pytest
 from matplotlib.image import imread
 
-import hcp_folder
-import literal
 from hodgeflow.bundle import ROOT
 from hodgeflow.cli import main
 from hodgeflow.io.config import read_config, resolve_config
 from hodgeflow.io.results import read_result
-from manual import DOCS, commands, run_command
-from studies import table
-from synthetic import delayed_copies, spatial_connectome
+from support import hcp_folder, literal
+from support.manual import DOCS, commands, run_command
+from support.studies import table
+from support.synthetic import delayed_copies, spatial_connectome
 
 CONFIG = """
 output: my results

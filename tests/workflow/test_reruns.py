@@ -7,8 +7,8 @@ from pathlib import Path
 
 import pytest
 
-from runs import complete, contents, image_study, outdated, run_here, small_study, state
-from studies import jobs, run_workflow
+from support.runs import complete, contents, image_study, outdated, run_here, small_study, state
+from support.studies import jobs, run_workflow
 
 pytestmark = pytest.mark.workflow
 RESULTS = Path("results")

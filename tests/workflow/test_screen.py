@@ -9,9 +9,9 @@ from contextlib import suppress
 import numpy as np
 import pytest
 
-from hodgeflow.study.launch.console import show_failures
-from runs import complete, small_study
-from studies import command, jobs, run_workflow
+from hodgeflow.app.launch.console import show_failures
+from support.runs import complete, small_study
+from support.studies import command, jobs, run_workflow
 
 pytestmark = pytest.mark.workflow
 TARGET = "results/cohort/regions.tsv"

@@ -7,7 +7,7 @@ import sys
 import pytest
 from snakemake.cli import get_argument_parser
 
-from studies import ROOT
+from support.studies import ROOT
 
 pytestmark = pytest.mark.workflow
 JOBS = 12

@@ -12,9 +12,9 @@ import yaml
 from numpy.testing import assert_allclose
 from scipy import sparse
 
-import literal
-from runs import state
-from studies import (
+from support import literal
+from support.runs import state
+from support.studies import (
     ROOT,
     TR,
     all_tables,

@@ -7,15 +7,15 @@ from pathlib import Path
 
 import pytest
 
+from hodgeflow.app.launch import run
+from hodgeflow.app.launch.warm import call, warm_process
 from hodgeflow.errors import InputError
-from hodgeflow.study.launch import run
-from hodgeflow.study.launch.warm import call, warm_process
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks its jobs")
 JOBS = """
 import os
 from hodgeflow.errors import InputError
-from hodgeflow.study.launch import run
+from hodgeflow.app.launch import run
 
 def fail(how):
     if how == "input":

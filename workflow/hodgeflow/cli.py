@@ -26,14 +26,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
             os.execv(command[0], command)
         options = _parser().parse_args(words)
         if options.command == "check":
-            from hodgeflow.study.launch.check import report_check
+            from hodgeflow.app.launch.check import report_check
 
             return report_check(options.config)
         if options.command == "compare":
-            from hodgeflow.study.comparison import report_comparison
+            from hodgeflow.app.compare import report_comparison
 
             return report_comparison(options.results, options.output)
-        from hodgeflow.study.launch.starter import write_starter
+        from hodgeflow.app.init import write_starter
 
         write_starter(
             options.folders,

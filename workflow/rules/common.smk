@@ -13,10 +13,10 @@ _spec.loader.exec_module(importlib.util.module_from_spec(_spec))  # makes the li
 from hodgeflow.bundle import caption
 from hodgeflow.errors import InputError
 from hodgeflow.io.config import read_config
-from hodgeflow.io.template import TEMPLATES
-from hodgeflow.study.launch import variants
-from hodgeflow.study.launch.console import FAILED
-from hodgeflow.study.launch.workflow import PREPARED, launch_study
+from hodgeflow.io.anatomy.template import TEMPLATES
+from hodgeflow.app.launch import variants
+from hodgeflow.app.launch.console import FAILED
+from hodgeflow.app.launch.workflow import PREPARED, launch_study
 from hodgeflow.study.stages.work import CLEANED
 
 try:

@@ -2,7 +2,7 @@
 
 from hodgeflow_job import job
 
-from hodgeflow.io.template import TEMPLATES
+from hodgeflow.io.anatomy.template import TEMPLATES
 
 with job() as (snakemake, _):
     TEMPLATES[snakemake.params.template].fetch()

@@ -36,8 +36,8 @@ def job() -> Iterator[tuple[Any, list[str]]]:
 
     A fault in the input ends the job with its message and no traceback.
     """
+    from hodgeflow.app.launch.console import FAILED
     from hodgeflow.errors import InputError, collect_warnings
-    from hodgeflow.study.launch.console import FAILED
 
     snakemake, fault = sys.modules["__main__"].snakemake, None
     try:

@@ -4,8 +4,8 @@ import sys
 
 from hodgeflow_job import job
 
-from hodgeflow.study.launch.console import MOVED
-from hodgeflow.study.launch.warm import call
+from hodgeflow.app.launch.console import MOVED
+from hodgeflow.app.launch.warm import call
 
 with job() as (snakemake, log):
     if moved := call("prepare_folder", snakemake.params.output, snakemake.params.preparation):

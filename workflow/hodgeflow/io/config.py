@@ -15,8 +15,8 @@ from jsonschema import Draft202012Validator
 
 from hodgeflow.bundle import LIBRARY, ROOT
 from hodgeflow.errors import InputError, raise_all
-from hodgeflow.io.graph_source import WITHOUT_CONNECTOME, needs_connectome
-from hodgeflow.io.sites import SOURCES, site_faults
+from hodgeflow.io.anatomy.graph_source import WITHOUT_CONNECTOME, needs_connectome
+from hodgeflow.io.cohort.sites import SOURCES, site_faults
 from hodgeflow.io.text import read_text
 from hodgeflow.io.tools import xcpd
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from hodgeflow.errors import InputError
-from hodgeflow.io.connectome import load_connectome
+from hodgeflow.io.anatomy.connectome import load_connectome
 from hodgeflow.io.formats import variables
 from hodgeflow.io.formats.matrix import is_numeric
 from hodgeflow.io.formats.weights import names_lengths

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 
 from hodgeflow.arrays import Bools, Floats, Ints
 from hodgeflow.errors import listing
-from hodgeflow.io.regions import MIRRORED, is_mirrored
+from hodgeflow.io.anatomy.regions import MIRRORED, is_mirrored
 from hodgeflow.plot.style import INK, SMALL, shorten
 
 # A generous box round the MNI152 brain, in millimetres.

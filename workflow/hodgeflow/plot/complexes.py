@@ -21,7 +21,7 @@ from hodgeflow.plot.style import (
     style,
     symmetric_norm,
 )
-from hodgeflow.signals.fields import whitney
+from hodgeflow.signals.toolbox.fields import whitney
 from hodgeflow.topology.complex import SimplicialComplex
 from hodgeflow.topology.points import check_points
 

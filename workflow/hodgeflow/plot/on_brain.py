@@ -12,9 +12,9 @@ from numpy.typing import ArrayLike
 
 from hodgeflow.arrays import with_nan
 from hodgeflow.errors import InputError, collect_warnings
+from hodgeflow.io.anatomy.parcel_match import NoAtlasError, parcels_of
+from hodgeflow.io.cohort.sites import entries
 from hodgeflow.io.examples import NotFetchedError, within_reach
-from hodgeflow.io.parcel_match import NoAtlasError, parcels_of
-from hodgeflow.io.sites import entries
 from hodgeflow.plot.brain import plot_brain_values
 from hodgeflow.plot.case_study import locate
 from hodgeflow.plot.style import DIVERGING, blank, symmetric_norm

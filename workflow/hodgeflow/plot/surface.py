@@ -17,8 +17,8 @@ from numpy.typing import ArrayLike
 
 from hodgeflow.arrays import Bools, Floats, Ints, truths, with_nan
 from hodgeflow.errors import InputError, listing
-from hodgeflow.io.known_atlases import TABLES, known_table, side_and_area_of
-from hodgeflow.io.parcel_match import NoAtlasError, parcels_of
+from hodgeflow.io.anatomy.known_atlases import TABLES, known_table, side_and_area_of
+from hodgeflow.io.anatomy.parcel_match import NoAtlasError, parcels_of
 from hodgeflow.labels import names_of, together
 from hodgeflow.plot.brain import plot_brain_values
 from hodgeflow.plot.case_study import locate, short_names

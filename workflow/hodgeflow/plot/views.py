@@ -12,8 +12,8 @@ import pandas as pd
 from scipy import ndimage
 
 from hodgeflow.arrays import Bools, Floats, Ints
-from hodgeflow.io.cortex import Mesh, normals
-from hodgeflow.io.parcels import Parcels
+from hodgeflow.io.anatomy.cortex import Mesh, normals
+from hodgeflow.io.anatomy.parcels import Parcels
 
 VIEWS = (("L", "lateral"), ("L", "medial"), ("R", "medial"), ("R", "lateral"))
 OUTSIDE, BARE = -2, -1

@@ -2,17 +2,18 @@
 
 import pandas as pd
 
+from hodgeflow.prose import count, paragraph
+from hodgeflow.report.citations import cite
 from hodgeflow.report.facts import Facts
 from hodgeflow.report.models import describe_models
-from hodgeflow.report.prose import cite, count, paragraph
 from hodgeflow.report.sensitivity import describe_comparison, describe_sensitivity
 from hodgeflow.report.waves import describe_waves
 from hodgeflow.signals.exact_null import drawn
-from hodgeflow.signals.frames import GAP_SECONDS
-from hodgeflow.signals.ladder import FITTED_SUBJECTS, WINDOWS
-from hodgeflow.signals.latency import LONGEST_DELAY
-from hodgeflow.signals.projection import LONGEST_LAG
-from hodgeflow.signals.whitened import LEAST_RIDGE, REACH, RIDGE_PER_NOISE
+from hodgeflow.signals.series.frames import GAP_SECONDS
+from hodgeflow.signals.timing.ladder import FITTED_SUBJECTS, WINDOWS
+from hodgeflow.signals.timing.latency import LONGEST_DELAY
+from hodgeflow.signals.timing.projection import LONGEST_LAG
+from hodgeflow.signals.timing.whitened import LEAST_RIDGE, REACH, RIDGE_PER_NOISE
 from hodgeflow.stats.loops import SMALLEST
 from hodgeflow.study.measures.latency import TEMPLATE_SUBJECTS
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from hodgeflow.arrays import Floats
-from hodgeflow.io.cortex import left_cortex
+from hodgeflow.io.anatomy.cortex import left_cortex
 from hodgeflow.plot.style import DIVERGING, KIND_COLOURS
 from hodgeflow.report.subjects import SHADES
 

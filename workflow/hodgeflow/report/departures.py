@@ -1,9 +1,10 @@
 """Where this analysis differs from the case study of Petruso, Preti and Van De Ville."""
 
-from hodgeflow.io.confounds import PAPER
-from hodgeflow.io.upstream import NO_NUISANCE
+from hodgeflow.io.runs.confounds import PAPER
+from hodgeflow.io.runs.upstream import NO_NUISANCE
+from hodgeflow.prose import count, series, span
+from hodgeflow.report.citations import cite
 from hodgeflow.report.facts import Facts
-from hodgeflow.report.prose import cite, count, series, span
 from hodgeflow.stats.corrections import CORRECTIONS
 from hodgeflow.study.graphs import GRAPHS, graph_name
 from hodgeflow.study.upstream import NOT_KNOWN

@@ -1,8 +1,9 @@
 """The methods text on where the graph came from."""
 
-from hodgeflow.io.template import TEMPLATES
+from hodgeflow.io.anatomy.template import TEMPLATES
+from hodgeflow.prose import paragraph
+from hodgeflow.report.citations import cite
 from hodgeflow.report.facts import Facts
-from hodgeflow.report.prose import cite, paragraph
 from hodgeflow.study.graphs import GRAPHS, graph_name
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 from pathlib import PurePosixPath
 
-from hodgeflow.study.sentences import sentences
+from hodgeflow.study.findings.sentences import sentences
 from hodgeflow.study.table import Finding
 
 # A section's name, its title, and patterns for its topics, figures and tables, in their order.

@@ -4,12 +4,13 @@ from collections.abc import Mapping
 from typing import Any
 
 from hodgeflow.io.examples import EXAMPLES, HCP_ACKNOWLEDGEMENT
+from hodgeflow.prose import count, paragraph, series, span
 from hodgeflow.report.additions import additions
+from hodgeflow.report.citations import DEPARTURES, cite
 from hodgeflow.report.departures import departures
 from hodgeflow.report.facts import Facts
 from hodgeflow.report.graph import describe_graph
 from hodgeflow.report.preprocessing import preprocessing
-from hodgeflow.report.prose import DEPARTURES, cite, count, paragraph, series, span
 from hodgeflow.study.cells import FACTORS
 from hodgeflow.study.joins import describe_joins
 from hodgeflow.study.table import can_be_significant

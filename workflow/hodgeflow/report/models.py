@@ -1,7 +1,8 @@
 """The methods of the models."""
 
+from hodgeflow.prose import count, paragraph, series
+from hodgeflow.report.citations import cite
 from hodgeflow.report.facts import Facts
-from hodgeflow.report.prose import cite, count, paragraph, series
 from hodgeflow.study.design.describe import selection
 from hodgeflow.study.design.question import Question, further_measures
 from hodgeflow.study.design.rivals import CHANCE

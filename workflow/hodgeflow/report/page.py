@@ -13,7 +13,8 @@ from markupsafe import Markup, escape
 
 from hodgeflow.bundle import LIBRARY
 from hodgeflow.io.results import dump_config
-from hodgeflow.report import prose
+from hodgeflow.prose import count
+from hodgeflow.report import citations
 from hodgeflow.report.brain import brain_view
 from hodgeflow.report.facts import Facts
 from hodgeflow.report.layout import arrange, section_of
@@ -32,7 +33,9 @@ _MOST_INPUTS = 5000
 """Their rows are long, with a path and a checksum each."""
 
 
-def page(facts: Facts, methods: prose.Text, provenance: Mapping[str, Any], inputs: Table) -> str:
+def page(
+    facts: Facts, methods: citations.Text, provenance: Mapping[str, Any], inputs: Table
+) -> str:
     results, summary = facts.results, facts.results.read("summary.json")
     held = {name: results for name in results.paths if not _ELSEWHERE.match(name)}
     if facts.comparison:
@@ -66,9 +69,9 @@ def page(facts: Facts, methods: prose.Text, provenance: Mapping[str, Any], input
         joins=describe_joins(facts.table("cohort/joins.tsv")),
         brain=brain_view(facts.regions, results["group/edges"], divergence, facts.complex),
         methods=methods,
-        departures=prose.DEPARTURES,
-        references=[REFERENCES[key].text() for key in prose.cited(methods)],
-        bibtex=prose.bibtex(methods),
+        departures=citations.DEPARTURES,
+        references=[REFERENCES[key].text() for key in citations.cited(methods)],
+        bibtex=citations.bibtex(methods),
         provenance=provenance,
         config=dump_config(facts.config),
     )
@@ -89,7 +92,7 @@ def _template() -> jinja2.Template:
         lstrip_blocks=True,
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    environment.filters |= {"plain": prose.plain, "count": prose.count, "caption": _caption}
+    environment.filters |= {"plain": citations.plain, "count": count, "caption": _caption}
     environment.globals["asset"] = _asset
     return environment.get_template("report.html")
 

@@ -11,7 +11,7 @@ from hodgeflow.errors import listing
 from hodgeflow.plot.on_brain import brain_of
 from hodgeflow.plot.overview import overview_figure
 from hodgeflow.plot.style import render
-from hodgeflow.report.prose import paragraph
+from hodgeflow.prose import paragraph
 from hodgeflow.study.reader import Reader
 from hodgeflow.study.table import can_be_significant
 

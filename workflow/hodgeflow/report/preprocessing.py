@@ -1,12 +1,13 @@
 """The methods text on what was done to the runs, before hodgeflow read them and by it."""
 
-from hodgeflow.io.upstream import DECLARED, NO_NUISANCE
+from hodgeflow.io.runs.upstream import DECLARED, NO_NUISANCE
+from hodgeflow.prose import count, paragraph, series, span
+from hodgeflow.report.citations import cite
 from hodgeflow.report.departures import describe_band
 from hodgeflow.report.facts import Facts
-from hodgeflow.report.prose import cite, count, paragraph, series, span
-from hodgeflow.signals.blocks import RESPONSE_SECONDS
-from hodgeflow.signals.probe import CUTOFF
-from hodgeflow.study.cleaning import trend_degree
+from hodgeflow.signals.series.blocks import RESPONSE_SECONDS
+from hodgeflow.signals.series.probe import CUTOFF
+from hodgeflow.study.cleaning.cleaner import trend_degree
 from hodgeflow.study.upstream import NOT_KNOWN, Treatment
 
 # For each step: how to say that it is not known, the states with words of their own, and the rest.

@@ -1,30 +1,18 @@
 """What the results were made from: inputs, settings and software."""
 
 import platform
-from collections.abc import Iterable, Mapping
-from contextlib import suppress
-from importlib.metadata import PackageNotFoundError, version
+from collections.abc import Mapping
 from typing import Any
 
 from hodgeflow import __version__
 from hodgeflow.io.results import RESULTS_FORMAT
+from hodgeflow.software import IMAGING, versions
 
-NUMERICS = ("numpy", "scipy", "pandas", "h5py", "nibabel")
-IMAGING = (*NUMERICS, "nilearn", "matplotlib", "seaborn", "pillow", "jinja2")
 INPUTS = {
     "path": "An input file; a relative path counts from the working directory",
     "bytes": "Its size",
     "sha256": "Its SHA-256 checksum",
 }
-
-
-def versions(packages: Iterable[str]) -> dict[str, str]:
-    """Of Python, and of those packages that this environment has."""
-    found = {"python": platform.python_version()}
-    for name in packages:
-        with suppress(PackageNotFoundError):
-            found[name] = version(name)
-    return found
 
 
 def record(config: Mapping[str, Any], run: Mapping[str, str], numerics: object) -> dict[str, Any]:
@@ -41,8 +29,8 @@ def record(config: Mapping[str, Any], run: Mapping[str, str], numerics: object) 
 
 def dataset_description(config: Mapping[str, Any]) -> dict[str, Any]:
     """As BIDS asks of a derivative dataset."""
+    from hodgeflow.io.anatomy.template import TEMPLATES
     from hodgeflow.io.examples import EXAMPLES, HCP_ACKNOWLEDGEMENT
-    from hodgeflow.io.template import TEMPLATES
     from hodgeflow.report.references import REFERENCES
 
     description: dict[str, Any] = {

@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from hodgeflow.report.prose import count, series
+from hodgeflow.prose import count, series
 from hodgeflow.report.tables import shown
 from hodgeflow.study.quality import subject_motion
 

@@ -1,7 +1,7 @@
 """The methods of the sensitivity analysis and of the comparison of maps, if they were run."""
 
+from hodgeflow.prose import count, paragraph, series
 from hodgeflow.report.facts import Facts
-from hodgeflow.report.prose import count, paragraph, series
 
 _SETTINGS = {
     "density": "the density of the graph ({})",

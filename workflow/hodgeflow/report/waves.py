@@ -1,8 +1,9 @@
 """The methods of the waves."""
 
+from hodgeflow.prose import count, paragraph
+from hodgeflow.report.citations import cite
 from hodgeflow.report.facts import Facts
-from hodgeflow.report.prose import cite, count, paragraph
-from hodgeflow.signals.waves import FEWEST_SUBJECTS, FOLDS, LEAST_SHARE, MOST_WAVES
+from hodgeflow.signals.timing.waves import FEWEST_SUBJECTS, FOLDS, LEAST_SHARE, MOST_WAVES
 
 
 def describe_waves(facts: Facts) -> str:

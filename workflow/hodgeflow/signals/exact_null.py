@@ -21,8 +21,8 @@ from scipy import fft
 
 from hodgeflow.arrays import Floats, Ints, blocks, whole
 from hodgeflow.signals.coefficients import Modes, operations
-from hodgeflow.signals.frames import censored_series
 from hodgeflow.signals.lead_lag import Energy, checked, dense_adjacency, frame_pairs, total_and_gram
+from hodgeflow.signals.series.frames import censored_series
 from hodgeflow.signals.spectrum import VALUE_LIMIT
 from hodgeflow.signals.surrogates import stretches
 from hodgeflow.topology.complex import SimplicialComplex

@@ -15,7 +15,7 @@ from scipy import sparse
 from hodgeflow.arrays import Bools, Floats, Ints, blocks, finite, mask_of, truths, unmasked, whole
 from hodgeflow.errors import warn
 from hodgeflow.labels import together
-from hodgeflow.signals.standard import REMEDY, far_from_z_scores
+from hodgeflow.signals.series.standard import REMEDY, far_from_z_scores
 from hodgeflow.topology.complex import SimplicialComplex
 from hodgeflow.topology.holes import Holes
 from hodgeflow.topology.subspaces import curl_span, holes_dominate, laplacian_pseudoinverse

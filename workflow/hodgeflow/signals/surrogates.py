@@ -13,8 +13,8 @@ from numpy.typing import ArrayLike
 from scipy import fft
 
 from hodgeflow.arrays import Floats, finite, whole
-from hodgeflow.signals.frames import censored_series
 from hodgeflow.signals.lead_lag import frame_pairs, lead_lag_energy
+from hodgeflow.signals.series.frames import censored_series
 from hodgeflow.topology.complex import SimplicialComplex
 
 Seed = int | np.random.Generator

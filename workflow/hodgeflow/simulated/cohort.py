@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from hodgeflow.arrays import Floats
-from hodgeflow.signals.simulate import Random, ongoing, scan
+from hodgeflow.signals.series.simulate import Random, ongoing, scan
 from hodgeflow.simulated.truth import COUPLING, DELAYS, atlas, planted
 
 SEED, SUBJECTS, FRAMES, TR = 0, 24, 240, 2.0

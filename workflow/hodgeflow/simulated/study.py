@@ -9,7 +9,7 @@ from pathlib import Path
 from hodgeflow.errors import InputError
 from hodgeflow.io.config import Config, merge
 from hodgeflow.io.examples import DOWNLOADS
-from hodgeflow.signals import simulate
+from hodgeflow.signals.series import simulate
 from hodgeflow.simulated import cohort, truth
 
 FOLDER = DOWNLOADS / "simulated"

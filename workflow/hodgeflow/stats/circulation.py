@@ -9,10 +9,10 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from hodgeflow.arrays import Bools, Floats
-from hodgeflow.signals.frames import censored_series, check_tr
-from hodgeflow.signals.ladder import BAND, REGIONS_A_WAVE, Ladder, explain, spectrum
 from hodgeflow.signals.lead_lag import run_numbers
-from hodgeflow.signals.standard import require_centred
+from hodgeflow.signals.series.frames import censored_series, check_tr
+from hodgeflow.signals.series.standard import require_centred
+from hodgeflow.signals.timing.ladder import BAND, REGIONS_A_WAVE, Ladder, explain, spectrum
 from hodgeflow.stats.loops import SMALLEST, Loops, loops
 from hodgeflow.stats.shared import mean_product
 from hodgeflow.topology.clique import clique_complex

@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 from hodgeflow import arrays
 from hodgeflow.arrays import Floats, finite, with_nan
 from hodgeflow.labels import stacked
-from hodgeflow.stats.linear_model import linear_model
-from hodgeflow.stats.results import LinearModel
+from hodgeflow.stats.models.linear_model import linear_model
+from hodgeflow.stats.models.results import LinearModel
 
 
 def icc(measurements: ArrayLike) -> Floats:

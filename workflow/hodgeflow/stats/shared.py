@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hodgeflow.arrays import Floats, blocks, finite, whole
-from hodgeflow.stats.exchange import AT_ONCE, Signs
+from hodgeflow.stats.models.exchange import AT_ONCE, Signs
 from hodgeflow.stats.sign_flip import TIE
 
 

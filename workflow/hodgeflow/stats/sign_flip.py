@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from hodgeflow.arrays import Floats, Ints, blocks, finite, whole
 from hodgeflow.stats.corrections import CORRECTIONS, bonferroni, fdr
-from hodgeflow.stats.exchange import Signs
+from hodgeflow.stats.models.exchange import Signs
 
 # A flipped statistic this close to the observed one equals it but for rounding. Columns have unit
 # norm, so the tolerance is relative.

@@ -9,10 +9,10 @@ import pandas as pd
 
 from hodgeflow.arrays import Floats
 from hodgeflow.errors import InputError, listing, warn
-from hodgeflow.io.sidecars import LONGEST_TR, same_tr
+from hodgeflow.io.runs.sidecars import LONGEST_TR, same_tr
 from hodgeflow.io.store import Regions
+from hodgeflow.study.cleaning.probe import check_alignment
 from hodgeflow.study.order import CHANCE_Z
-from hodgeflow.study.probe import check_alignment
 from hodgeflow.study.table import Table
 
 Record = dict[str, Any]

@@ -9,8 +9,8 @@ import numpy as np
 
 from hodgeflow.arrays import Bools, Floats, Ints
 from hodgeflow.errors import InputError
-from hodgeflow.signals.frames import halves
 from hodgeflow.signals.lead_lag import frame_pairs
+from hodgeflow.signals.series.frames import halves
 
 T = TypeVar("T")
 Sums = tuple[Any, ...]

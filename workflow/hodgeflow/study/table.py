@@ -91,7 +91,7 @@ class Finding:
     caveats: tuple[Caveat, ...] = ()
 
     def __str__(self) -> str:
-        from hodgeflow.study.sentences import sentences
+        from hodgeflow.study.findings.sentences import sentences
 
         return " ".join(sentences([self]))
 

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from hodgeflow.errors import listing
-from hodgeflow.io.upstream import DETREND_HZ, STEPS, describe_filter
+from hodgeflow.io.runs.upstream import DETREND_HZ, STEPS, describe_filter
 from hodgeflow.study.table import Caveat, Table, confounding
 
 NOT_KNOWN = "not known"

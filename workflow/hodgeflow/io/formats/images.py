@@ -11,11 +11,11 @@ from nibabel.cifti2 import BrainModelAxis, ParcelsAxis, SeriesAxis
 
 from hodgeflow.arrays import Floats, Ints, blocks
 from hodgeflow.errors import InputError, listing, warn
-from hodgeflow.io import spaces
 from hodgeflow.io.formats.join import column_names, join
 from hodgeflow.io.formats.matrix import Matrix, as_floats
 from hodgeflow.io.formats.nifti import Atlas, cifti_axes, open_image, read_atlas
 from hodgeflow.io.limits import check_bytes
+from hodgeflow.io.runs import spaces
 from hodgeflow.io.text import PathLike
 
 BLOCK_VALUES = 2**23  # read at a time: 64 MiB in double precision

@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
-from hodgeflow.io.upstream import NO_NUISANCE
+from hodgeflow.io.runs.upstream import NO_NUISANCE
 
 FILES = {
     "other": r"desc-confounds|desc-(aparc)?aseg_dseg|_mixing|_xfm\.",

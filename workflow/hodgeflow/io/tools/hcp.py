@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from hodgeflow.errors import InputError
-from hodgeflow.io import patterns as path_patterns
-from hodgeflow.io.upstream import NO_NUISANCE
+from hodgeflow.io.cohort import patterns as path_patterns
+from hodgeflow.io.runs.upstream import NO_NUISANCE
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+from hodgeflow.io.runs.upstream import NO_NUISANCE
 from hodgeflow.io.tools import fmriprep
-from hodgeflow.io.upstream import NO_NUISANCE
 
 NAME = "XCP-D"
 FILES = {

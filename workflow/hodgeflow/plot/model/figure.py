@@ -19,12 +19,12 @@ from hodgeflow.plot.style import WIDTH, footer, heading, new_figure, shorten, st
 from hodgeflow.study.design.effects import confounded, ranked
 from hodgeflow.study.design.question import BY_PLACE, measures_of
 from hodgeflow.study.design.timing import WHOLE_MAP
+from hodgeflow.study.findings.sentences import sentences
+from hodgeflow.study.findings.wording import number
 from hodgeflow.study.inference import Inference
 from hodgeflow.study.measures import MEASURES
 from hodgeflow.study.reader import Reader
-from hodgeflow.study.sentences import sentences
 from hodgeflow.study.table import Finding, can_be_significant
-from hodgeflow.study.wording import number
 
 
 class _Part(NamedTuple):

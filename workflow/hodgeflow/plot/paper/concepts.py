@@ -8,7 +8,7 @@ from hodgeflow.arrays import Floats
 from hodgeflow.plot.complexes import plot_complex, plot_whitney
 from hodgeflow.plot.spectra import plot_matrix
 from hodgeflow.plot.style import FLOW_MAP, INK, KIND_COLOURS, footer, new_figure, panel, style
-from hodgeflow.signals.illustrations import MeshModes, OrientedExample
+from hodgeflow.signals.toolbox.illustrations import MeshModes, OrientedExample
 
 _OPERATORS = {"curl": "L₁ up", "gradient": "L₁ down", "harmonic": "kernel of L₁"}
 

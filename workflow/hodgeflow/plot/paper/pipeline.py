@@ -21,7 +21,7 @@ from hodgeflow.plot.style import (
     style,
     symmetric_norm,
 )
-from hodgeflow.signals.illustrations import Excerpt
+from hodgeflow.signals.toolbox.illustrations import Excerpt
 from hodgeflow.topology.complex import SimplicialComplex
 
 _MOST_COLUMNS = 1500

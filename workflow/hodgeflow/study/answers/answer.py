@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
-from hodgeflow.report.prose import series
+from hodgeflow.prose import series
 from hodgeflow.study.table import Caveat, Finding
 
 Status = Literal["supported", "confounded", "not supported", "not testable"]

@@ -4,11 +4,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from hodgeflow.report.prose import count, paragraph, series
+from hodgeflow.prose import count, paragraph, series
 from hodgeflow.stats.corrections import CORRECTIONS
 from hodgeflow.study.answers.answer import NO_ABSENCE, Answer, rival_sentence, status, strongest
+from hodgeflow.study.findings.wording import number, verdict
 from hodgeflow.study.table import Caveat, Finding
-from hodgeflow.study.wording import number, verdict
 
 Findings = Sequence[Finding]
 _VASCULAR = Caveat(

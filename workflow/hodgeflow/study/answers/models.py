@@ -3,10 +3,10 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from hodgeflow.report.prose import count, paragraph, series
+from hodgeflow.prose import count, paragraph, series
 from hodgeflow.study.answers.answer import NO_ABSENCE, Answer, Status, strongest
+from hodgeflow.study.findings.wording import interval, number, size, verdict
 from hodgeflow.study.table import Caveat, Finding
-from hodgeflow.study.wording import interval, number, size, verdict
 
 _VASCULAR = Caveat("vascular", "An effect on the BOLD signal may be vascular and not neural.")
 _NOUNS = {"network_latency": "network", "latency": "region"}

@@ -11,8 +11,8 @@ import pandas as pd
 
 from hodgeflow.arrays import Floats
 from hodgeflow.errors import InputError, collect_warnings, listing, warn
-from hodgeflow.io.patterns import natural
-from hodgeflow.io.variables import Variable
+from hodgeflow.io.cohort.patterns import natural
+from hodgeflow.io.participants.variables import Variable
 from hodgeflow.study.cells import FACTORS
 from hodgeflow.study.design.faults import require_fit, require_known, require_levels
 from hodgeflow.study.design.labels import labels_of, relatives

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from hodgeflow.arrays import Floats
-from hodgeflow.stats.clusters import cluster_test
-from hodgeflow.stats.f_model import f_model
-from hodgeflow.stats.linear_model import paired_model
+from hodgeflow.stats.models.clusters import cluster_test
+from hodgeflow.stats.models.f_model import f_model
+from hodgeflow.stats.models.linear_model import paired_model
 from hodgeflow.study.cells import Cells
 from hodgeflow.study.design.describe import direction, effect
 from hodgeflow.study.design.effects import (

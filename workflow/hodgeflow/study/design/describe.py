@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from hodgeflow.errors import listing
-from hodgeflow.report.prose import series
+from hodgeflow.prose import series
 from hodgeflow.study.design.question import Question
 from hodgeflow.study.design.terms import Design, Term
 

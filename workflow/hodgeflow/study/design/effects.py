@@ -9,8 +9,8 @@ import pandas as pd
 from scipy import special
 
 from hodgeflow.arrays import Bools, Floats
-from hodgeflow.stats.family import Family, Pattern, family_test
-from hodgeflow.stats.inputs import Values
+from hodgeflow.stats.models.family import Family, Pattern, family_test
+from hodgeflow.stats.models.inputs import Values
 from hodgeflow.study.cells import Cells
 from hodgeflow.study.design.terms import Design
 from hodgeflow.study.inference import Inference

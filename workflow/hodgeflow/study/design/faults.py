@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from hodgeflow.errors import InputError, listing
-from hodgeflow.stats.f_model import f_model
+from hodgeflow.stats.models.f_model import f_model
 from hodgeflow.study.design.describe import reasons
 from hodgeflow.study.design.question import Question
 from hodgeflow.study.design.terms import Design

@@ -7,7 +7,7 @@ from contextlib import suppress
 import pandas as pd
 
 from hodgeflow.errors import InputError, collect_warnings
-from hodgeflow.io.participants import Participants
+from hodgeflow.io.participants.table import Participants
 from hodgeflow.study.design.question import SCANNER
 
 _KIN = r"(family|fam|household|mother|father|twin[\W_]?pair|pair|sibship|pedigree|kindred)"

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from hodgeflow.report.prose import series
+from hodgeflow.prose import series
 from hodgeflow.stats.corrections import CORRECTIONS
 from hodgeflow.study.cells import Cells
 from hodgeflow.study.design.contrasts import PAIR_COLUMNS, clusters, pairwise

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from hodgeflow.errors import InputError, collect_errors, collect_warnings, raise_all
-from hodgeflow.io.cohort import RunFiles
-from hodgeflow.io.events import read_events
+from hodgeflow.io.cohort.find import RunFiles
+from hodgeflow.io.runs.events import read_events
 from hodgeflow.study.design.build import build_design
 from hodgeflow.study.design.question import Cell, Question, ask
 from hodgeflow.study.design.terms import Design

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from hodgeflow.errors import InputError, listing
-from hodgeflow.io.participants import Participants, read_participants
+from hodgeflow.io.participants.table import Participants, read_participants
 from hodgeflow.study.cells import FACTORS, Split
 from hodgeflow.study.measures import MEASURES
 

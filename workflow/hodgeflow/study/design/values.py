@@ -9,7 +9,7 @@ import pandas as pd
 from scipy import linalg, special
 
 from hodgeflow.arrays import Floats
-from hodgeflow.signals.potential import mean_interval
+from hodgeflow.signals.timing.potential import mean_interval
 from hodgeflow.study.cells import Cells
 from hodgeflow.study.design.effects import ranked
 from hodgeflow.study.design.terms import Design, Term

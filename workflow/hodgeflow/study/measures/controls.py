@@ -8,7 +8,7 @@ import numpy as np
 from scipy import linalg
 
 from hodgeflow.arrays import Floats, summable
-from hodgeflow.signals.local_latency import LocalTemplate, local_latency, local_template
+from hodgeflow.signals.timing.local_latency import LocalTemplate, local_latency, local_template
 from hodgeflow.study.measures.latency import is_member, shiftable_of, whitener_of
 from hodgeflow.study.measures.measure import Domain, Measure
 from hodgeflow.study.subject import Subject

@@ -9,11 +9,11 @@ import pandas as pd
 
 from hodgeflow.arrays import Floats, summable
 from hodgeflow.errors import listing, warn
-from hodgeflow.signals.latency import Template, edge_correlations, edge_latency, template
-from hodgeflow.signals.potential import common_zero, mean_interval, potential
-from hodgeflow.signals.projection import projection
-from hodgeflow.signals.shifting import Shiftable, shiftable
-from hodgeflow.signals.whitened import Whitener, whitened, whitener
+from hodgeflow.signals.timing.latency import Template, edge_correlations, edge_latency, template
+from hodgeflow.signals.timing.potential import common_zero, mean_interval, potential
+from hodgeflow.signals.timing.projection import projection
+from hodgeflow.signals.timing.shifting import Shiftable, shiftable
+from hodgeflow.signals.timing.whitened import Whitener, whitened, whitener
 from hodgeflow.study.measures.flow import network_means, networks
 from hodgeflow.study.measures.measure import Domain, Measure, Sample
 from hodgeflow.study.subject import Subject

@@ -9,8 +9,8 @@ import pandas as pd
 
 from hodgeflow.arrays import Bools, Floats, Ints
 from hodgeflow.signals.lead_lag import frame_pairs
-from hodgeflow.signals.shifting import advance
-from hodgeflow.signals.waves import Waves, fit_waves, wave_scores
+from hodgeflow.signals.timing.shifting import advance
+from hodgeflow.signals.timing.waves import Waves, fit_waves, wave_scores
 from hodgeflow.study.measures.measure import Domain, Measure
 from hodgeflow.study.subject import Subject
 

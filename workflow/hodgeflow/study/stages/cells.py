@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from hodgeflow.study.cells import COLUMNS, FACTORS, Cells, Split
-from hodgeflow.study.conditions import require_pairs
+from hodgeflow.study.cleaning.conditions import require_pairs
 from hodgeflow.study.files import Products
 from hodgeflow.study.measures import MEASURES, STORED
 from hodgeflow.study.measures.measure import WIDEST, Measure, place_names

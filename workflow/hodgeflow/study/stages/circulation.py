@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hodgeflow.signals import ladder
+from hodgeflow.signals.timing import ladder
 from hodgeflow.stats.circulation import Circulation, judge
 from hodgeflow.stats.loops import SMALLEST
 from hodgeflow.study.files import Products

@@ -4,7 +4,7 @@ import json
 
 import numpy as np
 
-from hodgeflow.io.patterns import natural
+from hodgeflow.io.cohort.patterns import natural
 from hodgeflow.study import quality
 from hodgeflow.study.files import Products
 from hodgeflow.study.joins import joins_table

@@ -8,7 +8,7 @@ import pandas as pd
 
 from hodgeflow.errors import warn
 from hodgeflow.signals.decomposition import decompose
-from hodgeflow.signals.potential import potential
+from hodgeflow.signals.timing.potential import potential
 from hodgeflow.study.files import Products
 from hodgeflow.study.inference import P_VALUES, STATISTICS, Inference
 from hodgeflow.study.measures import MEASURES

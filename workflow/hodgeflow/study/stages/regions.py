@@ -10,11 +10,11 @@ from unicodedata import normalize
 import pandas as pd
 
 from hodgeflow.errors import InputError, listing, warn
-from hodgeflow.io.connectome import load_connectome
-from hodgeflow.io.known_atlases import completed, known_table, recognise, sided
-from hodgeflow.io.regions import read_regions, regions_table
+from hodgeflow.io.anatomy.connectome import load_connectome
+from hodgeflow.io.anatomy.known_atlases import completed, known_table, recognise, sided
+from hodgeflow.io.anatomy.regions import read_regions, regions_table
+from hodgeflow.io.anatomy.template import OTHER_WAYS, TEMPLATES, Template
 from hodgeflow.io.store import Regions
-from hodgeflow.io.template import OTHER_WAYS, TEMPLATES, Template
 from hodgeflow.study.files import Products
 from hodgeflow.study.stages.work import REGIONS, SURVEYS, Work
 from hodgeflow.study.table import Table
@@ -42,7 +42,7 @@ def find_regions(data: Mapping[str, Any], naming: Naming) -> Regions:
     template = TEMPLATES.get(data.get("template") or "")
     labels, named_by, named = None, None, True
     if data["atlas"]:
-        from hodgeflow.io.atlas import regions_from_atlas
+        from hodgeflow.io.anatomy.atlas import regions_from_atlas
 
         table = regions_from_atlas(data["atlas"], listed, subset=data["subset"])
     elif listed is not None:
@@ -80,7 +80,7 @@ def _of_series(
     path: str, data: Mapping[str, Any], template: Template | None
 ) -> tuple[pd.DataFrame, bool]:
     """A run's regions with what is known of their atlas, and whether they have names."""
-    from hodgeflow.io.timeseries import load_series
+    from hodgeflow.io.runs.timeseries import load_series
 
     read = partial(
         load_series, path, variable=data["timeseries_variable"], orientation=data["orientation"]

@@ -1,7 +1,7 @@
 """Reading, screening and cleaning the runs, a batch a job."""
 
 from hodgeflow.errors import raise_all
-from hodgeflow.study.cleaning import Cleaner
+from hodgeflow.study.cleaning.cleaner import Cleaner
 from hodgeflow.study.files import Products
 from hodgeflow.study.stages.regions import find_regions
 from hodgeflow.study.stages.work import CLEANED, RECORDS, SURVEYS, Work

@@ -12,10 +12,10 @@ from hodgeflow.signals.decomposition import decompose
 from hodgeflow.signals.lead_lag import lead_lag_energy, mean_lead_lag
 from hodgeflow.stats.rank import rank_p
 from hodgeflow.study.files import Products
+from hodgeflow.study.findings.sentences import sentences
 from hodgeflow.study.inference import Inference
 from hodgeflow.study.measures import MEASURES, bears_on
 from hodgeflow.study.measures.measure import Measure, place_names
-from hodgeflow.study.sentences import sentences
 from hodgeflow.study.stages import loading
 from hodgeflow.study.stages.varied_models import models_table
 from hodgeflow.study.stages.weighting import weighted_tables

@@ -12,10 +12,10 @@ from scipy import sparse
 
 from hodgeflow.arrays import Floats
 from hodgeflow.errors import InputError, collect_errors, raise_all, warn
-from hodgeflow.io.connectome import load_connectome
+from hodgeflow.io.anatomy.connectome import load_connectome
+from hodgeflow.io.anatomy.template import TEMPLATES
 from hodgeflow.io.limits import check_complex_size
 from hodgeflow.io.store import Regions, complex_from_arrays, complex_to_arrays
-from hodgeflow.io.template import TEMPLATES
 from hodgeflow.progress import progress
 from hodgeflow.signals.lead_lag import mean_lead_lag
 from hodgeflow.signals.spectrum import eigenbasis

@@ -4,12 +4,12 @@ from dataclasses import asdict
 
 from hodgeflow.errors import condense
 from hodgeflow.io.results import RESULTS_FORMAT
-from hodgeflow.report.prose import series
-from hodgeflow.report.provenance import NUMERICS, versions
+from hodgeflow.prose import series
+from hodgeflow.software import NUMERICS, versions
 from hodgeflow.study.answers import answers
 from hodgeflow.study.files import Products
+from hodgeflow.study.findings.sentences import sentences
 from hodgeflow.study.reader import Reader
-from hodgeflow.study.sentences import sentences
 from hodgeflow.study.stages import loading
 from hodgeflow.study.stages.work import VERSIONS, Work
 from hodgeflow.study.table import Caveat, Finding, plain

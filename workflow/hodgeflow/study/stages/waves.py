@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from hodgeflow.arrays import Floats
-from hodgeflow.signals.waves import FEWEST_SUBJECTS, MOST_WAVES
+from hodgeflow.signals.timing.waves import FEWEST_SUBJECTS, MOST_WAVES
 from hodgeflow.study.files import Products
 from hodgeflow.study.measures.measure import PLACES, Sample
 from hodgeflow.study.measures.waves import fitted, places

@@ -7,7 +7,7 @@ import pandas as pd
 
 from hodgeflow.arrays import Floats, blocks
 from hodgeflow.signals.decomposition import decompose, divergence
-from hodgeflow.signals.potential import potential
+from hodgeflow.signals.timing.potential import potential
 from hodgeflow.study.table import Caveat, Finding, Table
 from hodgeflow.topology.complex import SimplicialComplex
 from hodgeflow.topology.operators import random_walk_weights

@@ -1,0 +1,1 @@
+"""What tests, benchmarks and validation share: made-up data, textbook formulas and runners."""

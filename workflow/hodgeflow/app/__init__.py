@@ -1,0 +1,1 @@
+"""What users call: the commands, the analysis in Python, and its results."""

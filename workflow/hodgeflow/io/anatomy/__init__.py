@@ -1,0 +1,1 @@
+"""Regions, atlases, surfaces and connectomes."""

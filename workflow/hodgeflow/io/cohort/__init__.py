@@ -1,0 +1,1 @@
+"""Finding a study's runs, and the files that belong to each."""

@@ -1,0 +1,1 @@
+"""The participants table and its columns."""

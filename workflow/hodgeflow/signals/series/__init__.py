@@ -1,0 +1,1 @@
+"""Regional time series: cleaning, resampling and simulating them."""

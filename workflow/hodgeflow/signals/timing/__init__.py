@@ -1,0 +1,1 @@
+"""Latencies, waves, and what they leave of the flow."""

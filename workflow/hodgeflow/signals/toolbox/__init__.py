@@ -1,0 +1,1 @@
+"""The tutorial's methods that a study does not use."""

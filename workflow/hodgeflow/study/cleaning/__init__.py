@@ -1,0 +1,1 @@
+"""From a subject's files to one cleaned series."""
