@@ -19,7 +19,7 @@ import numpy as np
 
 import hodgeflow as hf
 from hodgeflow.signals.surrogates import curl_share_null
-from hodgeflow.study.design.effects import Effects
+from hodgeflow.study.design.effects import run_family, values_of
 from hodgeflow.study.design.terms import Design, Term
 from hodgeflow.study.inference import Inference
 from hodgeflow.study.measures import MEASURES, latency
@@ -66,9 +66,9 @@ def prepare(step: str, count: int, n: int, permutations: int) -> Callable[[], ob
         return partial(nulls.reproducible_table, K, flows, rng.normal(size=(n, 3)), inference)
     group_of, age = [i % 2.0 for i in range(n)], rng.normal(size=n).tolist()
     group = Term("group", {str(i): code for i, code in enumerate(group_of)})
-    design = Design(list(map(str, range(n))), [group], {"age": age}, None)
+    design = Design(list(map(str, range(n))), [group], {"age": age}, None, None)
     sample = Sample(domain, MEASURES, {"edges": flows}.__getitem__)
-    return partial(Effects("m", design, sample, inference).table, MEASURES[step])
+    return lambda: run_family(design, {step: values_of(MEASURES[step], [sample])}, inference)
 
 
 def measure(step: str, *size: int) -> None:

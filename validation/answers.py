@@ -117,7 +117,7 @@ def answer_of(cohort: Sequence[Measured], domain: Domain, tr: float) -> Answer:
 
 
 def cohorts(
-    scans: Sequence[Floats], brain: Brain, plant: Planting, size: int, rng: Rng, splits: int = 10
+    scans: Sequence[Floats], brain: Brain, plant: Planting, size: int, rng: Rng, splits: int = 5
 ) -> Iterator[tuple[list[Measured], Domain]]:
     """One study; or, if some subjects are not among the template's, several splits of those."""
     drawn = [Scan(stats.zscore(scans[number])) for number in rng.permutation(len(scans))[:size]]

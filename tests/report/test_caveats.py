@@ -10,7 +10,8 @@ from hodgeflow.app.launch.console import show_results
 from hodgeflow.report.facts import Facts
 from hodgeflow.report.methods import methods
 from hodgeflow.report.page import page
-from hodgeflow.report.provenance import INPUTS, NUMERICS, record, versions
+from hodgeflow.report.provenance import INPUTS, record
+from hodgeflow.software import NUMERICS, versions
 from hodgeflow.study.measures import MEASURES
 from hodgeflow.study.table import Table
 from support.studies import analyse, make_cohort, write_cohort

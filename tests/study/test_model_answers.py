@@ -110,6 +110,17 @@ def test_the_echo_of_a_delay_in_the_other_networks_is_not_reported(sample, brain
     assert "network 1 was 3" in answer.sentence and "other network" not in answer.sentence
 
 
+@pytest.mark.parametrize(("share", "status"), [(0.3, "confounded"), (0.8, "supported")])
+def test_an_effect_that_is_clear_but_small_in_the_local_latencies_is_confounded(
+    sample, share, status
+):
+    """As in a large study, where even the little that they keep of a wave is significant."""
+    effect = np.outer(LATE, np.random.default_rng(0).normal(size=50)) * 10
+    seconds = {"latency": effect, "local_latency": share * effect}
+    seconds = {name: sample.stored(name) + values for name, values in seconds.items()}
+    assert ask(holding(sample, **seconds), {"group": LATE})[0].status == status
+
+
 def test_the_answer_of_a_whole_run_is_the_one_that_is_validated(delayed, sample, brain):
     regions = pd.DataFrame({"name": map(str, range(50)), "network": sample.domain.membership})
     people = pd.DataFrame({"subject": NAMES, "group": LATE.astype(str)})

@@ -41,7 +41,7 @@ def test_an_install_from_git_runs_the_example_anywhere(tmp_path):
     command = [environment / "bin/hodgeflow", "run", "--cores", "2"]
     subprocess.run(command, cwd=study, env=os.environ | {"PATH": os.defpath}, check=True)
     assert round(table(study, "subjects/energy")["curl_share"].mean(), 2) == 0.29
-    assert "SomMot led (mean divergence" in (study / "results/report.html").read_text(
+    assert "Precentral_R led (mean divergence" in (study / "results/report.html").read_text(
         encoding="utf-8"
     )
     assert state() == before

@@ -19,8 +19,9 @@ from hodgeflow.study.inference import Inference
 from hodgeflow.study.measures.measure import Sample
 from hodgeflow.study.table import Table
 
-KEPT = 0.5
-"""The share of an effect that the local latencies must keep."""
+KEPT, KEPT_IF_SUSPECT = 0.5, 0.6
+"""The share of an effect that the local latencies must keep, and the same if the signals differ.
+They keep up to about half of what a wave does, which a large study would find significant."""
 LOCAL_SLOPE = 0.8
 """The share of a true delay that they show."""
 HINT = 0.2
@@ -135,14 +136,14 @@ def _lost_locally(
     lost = {}
     for name in sets:
         p = local.frames[name]["p"].to_numpy(float)
-        if name == "pattern":  # its size is too noisy to be compared
+        before = _size(timing.frames[name], sets[name])
+        after = _size(local.frames[name], local_sets[name])
+        if suspect:
+            holds = local.significant(name) & (after * before >= KEPT_IF_SUSPECT * before**2)
+        elif name == "pattern":  # its size is too noisy to speak alone against it
             holds = p <= HINT
         else:
-            before = _size(timing.frames[name], sets[name])
-            after = _size(local.frames[name], local_sets[name])
             holds = (p <= CHANCE) & (after * before >= KEPT * before**2)
-        if suspect:
-            holds &= local.significant(name)
         lost[name] = timing.significant(name) & ~holds
     return lost
 
