@@ -2,7 +2,7 @@ PYTHON ?= python3
 CORES ?= 2
 BIN := .venv/bin
 
-.PHONY: example install test lint docs
+.PHONY: example install test test-quick lint docs
 
 example: install
 	$(BIN)/snakemake --cores $(CORES)
@@ -24,6 +24,9 @@ test: .venv/installed-dev
 # Hundreds of short processes would each compile the library where Python may not keep its bytecode.
 	$(BIN)/python -m compileall -q workflow
 	$(BIN)/pytest --numprocesses $(CORES) --dist loadfile
+
+test-quick: .venv/installed-dev
+	$(BIN)/pytest --numprocesses $(CORES) --dist loadfile -m "not workflow and not network"
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -112,13 +112,13 @@ def test_the_echo_of_a_delay_in_the_other_networks_is_not_reported(sample, brain
 
 @pytest.mark.parametrize(("share", "status"), [(0.3, "confounded"), (0.8, "supported")])
 def test_an_effect_that_is_clear_but_small_in_the_local_latencies_is_confounded(
-    sample, share, status
+    sample, brain, share, status
 ):
     """As in a large study, where even the little that they keep of a wave is significant."""
-    effect = np.outer(LATE, np.random.default_rng(0).normal(size=50)) * 10
+    effect = np.outer(UNRELATED, np.where(brain.networks < 3, 5, -5))
     seconds = {"latency": effect, "local_latency": share * effect}
     seconds = {name: sample.stored(name) + values for name, values in seconds.items()}
-    assert ask(holding(sample, **seconds), {"group": LATE})[0].status == status
+    assert ask(holding(sample, **seconds), {"group": UNRELATED})[0].status == status
 
 
 def test_the_answer_of_a_whole_run_is_the_one_that_is_validated(delayed, sample, brain):

@@ -39,11 +39,11 @@ def _rivals() -> str:
         f"counted as confounded unless those kept {KEPT:.0%} of it with an uncorrected "
         f"p ≤ {CHANCE:g} (for the pattern, p ≤ {HINT:g} at any size). Where the tested term had an "
         "effect on zero-lag coupling, the spectrum or spikes, or may have moved the two kinds of "
-        f"latency apart (p ≤ {HINT:g}), it had to keep {KEPT_IF_SUSPECT:.0%} and pass the correction "
-        "in them. It also counted as "
-        "confounded if it was lost on adjusting in turn for head motion, the TR, an upstream step "
-        "or a categorical column of the participants table that was related to the tested term, "
-        "other than a mere subdivision of it, or if slice timing was on record as uncorrected."
+        f"latency apart (p ≤ {HINT:g}), it had to keep {KEPT_IF_SUSPECT:.0%} and pass the "
+        "correction in them. It also counted as confounded if it was lost on adjusting in turn for "
+        "head motion, the TR, an upstream step or a categorical column of the participants table "
+        "that was related to the tested term, other than a mere subdivision of it, or if slice "
+        "timing was on record as uncorrected."
     )
 
 
