@@ -1,4 +1,4 @@
-# A rule for each stage. hodgeflow/study/launch/stages/ says what each needs and makes.
+# A rule for each stage. hodgeflow/app/launch/stages/ says what each needs and makes.
 
 
 wildcard_constraints:

@@ -52,8 +52,10 @@ def _tested(question: Question, effect: str, omnibus: bool) -> str:
         return f"the interaction {effect}"
     if omnibus:
         return effect
-    if question.times or effect.startswith("per unit"):
-        return f"the {effect}" if question.times else f"the slope {effect}"
+    if question.times:
+        return f"the {effect}"
+    if effect.startswith("per unit"):
+        return f"the slope {effect}"
     return f"the difference {effect}"
 
 

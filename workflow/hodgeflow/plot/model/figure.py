@@ -108,8 +108,8 @@ def model_figure(results: Reader, name: str, caveats: Sequence[str] = ()) -> Fig
 
 
 def _subjects(model: _Model) -> Iterator[_Part]:
-    values, means = model.table("values"), model.table("means")
-    if values is None or means is None or means.empty:
+    values, means = (model.results[f"models/{model.name}/{name}"] for name in ("values", "means"))
+    if means.empty:
         return
     names, series = list(means["measure"].unique()), series_of(means)
     down = -(-len(names) // panels_across(means))
@@ -188,8 +188,8 @@ def _brain(model: _Model) -> Iterator[_Part]:
 
 
 def _groups(model: _Model) -> Iterator[_Part]:
-    if (groups := model.table("groups")) is not None:
-        yield _Part("Groups", groups_height(groups), lambda place: draw_groups(place, groups))
+    groups = model.results[f"models/{model.name}/groups"]
+    yield _Part("Groups", groups_height(groups), lambda place: draw_groups(place, groups))
 
 
 def _effects(model: _Model) -> Iterator[_Part]:

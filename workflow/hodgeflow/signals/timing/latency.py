@@ -171,7 +171,8 @@ def latency(
     values, kept, runs = censored_series(K, series, keep, runs)
     correlation = edge_correlations(K, values, tr, lag, keep=kept, runs=runs)
     if method == "edges":
-        seconds, se = edge_latency(K, values, tr, kept, runs, group, errors)
+        to_fit = correlation if lag == 1 else edge_correlations(K, values, tr, keep=kept, runs=runs)
+        seconds, se = edge_latency(K, to_fit, values, tr, kept, runs, group, errors)
     else:
         fit = whitened_latency([values], tr, keep=[kept], runs=[runs])
         seconds, se = fit.seconds[0], fit.se[0]
@@ -186,6 +187,7 @@ def latency(
 
 def edge_latency(
     K: SimplicialComplex,
+    correlation: CrossCorrelation | None,
     series: Floats,
     tr: float,
     keep: Bools,
@@ -193,9 +195,11 @@ def edge_latency(
     group: Template | None,
     errors: bool,
 ) -> tuple[Floats, Floats]:
-    """The latencies by the method ``edges``, and their standard errors if ``errors``, else NaN."""
+    """The latencies by the method ``edges``, and their standard errors if ``errors``, else NaN.
+
+    ``correlation`` is :func:`edge_correlations` of the series at a lag of 1.
+    """
     (seconds, se), reach = np.full((2, K.size(0)), np.nan), _reach(tr)
-    correlation = edge_correlations(K, series, tr, keep=keep, runs=runs)
     if correlation is None:
         return seconds, se
     group = group or template(K, correlation.table, 1, tr)

@@ -67,9 +67,10 @@ def local_template(subjects: Iterable[Shiftable], seconds: Floats) -> LocalTempl
         signals, saturated, _ = _saturated(subject, seconds)
         halves[number % 2] += signals.conj().T @ saturated
         counts[number % 2] += 1
-    size = np.sqrt(halves.sum(axis=0).diagonal().real / max(counts.sum(), 1))
+    total, count = halves.sum(axis=0), max(counts.sum(), 1)
+    size = np.sqrt(total.diagonal().real / count)
     size = np.outer(*[np.where(size > 0, size, 1)] * 2)
-    coherence = halves.sum(axis=0) / max(counts.sum(), 1) / size
+    coherence = total / count / size
     precision = linalg.inv(coherence + _RIDGE * np.eye(regions))
     weights = np.diag(precision.diagonal()) - precision
     coupling = (weights.conj() * coherence).real

@@ -25,7 +25,7 @@ from hodgeflow.study.design.terms import Design
 from hodgeflow.study.inference import Inference
 from hodgeflow.study.measures import MEASURES
 from hodgeflow.study.measures.measure import PLACES, Measure, Sample, place_names
-from hodgeflow.study.table import Caveat, Finding, Table
+from hodgeflow.study.table import Caveat, Finding, Table, can_be_significant
 
 _CORRECTED = ("p_bonferroni", "p_maxt", "p_fdr")
 PAIR_COLUMNS = {
@@ -135,7 +135,7 @@ def clusters(
     table = inference.decide(frame, _CLUSTERS, caveats)
     details = {"model": model, "threshold": threshold, "clusters": len(frame)}
     details["significant"] = table.frame["significant"].sum()
-    details["reachable"] = all(caveat.kind != "unreachable" for caveat in caveats)
+    details["reachable"] = can_be_significant(caveats)
     finding = Finding("models", "clusters", details=details)
     if len(frame):
         details["regions"] = regions[0]

@@ -29,7 +29,6 @@ from hodgeflow.study.design.timing import (
     WHOLE_MAP,
     others_maps,
     timing_sets,
-    with_local_latency,
 )
 from hodgeflow.study.design.trial import COUPLING, Trial, try_rivals
 from hodgeflow.study.design.values import values_tables
@@ -77,8 +76,7 @@ def model_tables(
     domain, others = samples[0].domain, others_maps(design, data)
     sets = timing_sets(design, samples, others)
     timing = run_family(design, sets, inference, ["pattern"])
-    local_sets = timing_sets(design, [with_local_latency(sample) for sample in samples], others)
-    trial = try_rivals(design, timing, sets, local_sets, samples, rivals)
+    trial = try_rivals(design, timing, sets, others, samples, rivals)
     caveats = [
         *(caveat for caveat in caveats if caveat.kind not in _OF_THE_RUNS),
         *(caveat for caveat in treatment.caveats() if caveat.kind in _OF_THE_RUNS),

@@ -15,6 +15,7 @@ from hodgeflow.arrays import Bools, Floats
 from hodgeflow.study.design.effects import Tests, run_family, stacked
 from hodgeflow.study.design.rivals import CHANCE, PARTLY, Rival, adjustment
 from hodgeflow.study.design.terms import Design
+from hodgeflow.study.design.timing import timing_sets, with_local_latency
 from hodgeflow.study.inference import Inference
 from hodgeflow.study.measures.measure import Sample
 from hodgeflow.study.table import Table
@@ -87,14 +88,15 @@ def try_rivals(
     design: Design,
     timing: Tests,
     sets: Mapping[str, Floats],
-    local_sets: Mapping[str, Floats],
+    others: Floats,
     samples: Sequence[Sample],
     rivals: Sequence[Rival],
 ) -> Trial:
-    """``timing`` is the test of ``sets``, and ``local_sets`` are the same of local latencies."""
+    """``timing`` is the test of ``sets``, which were made from ``samples`` and ``others``."""
     signals = _signals(design, samples, timing.inference)
     explained: dict[str, Effects] = {}
     if any(timing.significant(name).any() for name in sets):
+        local_sets = timing_sets(design, list(map(with_local_latency, samples)), others)
         lost = _lost_locally(design, timing, sets, local_sets, signals)
         named = [SIGNALS[name] for name, p in signals.items() if p <= CHANCE]
         explained = dict.fromkeys(named or [ANY_SIGNAL], lost)

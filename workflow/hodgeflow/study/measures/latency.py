@@ -70,30 +70,21 @@ def is_member(subject: Subject, timing: Mapping[str, Any]) -> bool:
     return subject.name in list(timing[f"{_WHITENED}members"])
 
 
-def whitened_fit(subject: Subject, domain: Domain) -> tuple[Shiftable | None, Floats, Floats]:
-    """The series ready to be shifted, and the whitened latencies with their standard errors."""
-    timing: Mapping[str, Any] = domain.timing
-
-    def compute() -> tuple[Shiftable | None, Floats, Floats]:
-        series = shiftable_of(subject, float(timing["tr"]))
-        return series, *whitened(series, whitener_of(timing), is_member(subject, timing))
-
-    return subject.once("whitened", compute)
-
-
 def estimate(subject: Subject, domain: Domain) -> tuple[Floats, Floats | None]:
     """The latencies by the study's method, and for a whole subject their standard errors."""
     timing: Mapping[str, Any] = domain.timing
 
     def compute() -> tuple[Floats, Floats | None]:
-        method = str(timing["method"])
+        method, tr = str(timing["method"]), float(timing["tr"])
         if method == "whitened":
-            return whitened_fit(subject, domain)[1:]
-        given = subject.standard(), float(timing["tr"]), subject.keep, subject.runs
+            member = is_member(subject, timing)
+            return whitened(shiftable_of(subject, tr), whitener_of(timing), member)
+        series, keep, runs = subject.standard(), subject.keep, subject.runs
         if method == "projection":
-            return projection(*given, subject.whole)
+            return projection(series, tr, keep, runs, subject.whole)
         group = Template(**{key.name: timing[key.name] for key in fields(Template)})
-        return edge_latency(domain.K, *given, group, subject.whole)
+        correlation = edge_correlations(domain.K, series, tr, keep=keep, runs=runs)
+        return edge_latency(domain.K, correlation, series, tr, keep, runs, group, subject.whole)
 
     return subject.once("latency", compute)
 
