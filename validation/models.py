@@ -17,13 +17,14 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import stats
 
 import hodgeflow as hf
-from hodgeflow.arrays import Floats
 from hodgeflow.stats.models import engine, nulls, weighting
+from plantings import band_noise
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-from support.experiments import model, paired, repeat
+from support.experiments import model, paired, repeat, seed
 from support.model_experiments import between, family_of, repeated, slope
 
 Settings = dict[str, Any]
@@ -49,7 +50,7 @@ def noisier_elsewhere(rng: np.random.Generator, sd: float) -> dict[str, float]:
     values, small = rng.normal(size=(40, 50)), np.arange(40) < 10
     values[small, 0] += 1.5
     values[small, 1:] *= sd
-    found = hf.linear_model(values, small, permutations=999, seed=int(rng.integers(2**31)))
+    found = hf.linear_model(values, small, permutations=999, seed=seed(rng))
     return {"p of the effect (max-T)": found.p_maxt[0]}
 
 
@@ -129,22 +130,12 @@ class Cohort:
     def __init__(self, scans: Path, participants: Path) -> None:
         archive, rng = np.load(scans), np.random.default_rng(0)
         full = [archive[name].astype(float) for name in archive.files]
-        half = [_standard(series[: len(series) // 2]) for series in full]
-        noisy = [_standard(series + 0.7 * _band_noise(rng, series.shape)) for series in full]
+        half = [stats.zscore(series[: len(series) // 2]) for series in full]
+        noisy = [stats.zscore(scan + 0.7 * band_noise(rng, *scan.shape, TR)) for scan in full]
         maps = np.split(hf.whitened_latency(full + half + noisy, TR).seconds, 3)
         self.maps = dict(zip(("full", "half", "noisy"), maps, strict=True))
         table = pd.read_csv(participants, sep="\t", dtype={"participant_id": str})
         self.table = table.set_index("participant_id").loc[archive.files]
-
-
-def _standard(series: Floats) -> Floats:
-    return (series - series.mean(axis=0)) / series.std(axis=0)
-
-
-def _band_noise(rng: np.random.Generator, shape: tuple[int, ...]) -> Floats:
-    hertz, spectrum = np.fft.rfftfreq(shape[0], TR), np.fft.rfft(rng.normal(size=shape), axis=0)
-    spectrum[(hertz < 0.01) | (hertz > 0.1)] = 0
-    return _standard(np.fft.irfft(spectrum, shape[0], axis=0))
 
 
 def real(

@@ -21,7 +21,7 @@ DRAWS = 399
 
 def cohort(
     rng, subjects=12, frames=400, tr=1.0, runs=1, censored=0.0, spread=0.0, circulation=0.0,
-    regress_global=False, **anatomy,
+    **anatomy,
 ):  # fmt: skip
     """The complex, the planted latencies (SD ``spread`` s, a third of that again in each subject),
     and each subject's series, keep and runs."""
@@ -32,10 +32,7 @@ def cohort(
     for _ in range(subjects):
         delays = planted + rng.normal(0, spread / 3, len(planted))
         keeps = [simulate.censoring(rng, frames, censored) for _ in range(runs)]
-        series = [
-            simulate.run(brain, rng, frames, tr, delays, circulation, keep, regress_global)
-            for keep in keeps
-        ]
+        series = [simulate.run(brain, rng, frames, tr, delays, circulation, keep) for keep in keeps]
         data.append((np.vstack(series), np.concatenate(keeps), np.arange(runs).repeat(frames)))
     return brain.K, planted, data
 

@@ -5,6 +5,7 @@ from scipy.linalg import helmert
 
 import hodgeflow as hf
 from hodgeflow.stats.models.family import family_test
+from support.experiments import seed
 
 DRAWS = 999
 NOISES = {
@@ -48,7 +49,7 @@ def between(
     if sites:
         family = rng.integers(sites, size=len(group))
     if pattern:
-        design = terms, age, family, DRAWS, int(rng.integers(2**31))
+        design = terms, age, family, DRAWS, seed(rng)
         return {"p pattern": family_test({"map": values}, *design, patterns=["map"]).p}
     return _test(rng, values, terms, age, family, clusters)
 
@@ -92,7 +93,7 @@ def family_of(rng, maps, terms, covariates=None):
     amplitude = np.vecdot(filled, usual.sum(axis=0) - usual)
     values = {"regions": maps, "networks": filled @ sets, "amplitude": amplitude[..., None]}
     values["pattern"] = maps
-    design = terms, covariates, None, DRAWS, int(rng.integers(2**31))
+    design = terms, covariates, None, DRAWS, seed(rng)
     family = family_test(values, *design, patterns=["pattern"])
     return {
         "p family": family.p,
@@ -120,7 +121,7 @@ def _gaps(rng, values, share):
 
 
 def _test(rng, values, terms, age, family, clusters):
-    design = terms, age, family, DRAWS, int(rng.integers(2**31))
+    design = terms, age, family, DRAWS, seed(rng)
     if clusters:
         found = hf.cluster_test(values, EDGES, *design, threshold=0.01, missing="omit")
         return {"p any cluster": found.p.min(initial=1)}

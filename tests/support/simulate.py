@@ -36,9 +36,7 @@ def brain(regions=20, density=0.3, seed=0, weak=0, anticorrelated=0):
     return Brain(K, mixing, noise, rng.uniform(0, 0.7, regions))
 
 
-def run(
-    brain, rng, frames=600, tr=1.0, delays=0.0, circulation=0.0, keep=None, regress_global=False
-):
+def run(brain, rng, frames=600, tr=1.0, delays=0.0, circulation=0.0, keep=None):
     """One cleaned run. Frames outside ``keep`` are interpolated before the filter.
 
     ``circulation`` is the amplitude of sources that each edge of three triangles has to itself,
@@ -62,9 +60,6 @@ def run(
     if not keep.all():
         time = np.arange(frames)
         series = np.column_stack([np.interp(time, time[keep], x[keep]) for x in series.T])
-    if regress_global:
-        mean = series.mean(axis=1, keepdims=True)
-        series = series - mean @ np.linalg.lstsq(mean, series)[0]
     series = signal.filtfilt(*signal.butter(2, (0.01, 0.1), "bandpass", fs=1 / tr), series, axis=0)
     return (series - series[keep].mean(axis=0)) / series[keep].std(axis=0)
 
